@@ -1,0 +1,22 @@
+/** A failure that another attempt cannot mend. The run ends at once, with exit code 1. */
+export class PermanentError extends Error {
+  override name = 'PermanentError';
+}
+
+/** Bad usage or bad input. It is never retried, and the command ends with exit code 2. */
+export class InputError extends PermanentError {
+  override name = 'InputError';
+
+  constructor(cause: string, where?: { file: string; line?: number }) {
+    super(where ? `${where.file}${where.line === undefined ? '' : `, line ${where.line}`}: ${cause}` : cause);
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Whether a system call failed with one of these codes, such as `ENOENT`. */
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return error instanceof Error && codes.includes((error as NodeJS.ErrnoException).code ?? '');
+}
