@@ -1,0 +1,117 @@
+import { resolve } from 'node:path';
+import type { DuckDBConnection, DuckDBInstance, DuckDBValue } from '@duckdb/node-api';
+import { type ReadContext, scratchPath } from './unpack.ts';
+
+type DuckDB = typeof import('@duckdb/node-api');
+export type Values = Record<string, string | number | boolean>;
+export type Columns<R> = { [K in keyof R]: R[K][] };
+
+/** A single-threaded DuckDB in memory, for one table. */
+export class Database {
+  readonly #duckdb: DuckDB;
+  readonly #instance: DuckDBInstance;
+  readonly #connection: DuckDBConnection;
+  #names = 0;
+  /** DuckDB keeps only the message of what a function throws. */
+  #thrown: unknown;
+
+  private constructor(duckdb: DuckDB, instance: DuckDBInstance, connection: DuckDBConnection) {
+    this.#duckdb = duckdb;
+    this.#instance = instance;
+    this.#connection = connection;
+  }
+
+  static async open(context: ReadContext): Promise<Database> {
+    const duckdb = await import('@duckdb/node-api');
+    const instance = await duckdb.DuckDBInstance.create(':memory:', {
+      threads: '1',
+      memory_limit: '600MB',
+      temp_directory: scratchPath(context),
+      autoinstall_known_extensions: 'false',
+      autoload_known_extensions: 'false',
+      enable_external_file_cache: 'false',
+    });
+    const connection = await instance.connect();
+    await connection.run(`SET TimeZone = 'UTC'; SET Calendar = 'gregorian'`);
+    return new Database(duckdb, instance, connection);
+  }
+
+  /** SQL for a text that never becomes SQL itself. Unlike a parameter, it can stand in a view. */
+  async constant(value: string): Promise<string> {
+    const name = `constant_${this.#names++}`;
+    await this.#connection.run(`SET VARIABLE ${name} = $value`, { value });
+    return `getvariable('${name}')`;
+  }
+
+  /** SQL for exactly this path: DuckDB takes every path for a glob. */
+  path(path: string): Promise<string> {
+    return this.constant(resolve(path).replace(/[*?[]/g, '[$&]'));
+  }
+
+  /** Makes `read` an SQL function from VARCHAR to DOUBLE, and returns its name. */
+  define(read: (cell: string) => number | undefined): string {
+    const { DuckDBScalarFunction, DOUBLE, VARCHAR } = this.#duckdb;
+    const name = `read_cell_${this.#names++}`;
+    this.#connection.registerScalarFunction(
+      DuckDBScalarFunction.create({
+        name,
+        parameterTypes: [VARCHAR],
+        returnType: DOUBLE,
+        mainFunction: (info, input, output): void => {
+          try {
+            const cells = input.getColumnVector(0);
+            for (let row = 0, rows = input.rowCount; row < rows; row++) {
+              const cell = cells.getItem(row);
+              output.setItem(row, typeof cell === 'string' ? (read(cell) ?? null) : null);
+            }
+            output.flush();
+          } catch (error) {
+            this.#thrown = error;
+            info.setError('A cell could not be read.');
+          }
+        },
+      }),
+    );
+    return name;
+  }
+
+  /** Values that the SQL does not name are ignored. */
+  async query<R>(sql: string, values: Values = {}): Promise<Columns<R>> {
+    this.#thrown = undefined;
+    const statement = await this.#connection.prepare(sql);
+    try {
+      for (let index = 1; index <= statement.parameterCount; index++) {
+        const value = values[statement.parameterName(index)];
+        if (typeof value === 'number' && value !== (value | 0)) statement.bindDouble(index, value);
+        else if (value !== undefined) statement.bindValue(index, value);
+      }
+      const result = await statement.run();
+      const columns = result.columnNames().map((name) => [name, [] as unknown[]] as const);
+      for (let index = 0; index < result.chunkCount; index++) {
+        const chunk = result.getChunk(index);
+        for (const [position, [, column]] of columns.entries()) {
+          const vector = chunk.getColumnVector(position);
+          for (let row = 0, rows = vector.itemCount; row < rows; row++) column.push(this.#plain(vector.getItem(row)));
+        }
+      }
+      return Object.fromEntries(columns) as Columns<R>;
+    } catch (error) {
+      throw this.#thrown ?? error;
+    } finally {
+      statement.destroySync();
+    }
+  }
+
+  close(): void {
+    this.#connection.closeSync();
+    this.#instance.closeSync();
+  }
+
+  #plain(value: DuckDBValue): unknown {
+    if (typeof value === 'bigint') return Number(value);
+    if (typeof value !== 'object' || value === null) return value;
+    if (value instanceof this.#duckdb.DuckDBDecimalValue) return value.toDouble();
+    if (value instanceof this.#duckdb.DuckDBListValue) return value.items.map((item) => this.#plain(item));
+    return String(value);
+  }
+}

@@ -1,0 +1,173 @@
+import { InputError } from '../errors.ts';
+import { nameKey } from './columns.ts';
+import { decode } from './encoding.ts';
+import { NotATableError } from './format.ts';
+import { MAX_COLUMNS } from './limits.ts';
+import { isComment, RecordSplitter, type TextRecord } from './records.ts';
+import type { LocalFile } from './unpack.ts';
+
+export interface TableOptions {
+  /** Column names the caller knows; helps to find the header below titles or a preamble. */
+  expect?: readonly string[];
+  /** Column names for a file with no header line, given the first data row's cells; undefined = a header is required. */
+  headerless?: (cells: string[]) => string[] | undefined;
+}
+
+/** What the head of a text file shows of its table. */
+export interface Layout {
+  separator: string;
+  names: string[];
+  headerLine?: number;
+  preamble: string[][];
+  /** The number of records before the data, blank lines and the header included. */
+  skip: number;
+  /** The first data rows. */
+  sample: string[][];
+}
+
+interface Split {
+  separator: string;
+  records: TextRecord[];
+  /** What ended the split early. */
+  fault?: InputError;
+}
+
+// On a tie the first wins: commas also stand in numbers and prose.
+const SEPARATORS = ['\t', ';', '|', ','];
+const HEAD_RECORDS = 500;
+const HEAD_CHARACTERS = 4e6;
+const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*\n/i;
+const NUMBER_OR_DATE = /^[-+]?\d[\d\s.,:/TZ+-]*([AP]M)?$/;
+
+export async function sniffLayout(file: LocalFile, options: TableOptions): Promise<Layout> {
+  const { text, whole } = await readHead(file);
+  refuseOtherText(text, file);
+  const expected = new Set(options.expect?.map(nameKey));
+  const declared = SEPARATOR_LINE.exec(text)?.[1];
+  const present = declared ? [declared] : SEPARATORS.filter((separator) => text.includes(separator));
+  const splits = (present.length > 0 ? present : [',']).map((separator) => split(file, text, whole, separator));
+  const { separator, records, fault } = bestSplit(splits, expected);
+
+  const filled = records.slice(declared ? 1 : 0).filter((record) => record.cells.length > 0);
+  const first = firstTableRecord(filled, expected);
+  if (!first) throw fault ?? new NotATableError('the file has no rows. Export it again.', { file: file.name });
+  const where = { file: file.name, line: first.line };
+  const values = count(first.cells, isValue);
+  const given = values > 0 && !isKnownHeader(first, expected) ? options.headerless?.(first.cells) : undefined;
+  if (!given && 2 * values >= count(first.cells, Boolean) && !isKnownHeader(first, expected)) {
+    throw new NotATableError('this line holds values, not column names. Add a header line above it.', where);
+  }
+  const names = given ?? first.cells;
+  if (names.length > MAX_COLUMNS) {
+    throw new InputError(`there are more than ${MAX_COLUMNS} columns. Export only those that are needed.`, where);
+  }
+
+  const skip = records.indexOf(first) + (given ? 0 : 1);
+  const sample = records.slice(skip).filter((record) => record.cells.length > 0 && !isComment(record, names.length));
+  if (sample.length === 0 && fault) throw fault;
+  if (sample.length === 0 && whole && records.length < HEAD_RECORDS) {
+    throw new NotATableError('there is a header but no rows below it. Export the file again, with its rows.', where);
+  }
+  return {
+    separator,
+    names,
+    headerLine: given ? undefined : first.line,
+    preamble: filled.slice(0, filled.indexOf(first)).map((record) => record.cells),
+    skip,
+    sample: sample.map((record) => record.cells),
+  };
+}
+
+async function readHead(file: LocalFile): Promise<{ text: string; whole: boolean }> {
+  let text = '';
+  let lines = 0;
+  for await (const piece of decode(file)) {
+    if (lines > HEAD_RECORDS || text.length > HEAD_CHARACTERS) return { text, whole: false };
+    text += piece;
+    lines += piece.split('\n').length - 1;
+  }
+  return { text, whole: true };
+}
+
+function refuseOtherText(text: string, file: LocalFile): void {
+  const start = text.trimStart();
+  const refuse = (cause: string): InputError => new NotATableError(cause, { file: file.name });
+  if (!start) throw refuse('the file is empty. Download or export it again.');
+  if (/^<(!doctype|!--|\?xml|html|head|body|table|error)/i.test(start)) {
+    throw refuse('this is an HTML or XML page, not a table. Download the data itself, as CSV or Parquet.');
+  }
+  if (/^(\{\s*["}]|\[\s*[[{\]])/.test(start)) throw refuse('this is JSON, not a table. Export it as CSV or Parquet.');
+  if (start.startsWith('version https://git-lfs')) throw refuse('this is a Git LFS pointer. Run `git lfs pull`.');
+}
+
+function split(file: LocalFile, text: string, whole: boolean, separator: string): Split {
+  const splitter = new RecordSplitter(file.name, separator);
+  const records: TextRecord[] = [];
+  try {
+    for (const record of splitter.write(text)) {
+      if (records.push(record) === HEAD_RECORDS) return { separator, records };
+    }
+    if (whole) records.push(...splitter.end());
+    return { separator, records };
+  } catch (fault) {
+    if (!(fault instanceof InputError)) throw fault;
+    return { separator, records, fault };
+  }
+}
+
+/** The split that shows the most known names, then the one with the most rows of one width. */
+function bestSplit(splits: Split[], expected: Set<string>): Split {
+  const scored = splits.map((candidate) => {
+    const rows = candidate.records.filter((record) => record.cells.length > 1);
+    return {
+      candidate,
+      known: Math.max(0, ...candidate.records.map((record) => knownNames(record, expected))),
+      even: commonest(rows.map((record) => record.width)).times,
+    };
+  });
+  return scored.reduce((best, next) => ((next.known - best.known || next.even - best.even) > 0 ? next : best))
+    .candidate;
+}
+
+/** The header, or the first data row of a file that has none. Titles above it are narrower than the table. */
+function firstTableRecord(records: TextRecord[], expected: Set<string>): TextRecord | undefined {
+  const rows = records.filter((record) => !isComment(record, 2));
+  const withValues = rows.filter((record) => record.cells.some(isValue));
+  const usual = commonest((withValues.length > 0 ? withValues : rows).map((record) => record.cells.length)).value;
+  const isWide = (record: TextRecord): boolean => 2 * record.cells.length > usual;
+
+  const known = records.filter((record) => isWide(record) && isKnownHeader(record, expected));
+  const rank = (record: TextRecord): number => knownNames(record, expected) - count(record.cells, isValue) / 1e4;
+  if (known.length > 0) return known.reduce((best, next) => (rank(next) > rank(best) ? next : best));
+
+  const wide = rows.filter(isWide);
+  const data = wide.findIndex((record) => record.cells.length >= usual && record.cells.some(isValue));
+  const above = wide.slice(0, Math.max(data, 0));
+  return above.find((record) => record.cells.length >= usual) ?? wide[0];
+}
+
+/** A data row can hold a known name too, such as `PRCP` in a file of weather elements, but it holds more values. */
+function isKnownHeader(record: TextRecord, expected: Set<string>): boolean {
+  return knownNames(record, expected) > count(record.cells, isValue);
+}
+
+function knownNames(record: TextRecord, expected: Set<string>): number {
+  const names = record.cells.filter((cell) => cell && !isValue(cell)).map(nameKey);
+  return new Set(names.filter((name) => expected.has(name))).size;
+}
+
+function isValue(cell: string): boolean {
+  return NUMBER_OR_DATE.test(cell);
+}
+
+function count(cells: string[], test: (cell: string) => boolean): number {
+  return cells.filter(test).length;
+}
+
+/** The larger value wins a tie. */
+function commonest(values: number[]): { value: number; times: number } {
+  const tally = new Map<number, number>();
+  for (const value of values) tally.set(value, (tally.get(value) ?? 0) + 1);
+  const [value, times] = [...tally].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
+  return { value, times };
+}

@@ -1,0 +1,123 @@
+import { InputError } from '../errors.ts';
+import { type Column, type ColumnSpec, findColumn, missingColumn, nameKey } from './columns.ts';
+import { openCsv } from './csv-source.ts';
+import { type Columns, Database, type Values } from './database.ts';
+import { NotATableError } from './format.ts';
+import type { TableOptions } from './layout.ts';
+import { numberColumn } from './number-column.ts';
+import { openParquet } from './parquet-source.ts';
+import { Relation } from './relation.ts';
+import type { Source } from './source.ts';
+import { type TimeOptions, timeColumn } from './time-column.ts';
+import { type LocalFile, type ReadContext, type UnpackedFile, unpack } from './unpack.ts';
+
+export type { DateOrder } from './time-spelling.ts';
+export type { Column, ColumnSpec, TableOptions, TimeOptions };
+
+/** `text`, `number` and `time` give SQL expressions over `rows`, NULL where the cell is empty or unreadable. */
+export interface Table {
+  /** The file's name, or 'a.zip/member.csv'. */
+  name: string;
+  columns: Column[];
+  /** Cells of the filled lines above the header. */
+  preamble: string[][];
+  find(spec: ColumnSpec): Column | undefined;
+  /** Like `find`, with an InputError that names the header line, the file's columns and the flag. */
+  require(spec: ColumnSpec): Column;
+  /** VARCHAR, trimmed. */
+  text(column: Column): string;
+  /** Finite DOUBLE. */
+  number(column: Column): Promise<string>;
+  /** TIMESTAMP, the wall clock as written. */
+  time(column: Column, options?: TimeOptions): Promise<string>;
+  /** SQL boolean: the row has a filled cell beyond the header's last. */
+  overflows: string;
+  /**
+   * Runs one SQL statement in which the relation is called `rows`, and binds named parameters such as `$west`. The
+   * result is column-wise. Integers and decimals come as numbers, times as text.
+   */
+  query<R extends Record<string, unknown>>(sql: string, values?: Values): Promise<Columns<R>>;
+  /** An InputError about the first row where `condition` (SQL) holds. `cause` gets that row's cell. It is slow. */
+  errorAt(condition: string, column: Column, cause: (cell: string) => string, values?: Values): Promise<InputError>;
+}
+
+/** Calls `read` for each table in the file: one, or each member of a zip file. A table lasts until `read` ends. */
+export async function readTables<T>(
+  file: LocalFile,
+  context: ReadContext,
+  options: TableOptions,
+  read: (table: Table) => Promise<T>,
+): Promise<T[]> {
+  const results: T[] = [];
+  for await (const member of unpack(file, context)) {
+    const database = await Database.open(context);
+    let source: Source | undefined;
+    try {
+      source = await openSource(member, context, options, database);
+      if (source) results.push(await read(tableOf(new Relation(source, database))));
+    } finally {
+      database.close();
+      await source?.close();
+    }
+  }
+  if (results.length === 0) {
+    throw new InputError('the zip file holds no table. Put CSV or Parquet files in it.', { file: file.name });
+  }
+  return results;
+}
+
+/** Undefined for a zip member that is no table, such as a read-me. */
+async function openSource(
+  file: UnpackedFile,
+  context: ReadContext,
+  options: TableOptions,
+  database: Database,
+): Promise<Source | undefined> {
+  if (file.format === 'parquet') return openParquet(file, database);
+  if (!file.incidental) return openCsv(file, context, options, database);
+  if (/\.(md|rst|pdf|html?|xml|json|prj|py|r|sql|log)$/i.test(file.name)) return undefined;
+  const source = await openCsv(file, context, options, database).catch((error: unknown) => {
+    if (!(error instanceof NotATableError)) throw error;
+  });
+  if (source && isWanted(source, options)) return source;
+  await source?.close();
+  return undefined;
+}
+
+function isWanted({ columns, headerLine }: Source, { expect }: TableOptions): boolean {
+  if (columns.length < 2) return false;
+  const expected = new Set(expect?.map(nameKey));
+  return expected.size === 0 || headerLine === undefined || columns.some(({ name }) => expected.has(nameKey(name)));
+}
+
+function tableOf(relation: Relation): Table {
+  const { source } = relation;
+  return {
+    name: source.name,
+    columns: source.columns,
+    preamble: source.preamble,
+    find: (spec) => findColumn(source, spec),
+    require(spec: ColumnSpec): Column {
+      const column = findColumn(source, spec);
+      if (!column) throw missingColumn(source, spec);
+      return column;
+    },
+    text: textColumn,
+    number: (column) => numberColumn(relation, column),
+    time: (column, options = {}) => timeColumn(relation, column, options),
+    overflows: '_overflows',
+    query: (sql, values) => relation.query(sql, values),
+    errorAt: (condition, column, cause, values) => relation.errorAt(condition, column, cause, values),
+  };
+}
+
+function textColumn({ id, type }: Column): string {
+  // Data frames store an integer column with gaps as floats, but zone 74 is not "74.0".
+  if (type === 'DOUBLE' || type === 'FLOAT') return `nullif(regexp_replace(${id}::VARCHAR, '\\.0$', ''), 'nan')`;
+  const cell = `replace(${id}::VARCHAR, chr(13) || chr(10), chr(10))`;
+  // Trimming is slow, and a cell that starts and ends with a printable ASCII character needs none.
+  return `(CASE
+    WHEN regexp_full_match(${id}::VARCHAR, '[!-~]([ -~]*[!-~])?') THEN ${id}::VARCHAR
+    ELSE nullif(trim(${cell}, ' \t\n\u00a0\u202f\ufeff'), '')
+  END)`;
+}
