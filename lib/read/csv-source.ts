@@ -68,8 +68,9 @@ export async function openCsv(
 }
 
 /** Heads that DuckDB would read differently without failing. */
-function misleadsDuckDb({ preamble, names, sample }: Layout): boolean {
-  return sample.length === 0 || [...preamble, names].some((cells) => cells.some((cell) => /["\n]/.test(cell)));
+function misleadsDuckDb({ preamble, names, sample, paddedQuotes }: Layout): boolean {
+  if (paddedQuotes || sample.length === 0) return true;
+  return [...preamble, names].some((cells) => cells.some((cell) => /["\n]/.test(cell)));
 }
 
 /**

@@ -23,6 +23,8 @@ export interface Layout {
   skip: number;
   /** The first data rows. */
   sample: string[][];
+  /** Whether a quoted cell has more than one space before it. */
+  paddedQuotes: boolean;
 }
 
 interface Split {
@@ -75,6 +77,7 @@ export async function sniffLayout(file: LocalFile, options: TableOptions): Promi
     preamble: filled.slice(0, filled.indexOf(first)).map((record) => record.cells),
     skip,
     sample: sample.map((record) => record.cells),
+    paddedQuotes: (separator === '\t' ? / {2}"/ : /( {2}|\t ?)"/).test(text),
   };
 }
 

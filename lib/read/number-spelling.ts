@@ -6,7 +6,10 @@ const GROUPED_BY_SPACES = /^[-+]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?$/;
 
 /** The cell's value under each decimal mark. The two differ for cells such as `1,234`. */
 export function readNumber(cell: string): Record<DecimalMark, number | undefined> {
-  let text = cell.trim().replace(/^[−–]/, '-');
+  let text = cell
+    .replace(/[！-～]/g, (wide) => wide.normalize('NFKC'))
+    .trim()
+    .replace(/^[−–]/, '-');
   if (GROUPED_BY_SPACES.test(text)) text = text.replace(/[\s'’]/g, '');
   return {
     '.': WITH_POINT.test(text) ? finite(text.replaceAll(',', '')) : undefined,

@@ -80,9 +80,13 @@ export class RecordSplitter {
   }
 }
 
-/** `#` also starts values such as `#12` and `#N/A`, so a full row counts as a comment only with a space after it. */
+/**
+ * A `#` line or a Markdown fence. `#` also starts values such as `#12` and `#N/A`, so a full row counts as a comment
+ * only with a space after it.
+ */
 export function isComment({ cells, width }: TextRecord, columns: number): boolean {
   const first = cells[0] ?? '';
+  if (width === 1 && first.startsWith('```')) return true;
   return first.startsWith('#') && (width < columns || (first !== '#' && COMMENT.test(first)));
 }
 
