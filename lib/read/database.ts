@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { DuckDBConnection, DuckDBInstance, DuckDBValue } from '@duckdb/node-api';
+import type { DuckDBConnection, DuckDBInstance, DuckDBType, DuckDBValue, DuckDBVector } from '@duckdb/node-api';
 import { type ReadContext, scratchPath } from './unpack.ts';
 
 type DuckDB = typeof import('@duckdb/node-api');
@@ -50,20 +50,35 @@ export class Database {
 
   /** Makes `read` an SQL function from VARCHAR to DOUBLE, and returns its name. */
   define(read: (cell: string) => number | undefined): string {
-    const { DuckDBScalarFunction, DOUBLE, VARCHAR } = this.#duckdb;
-    const name = `read_cell_${this.#names++}`;
+    return this.#register([this.#duckdb.VARCHAR], ([cells], row) => {
+      const cell = cells.getItem(row);
+      return typeof cell === 'string' ? read(cell) : undefined;
+    });
+  }
+
+  /** The same, from two DOUBLEs. */
+  definePair(compute: (a: number, b: number) => number | undefined): string {
+    return this.#register([this.#duckdb.DOUBLE, this.#duckdb.DOUBLE], ([first, second], row) => {
+      const [a, b] = [first.getItem(row), second.getItem(row)];
+      return typeof a === 'number' && typeof b === 'number' ? compute(a, b) : undefined;
+    });
+  }
+
+  #register(
+    parameterTypes: DuckDBType[],
+    valueAt: (columns: DuckDBVector[], row: number) => number | undefined,
+  ): string {
+    const name = `computed_${this.#names++}`;
     this.#connection.registerScalarFunction(
-      DuckDBScalarFunction.create({
+      this.#duckdb.DuckDBScalarFunction.create({
         name,
-        parameterTypes: [VARCHAR],
-        returnType: DOUBLE,
+        parameterTypes,
+        returnType: this.#duckdb.DOUBLE,
         mainFunction: (info, input, output): void => {
           try {
-            const cells = input.getColumnVector(0);
-            for (let row = 0, rows = input.rowCount; row < rows; row++) {
-              const cell = cells.getItem(row);
-              output.setItem(row, typeof cell === 'string' ? (read(cell) ?? null) : null);
-            }
+            const columns = parameterTypes.map((_, index) => input.getColumnVector(index));
+            for (let row = 0, rows = input.rowCount; row < rows; row++)
+              output.setItem(row, valueAt(columns, row) ?? null);
             output.flush();
           } catch (error) {
             this.#thrown = error;

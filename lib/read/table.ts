@@ -30,6 +30,8 @@ export interface Table {
   number(column: Column): Promise<string>;
   /** TIMESTAMP, the wall clock as written. */
   time(column: Column, options?: TimeOptions): Promise<string>;
+  /** A DOUBLE that JavaScript computes, once a row, from two numeric expressions. */
+  compute(from: [string, string], value: (a: number, b: number) => number | undefined): string;
   /** SQL boolean: the row has a filled cell beyond the header's last. */
   overflows: string;
   /**
@@ -105,6 +107,7 @@ function tableOf(relation: Relation): Table {
     text: textColumn,
     number: (column) => numberColumn(relation, column),
     time: (column, options = {}) => timeColumn(relation, column, options),
+    compute: (from, value) => relation.derive(`${relation.database.definePair(value)}(${from})`),
     overflows: '_overflows',
     query: (sql, values) => relation.query(sql, values),
     errorAt: (condition, column, cause, values) => relation.errorAt(condition, column, cause, values),

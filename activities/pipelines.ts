@@ -1,0 +1,4 @@
+import type { Pipeline } from '../lib/pipeline/pipeline.ts';
+import { taxi } from './taxi/pipeline.ts';
+
+export const pipelines: Pipeline[] = [taxi];

@@ -1,0 +1,105 @@
+import { InputError } from '../../lib/errors.ts';
+import type { Box } from '../../lib/geo.ts';
+import { sum } from '../../lib/ml/statistics.ts';
+import { localFile } from '../../lib/read/stored.ts';
+import { type DateOrder, readTables, type Table } from '../../lib/read/table.ts';
+import type { RowCounts } from '../../lib/runs/result.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { hourOfDay } from '../../lib/time.ts';
+import { COUNTS, type Counts } from './sources/counts.ts';
+import { FAULTS, type GroupOptions, type Groups, groupTrips } from './sources/group-trips.ts';
+import { tallyGroups } from './sources/tally.ts';
+import { type ColumnFlags, expectedColumns, findTripColumns, type TripColumns } from './sources/trip-columns.ts';
+import { loadZoneFinder } from './sources/zone-finder.ts';
+import type { Zones } from './sources/zone-shapes.ts';
+
+/** How places and times are read. A model keeps it, so that newer trips are read as its own were. */
+export interface Region {
+  area?: number[];
+  timeZone?: string;
+  zones?: Ref<Zones>;
+}
+
+export interface CleanInput extends Region {
+  file: FileRef;
+  kind: 'trips' | 'counts';
+  columns: ColumnFlags;
+  dateOrder?: DateOrder;
+}
+
+export interface Cleaned {
+  name: string;
+  counts: Ref<Counts>;
+  rows: RowCounts;
+  warnings: string[];
+}
+
+const NEW_YORK = { area: [-80, 40, -70, 50] as Box, timeZone: 'America/New_York' };
+/** Elsewhere, the area reaches this many degrees from the middle of the trips. */
+const REACH = 3;
+
+/** Counts one file's pickups and dropoffs by hour and district. A zip file may hold several tables. */
+export const clean = step(import.meta, async (input: CleanInput, context): Promise<Cleaned[]> => {
+  const { artifacts } = context;
+  const expect = expectedColumns(input.columns);
+  return readTables(await localFile(input.file, context), context, { expect }, async (table) => {
+    const columns = findTripColumns(table, input.columns, input.kind);
+    const byCoordinates = columns.place !== undefined && 'lat' in columns.place;
+    const zones = input.zones && byCoordinates ? await loadZoneFinder(artifacts, input.zones) : undefined;
+    const time = { dateOrder: input.dateOrder, timeZone: input.timeZone };
+    const options: GroupOptions = { time, zones, area: (input.area as Box) ?? NEW_YORK.area };
+    const warnings: string[] = [];
+
+    let groups = await groupTrips(table, columns, options);
+    if (!input.area && rowsWith(groups, 'outside the area') > rowsWith(groups, '')) {
+      groups = await groupTrips(table, columns, { ...options, area: await areaAround(table, columns) });
+      if (!input.timeZone)
+        warnings.push("The trips are not in New York. Set --time-zone and --country for the city's own.");
+    }
+    await refuseUnusable(table, groups);
+    const known = [columns.time, columns.clock, columns.count];
+    if (!columns.place && table.columns.some((column) => !known.includes(column) && !/^min/i.test(column.name))) {
+      warnings.push(`${table.name} is read as one place. If a column holds zones, name it with --zone-column.`);
+    }
+
+    const { counts, rows } = tallyGroups(groups, input.timeZone ?? NEW_YORK.timeZone);
+    const placing = !columns.place ? 'single' : byCoordinates && !zones ? 'grid' : 'zone';
+    return { name: table.name, counts: await artifacts.save(COUNTS, { placing, ...counts }), rows, warnings };
+  });
+});
+
+function rowsWith({ rows, fault, isDropoff }: Groups, reason: (typeof FAULTS)[number]): number {
+  const code = FAULTS.indexOf(reason);
+  return sum(rows.filter((_, at) => fault[at] === code && !isDropoff[at]));
+}
+
+async function areaAround(table: Table, { place }: TripColumns): Promise<Box> {
+  const columns = place as Extract<TripColumns['place'], { lat: unknown }>;
+  const [lat, lon] = [await table.number(columns.lat), await table.number(columns.lon)];
+  const middle = await table.query<{ lat: number; lon: number }>(
+    `SELECT round(approx_quantile(${lat}, 0.5)) AS lat, round(approx_quantile(${lon}, 0.5)) AS lon
+     FROM rows WHERE ${lat} <> 0 OR ${lon} <> 0`,
+  );
+  const around = (degrees: number, sign: number, limit: number): number =>
+    Math.max(-limit, Math.min(limit, degrees + sign * REACH));
+  const [[north], [east]] = [middle.lat, middle.lon];
+  return [around(east, -1, 180), around(north, -1, 90), around(east, 1, 180), around(north, 1, 90)];
+}
+
+/** A few faulty rows are dropped and counted. A table made of them is the wrong table, or is being misread. */
+async function refuseUnusable(table: Table, groups: Groups): Promise<void> {
+  const rows = FAULTS.map((reason) => rowsWith(groups, reason));
+  const unreadable =
+    rowsWith(groups, 'more cells than the header') +
+    rowsWith(groups, 'no readable time') +
+    rowsWith(groups, 'no readable count');
+  if (sum(rows) === 0) throw new InputError('it has no rows.', { file: table.name });
+  if (rows[0] === 0 || unreadable > sum(rows) / 2)
+    throw await groups.explain(rows.indexOf(Math.max(...rows.slice(1)), 1));
+  const hours = new Set(groups.hour.filter((_, at) => groups.fault[at] === 0 && !groups.isDropoff[at]));
+  if (hours.size > 2 && [...hours].every((hour) => hourOfDay(hour) === 0)) {
+    const cause = 'its times are dates with no hour, and the forecast is hourly. Is --time-column needed?';
+    throw new InputError(cause, { file: table.name });
+  }
+}

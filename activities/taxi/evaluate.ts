@@ -1,0 +1,94 @@
+import { applyIntervals } from '../../lib/ml/intervals.ts';
+import { coverage } from '../../lib/ml/metrics.ts';
+import type { Candidate } from '../../lib/registry/registry.ts';
+import { saveText } from '../../lib/steps/save-text.ts';
+import { step } from '../../lib/steps/step.ts';
+import { defineFormat } from '../../lib/store/format.ts';
+import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { formatHour } from '../../lib/time.ts';
+import type { Region } from './clean.ts';
+import { predictBaseline } from './models/baseline.ts';
+import { hourlyCsv } from './models/csv.ts';
+import { gatherForecasts, score, type Trained } from './models/forecasts.ts';
+import { INTERVALS, type Intervals, type TaxiModel } from './models/model.ts';
+import type { Window } from './table/split.ts';
+import { actualPickups, knownHours, TABLE, type Table } from './table/table.ts';
+
+export interface EvaluateInput {
+  table: Ref<Table>;
+  test: Window;
+  trained: Trained[];
+  best: string;
+  intervals: Ref<Intervals>;
+  region: Region;
+  simulated: boolean;
+}
+
+/** The test rows. Each array is districts × hours. */
+export interface TestRows {
+  hours: number[];
+  actual: Float64Array;
+  models: Record<string, Float64Array>;
+  /** Boosting's interval, or the best model's where boosting was not trained. */
+  interval: { model: string; low: Float64Array; high: Float64Array };
+}
+
+export const TEST_ROWS = defineFormat<TestRows>('taxi-test-rows', 1);
+
+export interface Evaluation {
+  candidate: Candidate<TaxiModel>;
+  rows: Ref<TestRows>;
+  predictions: FileRef;
+  details: { districts: number; testFrom: string; horizon: number; intervalCoverage: number; simulated: boolean };
+}
+
+/** Scores every model on the test rows, beside the baseline, and puts the version together. */
+export const evaluate = step(import.meta, async (input: EvaluateInput, context): Promise<Evaluation> => {
+  const { artifacts } = context;
+  const { best, region, intervals, simulated } = input;
+  const table = await artifacts.load(TABLE, input.table);
+  const { start, layout } = table;
+  const hours = knownHours(table, input.test.scored);
+  const actual = actualPickups(table, hours);
+  const forecasts = await gatherForecasts(
+    input.trained,
+    { districts: layout.districts.length, hours: hours.length },
+    artifacts,
+  );
+  const scored = forecasts.filter(({ learner }) => learner.model !== 'outlook');
+  const models: TestRows['models'] = Object.fromEntries(
+    scored.map(({ learner, predicted }) => [learner.model, predicted]),
+  );
+  models.baseline = predictBaseline(table, hours);
+
+  const bracketed = 'boosting' in models ? 'boosting' : best;
+  const { low, high } = applyIntervals((await artifacts.load(INTERVALS, intervals))[bracketed][0], models[bracketed]);
+  const fits = Object.fromEntries(forecasts.map((forecast) => [forecast.learner.model, forecast.fits]));
+  return {
+    candidate: {
+      model: {
+        formatVersion: 1,
+        region,
+        table: input.table,
+        trainedTo: start + input.test.trainTo,
+        best,
+        fits,
+        intervals,
+      },
+      metrics: Object.fromEntries(Object.entries(models).map(([name, predicted]) => [name, score(actual, predicted)])),
+      best,
+      measure: { name: 'rmse', better: 'lower' },
+      data: { from: formatHour(start), to: formatHour(start + table.hours - 1) },
+      simulated,
+    },
+    rows: await artifacts.save(TEST_ROWS, { hours, actual, models, interval: { model: bracketed, low, high } }),
+    predictions: await saveText('predictions.csv', hourlyCsv(table, hours, { actual, ...models, low, high }), context),
+    details: {
+      districts: layout.districts.length,
+      testFrom: formatHour(start + hours[0]),
+      horizon: layout.horizon,
+      intervalCoverage: coverage(actual, low, high),
+      simulated,
+    },
+  };
+});

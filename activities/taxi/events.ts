@@ -1,0 +1,107 @@
+import { type Point, toPoint } from '../../lib/geo.ts';
+import { quote } from '../../lib/read/columns.ts';
+import { LATITUDE, LONGITUDE } from '../../lib/read/common-columns.ts';
+import { localFile } from '../../lib/read/stored.ts';
+import { readTables, type Table, type TimeOptions } from '../../lib/read/table.ts';
+import { describeDropped } from '../../lib/report/wording.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { VENUES, type Venue } from './sources/venues.ts';
+
+interface Event {
+  venue: string;
+  place?: Point;
+  /** In hours, with their fractions. */
+  start: number;
+  end: number;
+}
+
+const VENUE = { what: 'venue (or its latitude and longitude)', names: ['venue', 'venue_name', 'location', 'place'] };
+const START = {
+  what: 'start',
+  names: ['start', 'start_datetime', 'start_date', 'starts_at', 'datetime', 'date', 'start_time'],
+};
+const END = { what: 'end', names: ['end', 'end_datetime', 'end_date', 'ends_at', 'end_time'] };
+const LONGEST_EVENT_HOURS = 31 * 24;
+
+/** Reads events into the hours in which each venue has one. An event with no end lasts for the hour that it starts in. */
+export const events = step(
+  import.meta,
+  async (
+    { files, ...time }: { files: FileRef[] } & TimeOptions,
+    context,
+  ): Promise<{ ref: Ref<Venue[]>; warnings: string[] }> => {
+    const expect = [VENUE, START, END, LATITUDE].flatMap(({ names }) => names);
+    const venues = new Map<string, { place?: Point; hours: number[] }>();
+    const [seen, warnings] = [new Set<string>(), [] as string[]];
+    for (const file of files) {
+      await readTables(await localFile(file, context), context, { expect }, async (table) => {
+        const { listed, dropped } = await readEvents(table, time);
+        for (const { venue: name, place, start, end } of listed) {
+          const key = `${start} ${name}`;
+          if (seen.has(key)) dropped.repeated++;
+          if (seen.has(key)) continue;
+          seen.add(key);
+          const venue = venues.get(name) ?? { hours: [] };
+          venue.place ??= place;
+          for (let hour = Math.floor(start); hour === Math.floor(start) || hour < end; hour++) venue.hours.push(hour);
+          venues.set(name, venue);
+        }
+        warnings.push(...describeDropped(table.name, dropped));
+      });
+    }
+    const all = [...venues].map(([name, { place, hours }]) => ({ name, place, hours: Int32Array.from(hours).sort() }));
+    return {
+      ref: await context.artifacts.save(
+        VENUES,
+        all.sort((a, b) => (a.name < b.name ? -1 : 1)),
+      ),
+      warnings,
+    };
+  },
+);
+
+async function readEvents(
+  table: Table,
+  options: TimeOptions,
+): Promise<{ listed: Event[]; dropped: Record<string, number> }> {
+  const [lat, lon] = [table.find(LATITUDE), table.find(LONGITUDE)];
+  const venue = lat && lon ? table.find(VENUE) : table.require(VENUE);
+  const [start, end] = [table.require(START), table.find(END)];
+  const clockOf = (names: string[]): TimeOptions['clock'] => table.find({ what: 'time of day', names });
+  const [startClock, endClock] = [clockOf(['start_time', 'time']), clockOf(['end_time'])];
+  const apart = startClock && startClock !== start && /date$/i.test(start.name);
+  const starts = await table.time(start, { ...options, clock: apart ? startClock : undefined });
+  const endsApart = apart && endClock && { ...options, clock: endClock };
+  const ends =
+    end && (await table.time(endsApart && end === endClock ? start : end, { ...(endsApart || options), like: start }));
+  const rows = await table.query<
+    Record<'start' | 'end' | 'lat' | 'lon', number | null> & { venue: string | null; overflows: boolean }
+  >(
+    `SELECT ${venue ? table.text(venue) : 'NULL'} AS venue, ${table.overflows} AS overflows,
+            epoch(${starts}) / 3600 AS start, ${ends ? `epoch(${ends}) / 3600` : 'NULL'} AS "end",
+            ${lat ? await table.number(lat) : 'NULL'} AS lat, ${lon ? await table.number(lon) : 'NULL'} AS lon
+     FROM rows`,
+  );
+  if (rows.start.every((hour) => hour === null)) {
+    throw await table.errorAt(`${starts} IS NULL`, start, (cell) => `${quote(cell)} is not a date and time.`);
+  }
+  const dropped: Record<string, number> = { repeated: 0 };
+  const listed = rows.start.flatMap((from, row): Event[] => {
+    const place = toPoint(rows.lat[row], rows.lon[row]);
+    const name = rows.venue[row] ?? (place && `${place.lat},${place.lon}`);
+    const written = rows.end[row] ?? from ?? 0;
+    // An end given as a time of day may lie after midnight.
+    const to = endsApart && from !== null && written < from ? written + 24 : written;
+    const drop = (reason: string): Event[] => {
+      dropped[reason] = (dropped[reason] ?? 0) + 1;
+      return [];
+    };
+    if (rows.overflows[row]) return drop('more cells than the header');
+    if (from === null) return drop('no readable start');
+    if (!name) return drop('no venue');
+    if (to - from > LONGEST_EVENT_HOURS) return drop('longer than a month');
+    return [{ venue: name, place, start: from, end: to }];
+  });
+  return { listed, dropped };
+}

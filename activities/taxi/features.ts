@@ -1,0 +1,75 @@
+import { mean } from '../../lib/ml/statistics.ts';
+import type { RowCounts } from '../../lib/runs/result.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { Ref } from '../../lib/store/ref.ts';
+import { dayOf, formatDay, type Span } from '../../lib/time.ts';
+import { type Recipe, type Task, trialTasks } from './models/tasks.ts';
+import type { TaxiParams } from './params.ts';
+import { slotVenues, VENUES } from './sources/venues.ts';
+import { ELEMENTS, WEATHER, type Weather, weatherOn } from './sources/weather-days.ts';
+import { ZONES, type Zones } from './sources/zone-shapes.ts';
+import { busyDistricts, describeDistrict } from './table/districts.ts';
+import { joinCounts } from './table/join.ts';
+import type { Inputs } from './table/refresh.ts';
+import { type Split, splitHours } from './table/split.ts';
+import { surveyFiles } from './table/survey.ts';
+import { type Layout, TABLE, type Table } from './table/table.ts';
+
+export interface FeaturesInput
+  extends Inputs,
+    Pick<TaxiParams, 'testFrom' | 'minPickups' | 'horizon' | 'country' | 'weatherIsForecast'> {
+  zones?: Ref<Zones>;
+  recipe: Recipe;
+}
+
+export interface Features {
+  table: Ref<Table>;
+  split: Split;
+  /** Every model and setting to try on the validation hours. */
+  trials: Task[];
+  rows: RowCounts;
+  warnings: string[];
+}
+
+/** Joins counts, holidays, weather and events into one table, and splits it by time. */
+export const features = step(import.meta, async (input: FeaturesInput, { artifacts }): Promise<Features> => {
+  const { horizon, country, minPickups } = input;
+  const survey = await surveyFiles(input.cleaned, artifacts);
+  const { placing, hasDropoffs, rows, warnings } = survey;
+  const split = splitHours(survey.spans, horizon, input.testFrom);
+  const start = survey.spans[0][0];
+  const training: Span = [start, start + split.test.trainTo];
+
+  const zones = input.zones && (await artifacts.load(ZONES, input.zones));
+  const weather = input.weather && (await artifacts.load(WEATHER, input.weather));
+  const venues = input.events ? await artifacts.load(VENUES, input.events) : [];
+  const ids = await busyDistricts(survey, { testFrom: start + split.test.scored[0], minPickups }, artifacts);
+  const districts = ids
+    .map((id) => describeDistrict(id, placing, zones))
+    .map((district) => ({ ...district, venues: slotVenues(district.centre, venues, training) }));
+  const means = weather ? weatherMeans(weather, training) : [];
+  const layout: Layout = { placing, districts, horizon, country, hasDropoffs };
+  if (means.some(Number.isFinite)) layout.weather = { isForecast: input.weatherIsForecast, means };
+
+  const period = `${formatDay(dayOf(training[0]))} to ${formatDay(dayOf(training[1] - 1))}`;
+  const usedVenues = new Set(districts.flatMap((district) => district.venues.flat()));
+  if (weather && !layout.weather)
+    warnings.push(`The weather is not used: it has no day in the training period, ${period}.`);
+  if (input.events && usedVenues.size === 0)
+    warnings.push(`The events are not used: none is near a district from ${period}.`);
+  if (zones && !districts.some(({ centre }) => centre))
+    warnings.push('No modelled district is among the ids in --zones.');
+
+  const table: Table = {
+    ...(await joinCounts(survey, layout, artifacts)),
+    weather: layout.weather && weather,
+    venues: venues.filter(({ name }) => usedVenues.has(name)),
+  };
+  const ref = await artifacts.save(TABLE, table);
+  return { table: ref, split, trials: trialTasks(ref, table, split.validation, input.recipe), rows, warnings };
+});
+
+function weatherMeans(weather: Weather, [from, to]: Span): number[] {
+  const days = Array.from({ length: dayOf(to) - dayOf(from) }, (_, index) => dayOf(from) + index);
+  return ELEMENTS.map((_, element) => mean(days.map((day) => weatherOn(weather, day, element))));
+}

@@ -1,0 +1,35 @@
+import type { Downloadable } from '../../lib/download/steps.ts';
+import { InputError } from '../../lib/errors.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { FileRef, Source } from '../../lib/store/ref.ts';
+import type { TaxiParams } from './params.ts';
+import { simulateCity } from './sources/sample.ts';
+import { NOAA_STATION_ID, noaaStation, tlcMonths } from './sources/services.ts';
+
+type Kind = 'trips' | 'counts' | 'zones' | 'weather' | 'weatherStations' | 'events';
+
+export interface LocateInput extends Record<Kind, Source[]>, Pick<TaxiParams, 'service' | 'months'> {
+  /** What to do when no trips or counts are named. */
+  otherwise: 'simulate' | 'nothing';
+}
+
+export interface Located extends Record<Kind, (FileRef | Downloadable)[]> {
+  simulated: boolean;
+}
+
+/** Names every file of a run: the user's own, those that public services hold, or the simulated city's. */
+export const locate = step(import.meta, async (input: LocateInput, { artifacts }): Promise<Located> => {
+  const { service, months, otherwise, ...given } = input;
+  const trips = [...given.trips, ...service.flatMap((name) => tlcMonths(name, months))];
+  const weather = given.weather.map((s) => (typeof s === 'string' && NOAA_STATION_ID.test(s) ? noaaStation(s) : s));
+  if (trips.length + given.counts.length > 0 || otherwise === 'nothing')
+    return { ...given, trips, weather, simulated: false };
+  if (Object.values(given).some((sources) => sources.length > 0)) {
+    throw new InputError('Zones, weather and events go with trips. Add --trips, --counts, or --service and --months.');
+  }
+  const city = simulateCity();
+  const save = (files: Record<string, string>): Promise<FileRef[]> =>
+    Promise.all(Object.entries(files).map(async ([name, text]) => ({ ...(await artifacts.saveBytes(text)), name })));
+  const sample = { trips: await save(city.trips), weather: await save(city.weather), events: await save(city.events) };
+  return { ...given, ...sample, simulated: true };
+});

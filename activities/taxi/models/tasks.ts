@@ -1,0 +1,68 @@
+import type { LossName } from '../../../lib/ml/losses.ts';
+import type { Ref } from '../../../lib/store/ref.ts';
+import type { Span } from '../../../lib/time.ts';
+import type { TaxiParams } from '../params.ts';
+import type { Window } from '../table/split.ts';
+import type { Table } from '../table/table.ts';
+
+export type Recipe = Pick<TaxiParams, 'models' | 'trees' | 'depth' | 'rounds' | 'leaves' | 'loss' | 'seed'>;
+
+export interface BoostingLearner {
+  /** `outlook` is boosting for the hours beyond the horizon, up to a day ahead. Only `predict` uses it. */
+  model: 'boosting' | 'outlook';
+  trees: number;
+  leaves: number;
+  loss: LossName;
+  /** Whether the scored hours decide how many of the trees are kept. Only ever true of validation hours. */
+  stopEarly: boolean;
+}
+
+export type DistrictLearner = { model: 'linear' } | { model: 'forest'; trees: number; depth: number };
+
+export type Learner = DistrictLearner | BoostingLearner;
+
+/** One activity's worth of training. */
+export interface Task {
+  table: Ref<Table>;
+  window: Window;
+  learner: Learner;
+  districts: Span;
+  seed: number;
+}
+
+export const OUTLOOK_HOURS = 24;
+
+/** A partition is about this many rows: long enough to be worth an activity, short enough to spread. */
+const ROWS_PER_PARTITION = 50_000;
+
+export function isBoosting(learner: Learner): learner is BoostingLearner {
+  return learner.model === 'boosting' || learner.model === 'outlook';
+}
+
+export function trialTasks(ref: Ref<Table>, table: Table, window: Window, recipe: Recipe): Task[] {
+  const { rounds, leaves, loss, models } = recipe;
+  const boosting = { trees: rounds, leaves, loss, stopEarly: true };
+  const forests = [...new Set(recipe.trees)].flatMap((trees) =>
+    [...new Set(recipe.depth)].map((depth): Learner => ({ model: 'forest', trees, depth })),
+  );
+  const boosters: Learner[] = [{ model: 'boosting', ...boosting }];
+  if (table.layout.horizon < OUTLOOK_HOURS) boosters.push({ model: 'outlook', ...boosting });
+  // The longest come first, so that none is left running alone at the end.
+  const learners: Learner[] = [
+    ...(models.includes('boosting') ? boosters : []),
+    ...(models.includes('forest') ? forests : []),
+    ...(models.includes('linear') ? [{ model: 'linear' } as const] : []),
+  ];
+  return learners.flatMap((learner) => tasksOf({ table: ref, window, learner, seed: recipe.seed }, table));
+}
+
+/** Boosting takes all districts at once. The other models take them a partition at a time. */
+export function tasksOf(task: Omit<Task, 'districts'>, table: Table): Task[] {
+  const total = table.layout.districts.length;
+  const wanted = isBoosting(task.learner) ? 1 : Math.ceil((total * table.hours) / ROWS_PER_PARTITION);
+  const size = Math.ceil(total / Math.min(total, wanted));
+  return Array.from({ length: Math.ceil(total / size) }, (_, index) => ({
+    ...task,
+    districts: [index * size, Math.min(total, (index + 1) * size)],
+  }));
+}

@@ -1,0 +1,8 @@
+import { WEEK_HOURS } from '../../../lib/time.ts';
+import { knownHours, type Table } from '../table/table.ts';
+
+/** The first week has no weekly profile, and the first day no history at all, so they are left out where they can be. */
+export function trainingHours(table: Table, trainTo: number): number[] {
+  const known = knownHours(table, [0, trainTo]);
+  return known.slice([WEEK_HOURS, 24].find((warmUp) => known.length >= 2.5 * warmUp) ?? 0);
+}

@@ -1,0 +1,59 @@
+import type { Candidate } from '../../lib/registry/registry.ts';
+import { saveReport } from '../../lib/report/body.ts';
+import { count } from '../../lib/report/wording.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { Ref } from '../../lib/store/ref.ts';
+import { formatHour } from '../../lib/time.ts';
+import type { FoldScores } from './backtest.ts';
+import { TEST_ROWS, type TestRows } from './evaluate.ts';
+import type { TaxiModel } from './models/model.ts';
+import type { ReportData } from './report/data.ts';
+import { hourlyData } from './report/hourly.ts';
+import { importances } from './report/importance.ts';
+import * as sections from './report/sections.ts';
+import { tripData, weatherData } from './report/statistics.ts';
+import type { Experiment } from './select.ts';
+import { ZONES } from './sources/zone-shapes.ts';
+import { TABLE } from './table/table.ts';
+
+export interface ReportInput {
+  candidate: Candidate<TaxiModel>;
+  rows: Ref<TestRows>;
+  experiments: Experiment[];
+  folds: FoldScores[];
+}
+
+export const report = step(
+  import.meta,
+  async ({ candidate, experiments, folds, ...input }: ReportInput, { artifacts }) => {
+    const { model, best, simulated } = candidate;
+    const table = await artifacts.load(TABLE, model.table);
+    const rows = await artifacts.load(TEST_ROWS, input.rows);
+    const zones = model.region.zones ? await artifacts.load(ZONES, model.region.zones) : [];
+    const data: ReportData = {
+      ...hourlyData(table, rows, best, zones),
+      importance: await importances(model, table, artifacts),
+      trips: tripData(table),
+      weather: weatherData(table),
+    };
+    const { districts, horizon } = table.layout;
+    const [from, to] = [rows.hours[0], rows.hours[rows.hours.length - 1]].map((hour) => formatHour(table.start + hour));
+    const places = districts.length === 1 ? 'One district' : `${count(districts.length)} districts`;
+    return saveReport(artifacts, {
+      title: simulated ? 'Taxi pickups in a simulated city' : 'Taxi pickups',
+      summary: `${places}, predicted ${horizon} h ahead and tested from ${from} to ${to}.`,
+      sections: [
+        sections.map(data, rows),
+        sections.week(rows),
+        sections.errors(data),
+        sections.importance(data),
+        sections.experiments(experiments),
+        sections.backtest(folds),
+        sections.trips(table, data),
+        sections.weather(table),
+      ],
+      data,
+      script: new URL('./report/browser/main.bundle.js', import.meta.url),
+    });
+  },
+);

@@ -1,0 +1,10 @@
+import { element, reportData } from '../../../../lib/report/browser.ts';
+import type { ReportData } from '../data.ts';
+import { mountCharts } from './charts.ts';
+import { mountMaps } from './maps.ts';
+import { mountWeek } from './week.ts';
+
+const data = reportData<ReportData>();
+const week = mountWeek(data);
+if (element('hour')) mountMaps(data, week);
+mountCharts(data);

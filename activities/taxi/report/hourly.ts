@@ -1,0 +1,46 @@
+import { round4 } from '../../../lib/csv.ts';
+import { mean } from '../../../lib/ml/statistics.ts';
+import { WEEK_HOURS } from '../../../lib/time.ts';
+import type { TestRows } from '../evaluate.ts';
+import { score } from '../models/forecasts.ts';
+import type { Zones } from '../sources/zone-shapes.ts';
+import type { Table } from '../table/table.ts';
+import type { ReportData } from './data.ts';
+import { drawMap } from './map.ts';
+
+/** Districts × hours that a report carries, which keeps it near 3 MB. The scores use every row. */
+const MOST_CELLS = 200_000;
+
+export function hourlyData(
+  table: Table,
+  rows: TestRows,
+  best: string,
+  zones: Zones,
+): Pick<ReportData, 'best' | 'bracketed' | 'hours' | 'districts' | 'map'> {
+  const { length } = rows.hours;
+  const of = (values: Float64Array, index: number): Float64Array =>
+    values.subarray(index * length, (index + 1) * length);
+  const busiest = table.layout.districts
+    .map((district, index) => ({ district, index, mean: mean(of(rows.actual, index)) }))
+    .sort((a, b) => b.mean - a.mean)
+    .slice(0, Math.floor(MOST_CELLS / WEEK_HOURS));
+  const shown = Math.min(length, WEEK_HOURS * Math.floor(MOST_CELLS / WEEK_HOURS / busiest.length));
+  const { paths, ...map } = drawMap(
+    busiest.map(({ district }) => district),
+    table.layout.placing,
+    zones,
+  );
+  const districts = busiest.map(({ district: { id, name }, index, mean }, position) => {
+    const series = (values: Float64Array): number[] =>
+      Array.from(of(values, index).subarray(0, shown), (v) => Math.round(v * 10) / 10);
+    const { rmse, mpe } = score(of(rows.actual, index), of(rows.models[best], index));
+    return {
+      ...{ name: name === id ? id : `${name} (${id})`, path: paths[position] },
+      ...{ mean: round4(mean), rmse: round4(rmse), mpe: round4(mpe) },
+      ...{ actual: series(rows.actual), predicted: series(rows.models[best]) },
+      ...{ low: series(rows.interval.low), high: series(rows.interval.high) },
+    };
+  });
+  const hours = rows.hours.slice(0, shown).map((hour) => table.start + hour);
+  return { best, bracketed: rows.interval.model, hours, districts, map };
+}

@@ -1,0 +1,53 @@
+import { round4 } from '../../../lib/csv.ts';
+import { sum } from '../../../lib/ml/statistics.ts';
+import { type Ensemble, importanceOf } from '../../../lib/ml/trees/ensemble.ts';
+import type { Artifacts } from '../../../lib/store/artifacts.ts';
+import type { Column } from '../features/columns.ts';
+import { countColumns } from '../features/counts.ts';
+import { Frame } from '../features/frame.ts';
+import { ratioColumns } from '../features/ratios.ts';
+import { FIT, type Fit } from '../models/fit.ts';
+import type { TaxiModel } from '../models/model.ts';
+import type { Table } from '../table/table.ts';
+import type { ImportanceData } from './data.ts';
+
+const MOST_FEATURES = 15;
+
+/** For each tree model, its features' shares of the gain and of Σ2^−level, summed over all districts. */
+export async function importances(model: TaxiModel, table: Table, artifacts: Artifacts): Promise<ImportanceData[]> {
+  const frame = new Frame(table);
+  const all: ImportanceData[] = [];
+  for (const name of ['forest', 'boosting']) {
+    const totals = { gain: new Map<string, number>(), level: new Map<string, number>() };
+    for (const ref of model.fits[name] ?? []) {
+      for (const [ensemble, columns] of ensemblesOf(await artifacts.load(FIT, ref), frame)) {
+        const importance = importanceOf(ensemble, columns.length);
+        for (const [index, { name: feature }] of columns.entries()) {
+          for (const by of ['gain', 'level'] as const)
+            totals[by].set(feature, (totals[by].get(feature) ?? 0) + importance[by][index]);
+        }
+      }
+    }
+    if (sum(totals.gain.values()) > 0)
+      all.push({ model: name, gain: shares(totals.gain), level: shares(totals.level) });
+  }
+  return all;
+}
+
+function* ensemblesOf(fit: Fit, frame: Frame): Generator<[Ensemble, Column[]]> {
+  if ('shared' in fit) {
+    const { linear, others } = ratioColumns(frame.view(0));
+    yield [fit.shared.booster.ensemble, [...linear, ...others]];
+    return;
+  }
+  for (const [position, model] of fit.each.entries()) {
+    const district = fit.districts[0] + position;
+    if ('forest' in model) yield [model.forest, countColumns(frame.view(district), district, { oneHot: false })];
+  }
+}
+
+function shares(totals: Map<string, number>): [string, number][] {
+  const whole = sum(totals.values());
+  const ranked = [...totals].filter(([, total]) => total > 0).sort((a, b) => b[1] - a[1]);
+  return ranked.slice(0, MOST_FEATURES).map(([feature, total]) => [feature, round4(total / whole)]);
+}

@@ -1,0 +1,141 @@
+import { coverage } from '../../../lib/ml/metrics.ts';
+import { mean, sum } from '../../../lib/ml/statistics.ts';
+import { chart, type Html, html, section, table, tiles } from '../../../lib/report/html.ts';
+import { count, figure, percent, seconds } from '../../../lib/report/wording.ts';
+import { formatHour } from '../../../lib/time.ts';
+import type { FoldScores } from '../backtest.ts';
+import type { TestRows } from '../evaluate.ts';
+import type { Experiment } from '../select.ts';
+import { ELEMENT_NAMES, ELEMENT_UNITS } from '../sources/weather-days.ts';
+import { knownHours, type Table } from '../table/table.ts';
+import type { ReportData } from './data.ts';
+import { weatherData } from './statistics.ts';
+
+export function map({ districts, hours, best, map }: ReportData, rows: TestRows): Html | false {
+  const note = [
+    'Click a district to see its week.',
+    map.geographic ? '' : 'The districts are tiles, busiest first, as their shapes are unknown: --zones gives them.',
+    hours.length < rows.hours.length ? `The first ${count(hours.length)} test hours are shown.` : '',
+  ];
+  return (
+    districts.length > 1 &&
+    section(
+      'Pickups by hour',
+      note.join(' ').trim(),
+      html`<div class="controls"><button id="play" type="button">Play</button>
+<input id="hour" type="range" min="0" max="${hours.length - 1}" aria-label="Hour"><output id="clock"></output></div>
+<div class="pair always"><div><h3>Actual</h3>${chart('map-actual')}</div>
+<div><h3>Predicted by ${best}</h3>${chart('map-predicted')}</div></div>${chart('map-legend')}`,
+    )
+  );
+}
+
+export function week({ actual, interval: { model, low, high } }: TestRows): Html {
+  return section(
+    'Predicted against actual',
+    `The band is the 80% interval of ${model}. It covers ${percent(coverage(actual, low, high), 1)} of all test rows.`,
+    html`<div class="controls"><select id="district" aria-label="District"></select><select id="week-of" aria-label="Week"></select></div>`,
+    chart('week'),
+  );
+}
+
+export function errors({ districts, best }: ReportData): Html {
+  const rows = districts.map(({ name, mean, rmse, mpe }) => [
+    name,
+    figure(mean, 1),
+    figure(rmse, 2),
+    percent(mpe ?? Number.NaN),
+  ]);
+  return section(
+    'Error by district',
+    `Of ${best}. MPE is the mean of |error| ÷ actual over the hours with a pickup, so it is high where they are few.`,
+    districts.length > 1 && html`<div class="pair">${chart('rmse')}${chart('mpe')}</div>`,
+    table({ header: ['district', 'pickups an hour', 'RMSE', 'MPE'], rows }),
+  );
+}
+
+export function importance({ importance }: ReportData): Html | false {
+  const note =
+    'By the fall in the loss, and by Σ2^−level, which counts a split at the root as 1 and halves with each level. ' +
+    "Boosting's trees correct a log-linear fit, so they show what that fit leaves over.";
+  const pairs = importance.map(
+    ({ model }) => html`<div class="pair"><div><h3>${model}, by gain</h3>${chart(`gain-${model}`)}</div>
+<div><h3>${model}, by level</h3>${chart(`level-${model}`)}</div></div>`,
+  );
+  return pairs.length > 0 && section('Feature importance', note, pairs);
+}
+
+export function experiments(all: Experiment[]): Html {
+  const tried = all.filter(({ learner }) => learner.model !== 'outlook');
+  const rows = tried.map(({ learner, rmse, milliseconds, chosen }) => {
+    const first = tried.find((other) => other.learner.model === learner.model) as Experiment;
+    const change = rmse / first.rmse - 1;
+    return [
+      learner.model,
+      'trees' in learner ? count(learner.trees) : '–',
+      'depth' in learner ? count(learner.depth) : '–',
+      seconds(milliseconds),
+      figure(rmse),
+      first.learner === learner ? '–' : `${change > 0 ? '+' : ''}${percent(change, 2)}`,
+      chosen ? 'kept' : '',
+    ];
+  });
+  const note =
+    'Scored on the validation hours. Give --trees or --depth several values, such as 10,20, to compare more.';
+  return section(
+    'Experiments',
+    note,
+    table({ header: ['model', 'trees', 'depth', 'training', 'RMSE', 'change', ''], rows }),
+  );
+}
+
+export function backtest(folds: FoldScores[]): Html | false {
+  if (folds.length === 0) return false;
+  const models = Object.keys(folds[0].metrics);
+  const rows = folds.map(({ from, to, metrics }) => [from, to, ...models.map((model) => figure(metrics[model].rmse))]);
+  return section(
+    'Backtest',
+    'RMSE of each fold, with every model retrained on all before it.',
+    table({ header: ['from', 'to', ...models], rows }),
+  );
+}
+
+export function trips(counts: Table, data: ReportData): Html {
+  const { start, pickups, venues } = counts;
+  const hours = knownHours(counts, [0, counts.hours]);
+  const total = sum(hours.map((hour) => pickups.city[hour]));
+  const peak = hours.reduce((top, hour) => (pickups.city[hour] > pickups.city[top] ? hour : top));
+  const figures: [string, string][] = [
+    ['pickups', count(total)],
+    ['hours with data', `${count(hours.length)} of ${count(counts.hours)}`],
+    ['in modelled districts', percent(sum(pickups.own.filter((n) => n > 0)) / total, 1)],
+    [`busiest hour, ${formatHour(start + peak)}`, count(pickups.city[peak])],
+  ];
+  if (venues.length > 0) figures.push(['venues in use', count(venues.length)]);
+  const daily = data.trips.perDay.some((trips) => trips !== null) && html`<h3>Pickups a day</h3>${chart('per-day')}`;
+  return section(
+    'Trips',
+    'Over all the data, in every place.',
+    tiles(figures),
+    daily,
+    html`<h3>Mean pickups by hour of the week</h3>`,
+    chart('by-hour'),
+  );
+}
+
+export function weather(counts: Table): Html | false {
+  const data = weatherData(counts);
+  if (!data) return false;
+  const rows = data.elements.map((days, element) => {
+    const known = days.filter((value) => value !== null).sort((a, b) => a - b);
+    const figures = [known[0], mean(known), known.at(-1)].map((value) => figure(value, 1));
+    return [`${ELEMENT_NAMES[element]}, ${ELEMENT_UNITS[element]}`, ...figures, count(days.length - known.length)];
+  });
+  return section(
+    'Weather',
+    `The models see ${counts.layout.weather?.isForecast ? "each day's own weather, as a forecast" : 'the last whole day before each cutoff'}. ` +
+      "A day with no value takes the training period's mean.",
+    table({ header: ['daily', 'least', 'mean', 'most', 'days missing'], rows }),
+    html`<div class="pair">${chart('temperature')}${chart('precipitation')}</div>`,
+  );
+}

@@ -1,0 +1,36 @@
+import { mean } from '../../../lib/ml/statistics.ts';
+import { dayOf, dayOfWeek, hourOfDay, WEEK_HOURS } from '../../../lib/time.ts';
+import { ELEMENTS, weatherOn } from '../sources/weather-days.ts';
+import type { Table } from '../table/table.ts';
+import type { ReportData } from './data.ts';
+
+const tenths = (value: number): number | null => (Number.isNaN(value) ? null : Math.round(value * 10) / 10);
+
+function daysOf({ start, hours }: Table): number[] {
+  return Array.from({ length: dayOf(start + hours - 1) - dayOf(start) + 1 }, (_, index) => dayOf(start) + index);
+}
+
+/** City-wide pickups. A day that lacks more than the hour of a clock change has no total. */
+export function tripData(table: Table): ReportData['trips'] {
+  const { start, pickups } = table;
+  const perDay = daysOf(table).map((day) => {
+    const known = pickups.city
+      .subarray(Math.max(0, day * 24 - start), day * 24 + 24 - start)
+      .filter((n) => !Number.isNaN(n));
+    return known.length >= 23 ? Math.round(mean(known) * known.length) : null;
+  });
+  const slots: number[][] = Array.from({ length: WEEK_HOURS }, () => []);
+  for (const [at, trips] of pickups.city.entries())
+    slots[dayOfWeek(dayOf(start + at)) * 24 + hourOfDay(start + at)].push(trips);
+  return { firstDay: dayOf(start), perDay, byHourOfWeek: slots.map((slot) => tenths(mean(slot))) };
+}
+
+export function weatherData(table: Table): ReportData['weather'] {
+  const { weather, start } = table;
+  if (!weather) return undefined;
+  const days = daysOf(table);
+  return {
+    firstDay: dayOf(start),
+    elements: ELEMENTS.map((_, element) => days.map((day) => tenths(weatherOn(weather, day, element)))),
+  };
+}

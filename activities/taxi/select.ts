@@ -1,0 +1,103 @@
+import { type CountIntervals, calibrateIntervals } from '../../lib/ml/intervals.ts';
+import { rmse } from '../../lib/ml/metrics.ts';
+import { lowerBound } from '../../lib/ml/statistics.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { Ref } from '../../lib/store/ref.ts';
+import { predictBaseline } from './models/baseline.ts';
+import { LEAD_BANDS, momentsFor } from './models/boosted.ts';
+import { gatherForecasts, type Trained } from './models/forecasts.ts';
+import { INTERVALS, type Intervals } from './models/model.ts';
+import { isBoosting, type Learner, type Task, tasksOf } from './models/tasks.ts';
+import { foldWindows, type Split, type Window } from './table/split.ts';
+import { actualPickups, knownHours, TABLE, type Table } from './table/table.ts';
+
+export interface SelectInput {
+  table: Ref<Table>;
+  split: Split;
+  trials: Trained[];
+  folds: number;
+  seed: number;
+}
+
+export interface Experiment {
+  learner: Learner;
+  rmse: number;
+  milliseconds: number;
+  chosen: boolean;
+}
+
+export interface Fold {
+  table: Ref<Table>;
+  window: Window;
+  learners: Learner[];
+  seed: number;
+}
+
+export interface Selection {
+  best: string;
+  experiments: Experiment[];
+  intervals: Ref<Intervals>;
+  /** The chosen settings, to be trained on all hours before the test. */
+  tasks: Task[];
+  folds: Fold[];
+}
+
+const INTERVAL_SHARE = 0.8;
+
+/** Chooses each model's settings, the best model and the intervals, all on the validation hours. */
+export const select = step(import.meta, async (input: SelectInput, { artifacts }): Promise<Selection> => {
+  const { split, seed } = input;
+  const table = await artifacts.load(TABLE, input.table);
+  const hours = knownHours(table, split.validation.scored);
+  const actual = actualPickups(table, hours);
+  const forecasts = await gatherForecasts(
+    input.trials,
+    { districts: table.layout.districts.length, hours: hours.length },
+    artifacts,
+  );
+  const tried = forecasts.map((forecast) => ({ ...forecast, rmse: rmse(actual, forecast.predicted) }));
+  const ranked = tried.toSorted((a, b) => a.rmse - b.rmse);
+  const chosen = tried.filter((trial) => trial === ranked.find(({ learner }) => learner.model === trial.learner.model));
+  const leader = ranked.filter(({ learner }) => learner.model !== 'outlook')[0];
+
+  const baseline = predictBaseline(table, hours);
+  const intervals: Intervals = { baseline: [calibrateIntervals(actual, baseline, INTERVAL_SHARE)] };
+  for (const { learner, predicted } of chosen) {
+    intervals[learner.model] =
+      learner.model === 'outlook'
+        ? calibrateByLead(table, hours, predicted)
+        : [calibrateIntervals(actual, predicted, INTERVAL_SHARE)];
+  }
+
+  const learners = chosen.map(({ learner }) => (isBoosting(learner) ? { ...learner, stopEarly: false } : learner));
+  const scored = learners.filter(({ model }) => model !== 'outlook');
+  return {
+    best: leader.rmse < rmse(actual, baseline) ? leader.learner.model : 'baseline',
+    experiments: tried.map((trial) => ({
+      learner: trial.learner,
+      rmse: trial.rmse,
+      milliseconds: trial.milliseconds,
+      chosen: chosen.includes(trial),
+    })),
+    intervals: await artifacts.save(INTERVALS, intervals),
+    tasks: learners.flatMap((learner) => tasksOf({ table: input.table, window: split.test, learner, seed }, table)),
+    folds: foldWindows(knownHours(table, split.test.scored), input.folds, table.layout.horizon).map((window) => {
+      return { table: input.table, window, learners: scored, seed };
+    }),
+  };
+});
+
+/** A band with too few rows of its own takes the intervals of all. */
+function calibrateByLead(table: Table, hours: number[], predicted: Float64Array): CountIntervals[] {
+  const { districts, horizon } = table.layout;
+  const actual = actualPickups(table, hours);
+  const bands = districts.flatMap((_, district) => {
+    const { cutoffs } = momentsFor('outlook', hours, district, horizon);
+    return hours.map((hour, at) => lowerBound(LEAD_BANDS, hour - cutoffs[at]));
+  });
+  const overall = calibrateIntervals(actual, predicted, INTERVAL_SHARE);
+  return [...LEAD_BANDS, 0].map((_, band) => {
+    const [own, ownPredicted] = [actual, predicted].map((values) => values.filter((_, row) => bands[row] === band));
+    return own.length < 100 ? overall : calibrateIntervals(own, ownPredicted, INTERVAL_SHARE);
+  });
+}

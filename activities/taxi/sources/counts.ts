@@ -1,0 +1,47 @@
+import { defineFormat } from '../../../lib/store/format.ts';
+import type { Span } from '../../../lib/time.ts';
+
+/** Sparse counts, in order of hour and then district. */
+export interface Tally {
+  hour: Int32Array;
+  /** An index into `Counts.districts`. */
+  district: Int32Array;
+  count: Float32Array;
+}
+
+/** A district is a cell of 0.01°, a zone id, or the one place of a table that names none. */
+export type Placing = 'grid' | 'zone' | 'single';
+
+/** One input table, cleaned. It holds nothing of the file but its trips, so equal trips give an equal artifact. */
+export interface Counts {
+  placing: Placing;
+  districts: string[];
+  /** The hours that the table speaks for. Inside them no row means zero; outside, unknown. */
+  spans: Span[];
+  pickups: Tally;
+  dropoffs?: Tally;
+}
+
+export const COUNTS = defineFormat<Counts>('taxi-counts', 1);
+
+export const SINGLE_PLACE = 'all';
+
+/** From hundredths of a degree, as `40.76,-73.98`. */
+export function cellId(north: number, east: number): string {
+  return `${(north / 100).toFixed(2)},${(east / 100).toFixed(2)}`;
+}
+
+export function cellOf(id: string): [north: number, east: number] {
+  return id.split(',').map((degrees) => Math.round(Number(degrees) * 100)) as [number, number];
+}
+
+/** `074` and `74.0` are zone 74. */
+export function zoneId(written: string): string {
+  return /^\d{1,15}([.,]0+)?$/.test(written) ? String(Number.parseInt(written, 10)) : written;
+}
+
+/** Whole numbers first, by value; then the rest, by code point. */
+export function byDistrictId(a: string, b: string): number {
+  const rank = (id: string): number => (/^\d+$/.test(id) ? Number(id) : Number.MAX_VALUE);
+  return rank(a) - rank(b) || (a < b ? -1 : Number(a > b));
+}

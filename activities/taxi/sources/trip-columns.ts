@@ -1,0 +1,93 @@
+import { InputError } from '../../../lib/errors.ts';
+import { LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
+import type { Column, Table } from '../../../lib/read/table.ts';
+import type { TaxiParams } from '../params.ts';
+
+export type ColumnFlags = Pick<TaxiParams, 'timeColumn' | 'zoneColumn' | 'latColumn' | 'lonColumn' | 'countColumn'>;
+
+export type PlaceColumns = { lat: Column; lon: Column } | { zone: Column };
+
+export interface TripColumns {
+  time: Column;
+  /** Where the date and the time of day stand apart. */
+  clock?: Column;
+  place?: PlaceColumns;
+  count?: Column;
+  dropoff?: { time: Column; place: PlaceColumns };
+}
+
+const each = (starts: string[], ends: readonly string[]): string[] =>
+  starts.flatMap((start) => ends.map((end) => `${start}_${end}`));
+
+const TLC_PREFIXES = ['tpep', 'lpep', 'trip'];
+const ZONE = ['zone', 'zone_id', 'location_id', 'district', 'district_id', 'station_id'];
+const [PICKUP, DROPOFF] = [
+  ['pickup', 'start', 'pu', 'origin'],
+  ['dropoff', 'end', 'do', 'destination'],
+];
+
+const NAMES = {
+  time: [
+    ...['pickup_datetime', ...each(TLC_PREFIXES, ['pickup_datetime']), 'pickup_time', 'pickup_date', 'pickup_hour'],
+    ...['started_at', 'start_time', 'start_datetime', 'start_date', 'trip_start_timestamp'],
+    ...['datetime', 'timestamp', 'date', 'day', 'time', 'hour'],
+  ],
+  date: ['pickup_date', 'start_date', 'date', 'day'],
+  clock: ['pickup_time', 'start_time', 'time', 'pickup_hour', 'hour', 'hr'],
+  lat: [...each(PICKUP, LATITUDE.names), 'start_station_latitude', ...LATITUDE.names],
+  lon: [...each(PICKUP, LONGITUDE.names), 'start_station_longitude', ...LONGITUDE.names],
+  zone: [...each(PICKUP, ZONE), ...ZONE],
+  count: ['pickups', 'pickup_count', 'count', 'rides', 'trips', 'orders', 'rentals', 'cnt', 'demand', 'value', 'n'],
+  dropoffTime: [
+    ...['dropoff_datetime', ...each(TLC_PREFIXES, ['dropoff_datetime'])],
+    ...['dropoff_time', 'ended_at', 'end_time', 'stop_time'],
+  ],
+  dropoffLat: [...each(DROPOFF, LATITUDE.names), 'end_station_latitude'],
+  dropoffLon: [...each(DROPOFF, LONGITUDE.names), 'end_station_longitude'],
+  dropoffZone: each(DROPOFF, ZONE),
+};
+
+export function expectedColumns(flags: ColumnFlags): string[] {
+  return [...Object.values(flags).filter((name) => name !== undefined), ...Object.values(NAMES).flat()];
+}
+
+export function findTripColumns(table: Table, flags: ColumnFlags, kind: 'trips' | 'counts'): TripColumns {
+  const when = findTime(table, flags.timeColumn);
+  const place = findPlace(table, flags, kind === 'trips');
+  const counted = { what: 'count', names: NAMES.count, flag: '--count-column', given: flags.countColumn };
+  if (kind === 'counts') return { ...when, place, count: table.require(counted) };
+  if (table.find({ what: 'count', names: ['pickups', 'rides', 'pickup_count'] })) {
+    throw new InputError('it has a column of counts, where --trips takes a row for a trip. Give it to --counts.', {
+      file: table.name,
+    });
+  }
+  return { ...when, place, dropoff: place && !when.clock ? findDropoff(table, place) : undefined };
+}
+
+function findTime(table: Table, given: string | undefined): Pick<TripColumns, 'time' | 'clock'> {
+  const time = table.require({ what: 'pickup time', names: NAMES.time, flag: '--time-column', given });
+  const date = table.find({ what: 'date', names: NAMES.date });
+  const clock = table.find({ what: 'time of day', names: NAMES.clock });
+  const apart = clock && clock !== time && !clock.type.startsWith('TIMESTAMP');
+  if (apart && (time === date || (given !== undefined && !date))) return { time, clock };
+  return date && time === clock && given === undefined ? { time: date, clock } : { time };
+}
+
+function findPlace(table: Table, flags: ColumnFlags, needed: boolean): PlaceColumns | undefined {
+  const zone = { what: 'pickup place', names: NAMES.zone, flag: '--zone-column', given: flags.zoneColumn };
+  const lat = { what: 'pickup latitude', names: NAMES.lat, flag: '--lat-column', given: flags.latColumn };
+  const lon = { what: 'pickup longitude', names: NAMES.lon, flag: '--lon-column', given: flags.lonColumn };
+  if (zone.given !== undefined) return { zone: table.require(zone) };
+  if (table.find(lat) || table.find(lon)) return { lat: table.require(lat), lon: table.require(lon) };
+  if (!needed && !table.find(zone)) return undefined;
+  return { zone: table.require({ ...zone, flag: '--zone-column, or --lat-column and --lon-column' }) };
+}
+
+function findDropoff(table: Table, pickup: PlaceColumns): TripColumns['dropoff'] {
+  const time = table.find({ what: 'dropoff time', names: NAMES.dropoffTime });
+  const zone = table.find({ what: 'dropoff zone', names: NAMES.dropoffZone });
+  const lat = table.find({ what: 'dropoff latitude', names: NAMES.dropoffLat });
+  const lon = table.find({ what: 'dropoff longitude', names: NAMES.dropoffLon });
+  const place = 'zone' in pickup ? zone && { zone } : lat && lon && { lat, lon };
+  return time && place && { time, place };
+}

@@ -1,0 +1,13 @@
+export { backtest } from './backtest.ts';
+export { clean } from './clean.ts';
+export { compare } from './compare.ts';
+export { evaluate } from './evaluate.ts';
+export { events } from './events.ts';
+export { features } from './features.ts';
+export { locate } from './locate.ts';
+export { predict } from './predict.ts';
+export { report } from './report.ts';
+export { select } from './select.ts';
+export { train, validate } from './train.ts';
+export { weather } from './weather.ts';
+export { zones } from './zones.ts';

@@ -1,0 +1,46 @@
+import { InputError } from '../../../lib/errors.ts';
+import { count } from '../../../lib/report/wording.ts';
+import type { Artifacts } from '../../../lib/store/artifacts.ts';
+import { byDistrictId, COUNTS, cellId, cellOf, type Placing } from '../sources/counts.ts';
+import type { Zones } from '../sources/zone-shapes.ts';
+import type { Survey } from './survey.ts';
+import type { District } from './table.ts';
+
+/** The districts that average at least `minPickups` an hour before the test rows, and have had any at all. */
+export async function busyDistricts(
+  survey: Survey,
+  { testFrom, minPickups }: { testFrom: number; minPickups: number },
+  artifacts: Artifacts,
+): Promise<string[]> {
+  const totals = new Map<string, number>();
+  for (const part of survey.parts) {
+    const { districts, pickups } = await artifacts.load(COUNTS, part);
+    const sums = new Float64Array(districts.length);
+    for (let at = 0; pickups.hour[at] < testFrom; at++) sums[pickups.district[at]] += pickups.count[at];
+    for (const [index, id] of districts.entries()) totals.set(id, (totals.get(id) ?? 0) + sums[index]);
+  }
+  const hours = survey.spans.reduce((known, [from, to]) => known + Math.max(0, Math.min(to, testFrom) - from), 0);
+  const busy = [...totals].filter(([, total]) => total > 0 && total / hours >= minPickups).map(([id]) => id);
+  if (busy.length > 0) return busy.sort(byDistrictId);
+  const most = [...totals.values()].reduce((a, b) => Math.max(a, b), 0) / hours;
+  throw new InputError(
+    `${count(survey.rows.kept)} of ${count(survey.rows.read)} rows were kept, but no district averages ${minPickups} an ` +
+      `hour before the test rows: the busiest has ${Number(most.toPrecision(2))}. Lower --min-pickups, or add data.`,
+  );
+}
+
+/** A cell's neighbours are the eight around it. A zone's are those that it touches, where its shape is known. */
+export function describeDistrict(id: string, placing: Placing, zones: Zones = []): Omit<District, 'venues'> {
+  if (placing !== 'grid') {
+    const { name = id, centre, neighbours = [] } = zones.find((zone) => zone.id === id) ?? {};
+    return { id, name, centre, neighbours };
+  }
+  const [north, east] = cellOf(id);
+  const around = [-1, 0, 1].flatMap((up) => [-1, 0, 1].map((right) => cellId(north + up, east + right)));
+  return {
+    id,
+    name: id,
+    centre: { lat: north / 100, lon: east / 100 },
+    neighbours: around.filter((cell) => cell !== id),
+  };
+}

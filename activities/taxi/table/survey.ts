@@ -1,0 +1,93 @@
+import { InputError } from '../../../lib/errors.ts';
+import { sum } from '../../../lib/ml/statistics.ts';
+import { type RowCounts, sumRows } from '../../../lib/runs/result.ts';
+import type { Artifacts } from '../../../lib/store/artifacts.ts';
+import type { Ref } from '../../../lib/store/ref.ts';
+import { formatHour, type Span } from '../../../lib/time.ts';
+import type { Cleaned } from '../clean.ts';
+import { COUNTS, type Counts, type Placing } from '../sources/counts.ts';
+
+/** What the cleaned files amount to, taken together. */
+export interface Survey {
+  parts: Ref<Counts>[];
+  placing: Placing;
+  hasDropoffs: boolean;
+  /** The covered hours, in order and apart. */
+  spans: Span[];
+  rows: RowCounts;
+  warnings: string[];
+}
+
+const LONGEST_SPAN_YEARS = 40;
+const PLACINGS = { grid: 'coordinates', zone: 'zone ids', single: 'no place' };
+
+export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Promise<Survey> {
+  const files: { name: string; ref: Ref<Counts>; placing: Placing; spans: Span[]; trips: number }[] = [];
+  const [rows, warnings] = [[] as RowCounts[], cleaned.flatMap((file) => file.warnings)];
+  let hasDropoffs = false;
+  for (const { name, counts: ref, rows: own } of cleaned) {
+    const twin = files.find((file) => file.ref.sha256 === ref.sha256);
+    if (twin) {
+      warnings.push(
+        `${name} holds the same trips as ${twin.name === name ? 'another input' : twin.name}, and counts once.`,
+      );
+      continue;
+    }
+    const { placing, spans, pickups, dropoffs } = await artifacts.load(COUNTS, ref);
+    const trips = sum(pickups.count);
+    const alike = files.find((file) => `${file.spans}` === `${spans}` && Math.abs(file.trips - trips) < 0.005 * trips);
+    if (alike)
+      warnings.push(`${name} and ${alike.name} cover the same hours with nearly the same total. Both are counted.`);
+    if (files.length > 0 && placing !== files[0].placing) {
+      const cure = [placing, files[0].placing].includes('single')
+        ? 'Run them apart.'
+        : 'Add --zones to put coordinates into zones.';
+      throw new InputError(
+        `${files[0].name} has ${PLACINGS[files[0].placing]}, but ${name} has ${PLACINGS[placing]}. ${cure}`,
+      );
+    }
+    files.push({ name, ref, placing, spans, trips });
+    rows.push(own);
+    hasDropoffs ||= dropoffs !== undefined;
+  }
+  const spans = mergeSpans(files.flatMap((file) => file.spans));
+  if (spans.length === 0) throw new InputError('No row of the input lies in an hour that can be used.');
+  checkSpan(spans[0][0], spans[spans.length - 1][1]);
+  const parts = files.map(({ ref }) => ref);
+  return {
+    parts,
+    placing: files[0].placing,
+    hasDropoffs,
+    spans,
+    rows: sumRows(rows),
+    warnings: [...warnings, ...describeGaps(spans)],
+  };
+}
+
+export function checkSpan(from: number, to: number): void {
+  if (to - from <= LONGEST_SPAN_YEARS * 8766) return;
+  const span = `${formatHour(from)} to ${formatHour(to - 1)}`;
+  throw new InputError(
+    `The data runs from ${span}, which is over the limit of ${LONGEST_SPAN_YEARS} years. Check its dates.`,
+  );
+}
+
+function mergeSpans(spans: Span[]): Span[] {
+  const merged: Span[] = [];
+  for (const [from, to] of spans.toSorted((a, b) => a[0] - b[0])) {
+    const last = merged.at(-1);
+    if (last && from <= last[1]) last[1] = Math.max(last[1], to);
+    else merged.push([from, to]);
+  }
+  return merged;
+}
+
+/** The hour of a clock change is not worth a warning. */
+export function describeGaps(spans: Span[]): string[] {
+  const gaps = spans.slice(1).flatMap(([to], index) => {
+    const from = spans[index][1];
+    return to - from > 2 ? [`${formatHour(from)} to ${formatHour(to - 1)}`] : [];
+  });
+  const listed = gaps.slice(0, 3).join('; ') + (gaps.length > 3 ? ` and ${gaps.length - 3} more` : '');
+  return gaps.length > 0 ? [`There is a gap in the data, which is not taken for zero demand: ${listed}.`] : [];
+}

@@ -1,0 +1,80 @@
+import type { Point } from '../../../lib/geo.ts';
+import { defineFormat } from '../../../lib/store/format.ts';
+import type { Placing } from '../sources/counts.ts';
+import type { Venue } from '../sources/venues.ts';
+import type { Weather } from '../sources/weather-days.ts';
+
+export interface District {
+  id: string;
+  name: string;
+  centre?: Point;
+  neighbours: string[];
+  /** The venues behind each slot of its event features. */
+  venues: string[][];
+}
+
+/** All that training decided about the features. Prediction builds its table from the same one. */
+export interface Layout {
+  placing: Placing;
+  districts: District[];
+  horizon: number;
+  country: string;
+  hasDropoffs: boolean;
+  weather?: {
+    isForecast: boolean;
+    /** Per element, over the training period. They stand in where no station has a value. */
+    means: number[];
+  };
+}
+
+/** Counts by hour. NaN is an hour that no input covers, or that a clock change skips or repeats. */
+export interface Flow {
+  /** districts × hours */
+  own: Float32Array;
+  /** districts × hours */
+  neighbours: Float32Array;
+  /** Every place, modelled or not. */
+  city: Float32Array;
+}
+
+export interface Table {
+  layout: Layout;
+  /** The first hour. Everywhere else in this pipeline, hours count from it. */
+  start: number;
+  hours: number;
+  pickups: Flow;
+  dropoffs?: Flow;
+  /** Days, which reach past the last hour. */
+  holidays: number[];
+  weather?: Weather;
+  venues: Venue[];
+}
+
+export const TABLE = defineFormat<Table>('taxi-table', 1);
+
+export function emptyFlow(districts: number, hours: number): Flow {
+  const unknown = (length: number): Float32Array => new Float32Array(length).fill(Number.NaN);
+  return { own: unknown(districts * hours), neighbours: unknown(districts * hours), city: unknown(hours) };
+}
+
+/** The hours of a span whose counts are known: the only ones that are trained on or scored. */
+export function knownHours({ pickups }: Table, [from, to]: [number, number]): number[] {
+  const hours: number[] = [];
+  for (let hour = from; hour < to; hour++) if (!Number.isNaN(pickups.city[hour])) hours.push(hour);
+  return hours;
+}
+
+/** districts × the given hours */
+export function actualPickups(
+  table: Table,
+  hours: number[],
+  districts = [...table.layout.districts.keys()],
+): Float64Array {
+  const actual = new Float64Array(districts.length * hours.length);
+  for (const [position, district] of districts.entries()) {
+    const { own } = table.pickups;
+    for (let at = 0; at < hours.length; at++)
+      actual[position * hours.length + at] = own[district * table.hours + hours[at]];
+  }
+  return actual;
+}

@@ -1,0 +1,51 @@
+import { InputError } from '../../lib/errors.ts';
+import type { Point } from '../../lib/geo.ts';
+import { localFile } from '../../lib/read/stored.ts';
+import type { DateOrder } from '../../lib/read/table.ts';
+import { describeDropped } from '../../lib/report/wording.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { type NoaaFile, readNoaa, readStationPlaces } from './sources/noaa.ts';
+import { combineStations, ELEMENTS, WEATHER, type Weather } from './sources/weather-days.ts';
+import { detectUnits, TO_METRIC, type Units } from './sources/weather-units.ts';
+
+export interface WeatherInput {
+  files: FileRef[];
+  stations: FileRef[];
+  units?: Units;
+  dateOrder?: DateOrder;
+}
+
+/** Days since 1970, for 1760 and 2100: a date outside them is a slip, and would stretch the table. */
+const [EARLIEST_DAY, LATEST_DAY] = [-76_700, 47_500];
+
+/** Reads every station's daily weather into one series for the city. */
+export const weather = step(
+  import.meta,
+  async (input: WeatherInput, context): Promise<{ ref: Ref<Weather>; warnings: string[] }> => {
+    const files: NoaaFile[] = [];
+    for (const file of input.files)
+      files.push(...(await readNoaa(await localFile(file, context), context, input.dateOrder)));
+    const places = new Map<string, Point>(files.flatMap((file) => [...file.places]));
+    for (const file of input.stations) {
+      for (const [id, place] of await readStationPlaces(await localFile(file, context), context)) places.set(id, place);
+    }
+
+    const readings = files.flatMap((file) => {
+      const dated = file.readings.filter(({ day }) => day > EARLIEST_DAY && day < LATEST_DAY);
+      file.dropped['stray date'] = file.readings.length - dated.length;
+      if (dated.length === 0) throw new InputError(`it has no value of ${ELEMENTS.join(', ')}.`, { file: file.name });
+      const convert = TO_METRIC[file.inTenths ? 'tenths' : (input.units ?? detectUnits(file))];
+      return dated.map((reading) => ({ ...reading, value: convert[reading.element](reading.value) }));
+    });
+
+    const warnings = files.flatMap(({ name, dropped }) => describeDropped(name, dropped));
+    const stations = new Set(readings.map(({ station }) => station));
+    if (stations.size > 4 && [...stations].some((id) => !places.has(id))) {
+      warnings.push(
+        'Some weather stations have no coordinates, so all others fill their gaps. Add --weather-stations.',
+      );
+    }
+    return { ref: await context.artifacts.save(WEATHER, combineStations(readings, places)), warnings };
+  },
+);

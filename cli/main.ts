@@ -1,0 +1,49 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { messageOf } from '../lib/errors.ts';
+import { addCancel } from './cancel.ts';
+import { addDev } from './dev.ts';
+import { addModels } from './models.ts';
+import { addPredict } from './predict.ts';
+import { addResume } from './resume.ts';
+import { addRun } from './run.ts';
+import { addRuns } from './runs.ts';
+import { addShow } from './show.ts';
+import { say } from './terminal/output.ts';
+import { addWorker } from './worker.ts';
+
+const manifest = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+const program = new Command('headrace')
+  .description(manifest.description)
+  .version(manifest.version)
+  .configureOutput({
+    outputError: (text) =>
+      say(
+        text
+          .trim()
+          .replace(/^error/, 'Error')
+          .replace('\n', ' '),
+      ),
+  })
+  .exitOverride();
+for (const add of [addRun, addPredict, addDev, addWorker, addRuns, addShow, addResume, addCancel, addModels])
+  add(program);
+
+// A reader that has gone, such as `head`, is no failure.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+const code = await program.parseAsync().then(() => 0, report);
+await new Promise((flushed) => process.stdout.write('', flushed));
+process.exit(code);
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const { name, stack } = error as Error;
+  if (name === 'Interrupted') {
+    say(messageOf(error));
+    return 130;
+  }
+  say(`Error: ${process.env.HEADRACE_LOG && stack ? stack : messageOf(error)}`);
+  return name === 'InputError' ? 2 : 1;
+}

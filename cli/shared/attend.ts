@@ -1,0 +1,57 @@
+import { join } from 'node:path';
+import { pipelines } from '../../activities/pipelines.ts';
+import type { NewRun } from '../../lib/client/new-run.ts';
+import { prepareFolder, saveFiles } from '../../lib/client/save-files.ts';
+import { InputError, messageOf, PermanentError } from '../../lib/errors.ts';
+import type { StoredResult } from '../../lib/runs/result.ts';
+import { commandLine, printJson, say } from '../terminal/output.ts';
+import { createObserver } from '../terminal/progress.ts';
+import { printResult } from '../terminal/result.ts';
+import { Interrupted, onInterrupt } from './interrupt.ts';
+import type { Workspace } from './workspace.ts';
+
+export interface OutputOptions {
+  out?: string;
+  json?: boolean;
+}
+
+/** Sees a new or unfinished run to its end, then saves its files and prints its result. */
+export async function attend(
+  workspace: Workspace,
+  run: NewRun & { taskQueue?: string },
+  options: OutputOptions,
+): Promise<void> {
+  if (options.out) await prepareFolder(options.out);
+  const stored = run.result ?? (await execute(workspace, run));
+  const result = await saveFiles(stored, options.out ?? run.out ?? join('out', run.runId), workspace.artifacts);
+  if (options.json) printJson(result);
+  else printResult(result);
+  const example = pipelines.find(({ name }) => name === run.pipeline)?.example;
+  if (result.details?.simulated && example) {
+    say(`\nThat was simulated data. For real data:\n  ${commandLine(...example.split(' '))}`);
+  }
+}
+
+async function execute({ settings, log }: Workspace, run: NewRun & { taskQueue?: string }): Promise<StoredResult> {
+  const { openSession } = await import('../../infra/session.ts');
+  const session = await openSession({ settings, pipelines, run, say });
+  const interrupted = onInterrupt();
+  const resume = commandLine('resume', run.runId);
+  try {
+    const { follow, launch } = await import('../../lib/client/follow.ts');
+    const record = { ...run, taskQueue: session.taskQueue };
+    // Recorded first, so that `resume` knows the run however early this process dies.
+    if (!run.taskQueue) await log.save(record);
+    const handle = await launch(session.client, record);
+    say(`Run ${run.runId}`);
+    if (session.uiUrl) say(`${session.uiUrl}/namespaces/default/workflows/${encodeURIComponent(run.runId)}`);
+    return await follow(handle, session.client, createObserver(), AbortSignal.any([interrupted, session.broken]));
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    if (!interrupted.aborted) throw new PermanentError(`${messageOf(error)}\nTo go on from there: ${resume}`);
+    const state = session.ownsPools ? 'Stopped. To go on from here' : 'The run goes on without you. To follow it again';
+    throw new Interrupted(`\n${state}: ${resume}`);
+  } finally {
+    await session.close();
+  }
+}

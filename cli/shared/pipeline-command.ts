@@ -1,0 +1,57 @@
+import { readFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { type Command, Option } from 'commander';
+import { InputError } from '../../lib/errors.ts';
+import { type Field, fieldsOf } from '../../lib/pipeline/fields.ts';
+import type { Pipeline } from '../../lib/pipeline/pipeline.ts';
+import { parseJson } from '../../lib/read/json.ts';
+import type { RunKind } from '../../lib/runs/log.ts';
+import { attend, type OutputOptions } from './attend.ts';
+import { openWorkspace } from './workspace.ts';
+
+/** Adds `run PIPELINE` or `predict PIPELINE`, with a flag for each parameter. */
+export function addPipelineCommand(parent: Command, pipeline: Pipeline, kind: RunKind): void {
+  const command = parent.command(pipeline.name).description(pipeline.summary);
+  const flags = fieldsOf(pipeline.params[kind]).map((field) => ({ field, option: optionOf(field) }));
+  for (const { option } of flags) command.addOption(option);
+  command.option('--params <FILE>', 'parameters as JSON; flags take precedence');
+  addOutputOptions(command).action(async (options: OutputOptions & Record<string, unknown>) => {
+    const given = flags.flatMap(({ field, option }) => {
+      const value = options[option.attributeName()];
+      return command.getOptionValueSource(option.attributeName()) === 'cli' ? [[field.key, value]] : [];
+    });
+    const params = { ...(await readParams(options.params as string | undefined)), ...Object.fromEntries(given) };
+    const workspace = await openWorkspace();
+    const { prepareRun } = await import('../../lib/client/new-run.ts');
+    const run = await prepareRun(pipeline, kind, params, workspace.artifacts);
+    await attend(workspace, { ...run, out: options.out && resolve(options.out) }, options);
+  });
+}
+
+export function addOutputOptions(command: Command): Command {
+  return command
+    .option('--out <DIR>', 'where to save the files (default: out/RUN)')
+    .option('--json', 'print the result as one JSON object');
+}
+
+function optionOf(field: Field): Option {
+  if (field.type === 'boolean') {
+    return new Option(field.default ? field.flag.replace('--', '--no-') : field.flag, field.description);
+  }
+  const help = field.default === undefined ? field.description : `${field.description} (default: ${field.default})`;
+  const option = new Option(`${field.flag} <${field.value}${field.files ? '...' : ''}>`, help);
+  return field.list ? option.argParser((value, earlier: string[] = []) => [...earlier, value]) : option;
+}
+
+async function readParams(file: string | undefined): Promise<object> {
+  if (file === undefined) return {};
+  const text = await readFile(file).then(
+    (bytes) => new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes),
+    () => {
+      throw new InputError('there is no such file.', { file });
+    },
+  );
+  const params = parseJson(text, file);
+  if (typeof params === 'object' && params !== null && !Array.isArray(params)) return params;
+  throw new InputError('the parameters must be one JSON object.', { file });
+}

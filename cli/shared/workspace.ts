@@ -1,0 +1,25 @@
+import type { Settings } from '../../lib/config/schema.ts';
+import { InputError } from '../../lib/errors.ts';
+import { RunLog, type RunRecord } from '../../lib/runs/log.ts';
+import { Artifacts } from '../../lib/store/artifacts.ts';
+import { openStore } from '../../lib/store/open.ts';
+import { commandLine } from '../terminal/output.ts';
+
+/** The settings and the store of the folder that the user runs in. */
+export interface Workspace {
+  settings: Settings;
+  artifacts: Artifacts;
+  log: RunLog;
+}
+
+export async function openWorkspace(): Promise<Workspace> {
+  const settings = await (await import('../../lib/config/load.ts')).loadSettings();
+  const store = await openStore(settings.store);
+  return { settings, artifacts: new Artifacts(store), log: new RunLog(store) };
+}
+
+export async function findRun({ log, settings }: Workspace, runId: string): Promise<RunRecord> {
+  const record = await log.get(runId);
+  if (record) return record;
+  throw new InputError(`There is no run ${runId} in ${settings.store}. List them with: ${commandLine('runs')}`);
+}

@@ -1,0 +1,2 @@
+export type { Config } from './lib/config/schema.ts';
+export type { RunResult } from './lib/runs/result.ts';

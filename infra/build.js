@@ -1,0 +1,30 @@
+// Builds dist/: the compiled source, the WebAssembly kernels, the reports' scripts and the workflow bundle.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
+import asc from 'assemblyscript/asc';
+import { build } from 'esbuild';
+import { globSync } from 'tinyglobby';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+rmSync('dist', { recursive: true, force: true });
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
+chmodSync('dist/cli/main.js', 0o755);
+
+for (const source of globSync('lib/**/*.as.ts')) {
+  const flags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--importMemory'];
+  const output = `dist/${source.replace(/\.as\.ts$/, '.wasm')}`;
+  const { error, stderr } = await asc.main([source, '--outFile', output, ...flags]);
+  if (error) throw new Error(stderr.toString());
+}
+
+for (const source of globSync('activities/**/browser/main.ts')) {
+  const outfile = `dist/${source.replace(/\.ts$/, '.bundle.js')}`;
+  await build({ entryPoints: [source], outfile, bundle: true, minify: true, format: 'iife', target: 'es2022' });
+}
+
+// Last, since checkout.js takes this file's age for the build's.
+const workflowsPath = fileURLToPath(new URL('../dist/workflows/index.js', import.meta.url));
+const { code } = await bundleWorkflowCode({ workflowsPath, logger: new DefaultLogger('ERROR') });
+writeFileSync('dist/workflows/workflows.bundle.js', code);

@@ -1,0 +1,76 @@
+import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
+import { openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort, LOOPBACK } from './ports.ts';
+
+export interface DevServerOptions {
+  executable: string;
+  /** Holds the database, the log and the process id. */
+  folder: string;
+  /** Used where they are free. */
+  port?: number;
+  uiPort?: number;
+}
+
+export interface DevServer {
+  address: string;
+  uiUrl: string;
+  process: ChildProcess;
+}
+
+const START_ATTEMPTS = 3;
+
+/** Starts Temporal's dev server on loopback. It tries again where another program took a port first. */
+export async function startDevServer(options: DevServerOptions): Promise<DevServer> {
+  await endOrphan(options.folder);
+  for (let attempt = 1; attempt <= START_ATTEMPTS; attempt++) {
+    const server = await tryStart(options);
+    if (server) return server;
+  }
+  const log = join(options.folder, 'server.log');
+  const lastLine = readFileSync(log, 'utf8').trim().split('\n').at(-1);
+  throw new Error(`The Temporal server did not start: ${lastLine} (the log is ${log})`);
+}
+
+async function tryStart({ executable, folder, ...wanted }: DevServerOptions): Promise<DevServer | undefined> {
+  const [port, uiPort] = [await freePort(wanted.port), await freePort(wanted.uiPort)];
+  const args = [
+    ...['server', 'start-dev', '--ip', LOOPBACK, '--port', `${port}`, '--ui-port', `${uiPort}`],
+    ...['--db-filename', join(folder, 'temporal.db'), '--log-level', 'error'],
+    ...['--sqlite-pragma', 'journal_mode=WAL', '--sqlite-pragma', 'synchronous=NORMAL'],
+    ...['--dynamic-config-value', 'frontend.enableServerVersionCheck=false'],
+  ];
+  const child = spawn(executable, args, {
+    stdio: ['ignore', 'pipe', openSync(join(folder, 'server.log'), 'w')],
+    env: { ...process.env, TEMPORAL_VERSION_CHECK_DISABLED: '1' },
+  });
+  const pidFile = join(folder, 'server.pid');
+  writeFileSync(pidFile, String(child.pid));
+  child.once('exit', () => rmSync(pidFile, { force: true }));
+  // It prints its addresses once it is ready, and nothing before.
+  const ready = await new Promise<boolean>((resolve, reject) => {
+    child.stdout?.on('data', () => resolve(true));
+    child.once('exit', () => resolve(false)).once('error', reject);
+  });
+  return ready ? { address: `${LOOPBACK}:${port}`, uiUrl: `http://${LOOPBACK}:${uiPort}`, process: child } : undefined;
+}
+
+/** Ends a server whose keeper was killed, since two must never share one database. */
+async function endOrphan(folder: string): Promise<void> {
+  try {
+    const pid = Number(readFileSync(join(folder, 'server.pid'), 'utf8'));
+    // The id may have passed to another program, which must be left alone.
+    while (commandLineOf(pid).includes(join(folder, 'temporal.db'))) {
+      process.kill(pid, 'SIGKILL');
+      await sleep(20);
+    }
+  } catch {
+    // No id is on record, or no such process runs.
+  }
+}
+
+function commandLineOf(pid: number): string {
+  if (process.platform === 'linux') return readFileSync(`/proc/${pid}/cmdline`, 'utf8');
+  return execFileSync('ps', ['-ww', '-o', 'args=', '-p', String(pid)], { encoding: 'utf8' });
+}

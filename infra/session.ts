@@ -1,0 +1,92 @@
+import type { Client } from '@temporalio/client';
+import { type Cluster, configuredCluster, connectClient, isPolled, localCluster } from '../lib/client/cluster.ts';
+import type { Settings } from '../lib/config/schema.ts';
+import { PermanentError } from '../lib/errors.ts';
+import type { Pipeline } from '../lib/pipeline/pipeline.ts';
+import { POOLS } from '../lib/steps/protocol.ts';
+import { isS3 } from '../lib/store/store.ts';
+import type { RunningPools } from '../workers/start.ts';
+import { joinServer, type Lease, leaseServer } from './local-server.ts';
+
+/** A connection to Temporal, with workers behind `taskQueue`: other processes', or else this one's. */
+export interface Session {
+  client: Client;
+  taskQueue: string;
+  /** Whether the pools run in this process, so that the run stops when it does. */
+  ownsPools: boolean;
+  /** The Temporal UI, where `dev` is keeping it up. */
+  uiUrl?: string;
+  /** Aborts if the local server or this process's pools end unasked. */
+  broken: AbortSignal;
+  close(): Promise<void>;
+}
+
+export interface SessionOptions {
+  settings: Settings;
+  pipelines: Pipeline[];
+  /** A run that has begun stays on its `taskQueue`. */
+  run: { runId: string; taskQueue?: string };
+  say(line: string): void;
+}
+
+export async function openSession(options: SessionOptions): Promise<Session> {
+  const { settings, pipelines, run, say } = options;
+  const sharedQueue = run.taskQueue ?? settings.server.taskQueue;
+  // A queue of its own keeps a command's steps from another command, which may end sooner or use another store.
+  const ownQueue = run.taskQueue ?? `${settings.server.taskQueue}-${run.runId}`;
+  const broken = new AbortController();
+  const held: { client?: Client; pools?: RunningPools; leases: Lease[] } = { leases: [] };
+
+  const hold = (lease: Lease): Cluster => {
+    held.leases.push(lease);
+    void lease.ended.then(() => broken.abort(new PermanentError('The local Temporal server has stopped.')));
+    return localCluster(lease.address);
+  };
+  const serve = async (cluster: Cluster | Promise<Cluster>): Promise<void> => {
+    const { startPools } = await import('../workers/start.ts');
+    held.pools = await startPools({ settings, pipelines, pools: POOLS, taskQueue: ownQueue, cluster });
+    held.pools.ended.catch((error: unknown) => broken.abort(error));
+  };
+  const close = async (): Promise<void> => {
+    // Workers cannot say goodbye to a server that is gone, and would keep trying.
+    if (!broken.signal.aborted) await held.pools?.stop();
+    await held.client?.connection.close();
+    await Promise.all(held.leases.map((lease) => lease.release()));
+  };
+
+  try {
+    let cluster = await configuredCluster(settings);
+    let uiUrl: string | undefined;
+    if (cluster) {
+      held.client = await connectClient(cluster);
+      if (await mustServe(held.client, options)) {
+        say(`No worker is running on ${cluster.connection.address}, so this command runs the pools itself.`);
+        await serve(cluster);
+      }
+    } else {
+      const running = await joinServer(settings);
+      cluster = running && hold(running);
+      if (running?.served.some(({ taskQueue, store }) => taskQueue === sharedQueue && store === settings.store)) {
+        uiUrl = running.uiUrl;
+      } else {
+        const { lease } = await leaseServer(settings, { serves: { taskQueue: ownQueue, store: settings.store }, say });
+        const starting = lease.then(hold);
+        [cluster] = await Promise.all([starting, serve(starting)]);
+      }
+      held.client = await connectClient(cluster as Cluster);
+    }
+    const taskQueue = held.pools ? ownQueue : sharedQueue;
+    return { client: held.client, taskQueue, ownsPools: Boolean(held.pools), uiUrl, broken: broken.signal, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/** On a cluster with no workers at all, a run whose store is a local folder would otherwise wait for ever. */
+async function mustServe(client: Client, { settings, run }: SessionOptions): Promise<boolean> {
+  if (run.taskQueue) return run.taskQueue.endsWith(run.runId);
+  if (isS3(settings.store)) return false;
+  const polled = await Promise.all(POOLS.map((pool) => isPolled(client, settings.server.taskQueue, pool)));
+  return !polled.includes(true);
+}

@@ -1,0 +1,42 @@
+import { InputError } from './errors.ts';
+import { wallClockIn } from './read/time-zone.ts';
+import { HOUR_MS, parseDay, type Span, yearOf } from './time.ts';
+
+/** The wall-clock hours in a span that a clock change skips or repeats, in whole or in part. */
+export function clockChangeHours(timeZone: string, [from, to]: Span): Set<number> {
+  const wallClock = wallClockIn(timeZone);
+  const offsetAt = (hour: number): number => wallClock(hour * HOUR_MS) / HOUR_MS - hour;
+  const hours = new Set<number>();
+  for (let day = from - 24; day < to + 24; day += 24) {
+    const [before, after] = [offsetAt(day), offsetAt(day + 24)];
+    if (before === after) continue;
+    let change = day;
+    while (offsetAt(change) === before) change += 0.25;
+    const [first, end] = [change + Math.min(before, after), change + Math.max(before, after)];
+    for (let hour = Math.floor(first); hour < end; hour++) if (hour >= from && hour < to) hours.add(hour);
+  }
+  return hours;
+}
+
+/** The public holidays, in order, of every year that a span of days touches. `place` is such as `US` or `DE-BY`. */
+export async function holidaysIn(place: string, [from, to]: Span): Promise<number[]> {
+  const { default: Holidays } = await import('date-holidays');
+  const [country, state] = place.toUpperCase().split('-');
+  const calendar = new Holidays();
+  if (!(country in calendar.getCountries())) {
+    throw new InputError(`--country ${place}: no holidays are known for it. Give a code such as US, GB or DE-BY.`);
+  }
+  const states = Object.keys(calendar.getStates(country) ?? {});
+  if (state && !states.includes(state)) {
+    throw new InputError(`--country ${place}: ${country} has no such region. It has: ${states.join(', ') || 'none'}.`);
+  }
+  calendar.init(country, state, undefined, { types: ['public'], timezone: 'UTC' });
+  const days = new Set<number>();
+  for (let year = yearOf(from); year <= yearOf(to); year++) {
+    for (const { date, start, end } of calendar.getHolidays(year)) {
+      const length = Math.max(1, Math.round((end.getTime() - start.getTime()) / (24 * HOUR_MS)));
+      for (let day = 0; day < length; day++) days.add(parseDay(date) + day);
+    }
+  }
+  return [...days].sort((a, b) => a - b);
+}

@@ -1,0 +1,51 @@
+import type { Client, ConnectionOptions } from '@temporalio/client';
+import type { Settings } from '../config/schema.ts';
+import { InputError, messageOf, PermanentError } from '../errors.ts';
+import { type Pool, poolQueue } from '../steps/protocol.ts';
+
+export interface Cluster {
+  namespace: string;
+  connection: { address: string; apiKey?: string; tls?: ConnectionOptions['tls']; metadata?: Record<string, string> };
+}
+
+/** A worker renews its poll every minute. */
+const POLLER_LIFETIME_MS = 75_000;
+const ACTIVITY_QUEUE = 2;
+
+/** The cluster that Temporal's variables, its profile file or the config name. Undefined means a local server. */
+export async function configuredCluster(settings: Settings): Promise<Cluster | undefined> {
+  const { loadClientConnectConfig } = await import('@temporalio/envconfig');
+  try {
+    const { connectionOptions, namespace } = loadClientConnectConfig();
+    const address = connectionOptions.address || settings.server.address;
+    if (!address) return undefined;
+    const connection = { ...connectionOptions, address } as Cluster['connection'];
+    return { namespace: namespace || settings.server.namespace || 'default', connection };
+  } catch (error) {
+    throw new InputError(`Temporal's settings cannot be read: ${messageOf(error)}`);
+  }
+}
+
+export function localCluster(address: string): Cluster {
+  return { namespace: 'default', connection: { address } };
+}
+
+export async function connectClient({ namespace, connection: options }: Cluster): Promise<Client> {
+  const { Client, Connection } = await import('@temporalio/client');
+  try {
+    return new Client({ namespace, connection: await Connection.connect({ ...options, connectTimeout: '5s' }) });
+  } catch (error) {
+    const cure = 'Check TEMPORAL_ADDRESS and its TLS or API key, or unset it to use a local server.';
+    throw new PermanentError(`Cannot reach Temporal at ${options.address}: ${messageOf(error)}. ${cure}`);
+  }
+}
+
+/** Whether a worker has asked for this pool's work lately. One whose slots are all busy does not ask. */
+export async function isPolled(client: Client, taskQueue: string, pool: Pool): Promise<boolean> {
+  const { pollers } = await client.workflowService.describeTaskQueue({
+    namespace: client.options.namespace,
+    taskQueue: { name: poolQueue(taskQueue, pool) },
+    taskQueueType: ACTIVITY_QUEUE,
+  });
+  return pollers.some((poller) => Date.now() - Number(poller.lastAccessTime?.seconds) * 1000 < POLLER_LIFETIME_MS);
+}

@@ -1,0 +1,31 @@
+import { randomUUID } from 'node:crypto';
+import { access, constants, mkdir, rename, rm } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { InputError, messageOf } from '../errors.ts';
+import type { RunResult, StoredResult } from '../runs/result.ts';
+import type { Artifacts } from '../store/artifacts.ts';
+
+export async function prepareFolder(folder: string): Promise<void> {
+  try {
+    await mkdir(folder, { recursive: true });
+    await access(folder, constants.W_OK);
+  } catch (error) {
+    throw new InputError(`--out ${folder}: this cannot be used as a folder (${messageOf(error)}).`);
+  }
+}
+
+/** Copies a result's files out of the store, each whole or not at all, and answers with their paths. */
+export async function saveFiles(result: StoredResult, folder: string, artifacts: Artifacts): Promise<RunResult> {
+  await prepareFolder(folder);
+  const files: Record<string, string> = {};
+  for (const [role, file] of Object.entries(result.files)) {
+    files[role] = join(folder, basename(file.name));
+    const draft = join(folder, `.${randomUUID()}`);
+    try {
+      await rename(await artifacts.copyTo(file, draft), files[role]);
+    } finally {
+      await rm(draft, { force: true });
+    }
+  }
+  return { ...result, files };
+}

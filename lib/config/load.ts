@@ -1,0 +1,60 @@
+import { existsSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { InputError, messageOf } from '../errors.ts';
+import { isS3 } from '../store/store.ts';
+import { configSchema, type Settings } from './schema.ts';
+
+const FILE = 'temporal.config.ts';
+
+/** Reads `temporal.config.ts` from a folder, where there is one, and applies the environment. */
+export async function loadSettings(folder: string = process.cwd(), env = process.env): Promise<Settings> {
+  const path = join(folder, FILE);
+  const parsed = configSchema.safeParse(existsSync(path) ? await importConfig(path) : {});
+  if (!parsed.success) {
+    const causes = parsed.error.issues.map(({ path, message }) => `${path.join('.') || 'default export'}: ${message}`);
+    throw new InputError(causes.join('; '), { file: FILE });
+  }
+  const config = parsed.data;
+  const home = resolve(folder, env.HEADRACE_HOME || '.headrace');
+  const store = env.HEADRACE_STORE || config.store || join(home, 'store');
+  if (!isS3(store) && /^[a-z][a-z0-9]+:\/\//i.test(store)) {
+    throw new InputError(`The store must be a folder or s3://bucket/prefix, not ${store}.`);
+  }
+  const { io = 8, cpu = availableParallelism(), gpu = availableParallelism() } = config.pools;
+  return {
+    ...config,
+    home,
+    downloads: { ...config.downloads, baseUrls: { ...config.downloads.baseUrls, ...baseUrlsIn(env) } },
+    store: isS3(store) ? store : resolve(folder, store),
+    pools: { io, cpu, gpu },
+    offline: !['', '0', 'false'].includes(env.HEADRACE_OFFLINE ?? ''),
+  };
+}
+
+/** `HEADRACE_TLC_URL` is the base URL of the service `tlc`. */
+function baseUrlsIn(env: NodeJS.ProcessEnv): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(env).flatMap(([name, url]) => {
+      const service = /^HEADRACE_([A-Z]+)_URL$/.exec(name)?.[1];
+      return service && url ? [[service.toLowerCase(), url]] : [];
+    }),
+  );
+}
+
+async function importConfig(path: string): Promise<unknown> {
+  const { createJiti } = await import('jiti');
+  // The alias lets a config import this package from a folder where it is not installed.
+  const alias = { headrace: fileURLToPath(new URL('../../index.js', import.meta.url)) };
+  try {
+    return await createJiti(import.meta.url, { alias, moduleCache: false }).import(path, { default: true });
+  } catch (error) {
+    throw new InputError(
+      messageOf(error)
+        .trim()
+        .replace(/\s*\n\s*/g, ' '),
+      { file: FILE },
+    );
+  }
+}

@@ -1,0 +1,22 @@
+import type { Settings } from '../config/schema.ts';
+import { InputError } from '../errors.ts';
+
+/** A file of a public service, whose base URL the settings may replace. */
+export interface ServiceFile {
+  service: string;
+  baseUrl: string;
+  path: string;
+  /** What it means when the service has no such file. */
+  whenAbsent?: string;
+}
+
+export function serviceUrl({ service, baseUrl, path }: ServiceFile, settings: Settings): string {
+  const configured = settings.downloads.baseUrls[service];
+  if (settings.offline && !configured) {
+    const variable = `HEADRACE_${service.toUpperCase()}_URL`;
+    throw new InputError(
+      `HEADRACE_OFFLINE is set, so ${path} is not downloaded. Unset it, or set ${variable} to a mirror.`,
+    );
+  }
+  return `${(configured ?? baseUrl).replace(/\/+$/, '')}/${path}`;
+}

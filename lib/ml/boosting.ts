@@ -1,0 +1,94 @@
+import { createLoss, type LossName } from './losses.ts';
+import type { Matrix } from './matrix.ts';
+import type { Random } from './random.ts';
+import { addOutputs, type Ensemble, type TreeNode, toEnsemble } from './trees/ensemble.ts';
+import { Grower, type GrowOptions } from './trees/grower.ts';
+
+export interface Examples {
+  x: Matrix;
+  y: ArrayLike<number>;
+  /** Per row: a first guess, which the trees correct. It must be above zero for the Poisson loss. */
+  start?: ArrayLike<number>;
+  /** Per row. Default: 1. */
+  weights?: ArrayLike<number>;
+}
+
+export interface BoostingOptions extends GrowOptions {
+  loss: LossName;
+  /** For the quantile loss. Default: 0.5. */
+  quantile?: number;
+  trees: number;
+  learningRate: number;
+  /** Stops once `patience` trees in a row have not lowered the loss on these rows, and keeps the trees up to the best. */
+  earlyStopping?: { examples: Examples; patience: number };
+}
+
+export interface Booster {
+  /** Whether the trees' sum is the log of a factor on the first guess, rather than a term added to it. */
+  multiplies: boolean;
+  bias: number;
+  ensemble: Ensemble;
+}
+
+/** Histogram gradient-boosted trees, grown leaf by leaf. */
+export function fitBoosting(examples: Examples, options: BoostingOptions, random: Random): Booster {
+  const { x, y, weights } = examples;
+  const loss = createLoss(options.loss, options.quantile);
+  const { multiplies } = loss;
+  const grower = new Grower(x, options);
+  const bias = loss.bias(y, combine(multiplies, new Float64Array(x.rows), examples.start));
+  const fitted = combine(multiplies, new Float64Array(x.rows).fill(bias), examples.start);
+  const allRows = Uint32Array.from({ length: x.rows }, (_, row) => row);
+
+  const { examples: held, patience = 0 } = options.earlyStopping ?? {};
+  const heldSums = new Float64Array(held?.x.rows ?? 0).fill(bias);
+  const heldLoss = (rows: Examples): number =>
+    loss.total(rows.y, combine(multiplies, heldSums, rows.start), rows.weights);
+  let best = { trees: 0, loss: held ? heldLoss(held) : 0 };
+
+  const trees: TreeNode[][] = [];
+  while (trees.length < options.trees) {
+    loss.derive(y, fitted, grower.cells);
+    if (weights) weigh(grower.cells, weights);
+    grower.rows.set(allRows);
+    const { nodes, leaves } = grower.grow(x.rows, random);
+    for (const { node, rows } of leaves) {
+      node.value = Math.fround(options.learningRate * loss.step(grower.newtonStep(rows), rows, y, fitted));
+      move(fitted, rows, multiplies ? Math.exp(node.value) : 1, multiplies ? 0 : node.value);
+    }
+    trees.push(nodes);
+    if (!held) continue;
+    addOutputs(toEnsemble([nodes]), held.x, heldSums);
+    const now = heldLoss(held);
+    if (now < best.loss) best = { trees: trees.length, loss: now };
+    else if (trees.length - best.trees >= patience) break;
+  }
+  return { multiplies, bias, ensemble: toEnsemble(held ? trees.slice(0, best.trees) : trees) };
+}
+
+export function predictBoosting(
+  { multiplies, bias, ensemble }: Booster,
+  x: Matrix,
+  start?: ArrayLike<number>,
+): Float64Array {
+  return combine(multiplies, addOutputs(ensemble, x, new Float64Array(x.rows).fill(bias)), start);
+}
+
+function combine(multiplies: boolean, sums: Float64Array, start?: ArrayLike<number>): Float64Array {
+  const combined = new Float64Array(sums.length);
+  for (let row = 0; row < sums.length; row++) {
+    combined[row] = multiplies ? Math.exp(sums[row]) * (start?.[row] ?? 1) : sums[row] + (start?.[row] ?? 0);
+  }
+  return combined;
+}
+
+function move(fitted: Float64Array, rows: Uint32Array, factor: number, term: number): void {
+  for (let index = 0; index < rows.length; index++) fitted[rows[index]] = fitted[rows[index]] * factor + term;
+}
+
+function weigh(cells: Float32Array, weights: ArrayLike<number>): void {
+  for (let row = 0; row < weights.length; row++) {
+    cells[row * 4] *= weights[row];
+    cells[row * 4 + 1] *= weights[row];
+  }
+}

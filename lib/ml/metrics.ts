@@ -1,0 +1,31 @@
+type Values = ArrayLike<number>;
+
+export function rmse(actual: Values, predicted: Values): number {
+  let total = 0;
+  for (let row = 0; row < actual.length; row++) total += (actual[row] - predicted[row]) ** 2;
+  return Math.sqrt(total / actual.length);
+}
+
+export function mae(actual: Values, predicted: Values): number {
+  let total = 0;
+  for (let row = 0; row < actual.length; row++) total += Math.abs(actual[row] - predicted[row]);
+  return total / actual.length;
+}
+
+/** Mean proportional error, |error| / actual, over the rows whose actual value is above zero. */
+export function mpe(actual: Values, predicted: Values): number {
+  let [total, rows] = [0, 0];
+  for (let row = 0; row < actual.length; row++) {
+    if (actual[row] <= 0) continue;
+    total += Math.abs(actual[row] - predicted[row]) / actual[row];
+    rows++;
+  }
+  return total / rows;
+}
+
+/** The share of rows that lie in their interval, its ends included. */
+export function coverage(actual: Values, low: Values, high: Values): number {
+  let inside = 0;
+  for (let row = 0; row < actual.length; row++) inside += Number(actual[row] >= low[row] && actual[row] <= high[row]);
+  return inside / actual.length;
+}

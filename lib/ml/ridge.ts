@@ -1,0 +1,77 @@
+import { CholeskyDecomposition, Matrix as Dense } from 'ml-matrix';
+import type { Matrix } from './matrix.ts';
+
+export interface Ridge {
+  intercept: number;
+  /** Per column. */
+  weights: Float64Array;
+  /** Per column: the training mean, which stands in for a missing value. */
+  means: Float64Array;
+}
+
+/** Least squares with `penalty` on the weights of the standardised columns. The intercept is free. */
+export function fitRidge(x: Matrix, y: ArrayLike<number>, penalty: number): Ridge {
+  const { rows, columns, values } = x;
+  const means = columnMeans(x);
+  /** columns × columns, lower triangle */
+  const gram = new Float64Array(columns * columns);
+  const moments = new Float64Array(columns);
+  // One-hot columns are mostly zero, so only a row's other cells are multiplied, and centring comes after.
+  const [filled, cells] = [new Int32Array(columns), new Float64Array(columns)];
+  let total = 0;
+  for (let row = 0; row < rows; row++) {
+    let count = 0;
+    for (let column = 0; column < columns; column++) {
+      const value = values[row * columns + column];
+      if (value === 0) continue;
+      filled[count] = column;
+      cells[count++] = Number.isNaN(value) ? means[column] : value;
+    }
+    for (let i = 0; i < count; i++) {
+      const [start, cell] = [filled[i] * columns, cells[i]];
+      for (let j = 0; j <= i; j++) gram[start + filled[j]] += cell * cells[j];
+      moments[filled[i]] += cell * y[row];
+    }
+    total += y[row];
+  }
+
+  const covariance = (i: number, j: number): number =>
+    gram[Math.max(i, j) * columns + Math.min(i, j)] - rows * (means[i] * means[j]);
+  // A constant column gets a scale of zero, and so a weight of zero.
+  const scales = means.map((_, i) =>
+    covariance(i, i) > 1e-9 * gram[i * columns + i] ? (covariance(i, i) / rows) ** -0.5 : 0,
+  );
+  const system = Array.from(means, (_, i) =>
+    Array.from(means, (_, j) => covariance(i, j) * (scales[i] * scales[j]) + (i === j ? penalty : 0)),
+  );
+  const targets = Array.from(moments, (moment, i) => (moment - means[i] * total) * scales[i]);
+  const solution = new CholeskyDecomposition(system).solve(Dense.columnVector(targets));
+  const weights = scales.map((scale, i) => solution.get(i, 0) * scale);
+  return { intercept: weights.reduce((rest, weight, i) => rest - weight * means[i], total / rows), weights, means };
+}
+
+export function predictRidge({ intercept, weights, means }: Ridge, { rows, columns, values }: Matrix): Float64Array {
+  const predictions = new Float64Array(rows);
+  for (let row = 0; row < rows; row++) {
+    let prediction = intercept;
+    for (let column = 0; column < columns; column++) {
+      const value = values[row * columns + column];
+      prediction += weights[column] * (Number.isNaN(value) ? means[column] : value);
+    }
+    predictions[row] = prediction;
+  }
+  return predictions;
+}
+
+function columnMeans({ rows, columns, values }: Matrix): Float64Array {
+  const [sums, counts] = [new Float64Array(columns), new Float64Array(columns)];
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++) {
+      const value = values[row * columns + column];
+      if (Number.isNaN(value)) continue;
+      sums[column] += value;
+      counts[column]++;
+    }
+  }
+  return sums.map((sum, column) => sum / (counts[column] || 1));
+}

@@ -1,0 +1,48 @@
+import { z } from 'zod';
+
+/** One parameter, as flags and docs see it. */
+export interface Field {
+  key: string;
+  flag: string;
+  type: 'string' | 'number' | 'boolean';
+  list: boolean;
+  files: boolean;
+  /** Values of a file parameter that name something to download. */
+  ids?: RegExp;
+  /** What stands for the value in `--help`. */
+  value: string;
+  description: string;
+  default?: unknown;
+}
+
+export function flagOf(key: string): string {
+  return `--${key.replace(/(?<=.)[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+export function fieldsOf(schema: z.ZodObject): Field[] {
+  return Object.entries(schema.shape).map(([key, outer]: [string, z.ZodType]) => {
+    const meta = (outer.meta() ?? {}) as { description?: string; files?: boolean; ids?: RegExp; value?: string };
+    const inner = unwrap(outer);
+    const item = inner instanceof z.ZodArray ? unwrap(inner.element as z.ZodType) : inner;
+    const type = item.def.type === 'number' || item.def.type === 'boolean' ? item.def.type : 'string';
+    const choices = item instanceof z.ZodEnum ? item.options.join('|') : undefined;
+    const fallback = outer instanceof z.ZodDefault ? outer.def.defaultValue : undefined;
+    return {
+      key,
+      flag: flagOf(key),
+      type,
+      list: inner instanceof z.ZodArray,
+      files: meta.files ?? false,
+      ids: meta.ids,
+      value: meta.value ?? choices ?? (type === 'number' ? 'N' : 'TEXT'),
+      description: meta.description ?? '',
+      default: fallback === false || String(fallback) === '' ? undefined : fallback,
+    };
+  });
+}
+
+function unwrap(schema: z.ZodType): z.ZodType {
+  return schema instanceof z.ZodOptional || schema instanceof z.ZodDefault
+    ? unwrap(schema.unwrap() as z.ZodType)
+    : schema;
+}

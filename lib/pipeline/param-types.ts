@@ -1,0 +1,68 @@
+import { z } from 'zod';
+import type { Source } from '../store/ref.ts';
+
+const storedFile = z.object({ name: z.string(), sha256: z.string().regex(/^[0-9a-f]{64}$/), size: z.int().min(0) });
+
+/**
+ * Files, folders, globs or URLs. The client stores the local ones before the run, and leaves refs in their place. A value
+ * that matches `ids`, and is no file, stays as it is, for the pipeline to download.
+ */
+export function files(description: string, ids?: RegExp): z.ZodDefault<z.ZodArray<z.ZodType<Source>>> {
+  const source = z.union([z.string().min(1), storedFile], 'expected a path or a URL');
+  return z.array(source).default([]).meta({ description, files: true, ids, value: 'FILE' });
+}
+
+export function date(description: string): z.ZodOptional<z.ZodISODate> {
+  return z.iso.date('expected a date such as 2014-06-01').optional().meta({ description, value: 'DATE' });
+}
+
+export function column(description: string): z.ZodOptional<z.ZodString> {
+  return z.string().min(1).optional().meta({ description, value: 'NAME' });
+}
+
+export function timeZone(description: string): z.ZodOptional<z.ZodString> {
+  const zone = z.string().refine(isTimeZone, 'expected a time zone such as Europe/Berlin');
+  return zone.optional().meta({ description, value: 'ZONE' });
+}
+
+export const dateOrder = z
+  .enum(['dmy', 'mdy', 'ymd'])
+  .optional()
+  .describe('the order of day, month and year, where a file leaves it open');
+
+export const modelName = z
+  .string()
+  .regex(/^[a-z0-9][a-z0-9_-]{0,63}$/i, 'expected up to 64 letters, digits, - or _')
+  .optional()
+  .meta({ description: "the line of model versions (default: the pipeline's name)", value: 'NAME' });
+
+const force = z.array(z.string()).default([]).meta({ description: 'steps to compute even if cached', value: 'STEP' });
+
+/** Parameters that every pipeline's `run` has. */
+export const runParams = {
+  name: modelName,
+  seed: z.int().min(0).max(0xffffffff).default(1).describe('the seed of every random choice'),
+  force,
+};
+
+/** Parameters that every pipeline's `predict` has. */
+export const predictParams = {
+  name: modelName,
+  model: z.int().min(1).optional().meta({ description: 'the version to use (default: the current)', value: 'VERSION' }),
+  force,
+};
+
+function isTimeZone(name: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat('en-US', { timeZone: name }));
+  } catch {
+    return false;
+  }
+}
+
+export function box(description: string): z.ZodOptional<z.ZodArray<z.ZodNumber>> {
+  const ordered = ([west, south, east, north, ...more]: number[]): boolean =>
+    more.length === 0 && -180 <= west && west < east && east <= 180 && -90 <= south && south < north && north <= 90;
+  const corners = z.array(z.number()).refine(ordered, 'expected WEST,SOUTH,EAST,NORTH in degrees');
+  return corners.optional().meta({ description, value: 'W,S,E,N' });
+}

@@ -1,0 +1,53 @@
+import type { z } from 'zod';
+import { InputError } from '../errors.ts';
+import type { RunKind } from '../runs/log.ts';
+import { importSteps } from '../steps/step.ts';
+import { type Field, fieldsOf, flagOf } from './fields.ts';
+import type { Pipeline } from './pipeline.ts';
+
+export interface Params {
+  name?: string;
+  force: string[];
+  [key: string]: unknown;
+}
+
+/** Checks parameters and applies their defaults. Flags, `--params` files and the Temporal UI all come through here. */
+export async function parseParams(pipeline: Pipeline, kind: RunKind, input: unknown): Promise<Params> {
+  const schema = pipeline.params[kind];
+  const parsed = schema.safeParse(coerce(fieldsOf(schema), input ?? {}), { reportInput: true });
+  if (!parsed.success) throw new InputError(describe(parsed.error.issues[0]));
+  const params = parsed.data as Params;
+  if (params.force.length > 0) {
+    const steps = ['download', ...Object.keys(await importSteps(pipeline.steps))];
+    const unknown = params.force.find((name) => !steps.includes(name));
+    if (unknown)
+      throw new InputError(`--force: ${pipeline.name} has no step "${unknown}". It has ${steps.join(', ')}.`);
+  }
+  return params;
+}
+
+/** Accepts keys in any spelling of their words, numbers as text, and lists as one value or joined by commas. */
+function coerce(fields: Field[], input: unknown): Record<string, unknown> {
+  if (typeof input !== 'object' || Array.isArray(input)) throw new InputError('The parameters must be a JSON object.');
+  const fold = (key: string): string => key.replace(/[-_]/g, '').toLowerCase();
+  const coerced: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(input as object)) {
+    const field = fields.find((candidate) => fold(candidate.key) === fold(key));
+    if (!field) throw new InputError(`Unknown parameter "${key}". Known: ${fields.map((f) => f.key).join(', ')}.`);
+    if (value === undefined || value === null) continue;
+    const one = (item: unknown): unknown =>
+      field.type === 'number' && typeof item === 'string' && /\d/.test(item) && Number.isFinite(Number(item))
+        ? Number(item)
+        : item;
+    const split = (item: unknown): unknown[] =>
+      typeof item === 'string' && !field.files ? item.split(',').map((part) => part.trim()) : [item];
+    coerced[field.key] = field.list ? [value].flat().flatMap(split).map(one) : one(value);
+  }
+  return coerced;
+}
+
+function describe({ path, message, input }: z.core.$ZodIssue): string {
+  if (path.length === 0) return message;
+  const given = ['string', 'number'].includes(typeof input) ? ` ${input}` : '';
+  return `${flagOf(String(path[0]))}${given}: ${message.replace(/^Invalid (input|option): /, '')}.`;
+}

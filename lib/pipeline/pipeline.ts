@@ -1,0 +1,19 @@
+import type { z } from 'zod';
+import type { RunKind } from '../runs/log.ts';
+
+export interface Pipeline {
+  /** Also its workflow's name. The workflow that predicts adds `Predict`. */
+  name: string;
+  /** One line, for `--help`. */
+  summary: string;
+  /** The URL of the module that exports its steps. */
+  steps: string;
+  /** The one schema behind the flags, `--help`, `--params` files and the check on a run from the Temporal UI. */
+  params: Record<RunKind, z.ZodObject>;
+  /** A command for real data, shown after a run on the simulated sample. */
+  example: string;
+}
+
+export function workflowType(pipeline: string, kind: RunKind): string {
+  return kind === 'run' ? pipeline : `${pipeline}Predict`;
+}

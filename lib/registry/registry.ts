@@ -1,0 +1,111 @@
+import { InputError } from '../errors.ts';
+import type { Publication } from '../runs/result.ts';
+import { digestValue } from '../store/digest.ts';
+import { Documents } from '../store/documents.ts';
+import { defineFormat } from '../store/format.ts';
+import type { Store } from '../store/store.ts';
+import { type Comparison, judge, type Scores, type Verdict } from './gate.ts';
+
+export interface Candidate<Model = unknown> extends Scores {
+  /** JSON, with a ref to every artifact that prediction needs. Its digest is the model's identity. */
+  model: Model;
+  /** The span of the data behind it. */
+  data?: { from: string; to: string };
+  simulated: boolean;
+}
+
+export interface Version<Model = unknown> extends Candidate<Model> {
+  name: string;
+  version: number;
+  pipeline: string;
+  runId: string;
+  createdAt: string;
+  /** The gate's decision when the version was written. */
+  gate: Verdict;
+}
+
+export interface PublishRequest {
+  name: string;
+  pipeline: string;
+  runId: string;
+  candidate: Candidate;
+  /** The current version as the caller saw it. */
+  rival?: { version: number; comparison: Comparison };
+}
+
+const VERSION = defineFormat<Version>('model-version', 1);
+const POINTER = defineFormat<{ version: number }>('model-pointer', 1);
+
+const versionKey = (name: string, version: number): string =>
+  `models/${name}/versions/${String(version).padStart(6, '0')}.json`;
+const pointerKey = (name: string): string => `models/${name}/current.json`;
+
+export const sameModel = (a: Candidate, b: Candidate): boolean => digestValue(a.model) === digestValue(b.model);
+
+/** Named lines of immutable versions, each with a `current` pointer. */
+export class Registry {
+  private readonly store: Store;
+  private readonly records: Documents<Version>;
+  private readonly pointers: Documents<{ version: number }>;
+
+  constructor(store: Store) {
+    this.store = store;
+    this.records = new Documents(store, VERSION);
+    this.pointers = new Documents(store, POINTER);
+  }
+
+  names(): Promise<string[]> {
+    return this.store.folders('models/');
+  }
+
+  /** Oldest first. */
+  versions(name: string): Promise<Version[]> {
+    return this.records.readAll(`models/${name}/versions/`);
+  }
+
+  version(name: string, version: number): Promise<Version | undefined> {
+    return this.records.read(versionKey(name, version));
+  }
+
+  async current(name: string): Promise<Version | undefined> {
+    const pointer = await this.pointers.read(pointerKey(name));
+    return pointer && this.version(name, pointer.version);
+  }
+
+  /** Fails where the name belongs to another pipeline's models. */
+  async checkOwner(name: string, pipeline: string): Promise<void> {
+    const owner = (await this.version(name, 1))?.pipeline ?? pipeline;
+    if (owner !== pipeline) throw new InputError(`The name ${name} holds ${owner} models. Choose another with --name.`);
+  }
+
+  /**
+   * Writes the version, then moves `current` if the gate allows. Answers undefined where `current` is no longer the
+   * rival that the caller compared with, who should compare again. It is safe to repeat.
+   */
+  async publish(request: PublishRequest): Promise<Publication | undefined> {
+    const { name, candidate, rival } = request;
+    const pointer = await this.pointers.readTagged(pointerKey(name));
+    const current = pointer && (await this.version(name, pointer.value.version));
+    if (current && sameModel(current, candidate)) {
+      const reason = current.runId === request.runId ? current.gate.reason : 'it is the same model as before';
+      return { name, version: current.version, promoted: true, reason };
+    }
+    if (current?.version !== rival?.version) return undefined;
+    const gate = judge(candidate, rival);
+    const version = await this.add(request, gate);
+    if (gate.passed && !(await this.pointers.swap(pointerKey(name), { version }, pointer?.tag))) return undefined;
+    return { name, version, promoted: gate.passed, reason: gate.reason };
+  }
+
+  private async add({ name, pipeline, runId, candidate }: PublishRequest, gate: Verdict): Promise<number> {
+    const known = await this.versions(name);
+    const same = known.find((version) => sameModel(version, candidate));
+    if (same) return same.version;
+    for (let version = (known.at(-1)?.version ?? 0) + 1; ; version++) {
+      const record = { ...candidate, name, version, pipeline, runId, createdAt: new Date().toISOString(), gate };
+      if (await this.records.swap(versionKey(name, version), record, undefined)) return version;
+      const winner = await this.version(name, version);
+      if (winner && sameModel(winner, candidate)) return version;
+    }
+  }
+}

@@ -1,0 +1,27 @@
+// What the reports' scripts share. This file runs in the browser.
+
+/** Series colours, which follow the light or dark theme. */
+export const COLOURS = ['var(--c1)', 'var(--c2)', 'var(--c3)', 'var(--c4)', 'var(--c5)'];
+
+export function element<T extends HTMLElement>(id: string): T {
+  return document.getElementById(id) as T;
+}
+
+export function reportData<T>(): T {
+  return JSON.parse(element('data').textContent ?? '');
+}
+
+/** Draws a chart into a box, if the page has it, and again when its width or the theme changes. Answers a redraw. */
+export function mount(id: string, draw: (width: number) => Element): () => void {
+  const box = document.getElementById(id);
+  if (!box) return () => {};
+  let width = 0;
+  const redraw = (): void => {
+    width = box.clientWidth;
+    box.replaceChildren(draw(width));
+  };
+  redraw();
+  window.addEventListener('resize', () => box.clientWidth !== width && redraw());
+  matchMedia('(prefers-color-scheme: dark)').addEventListener('change', redraw);
+  return redraw;
+}

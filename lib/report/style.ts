@@ -1,0 +1,48 @@
+export const STYLE = `
+:root {
+  color-scheme: light dark;
+  --page: #f5f6f8; --card: #fff; --ink: #1a2230; --faint: #5b6575; --line: #dfe3ea;
+  --c1: #1f66d0; --c2: #d9620f; --c3: #14866d; --c4: #9147c9; --c5: #8a7300; --warn: #fff4d9; --pass: #e2f5ea;
+}
+@media (prefers-color-scheme: dark) {
+  :root {
+    --page: #0f131a; --card: #181e28; --ink: #e6eaf0; --faint: #9aa5b5; --line: #2c3544;
+    --c1: #6ea8ff; --c2: #ffa057; --c3: #4fd1b0; --c4: #c796f0; --c5: #e0c84d; --warn: #3a3014; --pass: #15342a;
+  }
+}
+* { box-sizing: border-box; }
+body {
+  max-width: 1040px; margin: 0 auto; padding: 24px clamp(10px, 3vw, 24px) 48px; overflow-wrap: anywhere;
+  background: var(--page); color: var(--ink); font: 15px/1.5 system-ui, sans-serif;
+}
+h1 { margin: 0; font-size: clamp(1.5rem, 5vw, 2rem); line-height: 1.2; }
+h2 { margin: 0; font-size: 1.15rem; }
+h3 { margin: 14px 0 4px; font-size: 0.95rem; }
+p { margin: 6px 0 12px; }
+section {
+  margin: 16px 0; padding: clamp(12px, 3vw, 20px);
+  background: var(--card); border: 1px solid var(--line); border-radius: 10px;
+}
+.note, dt, th { color: var(--faint); font-size: 0.875rem; }
+.warning, .passed { margin: 12px 0 0; padding: 8px 12px; border-radius: 8px; background: var(--warn); }
+.passed { background: var(--pass); }
+.scroll { max-height: 420px; overflow: auto; }
+table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
+th, td { padding: 5px 10px 5px 0; border-bottom: 1px solid var(--line); text-align: left; white-space: nowrap; }
+th { position: sticky; top: 0; background: var(--card); font-weight: 500; }
+.n { text-align: right; }
+.tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(130px, 1fr)); gap: 12px; margin: 12px 0; }
+.tiles dd { margin: 0; font-size: 1.2rem; font-weight: 600; }
+.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 300px), 1fr)); gap: 0 20px; }
+.pair.always { grid-template-columns: 1fr 1fr; gap: 0 8px; }
+.pair > *, .chart { min-width: 0; }
+.chart svg { --plot-background: var(--card); }
+.chart figure { margin: 0; }
+.controls { display: flex; flex-wrap: wrap; align-items: center; gap: 8px 12px; margin: 8px 0; }
+.controls input[type=range] { flex: 1 1 160px; accent-color: var(--c1); }
+output { font-variant-numeric: tabular-nums; }
+button, select {
+  max-width: 100%; min-width: 76px; min-height: 38px; padding: 4px 12px; font: inherit; color: inherit;
+  background: var(--page); border: 1px solid var(--line); border-radius: 8px; cursor: pointer;
+}
+`;

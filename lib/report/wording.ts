@@ -1,0 +1,54 @@
+// Figures and tables as the terminal and the report both show them, whatever the machine's locale.
+import type { StepRecord } from '../runs/log.ts';
+import type { Metrics, Publication } from '../runs/result.ts';
+
+export interface TextTable {
+  header: string[];
+  rows: string[][];
+}
+
+export function count(value: number): string {
+  return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+export function figure(value: number | null | undefined, decimals = 3): string {
+  return Number.isFinite(value) ? (value as number).toFixed(decimals) : '–';
+}
+
+export function percent(share: number, decimals = 0): string {
+  return Number.isFinite(share) ? `${(100 * share).toFixed(decimals)}%` : '–';
+}
+
+export function seconds(milliseconds: number): string {
+  return `${(milliseconds / 1000).toFixed(2)} s`;
+}
+
+export function moment(iso: string): string {
+  return iso.slice(0, 19).replace('T', ' ');
+}
+
+export function describePublication({ name, version, promoted, reason }: Publication): string {
+  return `${name} version ${version} is ${promoted ? 'current' : 'stored, but not current'}: ${reason}.`;
+}
+
+export function scoreTable(metrics: Metrics, best?: string): TextTable {
+  const measures = [...new Set(Object.values(metrics).flatMap(Object.keys))];
+  const rows = Object.entries(metrics).map(([model, scores]) => [
+    model === best ? `${model} (best)` : model,
+    ...measures.map((measure) => figure(scores[measure])),
+  ]);
+  return { header: ['model', ...measures], rows };
+}
+
+export function stepTable(steps: StepRecord[]): TextTable {
+  const outcome = ({ cached, attempt }: StepRecord): string =>
+    cached ? 'cached' : attempt > 1 ? `ran, on attempt ${attempt}` : 'ran';
+  const rows = steps.map((step) => [step.step, step.label ?? '', outcome(step), seconds(step.milliseconds)]);
+  return { header: ['step', 'item', 'outcome', 'time'], rows };
+}
+
+/** A warning about what was dropped from a side input, whose rows the result's own counts leave out. */
+export function describeDropped(file: string, dropped: Record<string, number>): string[] {
+  const reasons = Object.entries(dropped).flatMap(([reason, n]) => (n > 0 ? [`${count(n)} dropped: ${reason}`] : []));
+  return reasons.length > 0 ? [`${file}: ${reasons.join('; ')}.`] : [];
+}

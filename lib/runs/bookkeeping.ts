@@ -1,0 +1,77 @@
+import type { Settings } from '../config/schema.ts';
+import { InputError } from '../errors.ts';
+import { type Params, parseParams } from '../pipeline/parse-params.ts';
+import type { Pipeline } from '../pipeline/pipeline.ts';
+import { type Candidate, type PublishRequest, Registry, sameModel, type Version } from '../registry/registry.ts';
+import { REPORT_BODY, type ReportBody } from '../report/body.ts';
+import { renderPage } from '../report/page.ts';
+import type { Artifacts } from '../store/artifacts.ts';
+import type { Ref } from '../store/ref.ts';
+import { RunLog, type RunRecord } from './log.ts';
+import type { Publication, StoredResult } from './result.ts';
+
+/** The activities that keep the run log and the registry. They are never cached, and are not counted as steps. */
+export interface Bookkeeping {
+  openRun(
+    run: Pick<RunRecord, 'runId' | 'pipeline' | 'kind' | 'input' | 'taskQueue'>,
+  ): Promise<{ params: Params; retries: Settings['retries'] }>;
+  completeRun(end: { result: StoredResult; report?: Ref<ReportBody> }): Promise<StoredResult>;
+  failRun(end: { runId: string; status: 'failed' | 'cancelled'; error: string }): Promise<void>;
+  /** The current version, unless there is none or it is the candidate itself. */
+  findRival(query: { name: string; candidate: Candidate }): Promise<Version | undefined>;
+  publishModel(request: PublishRequest): Promise<Publication | undefined>;
+  findModel(query: { name: string; pipeline: string; version?: number }): Promise<Version>;
+}
+
+export function createBookkeeping(settings: Settings, artifacts: Artifacts, pipelines: Pipeline[]): Bookkeeping {
+  const log = new RunLog(artifacts.store);
+  const registry = new Registry(artifacts.store);
+
+  async function close(runId: string, end: Pick<RunRecord, 'status' | 'result' | 'error'>): Promise<void> {
+    const record = await log.get(runId);
+    if (record) await log.save({ ...record, ...end, endedAt: new Date().toISOString() });
+  }
+
+  return {
+    async openRun(run) {
+      const { out, startedAt = new Date().toISOString() } = (await log.get(run.runId)) ?? {};
+      await log.save({ ...run, out, startedAt, status: 'running' });
+      const pipeline = pipelines.find(({ name }) => name === run.pipeline);
+      if (!pipeline) throw new InputError(`This worker has no pipeline named ${run.pipeline}.`);
+      const params = await parseParams(pipeline, run.kind, run.input);
+      await registry.checkOwner(params.name ?? pipeline.name, pipeline.name);
+      return { params, retries: settings.retries };
+    },
+
+    async completeRun({ result, report }) {
+      if (report) {
+        const page = renderPage(await artifacts.load(REPORT_BODY, report), result, await log.stepsOf(result.runId));
+        result.files = { report: { ...(await artifacts.saveBytes(page)), name: 'report.html' }, ...result.files };
+      }
+      await close(result.runId, { status: 'completed', result });
+      return result;
+    },
+
+    failRun: ({ runId, ...end }) => close(runId, end),
+
+    async findRival({ name, candidate }) {
+      const current = await registry.current(name);
+      return current && !sameModel(current, candidate) ? current : undefined;
+    },
+
+    publishModel: (request) => registry.publish(request),
+
+    async findModel({ name, pipeline, version }) {
+      const found = await (version === undefined ? registry.current(name) : registry.version(name, version));
+      if (found) return found;
+      const latest = (await registry.versions(name)).at(-1);
+      if (!latest)
+        throw new InputError(`There is no model named ${name} yet. Train one with: headrace run ${pipeline}`);
+      if (version !== undefined)
+        throw new InputError(`${name} has no version ${version}. Its latest is ${latest.version}.`);
+      throw new InputError(
+        `No version of ${name} has passed the gate: ${latest.gate.reason}. To use it anyway, add --model ${latest.version}.`,
+      );
+    },
+  };
+}

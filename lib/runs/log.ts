@@ -1,0 +1,81 @@
+import { Documents } from '../store/documents.ts';
+import { defineFormat } from '../store/format.ts';
+import type { Store } from '../store/store.ts';
+import type { StoredResult } from './result.ts';
+
+export type RunKind = 'run' | 'predict';
+
+export interface RunRecord {
+  runId: string;
+  pipeline: string;
+  kind: RunKind;
+  /** The workflow's argument, from which the run can be started again. */
+  input: unknown;
+  taskQueue: string;
+  /** The folder, on the machine that started the run, that its files are saved in. */
+  out?: string;
+  status: 'running' | 'completed' | 'failed' | 'cancelled';
+  startedAt: string;
+  endedAt?: string;
+  result?: StoredResult;
+  error?: string;
+}
+
+/** One line of a run's lineage. */
+export interface StepRecord {
+  step: string;
+  label?: string;
+  key: string;
+  input: unknown;
+  output: unknown;
+  cached: boolean;
+  attempt: number;
+  startedAt: string;
+  milliseconds: number;
+}
+
+const RUN = defineFormat<RunRecord>('run', 1);
+const STEP = defineFormat<StepRecord>('run-step', 1);
+
+/** The record of runs in the store, which outlives Temporal's retention of their histories. */
+export class RunLog {
+  private readonly store: Store;
+  private readonly runs: Documents<RunRecord>;
+  private readonly steps: Documents<StepRecord>;
+
+  constructor(store: Store) {
+    this.store = store;
+    this.runs = new Documents(store, RUN);
+    this.steps = new Documents(store, STEP);
+  }
+
+  get(runId: string): Promise<RunRecord | undefined> {
+    return this.runs.read(`${folderOf(runId)}run.json`);
+  }
+
+  save(record: RunRecord): Promise<void> {
+    return this.runs.write(`${folderOf(record.runId)}run.json`, record);
+  }
+
+  /** Newest first. */
+  async list(): Promise<RunRecord[]> {
+    const records = await this.runs.readEach((await this.store.folders('runs/')).map((id) => `runs/${id}/run.json`));
+    return records.sort((a, b) => (a.startedAt < b.startedAt ? 1 : -1));
+  }
+
+  /** The first record of a step stands, so that a resumed run still shows what it computed before it stopped. */
+  async addStep(runId: string, record: StepRecord): Promise<void> {
+    await this.steps.swap(`${folderOf(runId)}steps/${record.key}.json`, record, undefined);
+  }
+
+  /** In the order that they started. */
+  async stepsOf(runId: string): Promise<StepRecord[]> {
+    const records = await this.steps.readAll(`${folderOf(runId)}steps/`);
+    return records.sort((a, b) => (a.startedAt < b.startedAt ? -1 : 1));
+  }
+}
+
+/** A run started from the Temporal UI may have any text as its id. */
+function folderOf(runId: string): string {
+  return `runs/${encodeURIComponent(runId).replaceAll('.', '%2E')}/`;
+}

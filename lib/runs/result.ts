@@ -1,0 +1,63 @@
+import type { Ref } from '../store/ref.ts';
+
+export interface RowCounts {
+  read: number;
+  kept: number;
+  /** By reason. The counts add up to `read − kept`. */
+  dropped: Record<string, number>;
+}
+
+/** By model, then by measure. */
+export type Metrics = Record<string, Record<string, number>>;
+
+export interface Publication {
+  /** The line of versions. */
+  name: string;
+  version: number;
+  /** Whether this version is now the current one. */
+  promoted: boolean;
+  reason: string;
+}
+
+/** What `run` and `predict` print with `--json`. `File` is a path there, and a ref in the workflow's own result. */
+export interface RunResult<File = string> {
+  runId: string;
+  pipeline: string;
+  rows: RowCounts;
+  /** On the test rows. A prediction has none. */
+  metrics?: Metrics;
+  /** Chosen on validation data. */
+  best?: string;
+  published?: Publication;
+  /** The version that a prediction used. */
+  model?: { name: string; version: number };
+  steps: { ran: number; cached: number };
+  /** The same counts, step by step. */
+  stages: StageProgress[];
+  warnings: string[];
+  files: Record<string, File>;
+  /** The pipeline's own figures. */
+  details?: Record<string, unknown>;
+}
+
+/** A workflow's result. Each file's `name` is the one that it is saved under. */
+export type StoredResult = RunResult<Ref & { name: string }>;
+
+export interface StageProgress {
+  step: string;
+  done: number;
+  total: number;
+  cached: number;
+}
+
+export function sumRows(parts: RowCounts[]): RowCounts {
+  const sum: RowCounts = { read: 0, kept: 0, dropped: {} };
+  for (const { read, kept, dropped } of parts) {
+    sum.read += read;
+    sum.kept += kept;
+    for (const [reason, count] of Object.entries(dropped)) {
+      if (count > 0) sum.dropped[reason] = (sum.dropped[reason] ?? 0) + count;
+    }
+  }
+  return sum;
+}

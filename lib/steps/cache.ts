@@ -1,0 +1,38 @@
+import type { Artifacts } from '../store/artifacts.ts';
+import { Documents } from '../store/documents.ts';
+import { defineFormat } from '../store/format.ts';
+import { refsIn } from '../store/ref.ts';
+
+export interface CacheEntry {
+  output: unknown;
+  /** The run that computed it. */
+  runId: string;
+}
+
+const CACHE_ENTRY = defineFormat<CacheEntry>('step-cache-entry', 1);
+
+export class StepCache {
+  private readonly artifacts: Artifacts;
+  private readonly entries: Documents<CacheEntry>;
+
+  constructor(artifacts: Artifacts) {
+    this.artifacts = artifacts;
+    this.entries = new Documents(artifacts.store, CACHE_ENTRY);
+  }
+
+  /** An entry counts only while every artifact that it points to is still there. */
+  async get(key: string): Promise<CacheEntry | undefined> {
+    const entry = await this.entries.readIfWhole(pathOf(key));
+    if (!entry) return undefined;
+    const present = await Promise.all(refsIn(entry.output).map((ref) => this.artifacts.has(ref)));
+    return present.every(Boolean) ? entry : undefined;
+  }
+
+  set(key: string, entry: CacheEntry): Promise<void> {
+    return this.entries.write(pathOf(key), entry);
+  }
+}
+
+function pathOf(key: string): string {
+  return `cache/${key.slice(0, 2)}/${key}.json`;
+}

@@ -1,0 +1,15 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { FileRef } from '../store/ref.ts';
+import type { StepContext } from './step.ts';
+
+/** Stores a result file that is made in pieces, without holding it all in memory. */
+export async function saveText(
+  name: string,
+  pieces: Iterable<string> | AsyncIterable<string>,
+  { artifacts, scratch }: StepContext,
+): Promise<FileRef> {
+  const path = join(scratch, name);
+  await writeFile(path, pieces);
+  return { ...(await artifacts.saveFile(path)), name };
+}

@@ -1,0 +1,36 @@
+import type { Readable } from 'node:stream';
+
+export interface StoredBytes {
+  bytes: Buffer;
+  /** Changes whenever the bytes do. */
+  tag: string;
+}
+
+export interface StoredKey {
+  key: string;
+  size: number;
+  modified: Date;
+}
+
+/** Bytes under slash-separated keys. Every write is atomic: a reader sees the old bytes or the new, never a part. */
+export interface Store {
+  /** The folder's absolute path, or `s3://bucket/prefix`. */
+  readonly location: string;
+  get(key: string): Promise<StoredBytes | undefined>;
+  stream(key: string): Promise<Readable | undefined>;
+  has(key: string): Promise<boolean>;
+  put(key: string, body: Uint8Array | Readable): Promise<void>;
+  /** Writes only if the key still has this tag or, given no tag, does not exist. Says whether it wrote. */
+  swap(key: string, body: Uint8Array, tag: string | undefined): Promise<boolean>;
+  /** Every key below a prefix that ends in a slash, in order. */
+  list(prefix: string): Promise<StoredKey[]>;
+  /** The names directly below a prefix that have keys below them, in order. */
+  folders(prefix: string): Promise<string[]>;
+  delete(key: string): Promise<void>;
+  /** Where the key lies on this machine's disk, for a store that keeps it there. */
+  pathOf?(key: string): string;
+}
+
+export function isS3(location: string): boolean {
+  return location.startsWith('s3://');
+}

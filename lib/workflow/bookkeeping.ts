@@ -1,0 +1,7 @@
+import { proxyActivities } from '@temporalio/workflow';
+import type { Bookkeeping } from '../runs/bookkeeping.ts';
+import { activityOptions } from './state.ts';
+
+export function bookkeeping(): Bookkeeping {
+  return proxyActivities<Bookkeeping>(activityOptions('io'));
+}

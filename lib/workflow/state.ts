@@ -1,0 +1,50 @@
+import { type ActivityOptions, setCurrentDetails, workflowInfo } from '@temporalio/workflow';
+import type { Settings } from '../config/schema.ts';
+import type { StageProgress } from '../runs/result.ts';
+import { HEARTBEAT_TIMEOUT_MS, type Pool, poolQueue } from '../steps/protocol.ts';
+
+export interface RunState {
+  runId: string;
+  pipeline: string;
+  /** The line of model versions. */
+  name: string;
+  force: string[];
+  retries: Settings['retries'];
+}
+
+// Temporal gives each workflow execution its own copy of a module's variables.
+export const run: RunState = {
+  runId: '',
+  pipeline: '',
+  name: '',
+  force: [],
+  // These hold only until the first activity has answered with the configured ones.
+  retries: { attempts: 6, firstDelaySeconds: 1, maxDelaySeconds: 60, timeoutMinutes: 5 },
+};
+
+export const stages: StageProgress[] = [];
+
+export function advance(step: string, change: Partial<Omit<StageProgress, 'step'>>): void {
+  if (!stages.some((stage) => stage.step === step)) stages.push({ step, done: 0, total: 0, cached: 0 });
+  const stage = stages.find((candidate) => candidate.step === step) as StageProgress;
+  stage.total += change.total ?? 0;
+  stage.done += change.done ?? 0;
+  stage.cached += change.cached ?? 0;
+  const rows = stages.map(({ step, done, total, cached }) => `| ${step} | ${done}/${total} | ${cached} |`);
+  setCurrentDetails(['| Step | Done | Cached |', '|---|---|---|', ...rows].join('\n'));
+}
+
+export function activityOptions(pool: Pool): ActivityOptions {
+  const { attempts, firstDelaySeconds, maxDelaySeconds, timeoutMinutes } = run.retries;
+  return {
+    taskQueue: poolQueue(workflowInfo().taskQueue, pool),
+    startToCloseTimeout: timeoutMinutes * 60_000,
+    heartbeatTimeout: HEARTBEAT_TIMEOUT_MS,
+    retry: {
+      maximumAttempts: attempts,
+      initialInterval: firstDelaySeconds * 1000,
+      maximumInterval: Math.max(maxDelaySeconds, firstDelaySeconds) * 1000,
+      backoffCoefficient: 2,
+    },
+  };
+}

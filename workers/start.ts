@@ -1,0 +1,76 @@
+import { fileURLToPath } from 'node:url';
+import { NativeConnection, Worker, type WorkerOptions } from '@temporalio/worker';
+import type { Cluster } from '../lib/client/cluster.ts';
+import type { Settings } from '../lib/config/schema.ts';
+import type { Pipeline } from '../lib/pipeline/pipeline.ts';
+import { ProcessPool } from '../lib/steps/process-pool.ts';
+import { type Pool, poolQueue } from '../lib/steps/protocol.ts';
+import { sweepScratch } from '../lib/steps/scratch.ts';
+import { createPoolActivities } from './activities.ts';
+import { engineLog } from './logging.ts';
+
+export interface PoolOptions {
+  settings: Settings;
+  pipelines: Pipeline[];
+  pools: readonly Pool[];
+  taskQueue: string;
+  /** May still be starting: the workers get ready meanwhile. */
+  cluster: Cluster | Promise<Cluster>;
+  /** How long running steps get to finish when the pools stop. Default: 0, so they are handed back at once. */
+  graceSeconds?: number;
+  /** The path of the bundled workflows. Default: the built-in pipelines'. */
+  workflowBundle?: string;
+}
+
+export interface RunningPools {
+  /** Settles when the workers have ended, and rejects if one of them crashed. */
+  ended: Promise<void>;
+  stop(): Promise<void>;
+}
+
+const BUNDLE = fileURLToPath(new URL('../workflows/workflows.bundle.js', import.meta.url));
+
+/** Runs pools in this process. The `io` pool also runs the workflows. */
+export async function startPools(options: PoolOptions): Promise<RunningPools> {
+  const { settings, pools, taskQueue, graceSeconds = 0, workflowBundle = BUNDLE } = options;
+  const log = engineLog();
+  const processes = new ProcessPool((text) => log.info(text.trimEnd()));
+  try {
+    if (pools.includes('cpu')) processes.warm(Math.min(2, settings.pools.cpu));
+    await sweepScratch(settings.home);
+    const activities = await createPoolActivities(settings, options.pipelines, processes);
+    const { namespace, connection: address } = await options.cluster;
+    const connection = await NativeConnection.connect(address);
+
+    const shared = { connection, namespace, shutdownGraceTime: graceSeconds * 1000 };
+    const plans: WorkerOptions[] = pools.map((pool) => ({
+      ...shared,
+      taskQueue: poolQueue(taskQueue, pool),
+      activities: activities[pool],
+      maxConcurrentActivityTaskExecutions: settings.pools[pool],
+      // A cancellation reaches a step only in the answer to a heartbeat.
+      maxHeartbeatThrottleInterval: 2000,
+    }));
+    if (pools.includes('io')) plans.push({ ...shared, taskQueue, workflowBundle: { codePath: workflowBundle } });
+    const workers = await Promise.all(plans.map((plan) => Worker.create(plan)));
+
+    const shutDown = (): void => {
+      for (const worker of workers) if (worker.getState() === 'RUNNING') worker.shutdown();
+    };
+    const runs = workers.map((worker) => worker.run().finally(shutDown));
+    const ended = Promise.allSettled(runs).then(async () => {
+      await Promise.all([processes.close(), connection.close()]);
+      await Promise.all(runs);
+    });
+    return {
+      ended,
+      stop: () => {
+        shutDown();
+        return ended;
+      },
+    };
+  } catch (error) {
+    await processes.close();
+    throw error;
+  }
+}

@@ -1,0 +1,2 @@
+export { fanOutPart } from '../lib/workflow/fan-out.ts';
+export { taxi, taxiPredict } from './taxi.ts';

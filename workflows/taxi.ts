@@ -1,0 +1,53 @@
+import type { Task, TaxiModel, TaxiParams, TaxiPredictParams } from '../activities/taxi/types.ts';
+import { fanOut } from '../lib/workflow/fan-out.ts';
+import { findModel, publish } from '../lib/workflow/models.ts';
+import { pick } from '../lib/workflow/pick.ts';
+import { defineWorkflow } from '../lib/workflow/track.ts';
+import { readInputs, steps } from './taxi-inputs.ts';
+
+const label = ({ learner, districts: [from, to] }: Task): string => `${learner.model}, districts ${from + 1}–${to}`;
+
+export const taxi = defineWorkflow('taxi', 'run', async (params: TaxiParams) => {
+  const { inputs, region, simulated, warnings } = await readInputs(
+    params,
+    pick(params, 'area', 'timeZone'),
+    'simulate',
+  );
+  const { table, split, rows, ...joined } = await steps.features({
+    ...inputs,
+    ...pick(params, 'testFrom', 'minPickups', 'horizon', 'country', 'weatherIsForecast'),
+    zones: region.zones,
+    recipe: pick(params, 'models', 'trees', 'depth', 'rounds', 'leaves', 'loss', 'seed'),
+  });
+
+  const trials = await fanOut(steps.validate, joined.trials, { label });
+  const { best, intervals, experiments, ...plan } = await steps.select({
+    table,
+    split,
+    trials,
+    ...pick(params, 'folds', 'seed'),
+  });
+  const [trained, folds] = await Promise.all([
+    fanOut(steps.train, plan.tasks, { label }),
+    fanOut(steps.backtest, plan.folds),
+  ]);
+
+  const evaluation = await steps.evaluate({ table, test: split.test, trained, best, intervals, region, simulated });
+  const { candidate, predictions, details } = evaluation;
+  const report = await steps.report({ candidate, rows: evaluation.rows, experiments, folds });
+  const published = await publish(candidate, (current) =>
+    steps.compare({ ...inputs, candidate: candidate.model, current }),
+  );
+
+  warnings.push(...joined.warnings);
+  const { metrics } = candidate;
+  return { rows, metrics, best, published, warnings, files: { predictions }, details: { ...details, folds }, report };
+});
+
+export const taxiPredict = defineWorkflow('taxi', 'predict', async (params: TaxiPredictParams) => {
+  const { model, used, warnings } = await findModel<TaxiModel>(params.model);
+  const read = await readInputs(params, model.region, 'nothing');
+  const { predictions, rows, details, ...predicted } = await steps.predict({ ...read.inputs, model });
+  warnings.push(...read.warnings, ...predicted.warnings);
+  return { rows, model: used, warnings, files: { predictions }, details };
+});
