@@ -1,11 +1,28 @@
-import { defineConfig } from 'vitest/config';
+import { dirname, join, relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { defineConfig, type Plugin } from 'vitest/config';
+
+const root = dirname(fileURLToPath(import.meta.url));
+const SOURCE = /^(index\.ts$|(activities|cli|infra|lib|workers|workflows)[\\/])/;
+
+/** Tests import the source and run its build, which is where the kernels, bundles and child processes are. */
+const runTheBuild: Plugin = {
+  name: 'run-the-build',
+  enforce: 'pre',
+  resolveId(specifier, importer) {
+    const path = importer && specifier.startsWith('.') ? relative(root, resolve(dirname(importer), specifier)) : '';
+    return SOURCE.test(path) ? join(root, 'dist', path.replace(/\.ts$/, '.js')) : undefined;
+  },
+};
 
 export default defineConfig({
+  plugins: [runTheBuild],
   test: {
     include: ['test/**/*.test.ts'],
-    testTimeout: 120_000,
+    testTimeout: 180_000,
     hookTimeout: 300_000,
     maxWorkers: 2,
+    server: { deps: { external: [/\/dist\//] } },
     env: { AWS_EC2_METADATA_DISABLED: 'true', HEADRACE_OFFLINE: '1' },
   },
 });

@@ -32,6 +32,8 @@ export interface Cleaned {
   name: string;
   counts: Ref<Counts>;
   rows: RowCounts;
+  /** Why no row has a place that can be used. Beside other files it is a warning; alone, an error. */
+  unusable?: string;
   warnings: string[];
 }
 
@@ -52,12 +54,13 @@ export const clean = step(import.meta, async (input: CleanInput, context): Promi
     const warnings: string[] = [];
 
     let groups = await groupTrips(table, columns, options);
-    if (!input.area && rowsWith(groups, 'outside the area') > rowsWith(groups, '')) {
+    const first = rowsByFault(groups);
+    if (!input.area && first[FAULTS.indexOf('outside the area')] > first[0]) {
       groups = await groupTrips(table, columns, { ...options, area: await areaAround(table, columns) });
       if (!input.timeZone)
         warnings.push("The trips are not in New York. Set --time-zone and --country for the city's own.");
     }
-    await refuseUnusable(table, groups);
+    const unusable = await checkGroups(table, groups);
     const known = [columns.time, columns.clock, columns.count];
     if (!columns.place && table.columns.some((column) => !known.includes(column) && !/^min/i.test(column.name))) {
       warnings.push(`${table.name} is read as one place. If a column holds zones, name it with --zone-column.`);
@@ -65,13 +68,15 @@ export const clean = step(import.meta, async (input: CleanInput, context): Promi
 
     const { counts, rows } = tallyGroups(groups, input.timeZone ?? NEW_YORK.timeZone);
     const placing = !columns.place ? 'single' : byCoordinates && !zones ? 'grid' : 'zone';
-    return { name: table.name, counts: await artifacts.save(COUNTS, { placing, ...counts }), rows, warnings };
+    return { name: table.name, counts: await artifacts.save(COUNTS, { placing, ...counts }), rows, unusable, warnings };
   });
 });
 
-function rowsWith({ rows, fault, isDropoff }: Groups, reason: (typeof FAULTS)[number]): number {
-  const code = FAULTS.indexOf(reason);
-  return sum(rows.filter((_, at) => fault[at] === code && !isDropoff[at]));
+/** The rows with each of `FAULTS`. */
+function rowsByFault({ rows, fault, isDropoff }: Groups): number[] {
+  const totals = FAULTS.map(() => 0);
+  for (let at = 0; at < rows.length; at++) if (!isDropoff[at]) totals[fault[at]] += rows[at];
+  return totals;
 }
 
 async function areaAround(table: Table, { place }: TripColumns): Promise<Box> {
@@ -88,18 +93,16 @@ async function areaAround(table: Table, { place }: TripColumns): Promise<Box> {
 }
 
 /** A few faulty rows are dropped and counted. A table made of them is the wrong table, or is being misread. */
-async function refuseUnusable(table: Table, groups: Groups): Promise<void> {
-  const rows = FAULTS.map((reason) => rowsWith(groups, reason));
-  const unreadable =
-    rowsWith(groups, 'more cells than the header') +
-    rowsWith(groups, 'no readable time') +
-    rowsWith(groups, 'no readable count');
+async function checkGroups(table: Table, groups: Groups): Promise<Cleaned['unusable']> {
+  const rows = rowsByFault(groups);
+  const commonest = rows.indexOf(Math.max(...rows.slice(1)), 1);
   if (sum(rows) === 0) throw new InputError('it has no rows.', { file: table.name });
-  if (rows[0] === 0 || unreadable > sum(rows) / 2)
-    throw await groups.explain(rows.indexOf(Math.max(...rows.slice(1)), 1));
+  if (sum(rows.slice(1, FAULTS.indexOf('no place'))) > sum(rows) / 2) throw await groups.explain(commonest);
+  if (rows[0] === 0) return (await groups.explain(commonest)).message;
   const hours = new Set(groups.hour.filter((_, at) => groups.fault[at] === 0 && !groups.isDropoff[at]));
   if (hours.size > 2 && [...hours].every((hour) => hourOfDay(hour) === 0)) {
     const cause = 'its times are dates with no hour, and the forecast is hourly. Is --time-column needed?';
     throw new InputError(cause, { file: table.name });
   }
+  return undefined;
 }

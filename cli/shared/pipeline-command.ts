@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../lib/errors.ts';
-import { type Field, fieldsOf } from '../../lib/pipeline/fields.ts';
+import { type Field, fieldsOf, usageOf } from '../../lib/pipeline/fields.ts';
 import type { Pipeline } from '../../lib/pipeline/pipeline.ts';
 import { parseJson } from '../../lib/read/json.ts';
 import type { RunKind } from '../../lib/runs/log.ts';
@@ -35,11 +35,8 @@ export function addOutputOptions(command: Command): Command {
 }
 
 function optionOf(field: Field): Option {
-  if (field.type === 'boolean') {
-    return new Option(field.default ? field.flag.replace('--', '--no-') : field.flag, field.description);
-  }
-  const help = field.default === undefined ? field.description : `${field.description} (default: ${field.default})`;
-  const option = new Option(`${field.flag} <${field.value}${field.files ? '...' : ''}>`, help);
+  const shown = field.default === undefined || field.type === 'boolean' ? '' : ` (default: ${field.default})`;
+  const option = new Option(usageOf(field), field.description + shown);
   return field.list ? option.argParser((value, earlier: string[] = []) => [...earlier, value]) : option;
 }
 

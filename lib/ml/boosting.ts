@@ -35,8 +35,9 @@ export function fitBoosting(examples: Examples, options: BoostingOptions, random
   const { x, y, weights } = examples;
   const loss = createLoss(options.loss, options.quantile);
   const { multiplies } = loss;
-  const grower = new Grower(x, options);
   const bias = loss.bias(y, combine(multiplies, new Float64Array(x.rows), examples.start));
+  if (options.trees === 0) return { multiplies, bias, ensemble: toEnsemble([]) };
+  const grower = new Grower(x, options);
   const fitted = combine(multiplies, new Float64Array(x.rows).fill(bias), examples.start);
   const allRows = Uint32Array.from({ length: x.rows }, (_, row) => row);
 

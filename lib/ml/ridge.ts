@@ -1,5 +1,5 @@
-import { CholeskyDecomposition, Matrix as Dense } from 'ml-matrix';
 import type { Matrix } from './matrix.ts';
+import { solveSymmetric } from './solve.ts';
 
 export interface Ridge {
   intercept: number;
@@ -35,18 +35,15 @@ export function fitRidge(x: Matrix, y: ArrayLike<number>, penalty: number): Ridg
     total += y[row];
   }
 
-  const covariance = (i: number, j: number): number =>
-    gram[Math.max(i, j) * columns + Math.min(i, j)] - rows * (means[i] * means[j]);
+  const covariance = (i: number, j: number): number => gram[i * columns + j] - rows * means[i] * means[j];
   // A constant column gets a scale of zero, and so a weight of zero.
   const scales = means.map((_, i) =>
     covariance(i, i) > 1e-9 * gram[i * columns + i] ? (covariance(i, i) / rows) ** -0.5 : 0,
   );
-  const system = Array.from(means, (_, i) =>
-    Array.from(means, (_, j) => covariance(i, j) * (scales[i] * scales[j]) + (i === j ? penalty : 0)),
-  );
-  const targets = Array.from(moments, (moment, i) => (moment - means[i] * total) * scales[i]);
-  const solution = new CholeskyDecomposition(system).solve(Dense.columnVector(targets));
-  const weights = scales.map((scale, i) => solution.get(i, 0) * scale);
+  const standardised = (i: number, j: number): number =>
+    covariance(i, j) * scales[i] * scales[j] + (i === j ? penalty : 0);
+  const targets = moments.map((moment, i) => (moment - means[i] * total) * scales[i]);
+  const weights = solveSymmetric(standardised, targets).map((weight, i) => weight * scales[i]);
   return { intercept: weights.reduce((rest, weight, i) => rest - weight * means[i], total / rows), weights, means };
 }
 

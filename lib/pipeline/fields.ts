@@ -46,3 +46,9 @@ function unwrap(schema: z.ZodType): z.ZodType {
     ? unwrap(schema.unwrap() as z.ZodType)
     : schema;
 }
+
+/** As `--help` shows it. A switch that is on by default has a flag that turns it off. */
+export function usageOf({ flag, type, value, files, default: fallback }: Field): string {
+  if (type === 'boolean') return fallback ? flag.replace('--', '--no-') : flag;
+  return `${flag} <${value}${files ? '...' : ''}>`;
+}

@@ -11,6 +11,7 @@ interface Scanned {
   packages: string[];
 }
 
+const REQUIRED = /createRequire\(import\.meta\.url\)\(['"]([^'"]+)/g;
 const SCRIPT = /\.[cm]?[jt]s$/;
 const ASSET = /new URL\(\s*['"](\.[^'"]+)['"]\s*,\s*import\.meta\.url/g;
 
@@ -45,7 +46,8 @@ function scan(url: string): Scanned {
   const imported = parse(source)[0].flatMap((entry) =>
     'specifier' in entry && entry.specifier && !('typeOnly' in entry && entry.typeOnly) ? [entry.specifier] : [],
   );
-  for (const specifier of [...imported, ...Array.from(source.matchAll(ASSET), (match) => match[1])]) {
+  const named = [...source.matchAll(ASSET), ...source.matchAll(REQUIRED)].map((match) => match[1]);
+  for (const specifier of [...imported, ...named]) {
     if (specifier.startsWith('.')) scanned.files.push(...resolveFile(specifier, url));
     else if (!isBuiltin(specifier)) scanned.packages.push(packageVersion(specifier, url));
   }

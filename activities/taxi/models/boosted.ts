@@ -22,9 +22,9 @@ export interface BoostedModel {
 export const LEAD_BANDS = [1, 2, 4, 8, 16];
 
 const TREES = { learningRate: 0.05, maxDepth: 12, minLeafRows: 200, penalty: 10, featureShare: 0.5, bins: 64 };
-const PATIENCE = 25;
+const PATIENCE = 20;
 /** Beyond these, rows are sampled. They bound time and memory whatever the size of the table. */
-const MOST_ROWS = { boosting: 1_000_000, outlook: 300_000, stopping: 100_000, linear: 100_000 };
+const MOST_ROWS = { boosting: 1_000_000, outlook: 100_000, stopping: 100_000, linear: 100_000 };
 
 interface Rows {
   x: Matrix;

@@ -13,7 +13,7 @@ import { weatherData } from './statistics.ts';
 
 export function map({ districts, hours, best, map }: ReportData, rows: TestRows): Html | false {
   const note = [
-    'Click a district to see its week.',
+    `Predicted by ${best}. Click a district to see its week.`,
     map.geographic ? '' : 'The districts are tiles, busiest first, as their shapes are unknown: --zones gives them.',
     hours.length < rows.hours.length ? `The first ${count(hours.length)} test hours are shown.` : '',
   ];
@@ -25,7 +25,7 @@ export function map({ districts, hours, best, map }: ReportData, rows: TestRows)
       html`<div class="controls"><button id="play" type="button">Play</button>
 <input id="hour" type="range" min="0" max="${hours.length - 1}" aria-label="Hour"><output id="clock"></output></div>
 <div class="pair always"><div><h3>Actual</h3>${chart('map-actual')}</div>
-<div><h3>Predicted by ${best}</h3>${chart('map-predicted')}</div></div>${chart('map-legend')}`,
+<div><h3>Predicted</h3>${chart('map-predicted')}</div></div>${chart('map-legend')}`,
     )
   );
 }
@@ -109,7 +109,7 @@ export function trips(counts: Table, data: ReportData): Html {
     ['pickups', count(total)],
     ['hours with data', `${count(hours.length)} of ${count(counts.hours)}`],
     ['in modelled districts', percent(sum(pickups.own.filter((n) => n > 0)) / total, 1)],
-    [`busiest hour, ${formatHour(start + peak)}`, count(pickups.city[peak])],
+    [`peak, ${formatHour(start + peak)}`, count(pickups.city[peak])],
   ];
   if (venues.length > 0) figures.push(['venues in use', count(venues.length)]);
   const daily = data.trips.perDay.some((trips) => trips !== null) && html`<h3>Pickups a day</h3>${chart('per-day')}`;

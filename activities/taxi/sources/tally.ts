@@ -42,13 +42,16 @@ export function tallyGroups(groups: Groups, timeZone: string): { counts: Omit<Co
   const indexOfId = new Map(districts.map((id, index) => [id, index]));
   const indexOfPlace = new Map(places.map((place) => [place, indexOfId.get(groups.districtOf(place)) as number]));
   const tally = (entries: number[]): Tally => {
-    const keys = new Float64Array(hour.length);
-    for (const at of entries) keys[at] = hour[at] * districts.length + (indexOfPlace.get(groups.place[at]) as number);
-    entries.sort((a, b) => keys[a] - keys[b]);
+    // Two spellings of one zone id meet here, so equal keys are added up.
+    const keyOf = (at: number): number => hour[at] * districts.length + (indexOfPlace.get(groups.place[at]) as number);
+    const totals = new Map<number, number>();
+    for (const at of entries) totals.set(keyOf(at), (totals.get(keyOf(at)) ?? 0) + groups.trips[at]);
+    const keys = Float64Array.from(totals.keys()).sort();
+    const hours = new Int32Array(keys.map((key) => Math.floor(key / districts.length)));
     return {
-      hour: new Int32Array(entries.map((at) => hour[at])),
-      district: new Int32Array(entries.map((at) => keys[at] - hour[at] * districts.length)),
-      count: new Float32Array(entries.map((at) => groups.trips[at])),
+      hour: hours,
+      district: hours.map((at, index) => keys[index] - at * districts.length),
+      count: new Float32Array(keys.map((key) => totals.get(key) as number)),
     };
   };
   const spans = covered.flatMap((span) => splitAt(span, changes));

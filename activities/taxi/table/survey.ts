@@ -25,7 +25,13 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
   const files: { name: string; ref: Ref<Counts>; placing: Placing; spans: Span[]; trips: number }[] = [];
   const [rows, warnings] = [[] as RowCounts[], cleaned.flatMap((file) => file.warnings)];
   let hasDropoffs = false;
-  for (const { name, counts: ref, rows: own } of cleaned) {
+  if (cleaned.every(({ unusable }) => unusable)) throw new InputError(cleaned[0].unusable as string);
+  for (const { name, counts: ref, rows: own, unusable } of cleaned) {
+    if (unusable) {
+      warnings.push(unusable);
+      rows.push(own);
+      continue;
+    }
     const twin = files.find((file) => file.ref.sha256 === ref.sha256);
     if (twin) {
       warnings.push(

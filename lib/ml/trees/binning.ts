@@ -1,13 +1,13 @@
 import type { Matrix } from '../matrix.ts';
 
-const SAMPLE_ROWS = 20_000;
+const SAMPLE_ROWS_PER_BIN = 80;
 
 /**
  * Each feature's ascending cut points, at its quantiles. Bin 0 holds the missing values, and bin b holds those up to
  * `cuts[b − 1]`, so the last cut is always Infinity.
  */
 export function findCuts({ rows, columns, values }: Matrix, binCount: number): Float32Array[] {
-  const size = Math.min(rows, SAMPLE_ROWS);
+  const size = Math.min(rows, SAMPLE_ROWS_PER_BIN * binCount);
   const sample = new Float32Array(size);
   return Array.from({ length: columns }, (_, column) => {
     let known = 0;

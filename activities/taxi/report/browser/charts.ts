@@ -4,7 +4,7 @@ import type { ReportData } from '../data.ts';
 import { DAY_NAMES, dateOf } from './labels.ts';
 
 function plot(id: string, options: Plot.PlotOptions): void {
-  mount(id, (width) => Plot.plot({ width, height: 220, style: { fontSize: '12px' }, ...options }));
+  mount(id, (width) => Plot.plot({ width, height: 220, marginBottom: 38, style: { fontSize: '12px' }, ...options }));
 }
 
 export function mountCharts({ districts, importance, trips, weather }: ReportData): void {
@@ -13,7 +13,7 @@ export function mountCharts({ districts, importance, trips, weather }: ReportDat
   const dots = (y: string): Plot.Markish[] => [
     Plot.dot(busy, { x: 'mean', y, fill: COLOURS[0], fillOpacity: 0.7, title: 'name', tip: true }),
   ];
-  plot('rmse', { x, y: { grid: true, zero: true, label: 'RMSE' }, marginBottom: 38, marks: dots('rmse') });
+  plot('rmse', { x, y: { grid: true, zero: true, label: 'RMSE' }, marks: dots('rmse') });
   plot('mpe', {
     x,
     y: { grid: true, zero: true, percent: true, label: 'MPE, %' },
@@ -61,7 +61,7 @@ export function mountCharts({ districts, importance, trips, weather }: ReportDat
 function bars(shares: [string, number][]): Plot.PlotOptions {
   const y = ([feature]: [string, number]): string => feature;
   return {
-    height: 22 * shares.length + 28,
+    height: 22 * shares.length + 40,
     marginLeft: 8,
     x: { tickFormat: '~%', ticks: 4, label: null },
     y: { axis: null, domain: shares.map(y) },

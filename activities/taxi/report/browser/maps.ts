@@ -28,7 +28,7 @@ export function mountMaps({ districts, hours, map }: ReportData, week: WeekChart
       role: 'img',
       'aria-label': `${side} pickups`,
     });
-    root.style.cssText = 'width: 100%; max-height: 480px; display: block';
+    root.style.cssText = 'width: 100%; max-height: 480px; display: block; background: var(--page); border-radius: 8px';
     const shapes = districts.map(({ path }, index) => {
       const shape = svg('path', { ...hairline, d: path, cursor: 'pointer', 'data-district': index });
       shape.append(svg('title'));

@@ -40,6 +40,7 @@ export function mountWeek({ districts, hours, best }: ReportData): WeekChart {
     return Plot.plot({
       width,
       height: 280,
+      marginBottom: 38,
       style: { fontSize: '12px' },
       x: { ticks: 'day', tickFormat: '%a\n%-d', label: null },
       y: { grid: true, label: 'pickups', zero: true },

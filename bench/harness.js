@@ -1,0 +1,114 @@
+// What the benchmarks share. Each prints ratios to a peer that is measured in the same run.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { loadSettings } from '../dist/lib/config/load.js';
+import { Artifacts } from '../dist/lib/store/artifacts.js';
+import { FolderStore } from '../dist/lib/store/folder.js';
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const root = mkdtempSync(join(tmpdir(), 'headrace-bench-'));
+process.on('exit', () => rmSync(root, { recursive: true, force: true }));
+
+export const scratch = () => mkdtempSync(join(root, 'x'));
+export const realData = (path) => join(process.env.HEADRACE_DATA ?? here('../../shared/data'), path);
+
+/** Runs the parts that the command line names, or all. */
+export async function runParts(parts) {
+  const wanted = process.argv.slice(2);
+  for (const name of wanted.length > 0 ? wanted : Object.keys(parts)) {
+    if (!parts[name]) throw new Error(`No part ${name}. There are: ${Object.keys(parts).join(', ')}`);
+    await parts[name]();
+  }
+}
+
+/** Runs a Python peer, in an environment that is set up on first need, and answers with the JSON that it prints last. */
+export function peer(script, ...args) {
+  const [venv, requirements] = [here('.venv'), here(`peers/${script.split('-')[0]}.txt`)];
+  const stamp = join(venv, basename(requirements));
+  if (!existsSync(stamp) || !readFileSync(stamp).equals(readFileSync(requirements))) {
+    execFileSync('python3', ['-m', 'venv', venv], { stdio: 'inherit' });
+    execFileSync(join(venv, 'bin/pip'), ['install', '--quiet', '-r', requirements], { stdio: 'inherit' });
+    writeFileSync(stamp, readFileSync(requirements));
+  }
+  // A pinned BLAS kernel would slow the peer down.
+  const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...env } = process.env;
+  const started = performance.now();
+  const output = execFileSync(join(venv, 'bin/python'), [here(`peers/${script}.py`), ...args.map(String)], {
+    encoding: 'utf8',
+    env,
+  });
+  return { wall: (performance.now() - started) / 1000, ...JSON.parse(output.trim().split('\n').at(-1)) };
+}
+
+export async function time(work) {
+  const started = performance.now();
+  await work();
+  return (performance.now() - started) / 1000;
+}
+
+/** The median seconds of each contender. They take turns, so that a busy spell hits all alike. */
+export async function race(rounds, ...contenders) {
+  const times = contenders.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, contender] of contenders.entries()) times[index].push(await contender());
+  }
+  return times.map((seconds) => seconds.sort((a, b) => a - b)[Math.floor(rounds / 2)]);
+}
+
+export function compare(what, ours, theirs, peerName) {
+  console.log(`${what}: ${ours.toFixed(2)} s, ${peerName} ${theirs.toFixed(2)} s, ratio ${(ours / theirs).toFixed(2)}`);
+}
+
+/** A whole command, cold unless it is given a folder. `peak` is the most memory, in GB, of all its processes together. */
+export async function headrace(args, { folder = scratch(), memory = false, env = {} } = {}) {
+  const marker = `HEADRACE_HOME=${join(folder, '.headrace')}`;
+  const started = performance.now();
+  const child = spawn(process.execPath, [here('../dist/cli/main.js'), ...args.map(String), '--json'], {
+    cwd: folder,
+    env: { ...process.env, HEADRACE_HOME: join(folder, '.headrace'), ...env },
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const name in output) child[name].on('data', (chunk) => (output[name] += chunk));
+  let peak = 0;
+  const sampler = memory && setInterval(() => (peak = Math.max(peak, residentGb(marker))), 200);
+  const [code] = await once(child, 'close');
+  clearInterval(sampler);
+  if (code !== 0) throw new Error(output.stderr);
+  return { ...JSON.parse(output.stdout), folder, peak, seconds: (performance.now() - started) / 1000 };
+}
+
+/** Linux only. Pages that processes share are counted for each of them. */
+function residentGb(marker) {
+  let kilobytes = 0;
+  for (const pid of readdirSync('/proc').filter(Number)) {
+    try {
+      if (!readFileSync(`/proc/${pid}/environ`, 'latin1').includes(marker)) continue;
+      kilobytes += Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1] ?? 0);
+    } catch {
+      // The process has ended.
+    }
+  }
+  return kilobytes / 1e6;
+}
+
+/** For calling steps directly. */
+export async function stepContext() {
+  const folder = scratch();
+  const artifacts = new Artifacts(new FolderStore(folder));
+  const stored = async (path) => ({ ...(await artifacts.saveFile(path)), name: basename(path) });
+  return { artifacts, stored, scratch: scratch(), settings: await loadSettings(folder) };
+}
+
+export async function sql(statement, values, options = {}) {
+  const { DuckDBInstance } = await import('@duckdb/node-api');
+  const instance = await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false', ...options });
+  const connection = await instance.connect();
+  const columns = (await connection.runAndReadAll(statement, values)).getColumns();
+  connection.closeSync();
+  instance.closeSync();
+  return columns;
+}

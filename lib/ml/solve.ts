@@ -1,0 +1,11 @@
+import { createRequire } from 'node:module';
+
+// Importing this CommonJS package makes Node scan it for exports, which takes four times as long as loading it.
+const load = (): typeof import('ml-matrix') => createRequire(import.meta.url)('ml-matrix');
+
+/** Solves A x = b for a positive definite A, given by its lower triangle: `cell` is asked only for j ≤ i. */
+export function solveSymmetric(cell: (i: number, j: number) => number, b: Float64Array): Float64Array {
+  const { CholeskyDecomposition, Matrix } = load();
+  const system = Array.from(b, (_, i) => Array.from(b, (_, j) => cell(Math.max(i, j), Math.min(i, j))));
+  return Float64Array.from(new CholeskyDecomposition(system).solve(Matrix.columnVector(Array.from(b))).getColumn(0));
+}

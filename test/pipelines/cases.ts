@@ -1,0 +1,27 @@
+import { tripsCsv } from '../taxi/city.ts';
+
+/** What the shared suite needs of each pipeline: small simulated inputs, and the steps to watch. */
+export interface PipelineCase {
+  name: string;
+  files(): Promise<Record<string, string | Uint8Array>>;
+  run: string[];
+  predict: string[];
+  /** One more input file, and the step that must run for it alone. */
+  more: { files(): Promise<Record<string, string | Uint8Array>>; step: string };
+  /** The step that the run is killed in. */
+  killIn: string;
+}
+
+export const CASES: Record<string, PipelineCase> = {
+  taxi: {
+    name: 'taxi',
+    files: async () => ({
+      'in/april.csv': tripsCsv('2014-04-01 00:00', '2014-05-01 00:00'),
+      'in/may.csv': tripsCsv('2014-05-01 00:00', '2014-06-01 00:00'),
+    }),
+    run: ['--trips', 'in', '--rounds', '20'],
+    predict: [],
+    more: { files: async () => ({ 'in/june.csv': tripsCsv('2014-06-01 00:00', '2014-07-01 00:00') }), step: 'clean' },
+    killIn: 'train',
+  },
+};

@@ -1,0 +1,34 @@
+import { readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { loadSettings } from '../../lib/config/load.ts';
+import { Artifacts } from '../../lib/store/artifacts.ts';
+import { FolderStore } from '../../lib/store/folder.ts';
+import { folderWith } from './files.ts';
+
+/** What it takes to call steps directly, on a store of their own. */
+export async function stepBench(env = {}) {
+  const folder = folderWith();
+  const artifacts = new Artifacts(new FolderStore(join(folder, 'store')));
+  const context = {
+    artifacts,
+    settings: await loadSettings(folder, env),
+    signal: new AbortController().signal,
+    forced: false,
+  };
+  const file = async (name: string, content: string | Uint8Array) => ({
+    ...(await artifacts.saveBytes(content)),
+    name,
+  });
+  return {
+    artifacts,
+    context,
+    file,
+    fileAt: (path: string) => file(basename(path), readFileSync(path)),
+    text: async (ref) => (await artifacts.loadBytes(ref)).toString(),
+    // Through JSON both ways, as Temporal would carry it.
+    run: async (step, input) =>
+      JSON.parse(
+        JSON.stringify(await step.run(JSON.parse(JSON.stringify(input)), { ...context, scratch: folderWith() })),
+      ),
+  };
+}
