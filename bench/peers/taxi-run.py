@@ -34,12 +34,13 @@ def everywhere(values):
 
 
 def profile(frame):
-    return frame.groupby([hours.dayofweek, hours.hour]).transform(lambda week: week.cumsum().shift().div(range(len(week)), axis=0))
+    slots = np.arange(len(hours))
+    return (frame.groupby(slots % 168).cumsum() - frame).div(slots // 168, axis=0)
 
 
 city = everywhere(grid.sum(axis=1))
 profiles = [profile(frame) for frame in (own, near, city)]
-columns = [everywhere(part) for part in (hours.hour, hours.dayofweek, hours.dayofyear, hours.normalize() == "2014-05-26")]
+columns = [everywhere(part) for part in (hours.hour, hours.day_of_week, hours.day_of_year, hours.normalize() == "2014-05-26")]
 columns += [frame.rolling(width).sum().shift() for frame in (own, near, city) for width in (1, 4)] + [profiles[0]]
 basic = len(columns)
 columns += [own.shift(lag) for lag in (2, 3, 4, 5, 6, 12, 23, 24, 25, 48, 167, 168)] + profiles[1:]
@@ -48,7 +49,7 @@ for frame, usual in zip((own, near, city), profiles):
 x = np.stack([column.to_numpy(np.float32) for column in columns], -1).swapaxes(0, 1)
 y = own.to_numpy().T
 
-one_hot = np.hstack([np.eye(24)[hours.hour], np.eye(7)[hours.dayofweek]])
+one_hot = np.hstack([np.eye(24)[hours.hour], np.eye(7)[hours.day_of_week]])
 predicted = {"baseline": own.shift(168).to_numpy().T[:, test], "linear": [], "forest": []}
 for rows, target in zip(x[:, :, :basic], y):
     wide = np.hstack([one_hot, rows[:, 2:]])

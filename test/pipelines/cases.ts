@@ -19,7 +19,7 @@ export const CASES: Record<string, PipelineCase> = {
       'in/april.csv': tripsCsv('2014-04-01 00:00', '2014-05-01 00:00'),
       'in/may.csv': tripsCsv('2014-05-01 00:00', '2014-06-01 00:00'),
     }),
-    run: ['--trips', 'in', '--rounds', '20'],
+    run: ['--trips', 'in', '--rounds', '20', '--depth', '4'],
     predict: [],
     more: { files: async () => ({ 'in/june.csv': tripsCsv('2014-06-01 00:00', '2014-07-01 00:00') }), step: 'clean' },
     killIn: 'train',

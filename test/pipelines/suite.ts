@@ -4,7 +4,10 @@ import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { RunLog } from '../../lib/runs/log.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
 import { json, processes, start, until } from '../support/cli.ts';
-import { folderWith } from '../support/files.ts';
+import { folderWith, parseCsv, ROOT } from '../support/files.ts';
+import { Worker } from '@temporalio/worker';
+import { engineLog } from '../../workers/logging.ts';
+import { RECORDING, recordHistory, recordings, recordStore } from './released.ts';
 import { startS3 } from '../support/s3-server.ts';
 import type { PipelineCase } from './cases.ts';
 
@@ -41,6 +44,34 @@ export function describePipeline(pipeline: PipelineCase) {
       expect([result.model, result.metrics]).toEqual([{ name: pipeline.name, version: 1 }, undefined]);
       expect(predictionsOf(result)).toMatch(/^[\w,]+\n.*\d/);
       expect(predictionsOf(result)).not.toMatch(/NaN|undefined/);
+      if (!RECORDING) return;
+      await recordHistory(folder, `${pipeline.name}-run`, first.runId);
+      await recordHistory(folder, `${pipeline.name}-predict`, result.runId);
+      await recordStore(folder, pipeline.name, predictionsOf(result));
+    });
+
+    it('replays every released history', async () => {
+      engineLog();
+      const histories = recordings('histories', pipeline.name);
+      expect(histories.length).toBeGreaterThanOrEqual(2);
+      const workflowBundle = { codePath: join(ROOT, 'dist/workflows/workflows.bundle.js') };
+      for (const { history, runId } of histories) await Worker.runReplayHistory({ workflowBundle }, history, runId);
+    });
+
+    it('predicts from every released store what that release predicted', async () => {
+      const stores = recordings('stored', pipeline.name);
+      expect(stores.length).toBeGreaterThanOrEqual(1);
+      for (const { files, predictions } of stores) {
+        const stored = Object.entries(files).map(([path, base64]) => [path, Buffer.from(base64, 'base64')]);
+        const old = folderWith({ ...(await pipeline.files()), ...Object.fromEntries(stored) });
+        expect((await json(old, ['runs'])).runs).toMatchObject([{ status: 'completed' }]);
+        const result = await json(old, ['predict', pipeline.name, ...pipeline.predict]);
+        // The last digits may differ between processors.
+        const near = (cell) => (cell !== '' && Number.isFinite(+cell) ? expect.closeTo(+cell, 2) : cell);
+        const exact = (cell) => (cell !== '' && Number.isFinite(+cell) ? +cell : cell);
+        const cells = (text, read) => parseCsv(text).map((row) => Object.values(row).map(read));
+        expect(cells(predictionsOf(result), exact)).toEqual(cells(predictions, near));
+      }
     });
 
     it('reads only the new file when one is added', async () => {

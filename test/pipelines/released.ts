@@ -1,0 +1,47 @@
+// What released code recorded: workflow histories, and stores with a model in them. Later code must honour both.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { historyToJSON } from '@temporalio/common/lib/proto-utils.js';
+import { leaseServer } from '../../infra/local-server.ts';
+import { connectClient, localCluster } from '../../lib/client/cluster.ts';
+import { loadSettings } from '../../lib/config/load.ts';
+import { Registry } from '../../lib/registry/registry.ts';
+import { artifactKey } from '../../lib/store/artifacts.ts';
+import { FolderStore } from '../../lib/store/folder.ts';
+import { refsIn } from '../../lib/store/ref.ts';
+import { ROOT } from '../support/files.ts';
+
+/** `HEADRACE_RECORD=0.2.0 npm test` adds this release's recordings. */
+export const RECORDING = process.env.HEADRACE_RECORD;
+
+export function recordings(kind: 'histories' | 'stored', pipeline: string) {
+  const names = readdirSync(join(ROOT, 'test', kind)).filter((name) => name.startsWith(`${pipeline}-`));
+  return names.map((name) => ({ name, ...JSON.parse(String(gunzipSync(readFileSync(join(ROOT, 'test', kind, name))))) }));
+}
+
+function record(kind: string, name: string, value) {
+  writeFileSync(join(ROOT, 'test', kind, `${name}-${RECORDING}.json.gz`), gzipSync(JSON.stringify(value), { level: 9 }));
+}
+
+export async function recordHistory(folder: string, name: string, runId: string) {
+  const lease = await (await leaseServer(await loadSettings(folder, {}), { say: console.log })).lease;
+  const client = await connectClient(localCluster(lease.address));
+  const text = historyToJSON(await client.workflow.getHandle(runId).fetchHistory());
+  await client.connection.close();
+  await lease.release();
+  // A worker's identity names its machine.
+  record('histories', name, { runId, history: JSON.parse(text.replace(/\d+@[\w.-]+/g, 'worker')) });
+}
+
+/** The registry, the first run's record and the model's artifacts, with what the model predicted from them. */
+export async function recordStore(folder: string, pipeline: string, predictions: string) {
+  const store = new FolderStore(join(folder, '.headrace/store'));
+  const version = await new Registry(store).current(pipeline);
+  const records = (await store.list('models/')).map(({ key }) => key);
+  const files = {};
+  for (const key of [...records, `runs/${version.runId}/run.json`, ...refsIn(version).map(artifactKey)]) {
+    files[`.headrace/store/${key}`] = (await store.get(key)).bytes.toString('base64');
+  }
+  record('stored', pipeline, { files, predictions });
+}
