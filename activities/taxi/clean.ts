@@ -8,7 +8,7 @@ import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Ref } from '../../lib/store/ref.ts';
 import { hourOfDay } from '../../lib/time.ts';
 import { COUNTS, type Counts } from './sources/counts.ts';
-import { FAULTS, type GroupOptions, type Groups, groupTrips } from './sources/group-trips.ts';
+import { DROPOFF, FAULTS, type GroupOptions, type Groups, groupTrips } from './sources/group-trips.ts';
 import { tallyGroups } from './sources/tally.ts';
 import { type ColumnFlags, expectedColumns, findTripColumns, type TripColumns } from './sources/trip-columns.ts';
 import { loadZoneFinder } from './sources/zone-finder.ts';
@@ -73,9 +73,9 @@ export const clean = step(import.meta, async (input: CleanInput, context): Promi
 });
 
 /** The rows with each of `FAULTS`. */
-function rowsByFault({ rows, fault, isDropoff }: Groups): number[] {
+function rowsByFault({ rows, fault }: Groups): number[] {
   const totals = FAULTS.map(() => 0);
-  for (let at = 0; at < rows.length; at++) if (!isDropoff[at]) totals[fault[at]] += rows[at];
+  for (let at = 0; at < rows.length; at++) if (fault[at] !== DROPOFF) totals[fault[at]] += rows[at];
   return totals;
 }
 
@@ -99,8 +99,8 @@ async function checkGroups(table: Table, groups: Groups): Promise<Cleaned['unusa
   if (sum(rows) === 0) throw new InputError('it has no rows.', { file: table.name });
   if (sum(rows.slice(1, FAULTS.indexOf('no place'))) > sum(rows) / 2) throw await groups.explain(commonest);
   if (rows[0] === 0) return (await groups.explain(commonest)).message;
-  const hours = new Set(groups.hour.filter((_, at) => groups.fault[at] === 0 && !groups.isDropoff[at]));
-  if (hours.size > 2 && [...hours].every((hour) => hourOfDay(hour) === 0)) {
+  const timed = groups.hour.some((hour, at) => groups.fault[at] === 0 && hourOfDay(hour) !== 0);
+  if (!timed && new Set(groups.hour).size > 2) {
     const cause = 'its times are dates with no hour, and the forecast is hourly. Is --time-column needed?';
     throw new InputError(cause, { file: table.name });
   }

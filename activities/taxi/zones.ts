@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { InputError } from '../../lib/errors.ts';
 import { nameKey } from '../../lib/read/columns.ts';
+import { canonicalId } from '../../lib/read/ids.ts';
 import { parseJson } from '../../lib/read/json.ts';
 import { localFile } from '../../lib/read/stored.ts';
 import { readText } from '../../lib/read/text.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Ref } from '../../lib/store/ref.ts';
-import { zoneId } from './sources/counts.ts';
 import { centreOf, findNeighbours, type Shape, ZONES, type Zones } from './sources/zone-shapes.ts';
 
 const ID_PROPERTIES = ['locationid', 'zoneid', 'districtid', 'id', 'objectid'];
@@ -44,7 +44,7 @@ export const zones = step(import.meta, async ({ files }: { files: FileRef[] }, c
       if (geometry.coordinates.flat(2).some(([lon, lat]) => Math.abs(lon) > 180 || Math.abs(lat) > 90)) {
         throw refuse(`feature ${index + 1} is not in degrees. Convert the file to WGS 84 (EPSG:4326).`);
       }
-      const id = zoneId(written);
+      const id = canonicalId(written);
       found.set(id, { name: name ?? id, shape: [...(found.get(id)?.shape ?? []), ...geometry.coordinates] });
     }
     if (found.size === 0) throw refuse('it has no polygons.');

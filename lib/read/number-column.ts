@@ -7,7 +7,7 @@ const NUMERIC_TYPE = /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DOUBLE|BOOLEAN|DECI
 const TELLING = /^\s*[-+−]?(\d*[.,](\d\d?|\d{4,})|(0|\d{4,})[.,]\d+|\d+[.,' ]\d+[.,][\d.,]+)\s*$/;
 
 /** SQL for the column as a finite DOUBLE. DuckDB casts the usual spelling; the rest is read in JavaScript. */
-export async function numberColumn(relation: Relation, column: Column): Promise<string> {
+export async function numberColumn(relation: Relation, column: Column, whole = false): Promise<string> {
   if (NUMERIC_TYPE.test(column.type)) return `(CASE WHEN isfinite(${column.id}::DOUBLE) THEN ${column.id}::DOUBLE END)`;
   // A FLOAT goes through text too, so that 40.765 stays 40.765.
   const cell = `${column.id}::VARCHAR`;
@@ -17,6 +17,8 @@ export async function numberColumn(relation: Relation, column: Column): Promise<
 
   async function settle(ambiguous: string): Promise<void> {
     mark ??= decimalMarkOf(await relation.search(column, TELLING)) ?? markOfFile();
+    // In a column of whole numbers, a mark before three digits can only separate thousands.
+    if (whole) mark ??= ambiguous.includes('.') ? ',' : '.';
     if (mark || ambiguous.includes('.')) {
       mark ??= '.';
       return;

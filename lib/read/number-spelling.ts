@@ -9,7 +9,9 @@ export function readNumber(cell: string): Record<DecimalMark, number | undefined
   let text = cell
     .replace(/[！-～]/g, (wide) => wide.normalize('NFKC'))
     .trim()
-    .replace(/^[−–]/, '-');
+    .replace(/^[−–]/, '-')
+    // Ledgers write a negative number in brackets, or with the sign after it.
+    .replace(/^\(([\d.,].*)\)$|^([\d.,].*)-$/, '-$1$2');
   if (GROUPED_BY_SPACES.test(text)) text = text.replace(/[\s'’]/g, '');
   return {
     '.': WITH_POINT.test(text) ? finite(text.replaceAll(',', '')) : undefined,

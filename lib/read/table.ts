@@ -26,8 +26,8 @@ export interface Table {
   require(spec: ColumnSpec): Column;
   /** VARCHAR, trimmed. */
   text(column: Column): string;
-  /** Finite DOUBLE. */
-  number(column: Column): Promise<string>;
+  /** Finite DOUBLE. `whole` says that the column holds counts, which settles a cell such as `1.234`. */
+  number(column: Column, options?: { whole?: boolean }): Promise<string>;
   /** TIMESTAMP, the wall clock as written. */
   time(column: Column, options?: TimeOptions): Promise<string>;
   /** A DOUBLE that JavaScript computes, once a row, from two numeric expressions. */
@@ -105,7 +105,7 @@ function tableOf(relation: Relation): Table {
       return column;
     },
     text: textColumn,
-    number: (column) => numberColumn(relation, column),
+    number: (column, options) => numberColumn(relation, column, options?.whole),
     time: (column, options = {}) => timeColumn(relation, column, options),
     compute: (from, value) => relation.derive(`${relation.database.definePair(value)}(${from})`),
     overflows: '_overflows',
@@ -117,7 +117,7 @@ function tableOf(relation: Relation): Table {
 function textColumn({ id, type }: Column): string {
   // Data frames store an integer column with gaps as floats, but zone 74 is not "74.0".
   if (type === 'DOUBLE' || type === 'FLOAT') return `nullif(regexp_replace(${id}::VARCHAR, '\\.0$', ''), 'nan')`;
-  const cell = `replace(${id}::VARCHAR, chr(13) || chr(10), chr(10))`;
+  const cell = `replace(replace(nfc_normalize(${id}::VARCHAR), chr(13) || chr(10), chr(10)), chr(160), ' ')`;
   // Trimming is slow, and a cell that starts and ends with a printable ASCII character needs none.
   return `(CASE
     WHEN regexp_full_match(${id}::VARCHAR, '[!-~]([ -~]*[!-~])?') THEN ${id}::VARCHAR

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { historyToJSON } from '@temporalio/common/lib/proto-utils.js';
+import { historyToJSON } from '@temporalio/common/proto-utils';
 import { leaseServer } from '../../infra/local-server.ts';
 import { connectClient, localCluster } from '../../lib/client/cluster.ts';
 import { loadSettings } from '../../lib/config/load.ts';
@@ -17,11 +17,17 @@ export const RECORDING = process.env.HEADRACE_RECORD;
 
 export function recordings(kind: 'histories' | 'stored', pipeline: string) {
   const names = readdirSync(join(ROOT, 'test', kind)).filter((name) => name.startsWith(`${pipeline}-`));
-  return names.map((name) => ({ name, ...JSON.parse(String(gunzipSync(readFileSync(join(ROOT, 'test', kind, name))))) }));
+  return names.map((name) => ({
+    name,
+    ...JSON.parse(String(gunzipSync(readFileSync(join(ROOT, 'test', kind, name))))),
+  }));
 }
 
 function record(kind: string, name: string, value) {
-  writeFileSync(join(ROOT, 'test', kind, `${name}-${RECORDING}.json.gz`), gzipSync(JSON.stringify(value), { level: 9 }));
+  writeFileSync(
+    join(ROOT, 'test', kind, `${name}-${RECORDING}.json.gz`),
+    gzipSync(JSON.stringify(value), { level: 9 }),
+  );
 }
 
 export async function recordHistory(folder: string, name: string, runId: string) {

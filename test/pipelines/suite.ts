@@ -1,15 +1,15 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Worker } from '@temporalio/worker';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { RunLog } from '../../lib/runs/log.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
+import { engineLog } from '../../workers/logging.ts';
 import { json, processes, start, until } from '../support/cli.ts';
 import { folderWith, parseCsv, ROOT } from '../support/files.ts';
-import { Worker } from '@temporalio/worker';
-import { engineLog } from '../../workers/logging.ts';
-import { RECORDING, recordHistory, recordings, recordStore } from './released.ts';
 import { startS3 } from '../support/s3-server.ts';
 import type { PipelineCase } from './cases.ts';
+import { RECORDING, recordHistory, recordings, recordStore } from './released.ts';
 
 /** What every pipeline must do, through the command line, on a real server. */
 export function describePipeline(pipeline: PipelineCase) {

@@ -46,9 +46,14 @@ describe('trips', () => {
         '2020-01-01 10:50,2020-01-01 11:10,007,9\n2020-01-01 10:55,2020-01-01 09:00,7.0,9\n',
     );
     expect([await listed(cleaned), await listed(cleaned, 'dropoffs')]).toEqual([
-      ['2020-01-01 10:00 7 2'],
+      ['2020-01-01 10:00 7 1', '2020-01-01 10:00 7 1'],
       ['2020-01-01 11:00 9 1'],
     ]);
+  });
+
+  it('may have negative numbers as ledgers write them', async () => {
+    const cleaned = await clean('time,lat,lon\n2014-06-01 10:00,40.75,(73.99)\n2014-06-01 10:00,40.75,73.99-\n');
+    expect(await listed(cleaned)).toEqual(['2014-06-01 10:00 40.75,-73.99 2']);
   });
 
   it('may come from another city, through column flags, with offsets turned into its clock', async () => {
@@ -76,6 +81,12 @@ describe('trips', () => {
 });
 
 describe('counts', () => {
+  it.each(['17.607', '"17,607"', '17 607'])('are whole, so %s is thousands', async (cell) => {
+    expect(await listed(await clean(`time,count\n2009-01-01 07:00,${cell}\n`, { kind: 'counts' }))).toEqual([
+      '2009-01-01 07:00 all 17607',
+    ]);
+  });
+
   it('are summed to the hour, from a date and an hour that stand apart', async () => {
     const cleaned = await clean('date,hour,minute,pickups\n2009-01-01,7,0,24\n2009-01-01,7,1,35\n2009-01-01,8,0,-1\n', {
       kind: 'counts',

@@ -1,7 +1,7 @@
 import { defineFormat } from '../../../lib/store/format.ts';
 import type { Span } from '../../../lib/time.ts';
 
-/** Sparse counts, in order of hour and then district. */
+/** Sparse counts, in order of hour. Two spellings of one zone id may give it two entries in an hour. */
 export interface Tally {
   hour: Int32Array;
   /** An index into `Counts.districts`. */
@@ -33,11 +33,6 @@ export function cellId(north: number, east: number): string {
 
 export function cellOf(id: string): [north: number, east: number] {
   return id.split(',').map((degrees) => Math.round(Number(degrees) * 100)) as [number, number];
-}
-
-/** `074` and `74.0` are zone 74. */
-export function zoneId(written: string): string {
-  return /^\d{1,15}([.,]0+)?$/.test(written) ? String(Number.parseInt(written, 10)) : written;
 }
 
 /** Whole numbers first, by value; then the rest, by code point. */

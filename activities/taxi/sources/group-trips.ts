@@ -1,9 +1,10 @@
 import type { InputError } from '../../../lib/errors.ts';
 import type { Box } from '../../../lib/geo.ts';
 import { quote } from '../../../lib/read/columns.ts';
+import { firstFault } from '../../../lib/read/faults.ts';
 import type { Column, Table, TimeOptions } from '../../../lib/read/table.ts';
-import { cellId, SINGLE_PLACE, zoneId } from './counts.ts';
-import type { PlaceColumns, TripColumns } from './trip-columns.ts';
+import { type PlaceKey, placeSql } from './place-sql.ts';
+import type { TripColumns } from './trip-columns.ts';
 import type { ZoneFinder } from './zone-finder.ts';
 
 /** Why a row is dropped. A row's fault is the first that applies, counted from 1; 0 is none. */
@@ -23,53 +24,59 @@ export interface GroupOptions {
   zones?: ZoneFinder;
 }
 
-/** One entry for each fault, hour and place that has pickups, and for each hour and place that has dropoffs. */
+/** In place of a fault, it marks a group of dropoffs. */
+export const DROPOFF = -1;
+
+/** One entry for each fault, hour and place that has pickups, and each hour and place that has dropoffs, by hour. */
 export interface Groups {
-  isDropoff: boolean[];
   fault: number[];
   hour: number[];
-  place: (number | string | null)[];
+  place: PlaceKey[];
   rows: number[];
   trips: number[];
-  districtOf(place: number | string | null): string;
+  districtOf(place: PlaceKey): string;
   /** An error about the first row that has this fault. */
   explain(fault: number): Promise<InputError>;
 }
-
-/** A cell's two coordinates share one integer, which groups faster than a pair. */
-const CELL_STRIDE = 40_000;
-const CELL_ORIGIN = 20_000;
 
 /** Reads the table once, and sums its pickups and dropoffs by hour and place. */
 export async function groupTrips(table: Table, columns: TripColumns, options: GroupOptions): Promise<Groups> {
   const { dropoff, count, clock } = columns;
   const time = await table.time(columns.time, { ...options.time, clock });
-  const trips = count ? await table.number(count) : '1';
+  const trips = count ? await table.number(count, { whole: true }) : '1';
   const place = await placeSql(table, columns.place, options.zones);
-  const end = dropoff && {
-    time: await table.time(dropoff.time, { ...options.time, like: columns.time }),
-    place: await placeSql(table, dropoff.place, options.zones),
-  };
-  const faults = [table.overflows, `${time} IS NULL`, `NOT coalesce(${trips} >= 0, false)`, ...place.faults];
-  const fault = `CASE ${faults.map((condition, index) => `WHEN ${condition} THEN ${index + 1}`).join(' ')} ELSE 0 END`;
-  const hourOf = (sql: string): string => `floor(epoch(${sql}) / 3600)::INTEGER`;
-  const start = `${fault} AS fault, ${hourOf(time)} AS hour, ${place.key} AS place, ${trips} AS trips`;
+  const endTime = dropoff && (await table.time(dropoff.time, { ...options.time, like: columns.time }));
+  const endPlace = dropoff && (await placeSql(table, dropoff.place, options.zones));
+
+  // DuckDB would parse a cell again at each mention, so the innermost query parses each once and names it.
+  const named = (prefix: string, parsed: string[] = []): string[] => parsed.map((_, index) => prefix + index);
+  const [starts, ends] = [named('start_', place.parsed), named('end_', endPlace?.parsed)];
+  const parsed = [
+    `${table.overflows} AS overflows, ${time} AS time, ${trips} AS trips, ${endTime ?? 'NULL'} AS end_time`,
+    ...[...place.parsed, ...(endPlace?.parsed ?? [])].map((sql, index) => `${sql} AS ${[...starts, ...ends][index]}`),
+  ];
+  const faultOf = (overflows: string, when: string, amount: string, where: string[]): string =>
+    firstFault([overflows, `${when} IS NULL`, `${amount} IS NULL OR ${amount} < 0`, ...place.faults(where)]);
+  const hourOf = (moment: string): string => `floor(epoch(${moment}) / 3600)::INTEGER`;
+  const judged = `SELECT *, ${faultOf('overflows', 'time', 'trips', starts)} AS fault FROM (SELECT ${parsed} FROM rows)`;
+  const pickup = `fault, ${hourOf('time')} AS hour, CASE WHEN fault = 0 THEN ${place.key(starts)} END AS place`;
   const [west, south, east, north] = options.area;
   const values = { west, south, east, north };
 
-  const groups = await table.query<{ [Key in keyof Omit<Groups, 'districtOf' | 'explain'>]: Groups[Key][number] }>(
-    end
-      ? `SELECT grouping(fault) = 1 AS "isDropoff", coalesce(fault, 0) AS fault,
-                coalesce(hour, end_hour) AS hour, coalesce(place, end_place) AS place,
-                count(*)::DOUBLE AS rows, sum(trips)::DOUBLE AS trips
-         FROM (SELECT ${start}, ${end.place.key} AS end_place,
-                      CASE WHEN NOT ${table.overflows} AND ${end.time} >= ${time} THEN ${hourOf(end.time)} END AS end_hour
-               FROM rows)
+  const groups = await table.query<Record<'fault' | 'hour' | 'rows' | 'trips', number> & { place: PlaceKey }>(
+    endPlace
+      ? `SELECT coalesce(fault, ${DROPOFF}) AS fault, coalesce(hour, end_hour) AS hour,
+                coalesce(place, end_place) AS place, count(*)::DOUBLE AS rows
+         FROM (SELECT ${pickup}, CASE WHEN NOT (${endPlace.faults(ends).join(' OR ')}) THEN ${endPlace.key(ends)} END AS end_place,
+                      CASE WHEN NOT overflows AND end_time >= time THEN ${hourOf('end_time')} END AS end_hour
+               FROM (${judged}))
          GROUP BY GROUPING SETS ((fault, hour, place), (end_hour, end_place))
-         HAVING grouping(fault) = 0 OR (end_hour IS NOT NULL AND end_place IS NOT NULL)`
-      : `SELECT false AS "isDropoff", fault, hour, place, count(*)::DOUBLE AS rows, sum(trips)::DOUBLE AS trips
-         FROM (SELECT ${start} FROM rows)
-         GROUP BY fault, hour, place`,
+         HAVING grouping(fault) = 0 OR (end_hour IS NOT NULL AND end_place IS NOT NULL)
+         ORDER BY 2, 3`
+      : `SELECT fault, hour, place, count(*)::DOUBLE AS rows ${count ? ', sum(trips) AS trips' : ''}
+         FROM (SELECT ${pickup}, trips FROM (${judged}))
+         GROUP BY fault, hour, place
+         ORDER BY hour, place`,
     values,
   );
 
@@ -85,40 +92,12 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
   const explain = (code: number): Promise<InputError> => {
     const [column = columns.time, cause] = causes[code - 1];
     const sentence = (cell: string): string => `${cause(cell).replace(/[^?]$/, '$&.')} Too few rows can be used.`;
-    return table.errorAt(`(${fault}) = ${code}`, column, sentence, values);
+    return table.errorAt(
+      `(${faultOf(table.overflows, time, trips, place.parsed)}) = ${code}`,
+      column,
+      sentence,
+      values,
+    );
   };
-  return { ...groups, districtOf: place.districtOf, explain };
-}
-
-interface PlaceSql {
-  /** NULL where the place has a fault. */
-  key: string;
-  faults: string[];
-  districtOf: Groups['districtOf'];
-}
-
-async function placeSql(table: Table, columns: PlaceColumns | undefined, zones?: ZoneFinder): Promise<PlaceSql> {
-  if (!columns) return { key: '0', faults: [], districtOf: () => SINGLE_PLACE };
-  if ('zone' in columns) {
-    const text = table.text(columns.zone);
-    const key = `CASE WHEN lower(${text}) NOT IN ('na', 'n/a', 'nan', 'null') THEN ${text} END`;
-    return { key, faults: [`(${key}) IS NULL`], districtOf: (id) => zoneId(id as string) };
-  }
-  const [lat, lon] = [await table.number(columns.lat), await table.number(columns.lon)];
-  // Receivers without a fix write 0, 0.
-  const known = `coalesce(${lat} <> 0 OR ${lon} <> 0, false) AND ${lat} IS NOT NULL AND ${lon} IS NOT NULL`;
-  const inside = `${lat} BETWEEN $south AND $north AND ${lon} BETWEEN $west AND $east`;
-  const faults = [`NOT (${known})`, `NOT (${inside})`];
-  if (zones) {
-    const key = `CASE WHEN ${known} AND ${inside} THEN ${table.compute([lat, lon], zones.find)}::INTEGER END`;
-    return { key, faults: [...faults, `(${key}) IS NULL`], districtOf: (index) => zones.ids[index as number] };
-  }
-  // The nudge takes a tie such as 40.755, which binary holds a hair too low, away from zero.
-  const hundredths = (degrees: string): string => `round(${degrees} * 100.00000000001)::INTEGER`;
-  const cell = `${hundredths(lat)} * ${CELL_STRIDE} + ${hundredths(lon)} + ${CELL_ORIGIN}`;
-  const districtOf = (key: unknown): string => {
-    const north = Math.floor((key as number) / CELL_STRIDE);
-    return cellId(north, (key as number) - north * CELL_STRIDE - CELL_ORIGIN);
-  };
-  return { key: `CASE WHEN ${known} AND ${inside} THEN ${cell} END`, faults, districtOf };
+  return { ...groups, trips: count ? groups.trips : groups.rows, districtOf: place.districtOf, explain };
 }

@@ -1,0 +1,60 @@
+import { canonicalId } from '../../../lib/read/ids.ts';
+import type { Table } from '../../../lib/read/table.ts';
+import { cellId, SINGLE_PLACE } from './counts.ts';
+import type { PlaceColumns } from './trip-columns.ts';
+import type { ZoneFinder } from './zone-finder.ts';
+
+export type PlaceKey = number | string | null;
+
+/** How a row's place is read, in SQL. */
+export interface PlaceSql {
+  /** What is parsed from the file, once a row. The rest is written in terms of these, under names that the query gives. */
+  parsed: string[];
+  /** For a place that has no fault. */
+  key(parsed: string[]): string;
+  /** No place; outside the area; outside the zones. */
+  faults(parsed: string[]): string[];
+  districtOf(key: PlaceKey): string;
+}
+
+/** A cell's two coordinates share one integer, which groups faster than a pair. */
+const CELL_STRIDE = 40_000;
+const CELL_ORIGIN = 20_000;
+
+// Receivers without a fix write 0, 0.
+const absent = ([lat, lon]: string[]): string => `(${lat} IS NULL OR ${lon} IS NULL OR (${lat} = 0 AND ${lon} = 0))`;
+const outside = ([lat, lon]: string[]): string =>
+  `(${lat} < $south OR ${lat} > $north OR ${lon} < $west OR ${lon} > $east)`;
+/** The nudge takes a tie such as 40.755, which binary holds a hair too low, away from zero. */
+const hundredths = (degrees: string): string => `(${degrees} * 100.00000000001)::INTEGER`;
+
+export async function placeSql(table: Table, columns: PlaceColumns | undefined, zones?: ZoneFinder): Promise<PlaceSql> {
+  if (!columns) return { parsed: [], key: () => '0', faults: () => [], districtOf: () => SINGLE_PLACE };
+  if ('zone' in columns) {
+    const text = table.text(columns.zone);
+    return {
+      parsed: [`CASE WHEN lower(${text}) NOT IN ('na', 'n/a', 'nan', 'null') THEN ${text} END`],
+      key: ([id]) => id,
+      faults: ([id]) => [`(${id}) IS NULL`],
+      districtOf: (id) => canonicalId(id as string),
+    };
+  }
+  const degrees: [string, string] = [await table.number(columns.lat), await table.number(columns.lon)];
+  if (zones) {
+    return {
+      parsed: [...degrees, `${table.compute(degrees, zones.find)}::INTEGER`],
+      key: (parsed) => parsed[2],
+      faults: (parsed) => [absent(parsed), outside(parsed), `${parsed[2]} IS NULL`],
+      districtOf: (index) => zones.ids[index as number],
+    };
+  }
+  return {
+    parsed: degrees,
+    key: ([lat, lon]) => `${hundredths(lat)} * ${CELL_STRIDE} + ${hundredths(lon)} + ${CELL_ORIGIN}`,
+    faults: (parsed) => [absent(parsed), outside(parsed)],
+    districtOf(key) {
+      const north = Math.floor((key as number) / CELL_STRIDE);
+      return cellId(north, (key as number) - north * CELL_STRIDE - CELL_ORIGIN);
+    },
+  };
+}
