@@ -1,4 +1,5 @@
 import type { Pipeline } from '../lib/pipeline/pipeline.ts';
 import { taxi } from './taxi/pipeline.ts';
+import { temperature } from './temperature/pipeline.ts';
 
-export const pipelines: Pipeline[] = [taxi];
+export const pipelines: Pipeline[] = [taxi, temperature];

@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { loadSettings } from '../dist/lib/config/load.js';
+import { RunLog } from '../dist/lib/runs/log.js';
 import { Artifacts } from '../dist/lib/store/artifacts.js';
 import { FolderStore } from '../dist/lib/store/folder.js';
 
@@ -111,4 +112,13 @@ export async function sql(statement, values, options = {}) {
   connection.closeSync();
   instance.closeSync();
   return columns;
+}
+
+/** The records of one step in a finished run, and the artifacts that they point to. */
+export async function stepsOfRun({ folder, runId }, name) {
+  const store = new FolderStore(join(folder, '.headrace/store'));
+  return {
+    steps: (await new RunLog(store).stepsOf(runId)).filter(({ step }) => step === name),
+    artifacts: new Artifacts(store),
+  };
 }

@@ -10,6 +10,9 @@ export const hourOfDay = (hour: number): number => hour - 24 * dayOf(hour);
 export const dayOfWeek = (day: number): number => (((day + 3) % 7) + 7) % 7;
 export const yearOf = (day: number): number => new Date(day * 24 * HOUR_MS).getUTCFullYear();
 
+/** January is 0. */
+export const monthOf = (day: number): number => new Date(day * 24 * HOUR_MS).getUTCMonth();
+
 /** 1 January is 1. */
 export const dayOfYear = (day: number): number => day - Date.UTC(yearOf(day), 0, 0) / (24 * HOUR_MS);
 
@@ -18,7 +21,7 @@ export const parseDay = (date: string): number => Date.parse(`${date.slice(0, 10
 
 /** As `2014-06-01 18:00`. */
 export const formatHour = (hour: number): string =>
-  new Date(hour * HOUR_MS).toISOString().slice(0, 16).replace('T', ' ');
+  new Date(Math.round(hour * HOUR_MS)).toISOString().slice(0, 16).replace('T', ' ');
 export const formatDay = (day: number): string => formatHour(day * 24).slice(0, 10);
 
 /** A stretch of hours or days: `from` is in it, and `to` is not. */

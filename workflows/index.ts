@@ -1,2 +1,3 @@
 export { fanOutPart } from '../lib/workflow/fan-out.ts';
 export { taxi, taxiPredict } from './taxi.ts';
+export { temperature, temperaturePredict } from './temperature.ts';

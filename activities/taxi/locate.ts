@@ -1,5 +1,6 @@
 import type { Downloadable } from '../../lib/download/steps.ts';
 import { InputError } from '../../lib/errors.ts';
+import { saveSample } from '../../lib/steps/save-text.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Source } from '../../lib/store/ref.ts';
 import type { TaxiParams } from './params.ts';
@@ -28,8 +29,7 @@ export const locate = step(import.meta, async (input: LocateInput, { artifacts }
     throw new InputError('Zones, weather and events go with trips. Add --trips, --counts, or --service and --months.');
   }
   const city = simulateCity();
-  const save = (files: Record<string, string>): Promise<FileRef[]> =>
-    Promise.all(Object.entries(files).map(async ([name, text]) => ({ ...(await artifacts.saveBytes(text)), name })));
+  const save = (files: Record<string, string>): Promise<FileRef[]> => saveSample(files, artifacts);
   const sample = { trips: await save(city.trips), weather: await save(city.weather), events: await save(city.events) };
   return { ...given, ...sample, simulated: true };
 });

@@ -9,6 +9,7 @@ export function printResult(result: RunResult): void {
     const scores = scoreTable(metrics, result.best);
     print(`${table(scores.header, scores.rows)}\n`);
   }
+  if (result.preview) print(`${table(result.preview.header, result.preview.rows)}\n`);
   const line = (label: string, text: string): void => print(`${label.padEnd(12)} ${text}`);
   const dropped = Object.entries(rows.dropped).map(([reason, n]) => `${count(n)} dropped: ${reason}`);
   if (rows.read > 0) line('Rows', [`${count(rows.read)} read, ${count(rows.kept)} kept`, ...dropped].join('; '));

@@ -3,11 +3,18 @@ import { InputError, messageOf } from '../errors.ts';
 import type { StepContext } from '../steps/step.ts';
 import type { FileRef } from '../store/ref.ts';
 import { keep, recall } from './memory.ts';
+import type { ServiceFile } from './service.ts';
 
+/** A CDN in front of a bucket answers 403 for a key that does not exist. */
+const ABSENT = [403, 404];
 const LONGEST_RETRY_AFTER_MS = 3_600_000;
 
 /** One attempt. Passing faults are thrown for Temporal to retry, after `Retry-After` where the server sends it. */
-export async function downloadHttp(url: string, context: StepContext, whenAbsent?: string): Promise<FileRef> {
+export async function downloadHttp(
+  url: string,
+  context: StepContext,
+  file: Partial<ServiceFile> = {},
+): Promise<FileRef[]> {
   if (!URL.canParse(url)) throw new InputError('this is not a valid URL.', { file: url.split('?')[0] });
   const { origin, pathname, host } = new URL(url);
   // The query may hold a signature, so messages leave it out.
@@ -46,15 +53,16 @@ export async function downloadHttp(url: string, context: StepContext, whenAbsent
     const response = await fetch(url, { headers, signal }).catch((error: unknown) => {
       throw fault('could not connect', error);
     });
-    if (response.status === 304 && known) return known.file;
+    if (response.status === 304 && known) return [known.file];
     if (!response.ok) {
       await response.body?.cancel();
-      throw refusal(response, shown, whenAbsent);
+      if (file.optional && ABSENT.includes(response.status)) return [];
+      throw refusal(response, shown, file.whenAbsent);
     }
     const etag = response.headers.get('etag') ?? undefined;
     const lastModified = response.headers.get('last-modified') ?? undefined;
-    const name = pathname.split('/').findLast(Boolean) ?? host;
-    return await keep(url, watched(response.body), { name, etag, lastModified }, context);
+    const name = file.name ?? pathname.split('/').findLast(Boolean) ?? host;
+    return [await keep(url, watched(response.body), { name, etag, lastModified }, context)];
   } finally {
     clearTimeout(timer);
   }
@@ -65,8 +73,7 @@ function refusal({ status, statusText, headers }: Response, shown: string, whenA
   if (status === 408 || status === 429 || status >= 500) {
     return ApplicationFailure.create({ message, nextRetryDelay: retryAfter(headers.get('retry-after')) });
   }
-  // A CDN in front of a bucket answers 403 for a key that does not exist.
-  return new InputError(whenAbsent && [403, 404].includes(status) ? `${whenAbsent} (${message}).` : `${message}.`);
+  return new InputError(whenAbsent && ABSENT.includes(status) ? `${whenAbsent} (${message}).` : `${message}.`);
 }
 
 /** Milliseconds, from a header that holds seconds or a date. */

@@ -8,6 +8,10 @@ export interface ServiceFile {
   path: string;
   /** What it means when the service has no such file. */
   whenAbsent?: string;
+  /** Whether such a file is simply left out. */
+  optional?: boolean;
+  /** What to call it. Default: the last part of its path. */
+  name?: string;
 }
 
 export function serviceUrl({ service, baseUrl, path }: ServiceFile, settings: Settings): string {

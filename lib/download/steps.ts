@@ -12,11 +12,9 @@ export type Downloadable = string | ServiceFile;
 export const download = step(
   import.meta,
   async (source: Downloadable, context): Promise<FileRef[]> => {
-    if (typeof source !== 'string') {
-      return [await downloadHttp(serviceUrl(source, context.settings), context, source.whenAbsent)];
-    }
+    if (typeof source !== 'string') return downloadHttp(serviceUrl(source, context.settings), context, source);
     if (isS3(source)) return (await import('./s3.ts')).downloadS3(source, context);
-    if (/^https?:\/\//i.test(source)) return [await downloadHttp(source, context)];
+    if (/^https?:\/\//i.test(source)) return downloadHttp(source, context);
     throw new InputError('a worker reads only https:// and s3:// addresses. Give local files on the command line.', {
       file: source,
     });

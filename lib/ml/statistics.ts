@@ -36,3 +36,17 @@ export function lowerBound(sorted: ArrayLike<number>, value: number): number {
   }
   return low;
 }
+
+/** Joins typed arrays end to end. */
+export function concat<T extends { length: number; set(part: T, at: number): void }>(
+  Type: new (length: number) => T,
+  parts: T[],
+): T {
+  const joined = new Type(sum(parts.map(({ length }) => length)));
+  let at = 0;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length;
+  }
+  return joined;
+}

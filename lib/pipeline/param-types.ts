@@ -66,3 +66,19 @@ export function box(description: string): z.ZodOptional<z.ZodArray<z.ZodNumber>>
   const corners = z.array(z.number()).refine(ordered, 'expected WEST,SOUTH,EAST,NORTH in degrees');
   return corners.optional().meta({ description, value: 'W,S,E,N' });
 }
+
+export function latitude(of: string): z.ZodNumber {
+  return z
+    .number('expected degrees north, such as 58.4')
+    .min(-90)
+    .max(90)
+    .meta({ description: `the latitude ${of}`, value: 'DEGREES' });
+}
+
+export function longitude(of: string): z.ZodNumber {
+  return z
+    .number('expected degrees east, such as 14.8')
+    .min(-180)
+    .max(180)
+    .meta({ description: `the longitude ${of}`, value: 'DEGREES' });
+}

@@ -48,6 +48,7 @@ function coerce(fields: Field[], input: unknown): Record<string, unknown> {
 
 function describe({ path, message, input }: z.core.$ZodIssue): string {
   if (path.length === 0) return message;
+  if (input === undefined) return `${flagOf(String(path[0]))} is needed: ${message.replace(/^Invalid input: /, '')}.`;
   const given = ['string', 'number'].includes(typeof input) ? ` ${input}` : '';
   return `${flagOf(String(path[0]))}${given}: ${message.replace(/^Invalid (input|option): /, '')}.`;
 }

@@ -25,3 +25,10 @@ export function wallClockIn(timeZone: string): (instant: number) => number {
     return instant + offset;
   };
 }
+
+/** The instant at which a zone's clocks show a time, both in milliseconds. A skipped time maps to just after the gap. */
+export function instantIn(timeZone: string, wall: number): number {
+  const clock = wallClockIn(timeZone);
+  const [before, after] = [-1, 1].map((side) => wall - (clock(wall + side * 86_400_000) - (wall + side * 86_400_000)));
+  return clock(before) !== wall && clock(after) === wall ? after : before;
+}

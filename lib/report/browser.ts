@@ -1,4 +1,5 @@
 // What the reports' scripts share. This file runs in the browser.
+import * as Plot from '@observablehq/plot';
 
 /** Series colours, which follow the light or dark theme. */
 export const COLOURS = ['var(--c1)', 'var(--c2)', 'var(--c3)', 'var(--c4)', 'var(--c5)'];
@@ -24,4 +25,9 @@ export function mount(id: string, draw: (width: number) => Element): () => void 
   window.addEventListener('resize', () => box.clientWidth !== width && redraw());
   matchMedia('(prefers-color-scheme: dark)').addEventListener('change', redraw);
   return redraw;
+}
+
+/** Mounts an Observable Plot chart, as wide as its box. */
+export function plot(id: string, options: Plot.PlotOptions): void {
+  mount(id, (width) => Plot.plot({ width, height: 220, marginBottom: 38, style: { fontSize: '12px' }, ...options }));
 }

@@ -35,6 +35,7 @@ export function renderPage(body: ReportBody, result: StoredResult, steps: StepRe
 <main>
 ${warnings.map((warning) => html`<p class="warning">${warning}</p>`)}
 ${scores}
+${result.preview && section('Forecast', '', table(result.preview))}
 ${new Html(body.markup)}
 ${rowsSection(result.rows)}
 ${stepsSection(result, steps)}

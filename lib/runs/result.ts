@@ -36,6 +36,8 @@ export interface RunResult<File = string> {
   stages: StageProgress[];
   warnings: string[];
   files: Record<string, File>;
+  /** A prediction that is short enough to print. */
+  preview?: { header: string[]; rows: string[][] };
   /** The pipeline's own figures. */
   details?: Record<string, unknown>;
 }

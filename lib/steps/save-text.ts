@@ -1,5 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Artifacts } from '../store/artifacts.ts';
 import type { FileRef } from '../store/ref.ts';
 import type { StepContext } from './step.ts';
 
@@ -12,4 +13,11 @@ export async function saveText(
   const path = join(scratch, name);
   await writeFile(path, pieces);
   return { ...(await artifacts.saveFile(path)), name };
+}
+
+/** Stores generated files, given by name, as if a user had given them. */
+export function saveSample(files: Record<string, string | Uint8Array>, artifacts: Artifacts): Promise<FileRef[]> {
+  return Promise.all(
+    Object.entries(files).map(async ([name, content]) => ({ ...(await artifacts.saveBytes(content)), name })),
+  );
 }

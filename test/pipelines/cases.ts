@@ -1,4 +1,5 @@
 import { tripsCsv } from '../taxi/city.ts';
+import { readingsCsv, STATIONS_CSV } from '../temperature/network.ts';
 
 /** What the shared suite needs of each pipeline: small simulated inputs, and the steps to watch. */
 export interface PipelineCase {
@@ -23,5 +24,17 @@ export const CASES: Record<string, PipelineCase> = {
     predict: [],
     more: { files: async () => ({ 'in/june.csv': tripsCsv('2014-06-01 00:00', '2014-07-01 00:00') }), step: 'clean' },
     killIn: 'train',
+  },
+  temperature: {
+    name: 'temperature',
+    files: async () => ({
+      'stations.csv': STATIONS_CSV,
+      'in/first.csv': readingsCsv('2018-01-01', '2019-01-01'),
+      'in/second.csv': readingsCsv('2019-01-01', '2020-01-01'),
+    }),
+    run: ['--readings', 'in', '--stations', 'stations.csv'],
+    predict: ['--lat', '58.4', '--lon', '15'],
+    more: { files: async () => ({ 'in/third.csv': readingsCsv('2020-01-01', '2020-03-01') }), step: 'clean' },
+    killIn: 'tune',
   },
 };

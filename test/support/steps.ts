@@ -19,16 +19,20 @@ export async function stepBench(env = {}) {
     ...(await artifacts.saveBytes(content)),
     name,
   });
+  // Through JSON both ways, as Temporal would carry it.
+  const carried = (value) => JSON.parse(JSON.stringify(value));
+  const run = async (step, input) => carried(await step.run(carried(input), { ...context, scratch: folderWith() }));
   return {
     artifacts,
     context,
     file,
     fileAt: (path: string) => file(basename(path), readFileSync(path)),
     text: async (ref) => (await artifacts.loadBytes(ref)).toString(),
-    // Through JSON both ways, as Temporal would carry it.
-    run: async (step, input) =>
-      JSON.parse(
-        JSON.stringify(await step.run(JSON.parse(JSON.stringify(input)), { ...context, scratch: folderWith() })),
-      ),
+    run,
+    each: async (step, inputs) => {
+      const outputs = [];
+      for (const input of inputs) outputs.push(await run(step, input));
+      return outputs;
+    },
   };
 }

@@ -9,7 +9,7 @@ import { textOf } from './city.ts';
 /** The taxi steps, called directly. */
 export async function taxiBench() {
   const bench = await stepBench();
-  const { run, artifacts } = bench;
+  const { run, each, artifacts } = bench;
   const clean = async (content, options = {}) => {
     const file = typeof content === 'string' ? await bench.file('trips.csv', content) : content;
     return (await run(steps.clean, { file, kind: 'trips', columns: {}, ...options }))[0];
@@ -30,11 +30,6 @@ export async function taxiBench() {
       recipe: params,
     });
     return { ...features, ref: features.table, table: await artifacts.load(TABLE, features.table) };
-  };
-  const each = async (step, tasks) => {
-    const outputs = [];
-    for (const task of tasks) outputs.push(await run(step, task));
-    return outputs;
   };
   const train = async (inputs, given = {}) => {
     const { ref: table, split, trials } = await join(inputs, given);

@@ -1,11 +1,7 @@
 import * as Plot from '@observablehq/plot';
-import { COLOURS, mount } from '../../../../lib/report/browser.ts';
+import { COLOURS, plot } from '../../../../lib/report/browser.ts';
 import type { ReportData } from '../data.ts';
 import { DAY_NAMES, dateOf } from './labels.ts';
-
-function plot(id: string, options: Plot.PlotOptions): void {
-  mount(id, (width) => Plot.plot({ width, height: 220, marginBottom: 38, style: { fontSize: '12px' }, ...options }));
-}
 
 export function mountCharts({ districts, importance, trips, weather }: ReportData): void {
   const busy = districts.filter(({ mean }) => mean > 0);

@@ -1,0 +1,120 @@
+import { numberCell, textCell } from '../../lib/csv.ts';
+import type { Candidate } from '../../lib/registry/registry.ts';
+import { saveText } from '../../lib/steps/save-text.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { formatDay, formatHour, monthOf } from '../../lib/time.ts';
+import type { Inputs } from './join.ts';
+import { type Fitted, MODELS, type ModelName } from './kernels/forecast.ts';
+import type { Archive } from './kernels/walk.ts';
+import { FORECAST_COLUMNS, SCORED, type Scored } from './score.ts';
+import { SITES } from './sources/network.ts';
+import { DAY_MINUTES, dayOfMinute } from './sources/readings.ts';
+import type { Split } from './split.ts';
+
+/** What the registry keeps. A kernel model is its readings, so they are a part of it. */
+export interface TemperatureModel {
+  formatVersion: 1;
+  inputs: Inputs;
+  sites: Archive['sites'];
+  quality: string[];
+  fitted: Fitted;
+  best: ModelName;
+  /** The day that its fitting ended before. */
+  trainedTo: number;
+}
+
+export interface Evaluation {
+  candidate: Candidate<TemperatureModel>;
+  predictions: FileRef;
+  /** months × hours: the best model's RMSE, or null where there is no test row. */
+  errors: (number | null)[];
+  /** The site with the most test rows, and its last day: what the report draws. */
+  example: { site: number; day: number; actual: [minute: number, value: number][] };
+  details: {
+    testRows: number;
+    testFrom: string;
+    intervalCoverage: number;
+    widths: Fitted['widths'];
+    simulated: boolean;
+  };
+}
+
+export interface EvaluateInput {
+  model: Omit<TemperatureModel, 'formatVersion' | 'trainedTo'>;
+  split: Split;
+  scored: Ref<Scored>[];
+  simulated: boolean;
+}
+
+/** Adds up the test parts' errors, one part in memory at a time, while it writes them out. */
+export const evaluate = step(
+  import.meta,
+  async ({ model, split, scored, simulated }: EvaluateInput, context): Promise<Evaluation> => {
+    const { artifacts } = context;
+    const sites = await artifacts.load(SITES, model.sites);
+    const [squares, absolute] = [MODELS.map(() => 0), MODELS.map(() => 0)];
+    const cells = Array.from({ length: 12 * 24 }, () => ({ rows: 0, squares: 0 }));
+    const bySite = sites.map((_, site) => ({ site, rows: 0, day: 0, actual: [] as [number, number][] }));
+    let [rows, covered] = [0, 0];
+
+    const tally = (part: Scored, at: number): void => {
+      const [actual, day] = [part.actual[at], dayOfMinute(part.minute[at])];
+      const minute = part.minute[at] - day * DAY_MINUTES;
+      for (const [index, name] of MODELS.entries()) {
+        squares[index] += (actual - part[name][at]) ** 2;
+        absolute[index] += Math.abs(actual - part[name][at]);
+      }
+      const [cell, own] = [cells[monthOf(day) * 24 + Math.floor(minute / 60)], bySite[part.site[at]]];
+      cell.rows++;
+      cell.squares += (actual - part[model.best][at]) ** 2;
+      if (own.day !== day) Object.assign(own, { day, actual: [] });
+      own.actual.push([minute, actual]);
+      own.rows++;
+      rows++;
+      covered += Number(actual >= part.low[at] && actual <= part.high[at]);
+    };
+    async function* lines(): AsyncGenerator<string> {
+      yield `station,time,actual,${FORECAST_COLUMNS}\n`;
+      const ids = sites.map(({ id }) => textCell(id));
+      for (const ref of scored) {
+        const part = await artifacts.load(SCORED, ref);
+        let text = '';
+        for (let at = 0; at < part.site.length; at++) {
+          tally(part, at);
+          text += `${ids[part.site[at]]},${formatHour(part.minute[at] / 60)},${part.actual[at]},${FORECAST_COLUMNS.map((name) => numberCell(part[name][at]))}\n`;
+          if (text.length < 1 << 20) continue;
+          yield text;
+          text = '';
+        }
+        yield text;
+      }
+    }
+    const predictions = await saveText('predictions.csv', lines(), context);
+
+    const { site, day, actual } = bySite.reduce((most, own) => (own.rows > most.rows ? own : most));
+    const trainedTo = split.tests[0][0];
+    return {
+      candidate: {
+        model: { formatVersion: 1, ...model, trainedTo },
+        metrics: Object.fromEntries(
+          MODELS.map((name, index) => [name, { rmse: Math.sqrt(squares[index] / rows), mae: absolute[index] / rows }]),
+        ),
+        best: model.best,
+        measure: { name: 'rmse', better: 'lower' },
+        data: { from: formatDay(split.data[0]), to: formatDay(split.data[1] - 1) },
+        simulated,
+      },
+      predictions,
+      errors: cells.map((cell) => (cell.rows > 0 ? Math.round(100 * Math.sqrt(cell.squares / cell.rows)) / 100 : null)),
+      example: { site, day, actual },
+      details: {
+        testRows: rows,
+        testFrom: formatDay(trainedTo),
+        intervalCoverage: covered / rows,
+        widths: model.fitted.widths,
+        simulated,
+      },
+    };
+  },
+);

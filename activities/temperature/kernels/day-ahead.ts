@@ -1,0 +1,66 @@
+import { InputError } from '../../../lib/errors.ts';
+import { instantIn } from '../../../lib/read/time-zone.ts';
+import type { Artifacts } from '../../../lib/store/artifacts.ts';
+import { formatDay } from '../../../lib/time.ts';
+import { DAY_MINUTES, dayOfMinute, READINGS } from '../sources/readings.ts';
+import { type Fitted, type Forecast, forecastDay } from './forecast.ts';
+import type { History } from './history.ts';
+import type { Place } from './place.ts';
+import { type Archive, walk } from './walk.ts';
+
+/** A day on a zone's clock. */
+export interface LocalDay {
+  day: number;
+  timeZone: string;
+}
+
+const utcMinute = ({ day, timeZone }: LocalDay, hour: number): number =>
+  Math.round(instantIn(timeZone, (day * DAY_MINUTES + Math.round(hour * 60)) * 60_000) / 60_000);
+
+/** The UTC day of the last reading before a minute. */
+export async function lastDayBefore(
+  { partitions }: Archive,
+  until: number,
+  artifacts: Artifacts,
+): Promise<number | undefined> {
+  for (const ref of partitions.toReversed()) {
+    const last = (await artifacts.load(READINGS, ref)).minute.findLast((minute) => minute < until);
+    if (last !== undefined) return dayOfMinute(last);
+  }
+  return undefined;
+}
+
+/** Loads a model as it stood when a day began. */
+export async function historyBefore(
+  archive: Archive,
+  fitted: Fitted,
+  date: LocalDay,
+  artifacts: Artifacts,
+): Promise<History> {
+  const until = utcMinute(date, 0);
+  const last = await lastDayBefore(archive, until, artifacts);
+  if (last === undefined)
+    throw new InputError(`--date ${formatDay(date.day)}: there is no reading before that day to forecast from.`);
+  return walk(archive, { widths: fitted.widths, days: [last + 1, last + 1], until }, artifacts);
+}
+
+/** Forecasts hours of a local day, which may lie on two UTC days. */
+export function forecastHours(
+  history: History,
+  fitted: Fitted,
+  place: Place,
+  date: LocalDay,
+  hours: number[],
+): Forecast[] {
+  const minutes = hours.map((hour) => utcMinute(date, hour));
+  // The midnight that ends the day belongs to it, and not to the next.
+  const days = minutes.map((minute, at) => dayOfMinute(minute - Number(hours[at] === 24)));
+  const forecasts: Forecast[] = [];
+  for (const day of new Set(days)) {
+    const own = [...hours.keys()].filter((at) => days[at] === day);
+    const targets = own.map((at) => ({ place, minute: minutes[at] - day * DAY_MINUTES }));
+    for (const [index, forecast] of forecastDay(history, fitted, day, targets).entries())
+      forecasts[own[index]] = forecast;
+  }
+  return forecasts;
+}

@@ -1,0 +1,71 @@
+import { lowerBound } from '../../lib/ml/statistics.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { Ref } from '../../lib/store/ref.ts';
+import type { Span } from '../../lib/time.ts';
+import { SITES, type Site, siteFinders } from './sources/network.ts';
+import { CHUNK, type Chunk, firstMinuteOf, READINGS, type Readings, slice } from './sources/readings.ts';
+
+export interface MergeInput {
+  sites: Ref<Site[]>;
+  years: Span;
+  chunks: Ref<Chunk>[];
+}
+
+export interface Partition {
+  readings: Ref<Readings>;
+  rows: number;
+  dropped: Record<string, number>;
+}
+
+/** Merges one partition of all files' readings in order of time. Of two at one station and time, the first file's stays. */
+export const merge = step(
+  import.meta,
+  async ({ sites, years, chunks }: MergeInput, { artifacts }): Promise<Partition> => {
+    const network = await artifacts.load(SITES, sites);
+    const finders = siteFinders(network);
+    const [first, end] = years.map(firstMinuteOf);
+    const parts: Readings[] = [];
+    let unknown = 0;
+    for (const ref of chunks) {
+      const { ids, station, minute, value } = await artifacts.load(CHUNK, ref);
+      const [from, to] = [lowerBound(minute, first), lowerBound(minute, end)];
+      const own = ids.map((id) => finders.get(id));
+      const site = station.slice(from, to).map((index, at) => own[index]?.(minute[from + at]) ?? -1);
+      for (const index of site) unknown += Number(index < 0);
+      parts.push({ site, minute: minute.slice(from, to), value: value.slice(from, to) });
+    }
+
+    // A counting sort by minute keeps the files' order within each, and takes linear time.
+    const starts = new Int32Array(end - first + 1);
+    for (const { site, minute } of parts)
+      for (let at = 0; at < site.length; at++) if (site[at] >= 0) starts[minute[at] - first + 1]++;
+    for (let at = 1; at < starts.length; at++) starts[at] += starts[at - 1];
+    const total = starts[starts.length - 1];
+    const all: Readings = {
+      site: new Int32Array(total),
+      minute: new Int32Array(total),
+      value: new Float32Array(total),
+    };
+    const move = (source: Readings, from: number, to: number): void => {
+      all.site[to] = source.site[from];
+      all.minute[to] = source.minute[from];
+      all.value[to] = source.value[from];
+    };
+    for (const part of parts)
+      for (let at = 0; at < part.site.length; at++)
+        if (part.site[at] >= 0) move(part, at, starts[part.minute[at] - first]++);
+
+    const lastSeen = new Float64Array(network.length).fill(Number.NaN);
+    let rows = 0;
+    for (let at = 0; at < total; at++) {
+      if (lastSeen[all.site[at]] === all.minute[at]) continue;
+      lastSeen[all.site[at]] = all.minute[at];
+      move(all, at, rows++);
+    }
+    return {
+      readings: await artifacts.save(READINGS, slice(all, 0, rows)),
+      rows,
+      dropped: { 'unknown station': unknown, repeated: total - rows },
+    };
+  },
+);

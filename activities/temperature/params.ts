@@ -1,0 +1,73 @@
+import { z } from 'zod';
+import * as param from '../../lib/pipeline/param-types.ts';
+
+const sources = {
+  readings: param.files('temperature readings in °C, at UTC times (default: a simulated network)'),
+  stations: param.files("the stations' ids and coordinates, where the readings do not carry them"),
+  stationIds: z
+    .array(z.int().min(0))
+    .default([])
+    .meta({ description: 'download these stations from SMHI', value: 'ID' }),
+  near: z
+    .array(z.number())
+    .refine(
+      ([lat, lon, ...more]) => more.length === 0 && Math.abs(lat) <= 90 && Math.abs(lon) <= 180,
+      'expected LAT,LON',
+    )
+    .optional()
+    .meta({ description: "download SMHI's stations around this point", value: 'LAT,LON' }),
+  radius: z.number().positive().default(30).meta({ description: 'how far --near reaches', value: 'KM' }),
+  stationColumn: param.column('the column with the station id'),
+  dateColumn: param.column('the column with the date, or the date and time'),
+  timeColumn: param.column('the column with the time of day, or the date and time'),
+  temperatureColumn: param.column('the column with the temperature'),
+  qualityColumn: param.column('the column with the quality code'),
+  latColumn: param.column("the column with a station's latitude"),
+  lonColumn: param.column("the column with a station's longitude"),
+  elevationColumn: param.column("the column with a station's elevation in metres"),
+  dateOrder: param.dateOrder,
+};
+
+export const runSchema = z.object({
+  ...sources,
+  quality: z
+    .array(z.string().min(1))
+    .default([])
+    .meta({ description: 'the quality codes to keep (default: all)', value: 'CODE' }),
+  testFrom: param.date('the first day of the test rows (default: the last fifth of the readings)'),
+  distanceWidth: z
+    .number()
+    .positive()
+    .default(100)
+    .meta({ description: 'of the sum and product kernels', value: 'KM' }),
+  dateWidth: z.number().positive().default(4).meta({ description: 'of the sum and product kernels', value: 'DAYS' }),
+  timeWidth: z.number().positive().default(2).meta({ description: 'of the sum and product kernels', value: 'HOURS' }),
+  wrapDates: z.boolean().default(false).describe("let the sum's and the product's date kernel wrap around the year"),
+  folds: z.int().min(2).max(20).default(3).describe('validation folds'),
+  ...param.runParams,
+});
+
+export const predictSchema = z.object({
+  lat: param.latitude('of the place'),
+  lon: param.longitude('of the place'),
+  elevation: z
+    .number()
+    .min(-500)
+    .max(9000)
+    .optional()
+    .meta({ description: 'of the place (default: that of the nearest stations)', value: 'METRES' }),
+  date: param.date('the day to forecast (default: the day after the last reading)'),
+  hours: z
+    .array(z.number().min(0).max(24))
+    .min(1)
+    .default([4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24])
+    .describe('the hours to forecast; 24 is the midnight that ends the day'),
+  timeZone: param.timeZone('of --date and --hours (default: UTC)'),
+  ...sources,
+  readings: param.files('newer readings, used without retraining'),
+  ...param.predictParams,
+});
+
+export type TemperatureParams = z.output<typeof runSchema>;
+export type TemperaturePredictParams = z.output<typeof predictSchema>;
+export type ColumnFlags = Pick<TemperatureParams, Extract<keyof TemperatureParams, `${string}Column`>>;

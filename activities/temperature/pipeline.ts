@@ -1,0 +1,10 @@
+import type { Pipeline } from '../../lib/pipeline/pipeline.ts';
+import { predictSchema, runSchema } from './params.ts';
+
+export const temperature: Pipeline = {
+  name: 'temperature',
+  summary: 'the temperature at any place and day, from station readings',
+  steps: new URL('./steps.js', import.meta.url).href,
+  params: { run: runSchema, predict: predictSchema },
+  example: 'run temperature --near 58.41,15.62 --radius 40',
+};

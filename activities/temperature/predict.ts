@@ -1,0 +1,102 @@
+import { numberCell, textCell } from '../../lib/csv.ts';
+import { distanceKm, type Point, toPoint } from '../../lib/geo.ts';
+import type { ReportBody } from '../../lib/report/body.ts';
+import { count, figure, type TextTable } from '../../lib/report/wording.ts';
+import { saveText } from '../../lib/steps/save-text.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { formatDay, formatHour, parseDay } from '../../lib/time.ts';
+import type { TemperatureModel } from './evaluate.ts';
+import { forecastHours, historyBefore, lastDayBefore } from './kernels/day-ahead.ts';
+import { MODELS } from './kernels/forecast.ts';
+import type { History } from './kernels/history.ts';
+import { Place } from './kernels/place.ts';
+import type { Archive } from './kernels/walk.ts';
+import type { TemperaturePredictParams } from './params.ts';
+import { saveDayReport } from './report/day.ts';
+
+export interface PredictInput
+  extends Pick<TemperaturePredictParams, 'lat' | 'lon' | 'elevation' | 'date' | 'hours' | 'timeZone'> {
+  archive: Archive;
+  model: Pick<TemperatureModel, 'fitted' | 'best'>;
+}
+
+export interface Prediction {
+  predictions: FileRef;
+  report: Ref<ReportBody>;
+  preview: TextTable;
+  warnings: string[];
+  details: { date: string; timeZone: string; lastReading: string; nearestStationKm: number };
+}
+
+const FAR_KM = 100;
+const STALE_DAYS = 7;
+
+/** Forecasts one place's day, from the readings before that day began. */
+export const predict = step(import.meta, async (input: PredictInput, context): Promise<Prediction> => {
+  const { archive, model, hours, timeZone = 'UTC', lat, lon, elevation } = input;
+  const { artifacts } = context;
+  const day = input.date
+    ? parseDay(input.date)
+    : ((await lastDayBefore(archive, Number.POSITIVE_INFINITY, artifacts)) ?? 0) + 1;
+  const date = { day, timeZone };
+  const history = await historyBefore(archive, model.fitted, date, artifacts);
+  const place = new Place({ lat, lon, elevation }, history.places.sites);
+  const forecasts = forecastHours(history, model.fitted, place, date, hours);
+
+  const times = hours.map((hour) => formatHour(day * 24 + hour));
+  const columns = [model.best, 'low', 'high', ...MODELS] as const;
+  const lines = forecasts.map(
+    (forecast, at) => `${times[at]},${textCell(timeZone)},${columns.map((name) => numberCell(forecast[name]))}\n`,
+  );
+  const lastDay = history.lastDay as number;
+  const nearest = nearestKm({ lat, lon }, history);
+  const warnings = nearest > FAR_KM ? [farWarning({ lat, lon }, nearest, history)] : [];
+  if (day - lastDay > STALE_DAYS) {
+    warnings.push(
+      `The last reading is from ${formatDay(lastDay)}, ${count(day - lastDay)} days earlier, so this is only the normal for the season.`,
+    );
+  }
+  const title = `Temperature at ${lat}, ${lon}`;
+  const summary = `For ${formatDay(day)}, from the readings up to ${formatDay(lastDay)}. Times are ${timeZone}.`;
+  return {
+    predictions: await saveText(
+      'predictions.csv',
+      [`time,time_zone,predicted,low,high,${MODELS}\n`, ...lines],
+      context,
+    ),
+    report: await saveDayReport({ title, summary, history, model, point: { lat, lon }, place, date }, artifacts),
+    preview: {
+      header: [`time (${timeZone})`, `${model.best}, °C`, 'low', 'high'],
+      rows: forecasts.map((forecast, at) => [
+        times[at],
+        ...[forecast[model.best], forecast.low, forecast.high].map((value) => figure(value, 1)),
+      ]),
+    },
+    warnings,
+    details: {
+      date: formatDay(day),
+      timeZone,
+      lastReading: formatDay(lastDay),
+      nearestStationKm: Math.round(nearest * 10) / 10,
+    },
+  };
+});
+
+/** Among the stations that have readings. */
+function nearestKm(point: Point, { series, places }: History): number {
+  return [...new Set(series.site)].reduce(
+    (least, site) => Math.min(least, distanceKm(point, places.sites[site])),
+    Number.POSITIVE_INFINITY,
+  );
+}
+
+function farWarning({ lat, lon }: Point, km: number, history: History): string {
+  const swapped = toPoint(lon, lat);
+  const other = swapped ? nearestKm(swapped, history) : Number.POSITIVE_INFINITY;
+  const hint =
+    other <= FAR_KM
+      ? ` Are latitude and longitude swapped? --lat ${lon} --lon ${lat} is ${count(other)} km from one.`
+      : '';
+  return `The nearest station is ${count(km)} km away, so this forecast says little about the place.${hint}`;
+}

@@ -1,0 +1,30 @@
+import { count, percent } from '../../lib/report/wording.ts';
+import { step } from '../../lib/steps/step.ts';
+import { formatDay } from '../../lib/time.ts';
+import type { Evaluation } from './evaluate.ts';
+import { historyBefore } from './kernels/day-ahead.ts';
+import type { Archive } from './kernels/walk.ts';
+import { saveDayReport } from './report/day.ts';
+
+export const report = step(
+  import.meta,
+  async (
+    { archive, candidate, errors, example, details }: Omit<Evaluation, 'predictions'> & { archive: Archive },
+    { artifacts },
+  ) => {
+    const { model, simulated } = candidate;
+    const date = { day: example.day, timeZone: 'UTC' };
+    const history = await historyBefore(archive, model.fitted, date, artifacts);
+    const site = history.places.sites[example.site];
+    const summary =
+      `${count(details.testRows)} readings from ${details.testFrom} on, each forecast from the days before its own. ` +
+      `The 80% interval covers ${percent(details.intervalCoverage, 1)} of them. ` +
+      `The day shown is ${formatDay(example.day)} at ${site.name}, and times are UTC.`;
+    const title = simulated ? 'Temperature in a simulated network' : 'Temperature';
+    const place = history.places.at(example.site);
+    return saveDayReport(
+      { title, summary, history, model, point: site, place, date, actual: example.actual, errors },
+      artifacts,
+    );
+  },
+);

@@ -1,0 +1,42 @@
+import { InputError } from '../../../lib/errors.ts';
+import { toPoint } from '../../../lib/geo.ts';
+import { nameKey, quote } from '../../../lib/read/columns.ts';
+import { readNumber } from '../../../lib/read/number-spelling.ts';
+import type { Table } from '../../../lib/read/table.ts';
+import { readTime } from '../../../lib/read/time-spelling.ts';
+import type { Site } from './network.ts';
+
+/** The station that one of SMHI's own downloads describes above its header, once for each place that it has stood. */
+export function readPreamble({ name: file, preamble }: Table): Site[] | undefined {
+  const below = (heading: string): string[][] => {
+    const at = preamble.findIndex(([first]) => nameKey(first ?? '') === heading);
+    return at < 0 ? [] : preamble.slice(at + 1);
+  };
+  const [[name, id] = []] = below('stationsnamn');
+  const [[parameter, description = ''] = []] = below('parameternamn');
+  if (!id || !parameter) return undefined;
+  if (nameKey(parameter) !== 'lufttemperatur' || !nameKey(description).startsWith('momentan')) {
+    const wanted = 'Download parameter 1, the air temperature by the hour.';
+    throw new InputError(`it holds ${quote(`${parameter}, ${description}`)}, not temperature readings. ${wanted}`, {
+      file,
+    });
+  }
+  const sites = below('tidsperiodfrom').flatMap(([from, , ...numbers]): Site[] => {
+    const [elevation, lat, lon] = [0, 1, 2].map((index) => numberIn(numbers[index] ?? ''));
+    const place = toPoint(lat, lon);
+    return place ? [{ id, name, ...place, elevation: elevation ?? undefined, from: minuteIn(from) }] : [];
+  });
+  if (sites.length === 0)
+    throw new InputError(`the lines above its header give no position for station ${id}.`, { file });
+  return sites;
+}
+
+function numberIn(cell: string): number | null {
+  const read = readNumber(cell);
+  return read[cell.includes(',') ? ',' : '.'] ?? null;
+}
+
+function minuteIn(cell: string): number | undefined {
+  const time = readTime(cell, 'dmy');
+  return time && Math.floor(time.wall / 60_000);
+}

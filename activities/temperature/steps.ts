@@ -1,0 +1,14 @@
+export { clean } from './clean.ts';
+export { compare } from './compare.ts';
+export { evaluate } from './evaluate.ts';
+export { join } from './join.ts';
+export { locate, nearby } from './locate.ts';
+export { merge } from './merge.ts';
+export { predict } from './predict.ts';
+export { report } from './report.ts';
+export { score } from './score.ts';
+export { split } from './split.ts';
+export { stations } from './stations.ts';
+export { train } from './train.ts';
+export { choose, tune } from './tune.ts';
+export { validate } from './validate.ts';

@@ -1,0 +1,1 @@
+export { type RowCounts, sumRows } from '../runs/result.ts';

@@ -1,0 +1,84 @@
+import type {
+  Archive,
+  Inputs,
+  TemperatureParams,
+  TemperaturePredictParams,
+  TemperatureSteps,
+} from '../activities/temperature/types.ts';
+import { download } from '../lib/workflow/download.ts';
+import { fanOut } from '../lib/workflow/fan-out.ts';
+import { pick } from '../lib/workflow/pick.ts';
+import { type RowCounts, sumRows } from '../lib/workflow/rows.ts';
+import { proxySteps } from '../lib/workflow/steps.ts';
+
+export const steps = proxySteps<TemperatureSteps>('temperature', {
+  locate: 'cpu',
+  nearby: 'io',
+  stations: 'cpu',
+  clean: 'cpu',
+  join: 'io',
+  merge: 'cpu',
+  split: 'cpu',
+  tune: 'cpu',
+  choose: 'io',
+  validate: 'cpu',
+  train: 'cpu',
+  score: 'cpu',
+  evaluate: 'cpu',
+  report: 'cpu',
+  compare: 'cpu',
+  predict: 'cpu',
+});
+
+/** Download → clean → merge, which training and prediction share. A prediction adds to its model's `earlier` inputs. */
+export async function readInputs(
+  params: TemperatureParams | TemperaturePredictParams,
+  quality: string[],
+  earlier?: Inputs,
+): Promise<{ inputs: Inputs; archive: Archive; rows: RowCounts; simulated: boolean; warnings: string[] }> {
+  const otherwise = earlier ? 'nothing' : 'simulate';
+  const located = await steps.locate({ ...pick(params, 'readings', 'stations', 'stationIds', 'near'), otherwise });
+  const [list] = await download(located.lists);
+  const nearby = list ? await steps.nearby({ list, ...pick(params, 'near', 'radius') }) : [];
+  const [readings, stations] = await Promise.all([
+    download([...located.readings, ...nearby]),
+    download(located.stations),
+  ]);
+
+  const places = pick(params, 'stationColumn', 'latColumn', 'lonColumn', 'elevationColumn');
+  const columns = { ...places, ...pick(params, 'dateColumn', 'timeColumn', 'temperatureColumn', 'qualityColumn') };
+  const label = ({ file }: { file: { name: string } }): string => file.name;
+  const [cleaned, listed] = await Promise.all([
+    fanOut(
+      steps.clean,
+      readings.map((file) => ({ file, columns, quality, dateOrder: params.dateOrder })),
+      { label },
+    ),
+    fanOut(
+      steps.stations,
+      stations.map((file) => ({ file, columns })),
+      { label },
+    ),
+  ]);
+
+  // Newer files come first, so that a corrected reading replaces the one that the model had.
+  const inputs = {
+    cleaned: [...cleaned.flat(), ...(earlier?.cleaned ?? [])],
+    stations: [...listed.map(({ sites }) => sites), ...(earlier?.stations ?? [])],
+  };
+  const { sites, partitions } = await steps.join({ ...inputs, wanted: params.stationIds });
+  const merged = await fanOut(steps.merge, partitions, { label: ({ years: [from, to] }) => `${from}–${to - 1}` });
+
+  const lost = merged.map(({ rows, dropped }) => ({ read: 0, kept: rows, dropped }));
+  const rows = sumRows([...inputs.cleaned.map((file) => ({ ...file.rows, kept: 0 })), ...lost]);
+  const { simulated } = located;
+  const warnings = simulated ? ['No readings were given, so this run is on a simulated network.'] : [];
+  warnings.push(...listed.flatMap((file) => file.warnings));
+  return {
+    inputs,
+    archive: { sites, partitions: merged.map((partition) => partition.readings) },
+    rows,
+    simulated,
+    warnings,
+  };
+}

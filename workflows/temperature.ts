@@ -1,0 +1,52 @@
+import type { TemperatureModel, TemperatureParams, TemperaturePredictParams } from '../activities/temperature/types.ts';
+import { fanOut } from '../lib/workflow/fan-out.ts';
+import { findModel, publish } from '../lib/workflow/models.ts';
+import { pick } from '../lib/workflow/pick.ts';
+import { defineWorkflow } from '../lib/workflow/track.ts';
+import { readInputs, steps } from './temperature-inputs.ts';
+
+export const temperature = defineWorkflow('temperature', 'run', async (params: TemperatureParams) => {
+  const { quality, distanceWidth: km, dateWidth: days, timeWidth: hours, wrapDates: wrap } = params;
+  const { inputs, archive, rows, simulated, warnings } = await readInputs(params, quality);
+  const split = await steps.split({ archive, ...pick(params, 'testFrom', 'folds') });
+
+  const seasonal = await steps.choose(
+    await fanOut(
+      steps.tune,
+      split.folds.map((fold) => ({ archive, days: fold })),
+    ),
+  );
+  const widths = { plain: { km, days, hours, wrap }, seasonal };
+  const folds = await fanOut(
+    steps.validate,
+    split.folds.map((fold) => ({ archive, widths, days: fold })),
+  );
+  const { fitted, best } = await steps.train({ folds, widths });
+
+  const scored = await fanOut(
+    steps.score,
+    split.tests.map((part) => ({ archive, fitted, days: part })),
+  );
+  const model = { inputs, sites: archive.sites, quality, fitted, best };
+  const { predictions, ...evaluation } = await steps.evaluate({ model, split, scored, simulated });
+  const report = await steps.report({ ...evaluation, archive });
+  const { candidate, details } = evaluation;
+  const published = await publish(candidate, (current) =>
+    steps.compare({ archive, candidate: candidate.model, current, end: split.data[1] }),
+  );
+
+  return { rows, metrics: candidate.metrics, best, published, warnings, files: { predictions }, details, report };
+});
+
+export const temperaturePredict = defineWorkflow('temperature', 'predict', async (params: TemperaturePredictParams) => {
+  const { model, used, warnings } = await findModel<TemperatureModel>(params.model);
+  const { archive, rows, ...read } = await readInputs(params, model.quality, model.inputs);
+  const asked = pick(params, 'lat', 'lon', 'elevation', 'date', 'hours', 'timeZone');
+  const { predictions, ...predicted } = await steps.predict({
+    ...asked,
+    archive,
+    model: pick(model, 'fitted', 'best'),
+  });
+  warnings.push(...read.warnings, ...predicted.warnings);
+  return { ...predicted, rows, model: used, warnings, files: { predictions } };
+});
