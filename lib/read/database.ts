@@ -25,7 +25,7 @@ export class Database {
     const duckdb = await import('@duckdb/node-api');
     const instance = await duckdb.DuckDBInstance.create(':memory:', {
       threads: '1',
-      memory_limit: '600MB',
+      memory_limit: '400MB',
       temp_directory: scratchPath(context),
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
