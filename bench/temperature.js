@@ -23,6 +23,14 @@ await runParts({
       theirs.seconds,
       'NumPy',
     );
+    const starts = steps.map(({ startedAt }) => Date.parse(startedAt));
+    const ends = steps.map(({ milliseconds }, index) => starts[index] + milliseconds);
+    compare(
+      'The same in the run, fanned out',
+      (Math.max(...ends) - Math.min(...starts)) / 1000,
+      theirs.seconds,
+      'NumPy',
+    );
     console.log(
       `The whole cold run, fitting included: ${run.seconds.toFixed(1)} s; interval covers ${run.details.intervalCoverage.toFixed(3)}`,
     );

@@ -47,13 +47,11 @@ export class Climate {
   /** Sums by series, weighted by the date kernel as it wraps around the year. */
   foldDates(day: number, widthDays: number, bySeries: Sums): Sums {
     bySeries.reset(this.series.site.length);
-    for (const [phase, { length, series, weight, total }] of this.phases.entries()) {
+    for (let phase = 0; phase < PHASES; phase++) {
       const apart = around(day - phase * PHASE_DAYS, YEAR_DAYS);
-      if (apart > REACH * widthDays) continue;
-      const kernel = gaussian(apart, widthDays);
-      for (let at = 0; at < length; at++) bySeries.add(series[at], kernel * weight[at], kernel * total[at]);
+      if (apart <= REACH * widthDays) addCells(this.phases[phase], gaussian(apart, widthDays), bySeries);
     }
-    return bySeries;
+    return bySeries.index();
   }
 
   /** The mean temperature and elevation with nothing cut off, for a place or season that has no readings near. */
@@ -85,6 +83,15 @@ export class Climate {
     const cells = this.phases[phase];
     cells.weight[positions[phase] - 1] += weight;
     cells.total[positions[phase] - 1] += weight * value;
+  }
+}
+
+function addCells({ length, series, weight, total }: Cells, kernel: number, sums: Sums): void {
+  const { weight: weights, total: totals } = sums;
+  for (let at = 0; at < length; at++) {
+    const key = series[at];
+    weights[key] += kernel * weight[at];
+    totals[key] += kernel * total[at];
   }
 }
 

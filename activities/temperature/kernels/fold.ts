@@ -19,6 +19,13 @@ export class Sums {
     this.total[key] += total;
   }
 
+  /** Lists the keys in use, after a hot loop has added to the arrays directly. */
+  index(): this {
+    const { weight, keys } = this;
+    for (let key = 0; key < weight.length; key++) if (weight[key] > 0) keys.push(key);
+    return this;
+  }
+
   /** Empties it, and makes room for `size` keys. */
   reset(size: number): this {
     for (const key of this.keys) this.weight[key] = this.total[key] = 0;
@@ -65,12 +72,15 @@ export function timeKernel(widthHours: number): Float64Array {
 
 export function foldTimes(bySeries: Sums, series: Series, minute: number, widthHours: number, bySite: Sums): Sums {
   const kernel = timeKernel(widthHours);
-  bySite.reset(0);
-  for (const key of bySeries.keys) {
-    const weight = kernel[Math.abs(series.minute[key] - minute)];
-    if (weight > 1e-9) bySite.add(series.site[key], weight * bySeries.weight[key], weight * bySeries.total[key]);
+  const { weight: weights, total: totals } = bySite.reset(0);
+  const [{ site, minute: minutes }, { keys, weight, total }] = [series, bySeries];
+  for (let index = 0; index < keys.length; index++) {
+    const key = keys[index];
+    const share = kernel[Math.abs(minutes[key] - minute)];
+    weights[site[key]] += share * weight[key];
+    totals[site[key]] += share * total[key];
   }
-  return bySite;
+  return bySite.index();
 }
 
 /** The total weight, and the weighted means of the temperature and of the sites' elevations. */
