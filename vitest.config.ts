@@ -19,6 +19,7 @@ export default defineConfig({
   plugins: [runTheBuild],
   test: {
     include: ['test/**/*.test.ts'],
+    globalSetup: ['test/support/engines.js'],
     testTimeout: 180_000,
     hookTimeout: 300_000,
     maxWorkers: 2,

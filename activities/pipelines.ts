@@ -1,5 +1,6 @@
 import type { Pipeline } from '../lib/pipeline/pipeline.ts';
 import { taxi } from './taxi/pipeline.ts';
 import { temperature } from './temperature/pipeline.ts';
+import { traces } from './traces/pipeline.ts';
 
-export const pipelines: Pipeline[] = [taxi, temperature];
+export const pipelines: Pipeline[] = [taxi, temperature, traces];

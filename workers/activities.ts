@@ -16,7 +16,7 @@ const SHARED = { name: 'shared', steps: new URL('../lib/download/steps.js', impo
 export async function createPoolActivities(
   settings: Settings,
   pipelines: Pipeline[],
-  processes: ProcessPool,
+  processes: Record<'cpu' | 'gpu', ProcessPool>,
 ): Promise<Record<Pool, object>> {
   const artifacts = new Artifacts(await openStore(settings.store));
   const fingerprints = new Fingerprints();
@@ -26,10 +26,9 @@ export async function createPoolActivities(
     return Object.assign({}, ...(await Promise.all(sets)));
   };
   const bookkeeping = Object.entries(createBookkeeping(settings, artifacts, pipelines));
-  const inChild = await stepsRunBy((job, signal) => processes.run(job, signal));
   return {
     io: { ...(await stepsRunBy(runJob)), ...Object.fromEntries(bookkeeping.map(([name, f]) => [name, asActivity(f)])) },
-    cpu: inChild,
-    gpu: inChild,
+    cpu: await stepsRunBy((job, link) => processes.cpu.run(job, link)),
+    gpu: await stepsRunBy((job, link) => processes.gpu.run(job, link)),
   };
 }

@@ -34,9 +34,14 @@ const BUNDLE = fileURLToPath(new URL('../workflows/workflows.bundle.js', import.
 export async function startPools(options: PoolOptions): Promise<RunningPools> {
   const { settings, pools, taskQueue, graceSeconds = 0, workflowBundle = BUNDLE } = options;
   const log = engineLog();
-  const processes = new ProcessPool((text) => log.info(text.trimEnd()));
+  const print = (text: string): void => log.info(text.trimEnd());
+  const processes = {
+    cpu: new ProcessPool({ log: print, mostIdleBytes: 500e6 }),
+    gpu: new ProcessPool({ log: print, gpus: settings.gpus, mostIdleBytes: 3e9 }),
+  };
+  const closeProcesses = (): Promise<unknown> => Promise.all([processes.cpu.close(), processes.gpu.close()]);
   try {
-    if (pools.includes('cpu')) processes.warm(Math.min(2, settings.pools.cpu));
+    if (pools.includes('cpu')) processes.cpu.warm(Math.min(2, settings.pools.cpu));
     await sweepScratch(settings.home);
     const activities = await createPoolActivities(settings, options.pipelines, processes);
     const { namespace, connection: address } = await options.cluster;
@@ -59,7 +64,7 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
     };
     const runs = workers.map((worker) => worker.run().finally(shutDown));
     const ended = Promise.allSettled(runs).then(async () => {
-      await Promise.all([processes.close(), connection.close()]);
+      await Promise.all([closeProcesses(), connection.close()]);
       await Promise.all(runs);
     });
     return {
@@ -70,7 +75,7 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
       },
     };
   } catch (error) {
-    await processes.close();
+    await closeProcesses();
     throw error;
   }
 }

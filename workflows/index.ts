@@ -1,3 +1,4 @@
 export { fanOutPart } from '../lib/workflow/fan-out.ts';
 export { taxi, taxiPredict } from './taxi.ts';
 export { temperature, temperaturePredict } from './temperature.ts';
+export { traces, tracesPredict } from './traces.ts';

@@ -12,7 +12,7 @@ const sources = {
     .array(z.string().regex(new RegExp(`^${MONTH}(\\.\\.${MONTH})?$`), 'expected 2024-01 or 2024-01..2024-06'))
     .default([])
     .meta({ description: 'the months to download', value: 'FROM..TO' }),
-  weather: param.files('NOAA daily weather, or a station id such as USW00094728 to download', NOAA_STATION_ID),
+  weather: param.files('NOAA daily weather, or a station id such as USW00094728 to download', { ids: NOAA_STATION_ID }),
   weatherStations: param.files("the weather stations' coordinates, to fill gaps from the nearest"),
   weatherUnits: z
     .enum(['tenths', 'metric', 'standard'])

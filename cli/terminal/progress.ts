@@ -1,33 +1,48 @@
 import type { Observer } from '../../lib/client/follow.ts';
 import type { StageProgress } from '../../lib/runs/result.ts';
-import { say } from './output.ts';
+import { plain, say } from './output.ts';
 
 const BAR_WIDTH = 20;
 
 export function createObserver(): Observer {
-  const live = process.stderr.isTTY && process.env.TERM !== 'dumb';
   const said = new Set<string>();
   const sayOnce = (line: string): void => {
     if (!said.has(line)) say(line);
     said.add(line);
   };
-  let drawn: StageProgress[] = [];
-  const erase = (): string => (drawn.length > 0 ? `\x1b[${drawn.length}F\x1b[J` : '');
-  const redraw = (stages: StageProgress[]): void => {
-    const lines = stages.map((stage) => `${bar(stage).slice(0, (process.stderr.columns || 80) - 1)}\n`);
-    process.stderr.write(erase() + lines.join(''));
-    drawn = stages;
+  if (process.stderr.isTTY && process.env.TERM !== 'dumb') return liveObserver(sayOnce);
+  return {
+    progress(stages) {
+      for (const stage of stages) if (stage.done > 0) sayOnce(`${stage.step}: ${counts(stage)}`);
+    },
+    status: (lines) => lines.forEach(sayOnce),
+    notice: sayOnce,
+  };
+}
+
+/** Redraws its lines in place. Notices stay, above them. */
+function liveObserver(sayOnce: (line: string) => void): Observer {
+  let [bars, statuses, drawn]: [string[], string[], number] = [[], [], 0];
+  const draw = (lines: string[] = [...bars, ...statuses]): void => {
+    const erase = drawn > 0 ? `\x1b[${drawn}F\x1b[J` : '';
+    process.stderr.write(
+      erase + lines.map((line) => `${line.slice(0, (process.stderr.columns || 80) - 1)}\n`).join(''),
+    );
+    drawn = lines.length;
   };
   return {
     progress(stages) {
-      if (live) return redraw(stages);
-      for (const stage of stages) if (stage.done > 0) sayOnce(`${stage.step}: ${counts(stage)}`);
+      bars = stages.map(bar);
+      draw();
+    },
+    status(lines) {
+      statuses = lines.map((line) => `  ${plain(line).replaceAll('\n', ' ')}`);
+      draw();
     },
     notice(text) {
-      const stages = drawn;
-      if (live) redraw([]);
+      draw([]);
       sayOnce(text);
-      if (live) redraw(stages);
+      draw();
     },
   };
 }

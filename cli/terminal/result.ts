@@ -14,8 +14,14 @@ export function printResult(result: RunResult): void {
   const dropped = Object.entries(rows.dropped).map(([reason, n]) => `${count(n)} dropped: ${reason}`);
   if (rows.read > 0) line('Rows', [`${count(rows.read)} read, ${count(rows.kept)} kept`, ...dropped].join('; '));
   line('Steps', `${count(steps.ran)} ran, ${count(steps.cached)} cached`);
+  if (result.device) line('Device', result.device === 'cpu' ? 'the processor, as there is no GPU' : result.device);
   if (published) line('Model', describePublication(published));
   if (model) line('Model', `${model.name} version ${model.version}`);
   for (const warning of warnings) line('Warning', warning);
-  for (const [role, path] of Object.entries(files).reverse()) line(role[0].toUpperCase() + role.slice(1), path);
+  // Roles such as `model/fold-1/weights.bin` are the files of one folder, which is named once.
+  const paths = Object.entries(files).map(([role, path]) => {
+    const [first] = role.split('/');
+    return [first, path.slice(0, path.length - (role.length - first.length))] as const;
+  });
+  for (const [role, path] of new Map(paths.reverse())) line(role[0].toUpperCase() + role.slice(1), path);
 }

@@ -1,5 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Client, WorkflowFailedError, type WorkflowHandle } from '@temporalio/client';
+import {
+  type Client,
+  defaultPayloadConverter,
+  type WorkflowExecutionDescription,
+  WorkflowFailedError,
+  type WorkflowHandle,
+} from '@temporalio/client';
 import { InputError, PermanentError } from '../errors.ts';
 import { workflowType } from '../pipeline/pipeline.ts';
 import { explainFailure } from '../runs/failure.ts';
@@ -12,10 +18,12 @@ export interface Observer {
   progress(stages: StageProgress[]): void;
   /** Something worth knowing while the run goes on. The same text may come more than once. */
   notice(text: string): void;
+  /** What each running step last said of its progress. */
+  status(lines: string[]): void;
 }
 
 const PROGRESS_INTERVAL_MS = 400;
-const HEALTH_INTERVAL_MS = 3000;
+const HEALTH_INTERVAL_MS = 2000;
 const ACTIVITY_STARTED = 2;
 
 /** Starts a run's workflow, or joins it where it is still open. Steps that were done come from the cache. */
@@ -46,9 +54,14 @@ export async function follow(
     }
   };
   void repeat(PROGRESS_INTERVAL_MS, async () => observer.progress(await handle.query('progress')));
-  void repeat(HEALTH_INTERVAL_MS, async () => (await delays(handle, client)).forEach(observer.notice));
+  void repeat(HEALTH_INTERVAL_MS, async () => {
+    const description = await handle.describe();
+    observer.status(heartbeats(description));
+    (await delays(description, client)).forEach(observer.notice);
+  });
   try {
     const result: StoredResult = await client.withAbortSignal(signal, () => handle.result());
+    observer.status([]);
     observer.progress(result.stages);
     return result;
   } catch (error) {
@@ -62,9 +75,16 @@ export async function follow(
   }
 }
 
+function heartbeats({ raw }: WorkflowExecutionDescription): string[] {
+  const payloads = (raw.pendingActivities ?? []).flatMap(({ heartbeatDetails }) => heartbeatDetails?.payloads ?? []);
+  return payloads
+    .map((payload) => defaultPayloadConverter.fromPayload(payload))
+    .filter((text) => typeof text === 'string')
+    .sort();
+}
+
 /** Why a run is not moving: a step that is being retried, or a pool that has no worker. */
-async function delays(handle: WorkflowHandle, client: Client): Promise<string[]> {
-  const { raw, taskQueue } = await handle.describe();
+async function delays({ raw, taskQueue }: WorkflowExecutionDescription, client: Client): Promise<string[]> {
   const pending = raw.pendingActivities ?? [];
   const notices = pending
     .filter(({ lastFailure }) => lastFailure)

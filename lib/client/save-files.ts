@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { access, constants, mkdir, rename, rm } from 'node:fs/promises';
-import { basename, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { InputError, messageOf } from '../errors.ts';
 import type { RunResult, StoredResult } from '../runs/result.ts';
 import type { Artifacts } from '../store/artifacts.ts';
@@ -19,7 +19,8 @@ export async function saveFiles(result: StoredResult, folder: string, artifacts:
   await prepareFolder(folder);
   const files: Record<string, string> = {};
   for (const [role, file] of Object.entries(result.files)) {
-    files[role] = join(folder, basename(file.name));
+    files[role] = join(folder, ...file.name.split(/[/\\]/).filter((part) => part !== '..'));
+    await mkdir(dirname(files[role]), { recursive: true });
     const draft = join(folder, `.${randomUUID()}`);
     try {
       await rename(await artifacts.copyTo(file, draft), files[role]);

@@ -1,11 +1,18 @@
 import { existsSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { hasCode, InputError } from '../errors.ts';
-import { fieldsOf } from '../pipeline/fields.ts';
+import { type FileOptions, fieldsOf } from '../pipeline/fields.ts';
 import type { Params } from '../pipeline/parse-params.ts';
 import { expandInput, isUrl } from '../read/inputs.ts';
 import type { Artifacts } from '../store/artifacts.ts';
-import type { FileRef, Source } from '../store/ref.ts';
+import type { Ref, Source } from '../store/ref.ts';
+import { saveBundle } from './bundle.ts';
+
+/** A local file, or a folder with the files of it that travel together. */
+interface Parcel {
+  path: string;
+  members?: string[];
+}
 
 /** Stores the local files that parameters name, and answers with the same parameters holding refs instead. */
 export async function uploadInputs(
@@ -14,27 +21,57 @@ export async function uploadInputs(
   artifacts: Artifacts,
 ): Promise<Params> {
   const uploaded = { ...params };
-  for (const { key, ids } of fieldsOf(schema).filter((field) => field.files)) {
-    const isLocal = (source: Source): source is string =>
-      typeof source === 'string' && !isUrl(source) && !(ids?.test(source) && !existsSync(source));
-    const expanded = await Promise.all((params[key] as Source[]).map((s) => (isLocal(s) ? expandInput(s) : [s])));
-    const sources: Source[] = expanded.flat();
-    // A file goes by its base name, so that its steps stay cached when its folder moves, unless another has it too.
-    const namesakes = new Map<string, number>();
-    for (const path of sources.filter(isLocal)) namesakes.set(basename(path), (namesakes.get(basename(path)) ?? 0) + 1);
-    for (const [index, path] of sources.entries()) {
-      if (isLocal(path)) sources[index] = await upload(path, namesakes.get(basename(path)) === 1, artifacts);
-    }
-    uploaded[key] = sources;
+  for (const { key, files } of fieldsOf(schema)) {
+    if (files) uploaded[key] = await uploadSources(params[key] as Source[], files, artifacts);
   }
   return uploaded;
 }
 
-async function upload(path: string, uniqueName: boolean, artifacts: Artifacts): Promise<FileRef> {
+async function uploadSources(given: Source[], options: FileOptions, artifacts: Artifacts): Promise<Source[]> {
+  const isLocal = (source: Source): source is string =>
+    typeof source === 'string' && !isUrl(source) && !(options.ids?.test(source) && !existsSync(source));
+  const expanded = await Promise.all(given.map((source) => (isLocal(source) ? expandInput(source) : [source])));
+  const sources: Source[] = expanded.flat();
+  for (const path of sources.filter(isLocal)) {
+    const companion = options.companion?.(path).find((candidate) => existsSync(candidate));
+    if (companion && !sources.includes(companion)) sources.push(companion);
+  }
+
+  const items: (Parcel | { source: Source })[] = [];
+  const bundles = new Map<string, string[]>();
+  for (const source of sources) {
+    const folder = isLocal(source) ? options.bundle?.(source, sources.length) : undefined;
+    if (folder === undefined) {
+      items.push(isLocal(source) ? { path: source } : { source });
+      continue;
+    }
+    const members = bundles.get(folder) ?? [];
+    if (members.push(source as string) === 1) items.push({ path: folder, members });
+    bundles.set(folder, members);
+  }
+
+  // A file goes by its base name, so that its steps stay cached when its folder moves, unless another has it too.
+  const baseOf = ({ path }: Parcel): string => basename(resolve(path));
+  const namesakes = new Map<string, number>();
+  for (const item of items) if ('path' in item) namesakes.set(baseOf(item), (namesakes.get(baseOf(item)) ?? 0) + 1);
+  const stored: Source[] = [];
+  for (const item of items) {
+    if ('source' in item) stored.push(item.source);
+    else
+      stored.push({
+        ...(await upload(item, artifacts)),
+        name: namesakes.get(baseOf(item)) === 1 ? baseOf(item) : item.path,
+      });
+  }
+  return stored;
+}
+
+async function upload({ path, members }: Parcel, artifacts: Artifacts): Promise<Ref> {
   try {
-    return { ...(await artifacts.saveFile(path)), name: uniqueName ? basename(path) : path };
+    return await (members ? saveBundle(path, members, artifacts) : artifacts.saveFile(path));
   } catch (error) {
-    const unreadable = hasCode(error, 'EACCES') && (error as NodeJS.ErrnoException).path === path;
-    throw unreadable ? new InputError('there is no permission to read it.', { file: path }) : error;
+    const file = (error as NodeJS.ErrnoException).path ?? '';
+    const unreadable = hasCode(error, 'EACCES') && (members ?? [path]).includes(file);
+    throw unreadable ? new InputError('there is no permission to read it.', { file }) : error;
   }
 }

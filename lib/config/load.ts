@@ -2,29 +2,37 @@ import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { z } from 'zod';
 import { InputError, messageOf } from '../errors.ts';
 import { isS3 } from '../store/store.ts';
+import { findGpus } from '../tensorflow/devices.ts';
 import { configSchema, type Settings } from './schema.ts';
 
-const FILE = 'temporal.config.ts';
+export const CONFIG_FILE = 'temporal.config.ts';
 
-/** Reads `temporal.config.ts` from a folder, where there is one, and applies the environment. */
-export async function loadSettings(folder: string = process.cwd(), env = process.env): Promise<Settings> {
-  const path = join(folder, FILE);
+/** Reads `temporal.config.ts` from a folder, where there is one. */
+export async function loadConfig(folder: string): Promise<z.output<typeof configSchema>> {
+  const path = join(folder, CONFIG_FILE);
   const parsed = configSchema.safeParse(existsSync(path) ? await importConfig(path) : {});
-  if (!parsed.success) {
-    const causes = parsed.error.issues.map(({ path, message }) => `${path.join('.') || 'default export'}: ${message}`);
-    throw new InputError(causes.join('; '), { file: FILE });
-  }
-  const config = parsed.data;
+  if (parsed.success) return parsed.data;
+  const causes = parsed.error.issues.map(({ path, message }) => `${path.join('.') || 'default export'}: ${message}`);
+  throw new InputError(causes.join('; '), { file: CONFIG_FILE });
+}
+
+/** The folder's config, with the environment applied. */
+export async function loadSettings(folder: string = process.cwd(), env = process.env): Promise<Settings> {
+  const { functions: _, ...config } = await loadConfig(folder);
   const home = resolve(folder, env.HEADRACE_HOME || '.headrace');
   const store = env.HEADRACE_STORE || config.store || join(home, 'store');
   if (!isS3(store) && /^[a-z][a-z0-9]+:\/\//i.test(store)) {
     throw new InputError(`The store must be a folder or s3://bucket/prefix, not ${store}.`);
   }
-  const { io = 8, cpu = availableParallelism(), gpu = availableParallelism() } = config.pools;
+  const gpus = findGpus(folder, env);
+  const { io = 8, cpu = availableParallelism(), gpu = gpus.length || availableParallelism() } = config.pools;
   return {
     ...config,
+    folder,
+    gpus,
     home,
     downloads: { ...config.downloads, baseUrls: { ...config.downloads.baseUrls, ...baseUrlsIn(env) } },
     store: isS3(store) ? store : resolve(folder, store),
@@ -54,7 +62,7 @@ async function importConfig(path: string): Promise<unknown> {
       messageOf(error)
         .trim()
         .replace(/\s*\n\s*/g, ' '),
-      { file: FILE },
+      { file: CONFIG_FILE },
     );
   }
 }

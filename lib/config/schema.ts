@@ -1,6 +1,12 @@
 import { z } from 'zod';
 
 const slots = z.int().min(1).max(1024).optional();
+const registered = z
+  .record(
+    z.string(),
+    z.custom<(...args: never[]) => unknown>((value) => typeof value === 'function', 'expected a function'),
+  )
+  .optional();
 
 export const configSchema = z.strictObject({
   /** The Temporal cluster to join. Temporal's own variables, such as `TEMPORAL_ADDRESS`, take precedence. */
@@ -23,7 +29,7 @@ export const configSchema = z.strictObject({
       io: slots,
       /** One process each. Default: the number of cores. */
       cpu: slots,
-      /** One process each. Default: the number of cores. */
+      /** One process each. Default: the number of GPUs, or else of cores. */
       gpu: slots,
     })
     .prefault({}),
@@ -48,13 +54,27 @@ export const configSchema = z.strictObject({
       baseUrls: z.record(z.string(), z.url({ protocol: /^https?$/ })).default({}),
     })
     .prefault({}),
+  /** Your own functions, by the names that runs call them by. The pipelines' pages give their arguments. Default: none. */
+  functions: z
+    .strictObject({
+      architectures: registered,
+      losses: registered,
+      metrics: registered,
+      optimizers: registered,
+      loaders: registered,
+    })
+    .optional(),
 });
 
 /** What `temporal.config.ts` exports by default. */
 export type Config = z.input<typeof configSchema>;
 
 /** The config with its defaults and the environment applied. Plain JSON, so it can be sent to a child process. */
-export interface Settings extends Omit<z.output<typeof configSchema>, 'store' | 'pools'> {
+export interface Settings extends Omit<z.output<typeof configSchema>, 'store' | 'pools' | 'functions'> {
+  /** Where the user runs, and so where the config is. */
+  folder: string;
+  /** The numbers of the GPUs that TensorFlow can use here. */
+  gpus: string[];
   home: string;
   store: string;
   pools: { io: number; cpu: number; gpu: number };

@@ -1,14 +1,21 @@
 import { z } from 'zod';
 
+export interface FileOptions {
+  /** A value that matches, and is no file, stays as it is, for the pipeline to download. */
+  ids?: RegExp;
+  /** Files for which this names one folder travel as one zip file. It also gets the number of files in all. */
+  bundle?(path: string, files: number): string | undefined;
+  /** Where a file's companion may be. The first of these that exists is stored with it. */
+  companion?(path: string): string[];
+}
+
 /** One parameter, as flags and docs see it. */
 export interface Field {
   key: string;
   flag: string;
   type: 'string' | 'number' | 'boolean';
   list: boolean;
-  files: boolean;
-  /** Values of a file parameter that name something to download. */
-  ids?: RegExp;
+  files?: FileOptions;
   /** What stands for the value in `--help`. */
   value: string;
   description: string;
@@ -21,7 +28,7 @@ export function flagOf(key: string): string {
 
 export function fieldsOf(schema: z.ZodObject): Field[] {
   return Object.entries(schema.shape).map(([key, outer]: [string, z.ZodType]) => {
-    const meta = (outer.meta() ?? {}) as { description?: string; files?: boolean; ids?: RegExp; value?: string };
+    const meta = (outer.meta() ?? {}) as { description?: string; files?: FileOptions; value?: string };
     const inner = unwrap(outer);
     const item = inner instanceof z.ZodArray ? unwrap(inner.element as z.ZodType) : inner;
     const type = item.def.type === 'number' || item.def.type === 'boolean' ? item.def.type : 'string';
@@ -32,8 +39,7 @@ export function fieldsOf(schema: z.ZodObject): Field[] {
       flag: flagOf(key),
       type,
       list: inner instanceof z.ZodArray,
-      files: meta.files ?? false,
-      ids: meta.ids,
+      files: meta.files,
       value: meta.value ?? choices ?? (type === 'number' ? 'N' : 'TEXT'),
       description: meta.description ?? '',
       default: fallback === false || String(fallback) === '' ? undefined : fallback,

@@ -1,15 +1,13 @@
 import { z } from 'zod';
 import type { Source } from '../store/ref.ts';
+import type { FileOptions } from './fields.ts';
 
 const storedFile = z.object({ name: z.string(), sha256: z.string().regex(/^[0-9a-f]{64}$/), size: z.int().min(0) });
 
-/**
- * Files, folders, globs or URLs. The client stores the local ones before the run, and leaves refs in their place. A value
- * that matches `ids`, and is no file, stays as it is, for the pipeline to download.
- */
-export function files(description: string, ids?: RegExp): z.ZodDefault<z.ZodArray<z.ZodType<Source>>> {
+/** Files, folders, globs or URLs. The client stores the local ones before the run, and leaves refs in their place. */
+export function files(description: string, options: FileOptions = {}): z.ZodDefault<z.ZodArray<z.ZodType<Source>>> {
   const source = z.union([z.string().min(1), storedFile], 'expected a path or a URL');
-  return z.array(source).default([]).meta({ description, files: true, ids, value: 'FILE' });
+  return z.array(source).default([]).meta({ description, files: options, value: 'FILE' });
 }
 
 export function date(description: string): z.ZodOptional<z.ZodISODate> {
@@ -29,6 +27,8 @@ export const dateOrder = z
   .enum(['dmy', 'mdy', 'ymd'])
   .optional()
   .describe('the order of day, month and year, where a file leaves it open');
+
+export const requireGpu = z.boolean().default(false).describe('fail rather than train on the processor');
 
 export const modelName = z
   .string()

@@ -38,6 +38,9 @@ th { position: sticky; top: 0; background: var(--card); font-weight: 500; }
 .pair > *, .chart { min-width: 0; }
 .chart svg { --plot-background: var(--card); }
 .chart figure { margin: 0; }
+.gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(145px, 1fr)); gap: 14px; font-size: 0.875rem; }
+.gallery figure { margin: 0; }
+.gallery svg, .gallery img { display: block; width: 100%; background: var(--page); border-radius: 8px; }
 .controls { display: flex; flex-wrap: wrap; align-items: center; gap: 8px 12px; margin: 8px 0; }
 .controls input[type=range] { flex: 1 1 160px; accent-color: var(--c1); }
 output { font-variant-numeric: tabular-nums; }

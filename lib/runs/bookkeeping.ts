@@ -1,3 +1,4 @@
+import { type FunctionName, fingerprintFunctions } from '../config/functions.ts';
 import type { Settings } from '../config/schema.ts';
 import { InputError } from '../errors.ts';
 import { type Params, parseParams } from '../pipeline/parse-params.ts';
@@ -21,6 +22,8 @@ export interface Bookkeeping {
   findRival(query: { name: string; candidate: Candidate }): Promise<Version | undefined>;
   publishModel(request: PublishRequest): Promise<Publication | undefined>;
   findModel(query: { name: string; pipeline: string; version?: number }): Promise<Version>;
+  hasModel(name: string): Promise<boolean>;
+  fingerprintFunctions(wanted: FunctionName[]): Promise<string>;
 }
 
 export function createBookkeeping(settings: Settings, artifacts: Artifacts, pipelines: Pipeline[]): Bookkeeping {
@@ -60,6 +63,10 @@ export function createBookkeeping(settings: Settings, artifacts: Artifacts, pipe
     },
 
     publishModel: (request) => registry.publish(request),
+
+    hasModel: async (name) => (await registry.version(name, 1)) !== undefined,
+
+    fingerprintFunctions: (wanted) => fingerprintFunctions(wanted, settings),
 
     async findModel({ name, pipeline, version }) {
       const found = await (version === undefined ? registry.current(name) : registry.version(name, version));

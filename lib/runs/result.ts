@@ -31,6 +31,8 @@ export interface RunResult<File = string> {
   published?: Publication;
   /** The version that a prediction used. */
   model?: { name: string; version: number };
+  /** What TensorFlow really ran on: `cpu`, or such as `gpu:0`. */
+  device?: string;
   steps: { ran: number; cached: number };
   /** The same counts, step by step. */
   stages: StageProgress[];
@@ -62,4 +64,13 @@ export function sumRows(parts: RowCounts[]): RowCounts {
     }
   }
   return sum;
+}
+
+/** Counts rows that a later step dropped, among those that had been kept. */
+export function dropRows(rows: RowCounts, dropped: Record<string, number>): RowCounts {
+  return sumRows([rows, { read: 0, kept: -Object.values(dropped).reduce((a, b) => a + b, 0), dropped }]);
+}
+
+export function devicesOf(steps: { device: string }[]): string | undefined {
+  return [...new Set(steps.map(({ device }) => device))].sort().join(', ') || undefined;
 }

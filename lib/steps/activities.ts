@@ -6,7 +6,7 @@ import { digestValue } from '../store/digest.ts';
 import { asActivity } from './as-activity.ts';
 import { StepCache } from './cache.ts';
 import type { Fingerprints } from './fingerprint.ts';
-import type { Job, StepCall, StepItem, StepReply } from './protocol.ts';
+import type { Job, JobLink, StepCall, StepItem, StepReply } from './protocol.ts';
 import { withScratch } from './scratch.ts';
 import { importSteps } from './step.ts';
 
@@ -15,7 +15,7 @@ export interface StepDependencies {
   artifacts: Artifacts;
   fingerprints: Fingerprints;
   /** Where the step's code runs: this process, or a child. */
-  execute(job: Job, signal: AbortSignal): Promise<unknown>;
+  execute(job: Job, link: JobLink): Promise<unknown>;
 }
 
 type StepActivity = (call: StepCall) => Promise<StepReply>;
@@ -36,6 +36,7 @@ export async function createStepActivities(
     const runItem = async (
       { runId, forced }: StepCall,
       item: StepItem,
+      report: JobLink['progress'],
     ): Promise<[output: unknown, cached: boolean]> => {
       const { info, cancellationSignal } = Context.current();
       const started = Date.now();
@@ -43,20 +44,23 @@ export async function createStepActivities(
       const entry = step.cache ? await cache.get(key) : undefined;
       // A forced step is computed once per run: not again after a retry or a resume.
       const cached = entry !== undefined && (!forced || entry.runId === runId);
-      const job = { steps, name, input: item.input, forced, settings };
+      const progress = (text: string): void => report(`${[name, item.label].filter(Boolean).join(' ')}: ${text}`);
+      const job = { steps, name, key, input: item.input, forced, settings };
       const output = cached
         ? entry.output
-        : await withScratch(settings.home, (scratch) => execute({ ...job, scratch }, cancellationSignal));
+        : await withScratch(settings.home, (scratch) =>
+            execute({ ...job, scratch }, { signal: cancellationSignal, progress }),
+          );
       const timing = { startedAt: new Date(started).toISOString(), milliseconds: Date.now() - started };
       await log.addStep(runId, { step: name, key, ...item, output, cached, attempt: info.attempt, ...timing });
       if (step.cache && !cached) await cache.set(key, { output, runId });
       return [output, cached];
     };
 
-    activities[`${owner}.${name}`] = asActivity(async (call: StepCall) => {
+    activities[`${owner}.${name}`] = asActivity(async (call: StepCall, progress) => {
       const reply: StepReply = { outputs: [], cached: 0 };
       for (const item of call.items) {
-        const [output, cached] = await runItem(call, item);
+        const [output, cached] = await runItem(call, item, progress);
         reply.outputs.push(output);
         reply.cached += Number(cached);
       }

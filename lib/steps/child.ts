@@ -20,7 +20,9 @@ process.on('message', async (job: Job) => {
 
 async function attempt(job: Job): Promise<JobReply> {
   try {
-    return { output: await runJob(job, new AbortController().signal) };
+    const progress = (text: string): void => void process.send?.({ progress: text });
+    const output = await runJob(job, { signal: new AbortController().signal, progress });
+    return { output, bytes: process.memoryUsage.rss() };
   } catch (error) {
     const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
     return { error: { name, message, stack } };

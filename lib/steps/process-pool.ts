@@ -1,22 +1,35 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import type { Job, JobReply } from './protocol.ts';
+import type { Job, JobLink, JobReply } from './protocol.ts';
 
 const ENTRY = fileURLToPath(new URL('./child.js', import.meta.url));
+
+interface ProcessOptions {
+  /** Receives whatever the processes print. */
+  log(text: string): void;
+  /** Each process sees one of these: the one that is least in use. */
+  gpus?: string[];
+  /** Native code seldom gives memory back, so a process that holds more after a step is replaced. */
+  mostIdleBytes: number;
+}
 
 /**
  * Long-lived child processes that run steps off the worker's event loop. It starts one whenever none is idle: the
  * worker's activity slots are what bound their number.
  */
 export class ProcessPool {
-  private readonly all = new Set<ChildProcess>();
+  /** With the number of the GPU that each has, if any. */
+  private readonly all = new Map<ChildProcess, string | undefined>();
   private readonly idle: ChildProcess[] = [];
   private readonly log: (text: string) => void;
+  private readonly gpus: string[];
+  private readonly mostIdleBytes: number;
 
-  /** `log` receives whatever the processes print. */
-  constructor(log: (text: string) => void) {
+  constructor({ log, gpus = [], mostIdleBytes }: ProcessOptions) {
     this.log = log;
+    this.gpus = gpus;
+    this.mostIdleBytes = mostIdleBytes;
   }
 
   /** Starts processes ahead of need, while the worker is still connecting. */
@@ -24,33 +37,37 @@ export class ProcessPool {
     while (this.all.size < count) this.idle.push(this.spawn());
   }
 
-  async run(job: Job, signal: AbortSignal): Promise<unknown> {
-    signal.throwIfAborted();
+  async run(job: Job, link: JobLink): Promise<unknown> {
+    link.signal.throwIfAborted();
     const child = this.idle.pop() ?? this.spawn();
-    const reply = await ask(child, job, signal);
-    this.idle.push(child);
+    const reply = await ask(child, job, link);
+    if ('bytes' in reply && reply.bytes > this.mostIdleBytes) child.kill('SIGKILL');
+    else this.idle.push(child);
     if ('error' in reply) throw Object.assign(new Error(), reply.error);
     return reply.output;
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.all].map((child) => child.kill('SIGKILL') && once(child, 'exit')));
+    await Promise.all([...this.all.keys()].map((child) => child.kill('SIGKILL') && once(child, 'exit')));
   }
 
   private spawn(): ChildProcess {
-    const child = fork(ENTRY, { execArgv: [], stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
+    const users = (gpu: string): number => [...this.all.values()].filter((taken) => taken === gpu).length;
+    const gpu = this.gpus.toSorted((a, b) => users(a) - users(b)).at(0);
+    const env = { ...process.env, ...(gpu !== undefined && { CUDA_VISIBLE_DEVICES: gpu }) };
+    const child = fork(ENTRY, { env, execArgv: [], stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
     for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk) => this.log(String(chunk)));
     child.on('error', (error) => this.log(error.message));
     child.once('exit', () => {
       this.all.delete(child);
       if (this.idle.includes(child)) this.idle.splice(this.idle.indexOf(child), 1);
     });
-    this.all.add(child);
+    this.all.set(child, gpu);
     return child;
   }
 }
 
-function ask(child: ChildProcess, job: Job, signal: AbortSignal): Promise<JobReply> {
+function ask(child: ChildProcess, job: Job, { signal, progress }: JobLink): Promise<JobReply> {
   let lastWords = '';
   const listen = (chunk: Buffer): void => {
     lastWords = (lastWords + chunk).slice(-4000);
@@ -60,9 +77,10 @@ function ask(child: ChildProcess, job: Job, signal: AbortSignal): Promise<JobRep
     const died = (code: number | null, killer: string | null): void => {
       reject(signal.aborted ? signal.reason : new Error(obituary(code, killer, lastWords)));
     };
-    child.once('exit', died).once('message', (reply: JobReply) => {
+    child.once('exit', died).on('message', function hear(reply: JobReply | { progress: string }) {
       if (signal.aborted) return;
-      child.off('exit', died);
+      if ('progress' in reply) return progress(reply.progress);
+      child.off('exit', died).off('message', hear);
       resolve(reply);
     });
     child.stderr?.on('data', listen);

@@ -34,10 +34,20 @@ export interface Job {
   /** The URL of the module that exports the step. */
   steps: string;
   name: string;
+  /** Its cache key. */
+  key: string;
   input: unknown;
   scratch: string;
   forced: boolean;
   settings: Settings;
 }
 
-export type JobReply = { output: unknown } | { error: { name: string; message: string; stack?: string } };
+/** `bytes` is the memory that the process holds afterwards. */
+export type JobReply =
+  { output: unknown; bytes: number } | { error: { name: string; message: string; stack?: string } };
+
+/** What a running job can be told, and can tell. */
+export interface JobLink {
+  signal: AbortSignal;
+  progress(text: string): void;
+}

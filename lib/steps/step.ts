@@ -1,5 +1,6 @@
 import type { Settings } from '../config/schema.ts';
 import type { Artifacts } from '../store/artifacts.ts';
+import type { Checkpoint } from './checkpoint.ts';
 
 export interface StepContext {
   artifacts: Artifacts;
@@ -11,6 +12,9 @@ export interface StepContext {
   signal: AbortSignal;
   /** Whether `--force` names this step. */
   forced: boolean;
+  /** Says how far the step has come. It travels in heartbeats, to the Temporal UI and the terminal. */
+  progress(text: string): void;
+  checkpoint: Checkpoint;
 }
 
 export interface Step<Input = never, Output = unknown> {

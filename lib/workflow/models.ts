@@ -38,3 +38,8 @@ export async function findModel<Model>(
     warnings: found.simulated ? [`Version ${found.version} of ${found.name} was trained on simulated data.`] : [],
   };
 }
+
+/** Whether the run's line of models has any version. */
+export function hasModel(): Promise<boolean> {
+  return bookkeeping().hasModel(run.name);
+}

@@ -1,1 +1,2 @@
-export { type RowCounts, sumRows } from '../runs/result.ts';
+export { describeDropped } from '../report/wording.ts';
+export { devicesOf, dropRows, type RowCounts, sumRows } from '../runs/result.ts';

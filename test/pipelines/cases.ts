@@ -1,3 +1,4 @@
+import { simulateTraces } from '../../activities/traces/sources/sample.ts';
 import { tripsCsv } from '../taxi/city.ts';
 import { readingsCsv, STATIONS_CSV } from '../temperature/network.ts';
 
@@ -36,5 +37,17 @@ export const CASES: Record<string, PipelineCase> = {
     predict: ['--lat', '58.4', '--lon', '15'],
     more: { files: async () => ({ 'in/third.csv': readingsCsv('2020-01-01', '2020-03-01') }), step: 'clean' },
     killIn: 'tune',
+  },
+  traces: {
+    name: 'traces',
+    files: async () => ({
+      'in/first.jsonl': simulateTraces(3, 11),
+      'in/second.jsonl': simulateTraces(3, 12),
+      'new.jsonl': simulateTraces(1, 14),
+    }),
+    run: ['--traces', 'in', '--folds', '2', '--epochs', '8'],
+    predict: ['--traces', 'new.jsonl'],
+    more: { files: async () => ({ 'in/third.jsonl': simulateTraces(1, 13) }), step: 'clean' },
+    killIn: 'train',
   },
 };

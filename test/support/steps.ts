@@ -1,19 +1,22 @@
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { loadSettings } from '../../lib/config/load.ts';
+import { Checkpoint } from '../../lib/steps/checkpoint.ts';
 import { Artifacts } from '../../lib/store/artifacts.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
 import { folderWith } from './files.ts';
 
 /** What it takes to call steps directly, on a store of their own. */
-export async function stepBench(env = {}) {
-  const folder = folderWith();
+export async function stepBench(env = {}, files = {}) {
+  const folder = folderWith(files);
   const artifacts = new Artifacts(new FolderStore(join(folder, 'store')));
   const context = {
     artifacts,
-    settings: await loadSettings(folder, env),
+    settings: await loadSettings(folder, { HEADRACE_OFFLINE: '1', ...env }),
     signal: new AbortController().signal,
     forced: false,
+    progress: () => {},
+    checkpoint: new Checkpoint(artifacts.store, 'test'),
   };
   const file = async (name: string, content: string | Uint8Array) => ({
     ...(await artifacts.saveBytes(content)),
@@ -21,10 +24,15 @@ export async function stepBench(env = {}) {
   });
   // Through JSON both ways, as Temporal would carry it.
   const carried = (value) => JSON.parse(JSON.stringify(value));
-  const run = async (step, input) => carried(await step.run(carried(input), { ...context, scratch: folderWith() }));
+  const run = async (step, input) => {
+    const output = await step.run(carried(input), { ...context, scratch: folderWith() });
+    await context.checkpoint.discard();
+    return carried(output);
+  };
   return {
     artifacts,
     context,
+    folder,
     file,
     fileAt: (path: string) => file(basename(path), readFileSync(path)),
     text: async (ref) => (await artifacts.loadBytes(ref)).toString(),

@@ -1,0 +1,46 @@
+import { textCell } from '../../lib/csv.ts';
+import { classScores, confusion } from '../../lib/ml/classification.ts';
+import type { Candidate } from '../../lib/registry/registry.ts';
+import { saveText } from '../../lib/steps/save-text.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { FileRef } from '../../lib/store/ref.ts';
+import type { Chosen } from './choose.ts';
+import type { Classified } from './classify.ts';
+import type { TracesModel } from './models/model.ts';
+import { loadTestRows } from './models/test-rows.ts';
+import type { Split } from './split.ts';
+
+export interface EvaluateInput extends Pick<Chosen, 'model' | 'best'>, Pick<Split, 'tests' | 'commonest'> {
+  classified: Classified[];
+  simulated: boolean;
+}
+
+export const evaluate = step(
+  import.meta,
+  async (input: EvaluateInput, context): Promise<{ candidate: Candidate<TracesModel>; predictions: FileRef }> => {
+    const { model, best, commonest, simulated } = input;
+    const rows = await loadTestRows(input.tests, input.classified, context.artifacts);
+    const scores = (predicted: number[]): Record<string, number> => {
+      const { accuracy, macroF1 } = classScores(
+        confusion(
+          rows.map(({ actual }) => actual),
+          predicted,
+          model.classes.length,
+        ),
+      );
+      return { accuracy, macroF1 };
+    };
+    const metrics = {
+      cnn: scores(rows.map(({ predicted }) => predicted)),
+      baseline: scores(rows.map(() => commonest)),
+    };
+    const lines = rows.map(({ id, actual, predicted }) => {
+      const classes = [actual, predicted, commonest].map((label) => model.classes[label] ?? 'NA');
+      return `${[id, ...classes].map(textCell)}\n`;
+    });
+    return {
+      candidate: { model, metrics, best, measure: { name: 'accuracy', better: 'higher' }, simulated },
+      predictions: await saveText('predictions.csv', ['id,actual,cnn,baseline\n', lines.join('')], context),
+    };
+  },
+);

@@ -1,0 +1,32 @@
+import { predictRows, withModel } from '../../../lib/tensorflow/network.ts';
+import type { TensorFlow } from '../../../lib/tensorflow/types.ts';
+import { cutPhrases, fillPhrases } from '../phrases/phrases.ts';
+import type { Member } from './model.ts';
+
+const BATCH = 128;
+
+/** traces × classes: the mean over each trace's phrases. `vectors` holds each trace's normalised words × ops. */
+export function classifyVectors(
+  tf: TensorFlow,
+  { metadata, network }: Member,
+  vectors: Float32Array[],
+): Promise<Float64Array> {
+  const [length, ops] = metadata.input_shape;
+  const classes = metadata.classes.length;
+  const phrases = vectors.flatMap((own, trace) => cutPhrases(trace, own.length / ops, length));
+  return withModel(tf, network, (model) => {
+    const [sums, totals] = [new Float64Array(vectors.length * classes), new Float64Array(vectors.length)];
+    for (let from = 0; from < phrases.length; from += BATCH) {
+      const batch = phrases.slice(from, from + BATCH);
+      const values = fillPhrases(batch, vectors, length, ops);
+      const outputs = predictRows(tf, model, [{ values, shape: [batch.length, ...metadata.input_shape] }]);
+      for (const [at, output] of outputs.entries()) {
+        const { trace, words } = batch[Math.floor(at / classes)];
+        const share = output * (metadata.weigh_phrases ? words : 1);
+        sums[trace * classes + (at % classes)] += share;
+        totals[trace] += share;
+      }
+    }
+    return sums.map((total, at) => total / (totals[Math.floor(at / classes)] || 1));
+  });
+}

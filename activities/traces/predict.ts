@@ -1,0 +1,95 @@
+import { textCell } from '../../lib/csv.ts';
+import { likeliest } from '../../lib/ml/classification.ts';
+import { count, type TextTable } from '../../lib/report/wording.ts';
+import { saveText } from '../../lib/steps/save-text.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { Artifacts } from '../../lib/store/artifacts.ts';
+import type { FileRef } from '../../lib/store/ref.ts';
+import type { Classified } from './classify.ts';
+import { PROBABILITIES } from './models/model.ts';
+import type { TracesPredictParams } from './params.ts';
+import { INDEX, type Partition, POINT, POINTS, pointsOf } from './sources/trace.ts';
+
+export interface PredictInput extends Pick<TracesPredictParams, 'outputs' | 'format'> {
+  classes: string[];
+  partitions: Partition[];
+  classified: Classified[];
+}
+
+interface Row {
+  id: string;
+  class: string;
+  probabilities: number[];
+  points?: Float64Array;
+}
+
+/** Writes the classified partitions as one file, with a row for every trace. */
+export const predict = step(
+  import.meta,
+  async (input: PredictInput, context): Promise<{ predictions: FileRef; preview: TextTable; warnings: string[] }> => {
+    const { classes, outputs, format } = input;
+    const tally = new Map([...classes, 'NA'].map((name) => [name, 0]));
+    const header = ['id', ...outputs.flatMap((output) => (output === 'probabilities' ? classes : [output]))];
+    const cells = (row: Row): (string | number)[] => [
+      row.id,
+      ...outputs.flatMap<string | number>((output) =>
+        output === 'probability' ? Math.max(...row.probabilities) : row[output],
+      ),
+    ];
+    async function* pieces(): AsyncGenerator<string> {
+      yield format === 'csv' ? `${header.map(textCell)}\n` : '{"type":"FeatureCollection","features":[';
+      let separator = '\n';
+      for await (const row of rowsOf(input, context.artifacts)) {
+        tally.set(row.class, (tally.get(row.class) ?? 0) + 1);
+        if (format === 'csv') yield `${cells(row).map((cell) => textCell(String(cell)))}\n`;
+        else yield separator + feature(row, Object.fromEntries(cells(row).map((cell, at) => [header[at], cell])));
+        separator = ',\n';
+      }
+      if (format === 'geojson') yield '\n]}\n';
+    }
+    const predictions = await saveText(`predictions.${format}`, pieces(), context);
+    const short = tally.get('NA');
+    return {
+      predictions,
+      preview: {
+        header: ['class', 'traces'],
+        rows: [...tally].filter(([, n]) => n > 0).map(([name, n]) => [name, count(n)]),
+      },
+      warnings: short ? [`Traces with too few timed points for one word, whose class is NA: ${count(short)}.`] : [],
+    };
+  },
+);
+
+async function* rowsOf(
+  { classes, partitions, classified, format }: PredictInput,
+  artifacts: Artifacts,
+): AsyncGenerator<Row> {
+  for (const [at, partition] of partitions.entries()) {
+    const index = await artifacts.load(INDEX, partition.index);
+    const all = await artifacts.load(PROBABILITIES, classified[at].probabilities);
+    const points = format === 'geojson' ? await artifacts.load(POINTS, partition.points) : undefined;
+    for (const [trace, label] of likeliest(all, classes.length).entries()) {
+      const own = all.subarray(trace * classes.length, (trace + 1) * classes.length);
+      const probabilities = Array.from(own, (value) => Math.round(value * 1e6) / 1e6);
+      yield {
+        id: index.ids[trace],
+        class: classes[label] ?? 'NA',
+        probabilities,
+        points: points && pointsOf(points, index, trace),
+      };
+    }
+  }
+}
+
+/** GeoJSON allows three numbers in a position, so the times go beside them. */
+function feature({ points = new Float64Array() }: Row, properties: object): string {
+  const all = Array.from({ length: points.length / POINT }, (_, at) =>
+    Array.from(points.subarray(at * POINT, (at + 1) * POINT)),
+  );
+  const coordinates = all.map((point) => point.slice(0, Number.isFinite(point[2]) ? 3 : 2));
+  return JSON.stringify({
+    type: 'Feature',
+    properties: { ...properties, coordinateProperties: { times: all.map((point) => point[3]) } },
+    geometry: all.length > 1 ? { type: 'LineString', coordinates } : null,
+  });
+}

@@ -1,0 +1,101 @@
+import { InputError, messageOf } from '../../../lib/errors.ts';
+import { type ColumnSpec, findColumn, missingColumn } from '../../../lib/read/columns.ts';
+import { parseJson } from '../../../lib/read/json.ts';
+import { readLines } from '../../../lib/read/lines.ts';
+import { readText } from '../../../lib/read/text.ts';
+import type { LocalFile, ReadContext } from '../../../lib/read/unpack.ts';
+import { fieldSpecs } from './names.ts';
+import { readInstant, toMilliseconds } from './times.ts';
+import type { Sink } from './trace.ts';
+
+type Json = Record<string, unknown>;
+type Where = { file: string; line?: number };
+
+const isObject = (value: unknown): value is Json =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** JSON Lines, a JSON array, or GeoJSON, of records or LineString features. */
+export async function readJson(file: LocalFile, context: ReadContext, sink: Sink): Promise<void> {
+  const seen = { records: 0, labels: 0, first: undefined as InputError | undefined };
+  const take = async (value: unknown, where: Where): Promise<void> => {
+    const records = isObject(value) && Array.isArray(value.features) ? value.features : [value].flat();
+    for (const record of records) {
+      const lacksLabel = await readRecord(record, `${file.name}:${++seen.records}`, where, sink);
+      seen.first ??= lacksLabel;
+      seen.labels += Number(!lacksLabel);
+    }
+  };
+  for await (const [text, line] of readLines(file)) {
+    let value: unknown;
+    try {
+      value = JSON.parse(text);
+    } catch (error) {
+      if (seen.records > 0) throw new InputError(`this is not JSON (${messageOf(error)}).`, { file: file.name, line });
+      await take(parseJson(await readText(file, context), file.name), { file: file.name });
+      break;
+    }
+    await take(value, { file: file.name, line });
+  }
+  if (seen.first && seen.labels === 0) throw seen.first;
+}
+
+/** Answers with the error to give if no record at all has a class. */
+async function readRecord(record: unknown, number: string, where: Where, sink: Sink): Promise<InputError | undefined> {
+  if (!isObject(record))
+    throw new InputError('each trace must be a JSON object, with its points in "coordinates".', where);
+  const { geometry, properties, ...own } = record;
+  if (geometry === null || (isObject(geometry) && !/LineString$/.test(String(geometry.type)))) {
+    sink.drop('not a line');
+    return undefined;
+  }
+  const fields: Json = { ...own, ...(isObject(properties) && properties) };
+  const columns = Object.keys(fields).map((name) => ({ name, id: name, type: 'JSON' }));
+  const header = { name: where.file, headerLine: where.line, columns };
+  // Writers leave out a field that is null, so one record may lack even a field that a flag names.
+  const field = (spec: ColumnSpec): unknown => {
+    const column = findColumn(header, { ...spec, names: spec.given ? [spec.given] : spec.names, given: undefined });
+    return column && fields[column.name];
+  };
+  const text = (spec: ColumnSpec): string | undefined =>
+    String(field(spec) ?? '')
+      .trim()
+      .normalize() || undefined;
+  const specs = fieldSpecs(sink.fields);
+  for (const spec of [specs.id, specs.group]) if (spec.given) findColumn(header, spec);
+
+  let coordinates = isObject(geometry) && !specs.coordinates.given ? geometry.coordinates : field(specs.coordinates);
+  if (coordinates === undefined) throw missingColumn(header, specs.coordinates);
+  let times =
+    fields.coordTimes ?? fields.times ?? fields.timestamps ?? (fields.coordinateProperties as Json | undefined)?.times;
+  if (isObject(geometry) && geometry.type === 'MultiLineString')
+    [coordinates, times] = [coordinates, times].map((parts) => (Array.isArray(parts) ? parts.flat() : parts));
+  const points = readCoordinates(coordinates ?? [], Array.isArray(times) ? times : [], sink);
+  if (!points) throw new InputError('the points must be an array of [longitude, latitude, altitude, time].', where);
+  const label = text(specs.label);
+  await sink.add({ id: text(specs.id) ?? number, label, group: text(specs.group), points });
+  return sink.labelled && label === undefined ? missingColumn(header, specs.label) : undefined;
+}
+
+/** From `[[lon, lat, altitude, time], …]`, with the times beside them where the points lack them. */
+export function readCoordinates(coordinates: unknown, times: unknown[], sink: Sink): number[] | undefined {
+  if (!Array.isArray(coordinates) || !coordinates.every(Array.isArray)) return undefined;
+  const number = (value: unknown): number =>
+    typeof value === 'number' ? value : typeof value === 'string' && value.trim() ? Number(value) : Number.NaN;
+  const points: number[] = [];
+  let counted = true;
+  for (const [at, point] of coordinates.entries()) {
+    // No altitude is 100,000 km, so such a third value is the time.
+    const timeIsThird = point.length === 3 && typeof point[2] !== 'object' && !(number(point[2]) < 1e8);
+    const time = timeIsThird ? point[2] : (point[3] ?? times[at]);
+    const written = typeof time === 'string' && Number.isNaN(Number(time));
+    if (written) counted = false;
+    points.push(
+      number(point[0]),
+      number(point[1]),
+      timeIsThird ? Number.NaN : number(point[2]),
+      written ? readInstant(time) : number(time),
+    );
+  }
+  if (counted) toMilliseconds(points, sink);
+  return points;
+}

@@ -1,0 +1,51 @@
+import { defineFormat } from '../../../lib/store/format.ts';
+import type { Ref } from '../../../lib/store/ref.ts';
+import type { Fields } from '../params.ts';
+
+/** A point is longitude, latitude, altitude and Unix milliseconds. NaN is a value that is not known. */
+export const POINT = 4;
+
+/** A trace as a reader finds it. */
+export interface FoundTrace {
+  id: string;
+  label?: string;
+  group?: string;
+  /** points × `POINT` */
+  points: ArrayLike<number>;
+}
+
+/** Where readers put what they find. */
+export interface Sink {
+  fields: Fields;
+  /** Whether the traces are to be learnt from or tested on. */
+  labelled: boolean;
+  add(trace: FoundTrace): Promise<void>;
+  /** Counts a trace that is left out. */
+  drop(reason: string): void;
+  /** Counts something that was put right, or that users should know of. */
+  note(what: string, times?: number): void;
+}
+
+/** What is known of each trace of a partition, without its points. An unknown label or group is empty. */
+export interface Index {
+  ids: string[];
+  labels: string[];
+  groups: string[];
+  /** Of its points, to recognise a trace that comes twice. */
+  digests: string[];
+  /** Where each trace's points start, and where the last one's end. */
+  starts: Int32Array;
+}
+
+export interface Partition {
+  index: Ref<Index>;
+  /** points × `POINT` */
+  points: Ref<Float64Array>;
+}
+
+export const INDEX = defineFormat<Index>('traces-index', 1);
+export const POINTS = defineFormat<Float64Array>('traces-points', 1);
+
+export function pointsOf(points: Float64Array, { starts }: Index, trace: number): Float64Array {
+  return points.subarray(starts[trace] * POINT, starts[trace + 1] * POINT);
+}

@@ -1,0 +1,13 @@
+export { choose } from './choose.ts';
+export { classify } from './classify.ts';
+export { clean } from './clean.ts';
+export { compare } from './compare.ts';
+export { configure } from './configure.ts';
+export { evaluate } from './evaluate.ts';
+export { predict } from './predict.ts';
+export { preprocess } from './preprocess.ts';
+export { report } from './report.ts';
+export { simulate } from './simulate.ts';
+export { split } from './split.ts';
+export { thaw } from './thaw.ts';
+export { train } from './train.ts';
