@@ -1,6 +1,7 @@
 import type { Pipeline } from '../lib/pipeline/pipeline.ts';
+import { air } from './air/pipeline.ts';
 import { taxi } from './taxi/pipeline.ts';
 import { temperature } from './temperature/pipeline.ts';
 import { traces } from './traces/pipeline.ts';
 
-export const pipelines: Pipeline[] = [taxi, temperature, traces];
+export const pipelines: Pipeline[] = [taxi, temperature, air, traces];

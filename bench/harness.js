@@ -82,13 +82,13 @@ export async function headrace(args, { folder = scratch(), memory = false, env =
   return { ...JSON.parse(output.stdout), folder, peak, seconds: (performance.now() - started) / 1000 };
 }
 
-/** Linux only. Pages that processes share are counted for each of them. */
+/** Linux only. A page that processes share is counted once, in shares. */
 function residentGb(marker) {
   let kilobytes = 0;
   for (const pid of readdirSync('/proc').filter(Number)) {
     try {
       if (!readFileSync(`/proc/${pid}/environ`, 'latin1').includes(marker)) continue;
-      kilobytes += Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1] ?? 0);
+      kilobytes += Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'latin1'))?.[1] ?? 0);
     } catch {
       // The process has ended.
     }
@@ -121,4 +121,12 @@ export async function stepsOfRun({ folder, runId }, name) {
     steps: (await new RunLog(store).stepsOf(runId)).filter(({ step }) => step === name),
     artifacts: new Artifacts(store),
   };
+}
+
+/** The seconds from the first of these steps' start to the last one's end. */
+export function spanOf(steps) {
+  const starts = steps.map(({ startedAt }) => Date.parse(startedAt));
+  return (
+    (Math.max(...steps.map(({ milliseconds }, index) => starts[index] + milliseconds)) - Math.min(...starts)) / 1000
+  );
 }

@@ -3,7 +3,19 @@ import { forecastHours, historyBefore } from '../dist/activities/temperature/ker
 import { Place } from '../dist/activities/temperature/kernels/place.js';
 import { score } from '../dist/activities/temperature/steps.js';
 import { parseDay } from '../dist/lib/time.js';
-import { compare, headrace, peer, race, realData, runParts, scratch, sql, stepsOfRun, time } from './harness.js';
+import {
+  compare,
+  headrace,
+  peer,
+  race,
+  realData,
+  runParts,
+  scratch,
+  spanOf,
+  sql,
+  stepsOfRun,
+  time,
+} from './harness.js';
 
 const COURSE = realData('temperature/liu-ml-course');
 
@@ -23,14 +35,7 @@ await runParts({
       theirs.seconds,
       'NumPy',
     );
-    const starts = steps.map(({ startedAt }) => Date.parse(startedAt));
-    const ends = steps.map(({ milliseconds }, index) => starts[index] + milliseconds);
-    compare(
-      'The same in the run, fanned out',
-      (Math.max(...ends) - Math.min(...starts)) / 1000,
-      theirs.seconds,
-      'NumPy',
-    );
+    compare('The same in the run, fanned out', spanOf(steps), theirs.seconds, 'NumPy');
     console.log(
       `The whole cold run, fitting included: ${run.seconds.toFixed(1)} s; interval covers ${run.details.intervalCoverage.toFixed(3)}`,
     );

@@ -1,4 +1,5 @@
 export { fanOutPart } from '../lib/workflow/fan-out.ts';
+export { air, airPredict } from './air.ts';
 export { taxi, taxiPredict } from './taxi.ts';
 export { temperature, temperaturePredict } from './temperature.ts';
 export { traces, tracesPredict } from './traces.ts';

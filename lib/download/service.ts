@@ -19,7 +19,7 @@ export function serviceUrl({ service, baseUrl, path }: ServiceFile, settings: Se
   if (settings.offline && !configured) {
     const variable = `HEADRACE_${service.toUpperCase()}_URL`;
     throw new InputError(
-      `HEADRACE_OFFLINE is set, so ${path} is not downloaded. Unset it, or set ${variable} to a mirror.`,
+      `HEADRACE_OFFLINE is set, so ${path.split('?')[0]} is not downloaded. Unset it, or set ${variable} to a mirror.`,
     );
   }
   return `${(configured ?? baseUrl).replace(/\/+$/, '')}/${path}`;

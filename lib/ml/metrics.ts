@@ -1,3 +1,5 @@
+import { mean } from './statistics.ts';
+
 type Values = ArrayLike<number>;
 
 export function rmse(actual: Values, predicted: Values): number {
@@ -28,4 +30,9 @@ export function coverage(actual: Values, low: Values, high: Values): number {
   let inside = 0;
   for (let row = 0; row < actual.length; row++) inside += Number(actual[row] >= low[row] && actual[row] <= high[row]);
   return inside / actual.length;
+}
+
+/** The share of the variance that is explained. A bias counts against it. */
+export function r2(actual: Values, predicted: Values): number {
+  return 1 - (rmse(actual, predicted) / rmse(actual, new Float64Array(actual.length).fill(mean(actual)))) ** 2;
 }

@@ -82,3 +82,8 @@ export function longitude(of: string): z.ZodNumber {
     .max(180)
     .meta({ description: `the longitude ${of}`, value: 'DEGREES' });
 }
+
+/** Keeps the description, which zod's own `optional` leaves behind. */
+export function optional<T extends z.ZodType>(schema: T): z.ZodOptional<T> {
+  return schema.optional().meta(schema.meta() ?? {});
+}

@@ -71,6 +71,6 @@ export function dropRows(rows: RowCounts, dropped: Record<string, number>): RowC
   return sumRows([rows, { read: 0, kept: -Object.values(dropped).reduce((a, b) => a + b, 0), dropped }]);
 }
 
-export function devicesOf(steps: { device: string }[]): string | undefined {
-  return [...new Set(steps.map(({ device }) => device))].sort().join(', ') || undefined;
+export function devicesOf(steps: { device?: string }[]): string | undefined {
+  return [...new Set(steps.flatMap(({ device }) => device ?? []))].sort().join(', ') || undefined;
 }

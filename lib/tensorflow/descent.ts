@@ -66,6 +66,10 @@ async function ownDescent(tf: TensorFlow, optimizer: Optimizer, saved?: SavedTen
       tensors[0]?.tensor.dispose();
       return plain;
     },
-    dispose: () => optimizer.dispose(),
+    dispose() {
+      optimizer.dispose();
+      // tfjs's momentum optimizer forgets the constant that it inherits.
+      tf.dispose(Object.values(optimizer).filter((value) => value instanceof tf.Tensor));
+    },
   };
 }

@@ -17,7 +17,8 @@ const LIBRARIES: Wheel = {
   // Its libraries are the same for every Python, and none is needed to run them.
   build: ['--python-version', '3.11', '--platform', 'manylinux_2_27_x86_64'],
 };
-const NEEDED = /^tensorflow\/(libtensorflow_\w+\.so\.2|include\/(tensorflow|tsl|xla\/tsl)\/(c\/.*|(core\/)?platform\/\w+)\.h)$/;
+const NEEDED =
+  /^tensorflow\/(libtensorflow_\w+\.so\.2|include\/(tensorflow|tsl|xla\/tsl)\/(c\/.*|(core\/)?platform\/\w+)\.h)$/;
 const CURE =
   `Install ${CPU_PACKAGE} in your project where it can download libtensorflow, ` +
   'or, on Linux x64, install g++ and pip and run this again.';

@@ -101,6 +101,11 @@ async function gather<Part>(
   return { outputs: replies.flatMap(({ outputs }) => outputs), cached: replies.reduce((n, r) => n + r.cached, 0) };
 }
 
+/** Cuts items that are too small for a step each into groups. */
+export function inGroups<T>(items: T[], size: number): T[][] {
+  return chunk(items, size, Number.POSITIVE_INFINITY);
+}
+
 function chunk<T>(values: T[], most: number, mostBytes: number): T[][] {
   const chunks: T[][] = [];
   let bytes = 0;

@@ -1,4 +1,5 @@
 import { simulateTraces } from '../../activities/traces/sources/sample.ts';
+import { city } from '../air/city.ts';
 import { tripsCsv } from '../taxi/city.ts';
 import { readingsCsv, STATIONS_CSV } from '../temperature/network.ts';
 
@@ -37,6 +38,17 @@ export const CASES: Record<string, PipelineCase> = {
     predict: ['--lat', '58.4', '--lon', '15'],
     more: { files: async () => ({ 'in/third.csv': readingsCsv('2020-01-01', '2020-03-01') }), step: 'clean' },
     killIn: 'tune',
+  },
+  air: {
+    name: 'air',
+    async files() {
+      const { csv, images } = await city(130);
+      return { 'in/first.csv': csv(0, 60), 'in/second.csv': csv(60, 120), ...images };
+    },
+    run: ['--pm25', 'in', '--images', 'images', '--folds', '2', '--epochs', '5'],
+    predict: ['--images', 'images'],
+    more: { files: async () => ({ 'in/third.csv': (await city(130)).csv(120, 130) }), step: 'clean' },
+    killIn: 'trainNetwork',
   },
   traces: {
     name: 'traces',

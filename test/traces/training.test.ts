@@ -202,7 +202,10 @@ describe('the command', () => {
       .split('\n')
       .map((line) => JSON.parse(line).mode);
     expect(modes.filter((mode, at) => mode === found[at].class).length).toBeGreaterThan(20);
-    expect([found.at(-1), warnings[0]]).toMatchObject([{ id: 'short', class: 'NA', probability: 0 }, /sample one/]);
+    expect([found.at(-1), warnings[0]]).toMatchObject([
+      { id: 'short', class: 'NA', probability: 0 },
+      expect.stringContaining('sample one'),
+    ]);
   });
 
   it('names the choices when a function is not registered', async () => {

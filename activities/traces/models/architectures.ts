@@ -1,4 +1,5 @@
-import type { LayersModel, SymbolicTensor, TensorFlow } from '../../../lib/tensorflow/types.ts';
+import { chain } from '../../../lib/tensorflow/layers.ts';
+import type { LayersModel, TensorFlow } from '../../../lib/tensorflow/types.ts';
 
 export interface NetworkShape {
   /** Words, ops, and a trailing 1 where `ndims` is 2. */
@@ -8,12 +9,6 @@ export interface NetworkShape {
 
 /** Builds an uncompiled model whose one output is a probability per class. */
 export type Architecture = (tf: TensorFlow, shape: NetworkShape) => LayersModel;
-
-type Layer = { apply(input: SymbolicTensor | SymbolicTensor[]): unknown };
-
-function chain(input: SymbolicTensor | SymbolicTensor[], ...layers: Layer[]): SymbolicTensor {
-  return layers.reduce((flow, layer) => layer.apply(flow) as SymbolicTensor, input) as SymbolicTensor;
-}
 
 /** trace-classifier's own, with its layer names. */
 const upstream: Architecture = (tf, { inputShape, classes }) => {
@@ -41,21 +36,17 @@ const upstream: Architecture = (tf, { inputShape, classes }) => {
 const pooled: Architecture = (tf, { inputShape, classes }) => {
   const { layers } = tf;
   const input = tf.input({ shape: inputShape, name: 'input' });
-  const convolutions = [
-    [32, 2],
-    [48, 2],
-    [64, 2],
-    [64, 1],
-  ].map(([filters, strides]) =>
-    layers.conv1d({
+  const convolutions = [32, 48, 64, 64, 64].map((filters, depth) => {
+    const [kernelSize, strides] = depth < 4 ? [5, 2] : [3, 1];
+    return layers.conv1d({
       filters,
-      kernelSize: 5,
+      kernelSize,
       strides,
       padding: 'same',
       activation: 'relu',
       kernelInitializer: 'heUniform',
-    }),
-  );
+    });
+  });
   const features = chain(input, ...convolutions);
   const output = chain(
     [chain(features, layers.globalAveragePooling1d({})), chain(features, layers.globalMaxPool1d({}))],

@@ -15,15 +15,17 @@ export interface Scaling {
 
 /** The offset and scale of one group of ops, from all its values. A group that never varies gets a scale of 1. */
 export function fitScale(values: Float64Array, method: Exclude<Normalizer, 'none'>): [offset: number, scale: number] {
-  const known = values.filter((value) => !Number.isNaN(value));
+  const known = values.includes(Number.NaN) ? values.filter((value) => !Number.isNaN(value)) : values;
   if (known.length === 0) return [0, 1];
   if (method === 'min-max') {
     const least = known.reduce((a, b) => Math.min(a, b));
     return [least, known.reduce((a, b) => Math.max(a, b)) - least || 1];
   }
   const centre = method === 'median-mad' ? quantile(known, 0.5) : mean(known);
-  const deviations = known.map((value) => Math.abs(value - centre));
-  if (method === 'z-score') return [centre, Math.sqrt(mean(deviations.map((value) => value * value))) || 1];
+  const deviations = new Float64Array(known.length);
+  for (let at = 0; at < known.length; at++)
+    deviations[at] = method === 'z-score' ? (known[at] - centre) ** 2 : Math.abs(known[at] - centre);
+  if (method === 'z-score') return [centre, Math.sqrt(mean(deviations)) || 1];
   return [centre, (method === 'median-mad' && quantile(deviations, 0.5)) || mean(deviations) || 1];
 }
 

@@ -1,0 +1,52 @@
+import { InputError } from '../../lib/errors.ts';
+import { quote } from '../../lib/read/columns.ts';
+import { localFile } from '../../lib/read/stored.ts';
+import { readTables } from '../../lib/read/table.ts';
+import { type RowCounts, sumRows } from '../../lib/runs/result.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import type { Reading } from './params.ts';
+import { findClock, TIME_NAMES } from './sources/clock.ts';
+import { labelsEnd, readPm25, VALUE_NAMES } from './sources/pm25.ts';
+import { READINGS, type Readings, WEATHER_ROWS, type WeatherRows } from './sources/series.ts';
+import { readWeatherTable } from './sources/weather.ts';
+
+export interface Cleaned {
+  readings: Ref<Readings[]>;
+  /** Where the files have weather columns of their own. */
+  weather?: Ref<WeatherRows[]>;
+  rows: RowCounts;
+}
+
+/** Reads one of the user's files, or some days of the archive's, where a day may well lack PM2.5. */
+export const clean = step(
+  import.meta,
+  async ({ files, flags }: { files: FileRef[]; flags: Reading }, context): Promise<Cleaned> => {
+    const expect = [...VALUE_NAMES, ...TIME_NAMES, flags.valueColumn ?? 'year', flags.timeColumn ?? 'hour'];
+    const tables = [];
+    for (const file of files) {
+      const own = await readTables(await localFile(file, context), context, { expect }, async (table) => {
+        const clock = await findClock(table, flags);
+        return {
+          ...(await readPm25(table, clock, flags)),
+          weather: await readWeatherTable(table, clock, labelsEnd(table, flags) ? 60 : 0),
+        };
+      });
+      tables.push(...own);
+    }
+    const [{ other }] = tables;
+    if (other && tables.every((table) => table.other)) {
+      const named = /^(o3|ozone)/i.test(other) ? `ozone (${quote(other)})` : quote(other);
+      throw new InputError(`this file holds ${named}, not PM2.5.`, { file: files[0].name });
+    }
+    const weather = tables.flatMap((table) => table.weather ?? []);
+    return {
+      readings: await context.artifacts.save(
+        READINGS,
+        tables.map(({ readings }) => readings),
+      ),
+      weather: weather.length > 0 ? await context.artifacts.save(WEATHER_ROWS, weather) : undefined,
+      rows: sumRows(tables.map(({ rows }) => rows)),
+    };
+  },
+);

@@ -1,0 +1,33 @@
+import { rmse } from '../../lib/ml/metrics.ts';
+import type { Comparison } from '../../lib/registry/gate.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { Ref } from '../../lib/store/ref.ts';
+import type { ModelName } from './models/model.ts';
+import type { Forecasts } from './score.ts';
+import { DAYS, type Day } from './table/days.ts';
+import { loadChanges } from './table/scored.ts';
+
+type Contender = { best: ModelName; forecasts: Forecasts[] };
+
+/** Both versions as they would be used, falling back to `tabular`, on the days that both have forecast. */
+export const compare = step(
+  import.meta,
+  async (input: { days: Ref<Day[]>; candidate: Contender; current: Contender }, { artifacts }): Promise<Comparison> => {
+    const [own, other] = await Promise.all(
+      [input.candidate, input.current].map(async ({ best, forecasts }) => {
+        const changes = await loadChanges(forecasts, artifacts);
+        return new Map([...(changes.get('tabular') ?? []), ...(changes.get(best) ?? [])]);
+      }),
+    );
+    const days = (await artifacts.load(DAYS, input.days)).filter(
+      ({ target, actual }) => actual > 0 && own.has(target) && other.has(target),
+    );
+    if (days.length === 0) return { incomparable: 'it was trained on all of these test days' };
+    const errorOf = (changes: Map<number, number>): number =>
+      rmse(
+        days.map(({ actual }) => actual),
+        days.map(({ target, today }) => today * Math.exp(changes.get(target) ?? 0)),
+      );
+    return { rows: days.length, candidate: errorOf(own), current: errorOf(other) };
+  },
+);

@@ -1,0 +1,51 @@
+import { readFile } from 'node:fs/promises';
+import { InputError } from '../../lib/errors.ts';
+import { localFile } from '../../lib/read/stored.ts';
+import { unpack } from '../../lib/read/unpack.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { dayInName } from './images/file-date.ts';
+import { compose, PICTURES, type Picture } from './images/picture.ts';
+import type { View } from './images/view.ts';
+
+/** World files and other notes that GIS tools write beside an image. */
+const SIDECAR = /\.(wld|jgw|pgw|tfw|prj|xml|txt|csv|json)$/i;
+
+export interface Cropped {
+  pictures: Ref<Picture[]>;
+  /** The first few files whose names hold no date. */
+  undated: string[];
+  warnings: string[];
+}
+
+/** Crops and resizes some of the user's images. One that cannot be read is counted, and fails nothing. */
+export const crop = step(
+  import.meta,
+  async ({ files, view }: { files: FileRef[]; view: View }, context): Promise<Cropped> => {
+    const [pictures, undated]: [Picture[], string[]] = [[], []];
+    const add = async (name: string, path?: string): Promise<void> => {
+      const day = dayInName(name);
+      if (SIDECAR.test(name)) return;
+      if (day === undefined) undated.push(name);
+      else
+        pictures.push(
+          await compose(
+            day,
+            [{ bytes: path ? await readFile(path) : new Uint8Array(), bounds: view.bounds }],
+            view.box,
+            view.sparse,
+          ),
+        );
+    };
+    for (const file of files) {
+      const local = await localFile(file, context);
+      try {
+        for await (const { name, path } of unpack(local, context)) await add(name, path);
+      } catch (error) {
+        if (!(error instanceof InputError) || dayInName(file.name) === undefined) throw error;
+        await add(file.name);
+      }
+    }
+    return { pictures: await context.artifacts.save(PICTURES, pictures), undated: undated.slice(0, 3), warnings: [] };
+  },
+);

@@ -1,0 +1,117 @@
+import { round4 } from '../../lib/csv.ts';
+import { InputError } from '../../lib/errors.ts';
+import { mean } from '../../lib/ml/statistics.ts';
+import { quote } from '../../lib/read/columns.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { Artifacts } from '../../lib/store/artifacts.ts';
+import type { Ref } from '../../lib/store/ref.ts';
+import type { Cropped } from './crop.ts';
+import { PICTURES, type Picture } from './images/picture.ts';
+import {
+  dayMean,
+  HOURLY,
+  type Hourly,
+  type Variable,
+  WEATHER,
+  WEATHER_ROWS,
+  type WeatherRows,
+} from './sources/series.ts';
+import { levelColumns, pastOf, weatherColumns } from './table/columns.ts';
+import { DAYS, type Day } from './table/days.ts';
+
+/** The morning and the early afternoon satellites have passed by then. Before it, the image is the day before's. */
+const IMAGE_HOUR = 14;
+
+export interface FeaturesInput {
+  hourly: Ref<Hourly>;
+  weather: Ref<WeatherRows[]>[];
+  images: Cropped[];
+  cutoffHour: number;
+  /** Default: those that the weather has on days with readings. */
+  variables?: Variable[];
+}
+
+export interface Features {
+  days: Ref<Day[]>;
+  variables: Variable[];
+  /** Days, by what became of their image. */
+  images: Record<string, number>;
+  warnings: string[];
+}
+
+/** Joins readings, weather and images into a row for every day that is whole at its cutoff. */
+export const features = step(import.meta, async (input: FeaturesInput, { artifacts }): Promise<Features> => {
+  const { cutoffHour } = input;
+  const { first, pm25 } = await artifacts.load(HOURLY, input.hourly);
+  const weather = alignWeather(
+    (await Promise.all(input.weather.map((ref) => artifacts.load(WEATHER_ROWS, ref)))).flat(),
+    first,
+    pm25.length,
+  );
+  const variables = input.variables ?? WEATHER.filter((variable) => weather[variable].some(Number.isFinite));
+  const pictures = await loadPictures(input.images, artifacts);
+  const [days, images]: [Day[], Record<string, number>] = [[], {}];
+  for (let midnight = 0; midnight < pm25.length; midnight += 24) {
+    const [day, cutoff] = [(first + midnight) / 24, midnight + cutoffHour];
+    const today = round4(dayMean(pm25, cutoff));
+    if (!(today > 0)) continue;
+    const { fault, pixels } = pictures.get(cutoffHour >= IMAGE_HOUR ? day : day - 1) ?? { fault: 'missing' };
+    if (input.images.length > 0) images[fault ?? 'kept'] = (images[fault ?? 'kept'] ?? 0) + 1;
+    const pasts = variables.map((variable) => pastOf(weather[variable], cutoff));
+    days.push({
+      target: day + 1,
+      today,
+      actual: round4(dayMean(pm25, midnight + 48)) || Number.NaN,
+      columns: [
+        ...levelColumns(pastOf(pm25, cutoff), day),
+        ...variables.flatMap((variable, at) => weatherColumns(variable, pasts[at])),
+      ],
+      hasWeather: pasts.some((past) => Number.isFinite(mean(past(24, 0)))),
+      pixels: fault ? undefined : pixels,
+    });
+  }
+
+  const undated = input.images
+    .flatMap((part) => part.undated)
+    .slice(0, 3)
+    .map(quote);
+  if (undated.length > 0 && pictures.size === 0)
+    throw new InputError(`--images: no file has a date such as 2023-01-31 in its name: ${undated.join(', ')}.`);
+  const warnings = input.images.flatMap((part) => part.warnings).slice(0, 1);
+  if (undated.length > 0)
+    warnings.push(`Images with no date in their names are left out, such as ${undated.join(', ')}.`);
+  if (input.weather.length > 0 && variables.length === 0)
+    warnings.push('The weather covers no day of the readings, and is left out.');
+  return { days: await artifacts.save(DAYS, days), variables, images, warnings };
+});
+
+/** Of two images of one day, the first that is usable. */
+export async function loadPictures(
+  parts: Pick<Cropped, 'pictures'>[],
+  artifacts: Artifacts,
+): Promise<Map<number, Picture>> {
+  const pictures = new Map<number, Picture>();
+  for (const part of parts) {
+    for (const picture of await artifacts.load(PICTURES, part.pictures)) {
+      const known = pictures.get(picture.day);
+      if (!known || (known.fault && !picture.fault)) pictures.set(picture.day, picture);
+    }
+  }
+  return pictures;
+}
+
+/** Each variable's mean by hour, over all tables. */
+function alignWeather(tables: WeatherRows[], first: number, hours: number): Record<Variable, Float32Array> {
+  const aligned = WEATHER.map((variable) => {
+    const [totals, counts] = [new Float64Array(hours), new Float64Array(hours)];
+    for (const { hour, values } of tables) {
+      for (const [row, value] of values[variable]?.entries() ?? []) {
+        if (!Number.isFinite(value) || hour[row] < first || hour[row] >= first + hours) continue;
+        totals[hour[row] - first] += value;
+        counts[hour[row] - first]++;
+      }
+    }
+    return [variable, Float32Array.from(totals, (total, at) => total / counts[at])];
+  });
+  return Object.fromEntries(aligned);
+}

@@ -1,0 +1,90 @@
+import type { Downloadable } from '../../lib/download/steps.ts';
+import { InputError } from '../../lib/errors.ts';
+import { saveSample } from '../../lib/steps/save-text.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { FileRef, Source } from '../../lib/store/ref.ts';
+import { parseDay, type Span } from '../../lib/time.ts';
+import { type View, type ViewFlags, viewOf } from './images/view.ts';
+import { type AirParams, OPEN_METEO } from './params.ts';
+import { simulateCity } from './sources/sample.ts';
+import { openAqDay, openMeteo } from './sources/services.ts';
+
+const SAMPLE_DAYS = 400;
+const MOST_LOCATION_DAYS = 5000;
+const DAYS_A_STEP = 32;
+
+type Range = Pick<AirParams, 'from' | 'to'>;
+
+export interface LocateInput extends Range, Pick<AirParams, 'pm25' | 'images' | 'locationIds'> {
+  /** A prediction has its model's. */
+  view: { flags: ViewFlags } | { known: View };
+}
+
+export interface Located {
+  pm25: Source[];
+  /** The OpenAQ archive's files. */
+  archive: Downloadable[];
+  images: Source[];
+  view: View;
+  simulated: boolean;
+}
+
+/** Names the readings and images of a run: the user's own, OpenAQ's, or the simulated city's. */
+export const locate = step(import.meta, async (input: LocateInput, { artifacts }): Promise<Located> => {
+  const { pm25, images, locationIds, from, to } = input;
+  const view = 'known' in input.view ? input.view.known : viewOf(input.view.flags, images.length > 0);
+  if (locationIds.length > 0 && !(from && to)) throw new InputError('--location-ids needs --from and --to.');
+  if (from && to && from > to) throw new InputError(`--from ${from} is after --to ${to}.`);
+  const days = from && to ? parseDay(to) + 1 - parseDay(from) : 0;
+  if (locationIds.length * days > MOST_LOCATION_DAYS)
+    throw new InputError(
+      `That is over ${MOST_LOCATION_DAYS} of OpenAQ's daily files. Copy them with an S3 client, and give the folder to --pm25.`,
+    );
+  const archive = locationIds.flatMap((id) =>
+    Array.from({ length: days }, (_, at) => openAqDay(id, parseDay(from ?? '') + at)),
+  );
+  if (pm25.length + archive.length > 0 || 'known' in input.view)
+    return { pm25, archive, images, view, simulated: false };
+  if (images.length > 0 || view.point)
+    throw new InputError('Images and places go with readings. Add --pm25 or --location-ids.');
+  const sample = await simulateCity(SAMPLE_DAYS);
+  return {
+    pm25: await saveSample(sample.pm25, artifacts),
+    archive,
+    images: await saveSample(sample.images, artifacts),
+    view,
+    simulated: true,
+  };
+});
+
+export interface ScheduleInput extends Range, Pick<AirParams, 'weather' | 'timeZone'> {
+  /** Those that have readings. */
+  days: Span;
+  view: View;
+}
+
+/** Names the weather files, and cuts the days whose images are to be downloaded into parts that stay the same as more come. */
+export const schedule = step(
+  import.meta,
+  async ({
+    days,
+    from,
+    to,
+    view,
+    ...input
+  }: ScheduleInput): Promise<{ weather: (FileRef | Downloadable)[]; parts: Span[] }> => {
+    const [first, end] = [
+      Math.max(days[0], from ? parseDay(from) : days[0]),
+      Math.min(days[1], to ? parseDay(to) + 1 : days[1]),
+    ];
+    const weather = input.weather.map((source) => {
+      if (source !== OPEN_METEO) return source;
+      if (!view.point) throw new InputError(`--weather ${OPEN_METEO} needs a place: train with --lat and --lon.`);
+      return openMeteo(view.point, [first, end], input.timeZone);
+    });
+    const parts: Span[] = [];
+    for (let day = first; view.layer && day < end; day = parts[parts.length - 1][1])
+      parts.push([day, Math.min(end, (Math.floor(day / DAYS_A_STEP) + 1) * DAYS_A_STEP)]);
+    return { weather, parts };
+  },
+);

@@ -1,0 +1,50 @@
+import type { Ensemble } from '../../../lib/ml/trees/ensemble.ts';
+import { defineFormat } from '../../../lib/store/format.ts';
+import type { Ref } from '../../../lib/store/ref.ts';
+import type { Cleaned } from '../clean.ts';
+import type { View } from '../images/view.ts';
+import type { Variable, WeatherRows } from '../sources/series.ts';
+import type { ImageNetwork } from './network.ts';
+import type { Tabular } from './tabular.ts';
+
+/** Simplest first, which is how a tie is settled. */
+export const MODELS = ['baseline', 'tabular', 'forest', 'cnn', 'combined'] as const;
+
+export type ModelName = (typeof MODELS)[number];
+
+export const seesImages = (name: ModelName): boolean => name !== 'baseline' && name !== 'tabular';
+
+/** One model's fit. `combined` has both a tabular part and a network. */
+export interface Fit {
+  tabular?: Tabular;
+  forest?: Ensemble;
+  network?: ImageNetwork;
+}
+
+export const FIT = defineFormat<Fit>('air-fit', 1);
+
+export type Fits = Partial<Record<ModelName, Ref<Fit>>>;
+
+/** A forecast looks back a month, so the model keeps its readings for newer ones to add to. */
+export interface Inputs {
+  cleaned: Cleaned[];
+  weather: Ref<WeatherRows[]>[];
+}
+
+/** What the registry keeps. */
+export interface AirModel {
+  formatVersion: 1;
+  inputs: Inputs;
+  /** In lower case. */
+  sites: string[];
+  view: View;
+  cutoffHour: number;
+  variables: Variable[];
+  best: ModelName;
+  /** The best model's, and `tabular` to fall back on. */
+  fits: Fits;
+  /** Per model: the 10% and 90% quantiles of its error in the log change, on the validation folds. */
+  errors: Partial<Record<ModelName, [number, number]>>;
+  /** The first day that it was not trained to forecast. */
+  trainedTo: number;
+}

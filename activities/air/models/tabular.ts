@@ -1,0 +1,36 @@
+import { type Booster, fitBoosting, predictBoosting } from '../../../lib/ml/boosting.ts';
+import type { Random } from '../../../lib/ml/random.ts';
+import { fitRidge, predictRidge, type Ridge } from '../../../lib/ml/ridge.ts';
+import { type Day, logChange, matrixOf } from '../table/days.ts';
+
+/** The mean of a ridge regression and of small boosted trees, which validates better than either. */
+export interface Tabular {
+  ridge: Ridge;
+  booster: Booster;
+}
+
+const PENALTY = 20;
+const TREES = {
+  loss: 'squared',
+  learningRate: 0.02,
+  maxLeaves: 8,
+  maxDepth: 4,
+  minLeafRows: 10,
+  penalty: 10,
+  featureShare: 0.3,
+  bins: 32,
+} as const;
+
+export function fitTabular(days: Day[], random: Random): Tabular {
+  const [x, y] = [matrixOf(days.map(({ columns }) => columns)), days.map(logChange)];
+  const ridge = fitRidge(x, y, PENALTY);
+  // A year of days is too few for many trees.
+  const trees = Math.min(400, Math.floor(days.length / 2));
+  return { ridge, booster: fitBoosting({ x, y }, { ...TREES, trees }, random) };
+}
+
+export function predictTabular({ ridge, booster }: Tabular, days: Day[]): Float64Array {
+  const x = matrixOf(days.map(({ columns }) => columns));
+  const linear = predictRidge(ridge, x);
+  return predictBoosting(booster, x).map((trees, row) => (trees + linear[row]) / 2);
+}

@@ -1,0 +1,69 @@
+import { dirname } from 'node:path';
+import { z } from 'zod';
+import * as param from '../../lib/pipeline/param-types.ts';
+
+export const OPEN_METEO = 'open-meteo';
+
+const bundle = (path: string, files: number): string | undefined => (files > 1000 ? dirname(path) : undefined);
+
+const sources = {
+  pm25: param.files('hourly PM2.5 readings in µg/m³ (default: a simulated city)', { bundle }),
+  locationIds: z
+    .array(z.int().min(0))
+    .default([])
+    .meta({ description: 'download these locations from the OpenAQ archive', value: 'ID' }),
+  from: param.date('the first day to download (default, for images and weather: that of the readings)'),
+  to: param.date('the last day to download'),
+  weather: param.files(`hourly or daily weather, or ${OPEN_METEO} to download it`, {
+    ids: new RegExp(`^${OPEN_METEO}$`),
+  }),
+  images: param.files('satellite images, each with its date in its name', { bundle }),
+  imageBounds: param.box('what the files of --images cover'),
+  site: z
+    .string()
+    .min(1)
+    .optional()
+    .meta({ description: 'the one site to take (default: the mean of all)', value: 'NAME' }),
+  valueColumn: param.column('the column with the concentration'),
+  timeColumn: param.column('the column with the time of day, or the date and time'),
+  dateColumn: param.column('the column with the date, where it stands apart'),
+  hourLabels: z
+    .enum(['start', 'end'])
+    .optional()
+    .describe('which end of its hour a time names (default: as the format has it, or else start)'),
+  timeZone: param.timeZone('to convert times that carry an offset to (default: take them as written)'),
+  dateOrder: param.dateOrder,
+};
+
+export const runSchema = z.object({
+  ...sources,
+  lat: param.optional(param.latitude('of the city, for images and weather')),
+  lon: param.optional(param.longitude('of the city')),
+  box: param.box('the area that the image models see (default: 4° around the city)'),
+  layer: z
+    .string()
+    .regex(/^[\w-]+$/, 'expected true-color, aerosol, none or the name of a GIBS layer')
+    .default('true-color')
+    .meta({ description: 'the images to download: true-color, aerosol, a GIBS layer, or none', value: 'NAME' }),
+  testFrom: param.date('the first day to forecast in the test (default: the last fifth)'),
+  testTo: param.date('the last such day'),
+  cutoffHour: z.int().min(1).max(24).default(24).describe('the hour of today at which tomorrow is forecast'),
+  folds: z.int().min(2).max(20).default(4).describe('validation folds'),
+  epochs: z.int().min(1).max(10_000).default(30).describe('the most epochs of the networks'),
+  requireGpu: param.requireGpu,
+  ...param.runParams,
+});
+
+export const predictSchema = z.object({
+  date: param.date('the day to forecast (default: the one after the last whole day of readings)'),
+  ...sources,
+  pm25: param.files('newer readings, used without retraining', { bundle }),
+  ...param.predictParams,
+});
+
+export type AirParams = z.output<typeof runSchema>;
+export type AirPredictParams = z.output<typeof predictSchema>;
+export type Reading = Pick<
+  AirParams,
+  'site' | 'valueColumn' | 'timeColumn' | 'dateColumn' | 'hourLabels' | 'timeZone' | 'dateOrder'
+>;

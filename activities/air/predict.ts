@@ -1,0 +1,63 @@
+import { numberCell, round4 } from '../../lib/csv.ts';
+import { InputError } from '../../lib/errors.ts';
+import { figure, type TextTable } from '../../lib/report/wording.ts';
+import { saveText } from '../../lib/steps/save-text.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { formatDay } from '../../lib/time.ts';
+import { airQualityIndex } from './aqi.ts';
+import { type AirModel, seesImages } from './models/model.ts';
+import type { Forecasts } from './score.ts';
+import { FEWEST_HOURS } from './sources/series.ts';
+import { DAYS, type Day } from './table/days.ts';
+import { loadChanges } from './table/scored.ts';
+
+export interface PredictInput {
+  model: Pick<AirModel, 'best' | 'errors' | 'variables'>;
+  days: Ref<Day[]>;
+  forecasts: Forecasts[];
+  target: number;
+}
+
+export interface Prediction {
+  predictions: FileRef;
+  preview: TextTable;
+  warnings: string[];
+  details: Record<string, string | number>;
+}
+
+export const predict = step(import.meta, async (input: PredictInput, context): Promise<Prediction> => {
+  const { model, target } = input;
+  const [date, before] = [formatDay(target), formatDay(target - 1)];
+  const all = await context.artifacts.load(DAYS, input.days);
+  const day = all.find((own) => own.target === target);
+  if (!day) {
+    const last = formatDay(all[all.length - 1].target - 1);
+    throw new InputError(
+      `--date ${date}: the day before it lacks ${FEWEST_HOURS} valid hours. The last whole day is ${last}. Add readings with --pm25.`,
+    );
+  }
+  const changes = await loadChanges(input.forecasts, context.artifacts);
+  const used = seesImages(model.best) && !day.pixels ? 'tabular' : model.best;
+  const change = changes.get(used)?.get(target) ?? 0;
+  const [predicted, low, high] = [0, ...(model.errors[used] ?? [0, 0])].map((error) =>
+    round4(day.today * Math.exp(change + error)),
+  );
+  const { aqi, category } = airQualityIndex(predicted);
+
+  const warnings =
+    used === model.best ? [] : [`There is no usable image for ${before}, so tabular stands in for ${model.best}.`];
+  if (model.variables.length > 0 && !day.hasWeather)
+    warnings.push(`There is no weather for ${before}, so the training days' mean stands in.`);
+  const details = { date, today: day.today, predicted, low, high, aqi, category, model: used };
+  const cells = Object.values(details).map((value) => (typeof value === 'number' ? numberCell(value) : value));
+  return {
+    predictions: await saveText('predictions.csv', [`${Object.keys(details)}\n${cells}\n`], context),
+    preview: {
+      header: ['date', 'PM2.5, µg/m³', 'low', 'high', 'US AQI', 'category', 'model'],
+      rows: [[date, ...[predicted, low, high].map((value) => figure(value, 2)), String(aqi), category, used]],
+    },
+    warnings,
+    details,
+  };
+});

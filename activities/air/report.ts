@@ -1,0 +1,56 @@
+import { saveReport } from '../../lib/report/body.ts';
+import { chart, html, section } from '../../lib/report/html.ts';
+import { count, percent } from '../../lib/report/wording.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { Ref } from '../../lib/store/ref.ts';
+import { formatDay } from '../../lib/time.ts';
+import type { Cropped } from './crop.ts';
+import type { Evaluation } from './evaluate.ts';
+import { loadPictures } from './features.ts';
+import type { ReportData } from './report/data.ts';
+import { imageStrip, imageValue } from './report/images.ts';
+import type { Forecasts } from './score.ts';
+import type { Selected } from './select.ts';
+import type { Day } from './table/days.ts';
+import { loadScored } from './table/scored.ts';
+
+export interface ReportInput {
+  days: Ref<Day[]>;
+  forecasts: Forecasts[];
+  selected: Selected;
+  details: Evaluation['details'];
+  images: Pick<Cropped, 'pictures'>[];
+}
+
+export const report = step(import.meta, async ({ selected, details, ...input }: ReportInput, { artifacts }) => {
+  const scored = await loadScored(input.days, input.forecasts, artifacts);
+  const { days, models } = scored;
+  const { best, errors } = selected;
+  const data: ReportData = {
+    best,
+    interval: errors[best] ?? [0, 0],
+    days: days.map(({ target, today, actual }) => ({ date: formatDay(target), today, actual })),
+    models: [...models],
+  };
+  const pictures = [...(await loadPictures(input.images, artifacts)).values()];
+  return saveReport(artifacts, {
+    title: details.simulated ? "Tomorrow's PM2.5 in a simulated city" : "Tomorrow's PM2.5",
+    summary: `${count(days.length)} days from ${details.testFrom} on, each forecast on the day before. The 80% interval covers ${percent(details.intervalCoverage)} of them.`,
+    sections: [
+      section(
+        'Forecast against actual',
+        `The line is ${best}, with its interval, and the dots are the actual daily means, over the US AQI's bands.`,
+        chart('forecast'),
+      ),
+      section(
+        'The models side by side',
+        "Each dot is a day's change: tomorrow's mean as a multiple of today's. A perfect forecast lies on the diagonal.",
+        html`<div class="pair">${[...models.keys()].slice(1).map((name) => html`<div><h3>${name}</h3>${chart(`model-${name}`)}</div>`)}</div>`,
+      ),
+      imageValue(scored, selected.validation),
+      pictures.length > 0 && (await imageStrip(pictures)),
+    ],
+    data,
+    script: new URL('./report/browser/main.bundle.js', import.meta.url),
+  });
+});

@@ -1,0 +1,15 @@
+export { clean } from './clean.ts';
+export { compare } from './compare.ts';
+export { crop } from './crop.ts';
+export { evaluate } from './evaluate.ts';
+export { features } from './features.ts';
+export { join } from './join.ts';
+export { locate, schedule } from './locate.ts';
+export { predict } from './predict.ts';
+export { report } from './report.ts';
+export { score, scoreNetwork } from './score.ts';
+export { select } from './select.ts';
+export { split } from './split.ts';
+export { tiles } from './tiles.ts';
+export { train, trainNetwork } from './train.ts';
+export { weather } from './weather.ts';

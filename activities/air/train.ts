@@ -1,0 +1,76 @@
+import { fitForest } from '../../lib/ml/forest.ts';
+import { createRandom } from '../../lib/ml/random.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { Artifacts } from '../../lib/store/artifacts.ts';
+import type { Ref } from '../../lib/store/ref.ts';
+import { loadTensorFlow } from '../../lib/tensorflow/load.ts';
+import { saveTensorBoard } from '../../lib/tensorflow/tensorboard.ts';
+import type { Span } from '../../lib/time.ts';
+import { gridOf } from './models/grid.ts';
+import { FIT, type Fit, type ModelName } from './models/model.ts';
+import { fitNetwork } from './models/network.ts';
+import { fitTabular, predictTabular } from './models/tabular.ts';
+import { DAYS, type Day, logChange } from './table/days.ts';
+
+export interface TrainInput {
+  model: ModelName;
+  days: Ref<Day[]>;
+  training: Span;
+  /** The validation fold, which the fit leaves out. Default: none. */
+  without?: Span;
+  seed: number;
+}
+
+export interface Trained {
+  fit: Ref<Fit>;
+  /** A network's TensorBoard log, and what it was trained on. */
+  logs?: Ref;
+  device?: string;
+}
+
+const FOREST = { trees: 300, maxDepth: 5, minLeafRows: 5, featureShare: 0.3 };
+
+async function trainingDays(
+  { days, training: [from, to], without = [0, 0] }: TrainInput,
+  artifacts: Artifacts,
+): Promise<Day[]> {
+  return (await artifacts.load(DAYS, days)).filter(
+    ({ target, actual }) =>
+      actual > 0 && target >= from && target < to && !(target >= without[0] && target < without[1]),
+  );
+}
+
+/** Fits `tabular` or `forest`. */
+export const train = step(import.meta, async (input: TrainInput, { artifacts }): Promise<Trained> => {
+  const [days, random] = [await trainingDays(input, artifacts), createRandom(input.seed)];
+  const pictured = days.filter(({ pixels }) => pixels);
+  const fit =
+    input.model === 'forest'
+      ? { forest: fitForest(gridOf(pictured), pictured.map(logChange), FOREST, random) }
+      : { tabular: fitTabular(days, random) };
+  return { fit: await artifacts.save(FIT, fit) };
+});
+
+/** Fits `cnn`, or `combined`, whose network learns what the tabular model leaves. */
+export const trainNetwork = step(
+  import.meta,
+  async (input: TrainInput & { epochs: number; requireGpu: boolean }, context): Promise<Trained> => {
+    const { seed, epochs } = input;
+    const { tf, device } = await loadTensorFlow(context, input.requireGpu);
+    const all = await trainingDays(input, context.artifacts);
+    const days = all.filter(({ pixels }) => pixels);
+    const tabular = input.model === 'combined' ? fitTabular(all, createRandom(seed)) : undefined;
+    const explained = tabular && predictTabular(tabular, days);
+    const targets = days.map((day, row) => logChange(day) - (explained?.[row] ?? 0));
+    const { history, ...network } = await fitNetwork(
+      tf,
+      { days, targets, withColumns: Boolean(tabular), epochs, seed },
+      context,
+    );
+    return {
+      fit: await context.artifacts.save(FIT, { tabular, network }),
+      logs: await saveTensorBoard(tf, history, context),
+      device,
+    };
+  },
+);

@@ -1,0 +1,58 @@
+import { InputError } from '../../lib/errors.ts';
+import { parseJson } from '../../lib/read/json.ts';
+import { firstLine } from '../../lib/read/lines.ts';
+import { localFile } from '../../lib/read/stored.ts';
+import { readTables } from '../../lib/read/table.ts';
+import { readText } from '../../lib/read/text.ts';
+import { unpack } from '../../lib/read/unpack.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import type { Reading } from './params.ts';
+import { findClock, TIME_NAMES } from './sources/clock.ts';
+import { labelsEnd } from './sources/pm25.ts';
+import { WEATHER_ROWS, type WeatherRows } from './sources/series.ts';
+import { readWeatherTable, weatherRows } from './sources/weather.ts';
+
+/** Reads a table of weather, or an answer from Open-Meteo. */
+export const weather = step(
+  import.meta,
+  async (
+    { file, ...flags }: { file: FileRef } & Pick<Reading, 'dateOrder' | 'timeZone'>,
+    context,
+  ): Promise<Ref<WeatherRows[]>> => {
+    const found: (WeatherRows | undefined)[] = [];
+    for await (const member of unpack(await localFile(file, context), context)) {
+      if (member.format === 'text' && (await firstLine(member)).startsWith('{')) {
+        found.push(readOpenMeteo(parseJson(await readText(member, context), member.name) as Answer));
+      } else if (!member.incidental) {
+        const tables = await readTables(member, context, { expect: [...TIME_NAMES, 'year'] }, async (table) =>
+          readWeatherTable(table, await findClock(table, flags), labelsEnd(table, {}) ? 60 : 0),
+        );
+        found.push(...tables);
+      }
+    }
+    const usable = found.filter((rows): rows is WeatherRows =>
+      Boolean(rows?.hour.length && Object.keys(rows.values).length),
+    );
+    if (usable.length > 0) return context.artifacts.save(WEATHER_ROWS, usable);
+    throw new InputError(
+      'this has no dated weather. It needs a time or date, and some of: temperature, dew point, humidity, pressure, wind speed, wind direction, precipitation.',
+      { file: file.name },
+    );
+  },
+);
+
+type Answer = Record<string, Record<string, unknown> | undefined>;
+
+function readOpenMeteo(answer: Answer): WeatherRows | undefined {
+  const period = answer.hourly ? 'hourly' : 'daily';
+  const { time, ...series } = answer[period] ?? {};
+  if (!Array.isArray(time)) return undefined;
+  const minutes = time.map((text) => Date.parse(`${String(text).padEnd(16, 'T00:00')}Z`) / 60_000);
+  const columns = Object.entries(series).flatMap(([name, cells]) =>
+    Array.isArray(cells) && cells.length === time.length
+      ? [{ name: `${name} ${answer[`${period}_units`]?.[name] ?? ''}`, cells }]
+      : [],
+  );
+  return minutes.every(Number.isFinite) ? weatherRows(minutes, columns) : undefined;
+}

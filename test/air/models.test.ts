@@ -1,0 +1,122 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { FIT } from '../../activities/air/models/model.ts';
+import * as steps from '../../activities/air/steps.ts';
+import { DAYS } from '../../activities/air/table/days.ts';
+import { loadScored, scoresOf } from '../../activities/air/table/scored.ts';
+import { createRandom, shuffleFront } from '../../lib/ml/random.ts';
+import { noBrowser, openPage } from '../support/browser.ts';
+import { json, refusal } from '../support/cli.ts';
+import { folderWith, readCsv } from '../support/files.ts';
+import { stepBench } from '../support/steps.ts';
+import { city } from './city.ts';
+
+const bench = await stepBench();
+const { run, artifacts } = bench;
+const hazy = await city(300, 0.9);
+
+async function daysOf(csv, images = hazy.images, cutoffHour = 24) {
+  const cleaned = await run(steps.clean, { files: [await bench.file('a.csv', csv)], flags: {} });
+  const { hourly } = await run(steps.join, { files: [cleaned.readings], cutoffHour });
+  const files = await Promise.all(Object.entries(images).map(([name, bytes]) => bench.file(name, bytes)));
+  const cropped = await run(steps.crop, { files, view: { sparse: false } });
+  return (await run(steps.features, { hourly, weather: [cleaned.weather], images: [cropped], cutoffHour })).days;
+}
+const DAYS_REF = await daysOf(hazy.csv());
+const FIRST = (await artifacts.load(DAYS, DAYS_REF))[0].target;
+const [training, test] = [
+  [FIRST, FIRST + 220],
+  [FIRST + 220, FIRST + 300],
+];
+const fitOf = async (model, days) =>
+  (
+    await run(model === 'forest' ? steps.train : steps.trainNetwork, {
+      model,
+      days,
+      training,
+      seed: 1,
+      epochs: 30,
+      requireGpu: false,
+    })
+  ).fit;
+
+it.each(['cnn', 'forest'])(
+  "%s finds tomorrow's change in the haze, and nothing once the labels are shuffled",
+  async (model) => {
+    const days = await artifacts.load(DAYS, DAYS_REF);
+    const order = days.slice(0, 220).map((_, row) => row);
+    shuffleFront(order, order.length, createRandom(1));
+    const shuffled = days.map((day, row) =>
+      row < 220 ? { ...day, today: days[order[row]].today, actual: days[order[row]].actual } : day,
+    );
+    const scores = [];
+    for (const ref of [DAYS_REF, await artifacts.save(DAYS, shuffled)]) {
+      const scored = await loadScored(
+        ref,
+        [await run(steps.score, { model, fit: await fitOf(model, ref), days: ref, targets: test })],
+        artifacts,
+      );
+      scores.push(scoresOf(scored.days, scored.models.get(model)).r2);
+    }
+    expect(scores[0]).toBeGreaterThan(0.5);
+    expect(scores[1]).toBeLessThan(0.15);
+  },
+);
+
+it.each([24, 12])('uses nothing from after the cutoff, at hour %d', async (cutoffHour) => {
+  const moment = `2023-09-01 ${String(cutoffHour).padStart(2, '0')}`;
+  const spoil = (line) => (line.split(',')[1] >= moment ? line.replace(/,[^,]*,[^,]*,[^,]*$/, ',500,40,30') : line);
+  const [, grey] = Object.entries(hazy.images)[0];
+  const firstUnseen = `images/simulated-2023-09-0${cutoffHour === 24 ? 2 : 1}`;
+  const images = Object.fromEntries(
+    Object.entries(hazy.images).map(([name, bytes]) => [name, name >= firstUnseen ? grey : bytes]),
+  );
+  const refs = [
+    await daysOf(hazy.csv(), hazy.images, cutoffHour),
+    await daysOf(hazy.csv(0, 300, spoil), images, cutoffHour),
+  ];
+  const [own, other] = await Promise.all(
+    refs.map(async (ref) => (await artifacts.load(DAYS, ref)).map(({ actual: _, ...known }) => JSON.stringify(known))),
+  );
+  // The row that is made on 1 September is the 244th.
+  expect(own.findIndex((row, at) => row !== other[at])).toBe(244 - Number(cutoffHour < 18));
+  const [fit, spoilt] = [await fitOf('combined', refs[0]), await fitOf('combined', refs[1])];
+  expect([spoilt, (await artifacts.load(FIT, fit)).network.centring.pixels.length]).toEqual([fit, 64 * 64 * 3]);
+});
+
+it('forecasts from a new image, falls back without one, and reports on a phone', async () => {
+  const folder = folderWith({ 'old.csv': hazy.csv(0, 290), 'new.csv': hazy.csv(290, 300), ...hazy.images });
+  const trained = await json(folder, ['run', 'air', '--pm25', 'old.csv', '--images', 'images', '--folds', '2']);
+  expect(Object.keys(readCsv(trained.files.predictions)[0])).toEqual([
+    'date',
+    'today',
+    'actual',
+    'baseline',
+    'tabular',
+    'forest',
+    'cnn',
+    'combined',
+  ]);
+  const predict = () => json(folder, ['predict', 'air', '--pm25', 'new.csv', '--images', 'images']);
+  const { details } = await predict();
+  expect([details.date, details.model, details.low < details.predicted && details.predicted < details.high]).toEqual([
+    '2023-10-28',
+    trained.best,
+    true,
+  ]);
+
+  rmSync(join(folder, 'images/simulated-2023-10-27.png'));
+  writeFileSync(join(folder, 'images/simulated-2023-10-27.jpg'), '<html>Busy</html>');
+  expect(await predict()).toMatchObject({
+    details: { model: 'tabular' },
+    warnings: [expect.stringContaining('no usable image for 2023-10-27')],
+  });
+  expect(await refusal(folder, ['predict', 'air', '--date', '2024-01-01'])).toMatch(/last whole day is 2023-10-17/);
+
+  if (noBrowser) return;
+  const { page, faults } = await openPage(trained.files.report, { viewport: { width: 380, height: 800 } });
+  expect(await page.locator('#forecast circle').count()).toBe(trained.details.testDays);
+  expect(await page.getByText('The image helps.').count()).toBe(1);
+  expect([await page.evaluate(() => document.documentElement.scrollWidth), faults]).toEqual([380, []]);
+});

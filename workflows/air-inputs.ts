@@ -1,0 +1,123 @@
+import type {
+  AirModel,
+  AirParams,
+  AirPredictParams,
+  AirSteps,
+  Cropped,
+  FeaturesInput,
+  Inputs,
+  Joined,
+  View,
+} from '../activities/air/types.ts';
+import { download } from '../lib/workflow/download.ts';
+import { fanOut, inGroups } from '../lib/workflow/fan-out.ts';
+import { pick } from '../lib/workflow/pick.ts';
+import { dropRows, type RowCounts, sumRows } from '../lib/workflow/rows.ts';
+import { proxySteps } from '../lib/workflow/steps.ts';
+
+export const steps = proxySteps<AirSteps>('air', {
+  locate: 'cpu',
+  clean: 'cpu',
+  join: 'cpu',
+  schedule: 'io',
+  weather: 'cpu',
+  tiles: 'io',
+  crop: 'cpu',
+  features: 'cpu',
+  split: 'cpu',
+  train: 'cpu',
+  trainNetwork: 'gpu',
+  score: 'cpu',
+  scoreNetwork: 'gpu',
+  select: 'cpu',
+  evaluate: 'cpu',
+  report: 'cpu',
+  compare: 'cpu',
+  predict: 'cpu',
+});
+
+const FILES_A_STEP = 32;
+/** Requests to GIBS at once. */
+const POLITE = 4;
+
+interface Read {
+  /** All that `features` needs. */
+  sources: Omit<FeaturesInput, 'variables'>;
+  inputs: Inputs;
+  view: View;
+  joined: Joined;
+  rows: RowCounts;
+  simulated: boolean;
+}
+
+/** Download → clean → join, then the weather and images of those days. A prediction adds to its `model`'s inputs. */
+export async function readInputs(params: AirParams | AirPredictParams, model?: AirModel): Promise<Read> {
+  const { cutoffHour } = model ?? (params as AirParams);
+  const { view, simulated, ...located } = await steps.locate({
+    ...pick(params, 'pm25', 'images', 'locationIds', 'from', 'to'),
+    view: model
+      ? { known: { ...model.view, bounds: (params.imageBounds as View['bounds']) ?? model.view.bounds } }
+      : { flags: pick(params as AirParams, 'lat', 'lon', 'box', 'imageBounds', 'layer') },
+  });
+  const flags = pick(params, 'site', 'valueColumn', 'timeColumn', 'dateColumn', 'hourLabels', 'timeZone', 'dateOrder');
+  const groups = [
+    ...inGroups(await download(located.pm25), 1),
+    ...inGroups(await download(located.archive), FILES_A_STEP),
+  ];
+  const fresh = await fanOut(
+    steps.clean,
+    groups.map((files) => ({ files, flags })),
+    { label: ({ files }) => files[0].name },
+  );
+  // Newer files come first, so that a corrected reading replaces the one that the model had.
+  const cleaned = [...fresh, ...(model?.inputs.cleaned ?? [])];
+  const joined = await steps.join({ files: cleaned.map(({ readings }) => readings), cutoffHour });
+
+  const target = model && targetOf(params as AirPredictParams, joined);
+  const wanted = await steps.schedule({
+    ...pick(params, 'weather', 'timeZone'),
+    view,
+    ...(target ? { days: [target - 9, target] } : { days: joined.days, ...pick(params, 'from', 'to') }),
+  });
+  const [given, images] = await Promise.all([
+    download(wanted.weather).then((files) =>
+      fanOut(
+        steps.weather,
+        files.map((file) => ({ file, ...pick(params, 'dateOrder', 'timeZone') })),
+      ),
+    ),
+    readImages(
+      located.images,
+      view,
+      target ? wanted.parts.slice(-1).map(() => [target - 2, target]) : wanted.parts,
+      model,
+    ),
+  ]);
+  const inputs = { cleaned, weather: [...given, ...(model?.inputs.weather ?? [])] };
+  const weather = [...inputs.weather, ...cleaned.flatMap((file) => file.weather ?? [])];
+  const rows = dropRows(sumRows(cleaned.map((file) => file.rows)), { repeated: joined.repeated });
+  return { sources: { hourly: joined.hourly, weather, images, cutoffHour }, inputs, view, joined, rows, simulated };
+}
+
+export function targetOf({ date }: AirPredictParams, { lastDay }: Joined): number {
+  return date ? Date.parse(date) / 86_400_000 : lastDay + 1;
+}
+
+async function readImages(
+  sources: AirParams['images'],
+  view: View,
+  parts: [number, number][],
+  model?: AirModel,
+): Promise<Cropped[]> {
+  if (model && Object.keys(model.fits).length === 1) return [];
+  if (sources.length === 0)
+    return fanOut(
+      steps.tiles,
+      parts.map((days) => ({ view, days, optional: Boolean(model) })),
+      { window: POLITE },
+    );
+  return fanOut(
+    steps.crop,
+    inGroups(await download(sources), FILES_A_STEP).map((files) => ({ files, view })),
+  );
+}

@@ -1,0 +1,70 @@
+import type {
+  AirModel,
+  Features,
+  FeaturesInput,
+  Fits,
+  Forecasts,
+  ModelName,
+  Trained,
+  TrainInput,
+} from '../activities/air/types.ts';
+import { fanOut } from '../lib/workflow/fan-out.ts';
+import { steps } from './air-inputs.ts';
+
+type Span = [number, number];
+
+const isNetwork = ({ model }: { model: ModelName }): boolean => model === 'cnn' || model === 'combined';
+
+/** Trees on the cpu pool and networks on the gpu pool, at once. */
+export async function fit<Task extends TrainInput>(
+  tasks: Task[],
+  network: { epochs: number; requireGpu: boolean },
+): Promise<(Task & Trained)[]> {
+  const [trees, networks] = [tasks.filter((task) => !isNetwork(task)), tasks.filter(isNetwork)];
+  const label = ({ model, without }: TrainInput): string => `${model}, ${without ? 'a fold' : 'all days'}`;
+  const trained = await Promise.all([
+    fanOut(steps.train, trees, { label }),
+    fanOut(
+      steps.trainNetwork,
+      networks.map((task) => ({ ...task, ...network })),
+      { label },
+    ),
+  ]);
+  return [...trees, ...networks].map((task, at) => ({ ...task, ...trained.flat()[at] }));
+}
+
+export async function forecast(
+  days: Features['days'],
+  jobs: { model: ModelName; fit: Trained['fit']; targets: Span }[],
+): Promise<Forecasts[]> {
+  const inputs = jobs.map(({ model, fit, targets }) => ({ model, fit, targets, days }));
+  const label = ({ model }: { model: string }): string => model;
+  const parts = [
+    fanOut(
+      steps.score,
+      inputs.filter((job) => !isNetwork(job)),
+      { label },
+    ),
+    fanOut(steps.scoreNetwork, inputs.filter(isNetwork), { label }),
+  ];
+  return (await Promise.all(parts)).flat();
+}
+
+/** From sources to a stored model's forecasts, with the columns that it was trained on. */
+export async function applyModel(
+  { fits, variables }: AirModel,
+  sources: Omit<FeaturesInput, 'variables'>,
+  targets: Span,
+): Promise<{ table: Features; forecasts: Forecasts[] }> {
+  const table = await steps.features({ ...sources, variables });
+  const jobs = Object.entries(fits).map(([model, fit]) => ({ model: model as keyof Fits, fit, targets }));
+  return { table, forecasts: await forecast(table.days, jobs) };
+}
+
+/** Why two versions' scores would say nothing of each other, if so. */
+export function mismatch(own: AirModel, other: AirModel): string | undefined {
+  if (own.cutoffHour !== other.cutoffHour) return 'it has another cutoff hour';
+  if (own.sites.length > 0 && other.sites.length > 0 && !own.sites.some((site) => other.sites.includes(site)))
+    return 'it has other sites';
+  return undefined;
+}

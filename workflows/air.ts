@@ -1,0 +1,107 @@
+import type { AirModel, AirParams, AirPredictParams } from '../activities/air/types.ts';
+import { findModel, publish } from '../lib/workflow/models.ts';
+import { pick } from '../lib/workflow/pick.ts';
+import { describeDropped, devicesOf } from '../lib/workflow/rows.ts';
+import { defineWorkflow } from '../lib/workflow/track.ts';
+import { readInputs, steps, targetOf } from './air-inputs.ts';
+import { applyModel, fit, forecast, mismatch } from './air-models.ts';
+
+export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
+  const { sources, inputs, view, joined, rows, simulated } = await readInputs(params);
+  const { days, variables, images, ...table } = await steps.features(sources);
+  const split = await steps.split({
+    days,
+    hasImages: sources.images.length > 0,
+    ...pick(params, 'testFrom', 'testTo', 'folds'),
+  });
+
+  const tasks = split.models.flatMap((model) =>
+    [...split.folds, undefined].map((without) => ({
+      model,
+      days,
+      training: split.training,
+      without,
+      seed: params.seed,
+    })),
+  );
+  const trained = await fit(tasks, pick(params, 'epochs', 'requireGpu'));
+  const final = trained.filter(({ without }) => !without);
+  const [validated, forecasts] = await Promise.all([
+    forecast(
+      days,
+      trained.flatMap((fold) => (fold.without ? [{ ...fold, targets: fold.without }] : [])),
+    ),
+    forecast(
+      days,
+      final.map((own) => ({ ...own, targets: split.test })),
+    ),
+  ]);
+  const selected = await steps.select({ days, forecasts: validated });
+
+  const { best, errors } = selected;
+  const fits = Object.fromEntries(
+    final.filter(({ model }) => model === best || model === 'tabular').map(({ model, fit }) => [model, fit]),
+  );
+  const model: AirModel = {
+    formatVersion: 1,
+    inputs,
+    sites: joined.sites,
+    view,
+    cutoffHour: params.cutoffHour,
+    variables,
+    best,
+    fits,
+    errors,
+    trainedTo: split.test[0],
+  };
+  const { candidate, predictions, details } = await steps.evaluate({
+    model,
+    days,
+    forecasts,
+    firstDay: joined.days[0],
+    simulated,
+  });
+  const report = await steps.report({ days, forecasts, selected, details, images: sources.images });
+  const published = await publish(candidate, async (current) => {
+    const incomparable = mismatch(model, current);
+    if (incomparable) return { incomparable };
+    const rival = await applyModel(current, sources, [Math.max(current.trainedTo, split.test[0]), split.test[1]]);
+    return steps.compare({
+      days,
+      candidate: { best, forecasts },
+      current: { best: current.best, forecasts: rival.forecasts },
+    });
+  });
+
+  const { kept: _, ...lost } = images;
+  const logs = final.flatMap(({ model, logs }) =>
+    logs ? [{ ...logs, name: `tensorboard/${model}/events.out.tfevents.headrace` }] : [],
+  );
+  return {
+    ...{ rows, metrics: candidate.metrics, best, published, report, device: devicesOf(trained) },
+    warnings: [
+      simulated ? ['No readings were given, so this run is on a simulated city.'] : [],
+      joined.warnings,
+      table.warnings,
+      describeDropped('Images', lost),
+      split.warnings,
+    ].flat(),
+    files: { predictions, ...Object.fromEntries(logs.map((file) => [file.name, file])) },
+    details: { ...details, weather: variables, images },
+  };
+});
+
+export const airPredict = defineWorkflow('air', 'predict', async (params: AirPredictParams) => {
+  const { model, used, warnings } = await findModel<AirModel>(params.model);
+  const { sources, joined, rows } = await readInputs(params, model);
+  const target = targetOf(params, joined);
+  const { table, forecasts } = await applyModel(model, sources, [target, target + 1]);
+  const { predictions, ...predicted } = await steps.predict({
+    model: pick(model, 'best', 'errors', 'variables'),
+    days: table.days,
+    forecasts,
+    target,
+  });
+  warnings.push(...joined.warnings, ...table.warnings, ...predicted.warnings);
+  return { ...predicted, rows, model: used, warnings, files: { predictions } };
+});
