@@ -33,7 +33,9 @@ for (const add of [addRun, addPredict, addDev, addWorker, addRuns, addShow, addR
 // A reader that has gone, such as `head`, is no failure.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
-const code = await program.parseAsync().then(() => 0, report);
+// A flag may be spelt with underscores too, as in --sampling_ratio.
+const args = process.argv.map((arg) => arg.replace(/^--\w[\w-]*/, (flag) => flag.replaceAll('_', '-')));
+const code = await program.parseAsync(args).then(() => 0, report);
 await new Promise((flushed) => process.stdout.write('', flushed));
 process.exit(code);
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { pipelines } from '../../activities/pipelines.ts';
 import type { NewRun } from '../../lib/client/new-run.ts';
-import { prepareFolder, saveFiles } from '../../lib/client/save-files.ts';
+import { prepareFolder, saveCopies, saveFiles } from '../../lib/client/save-files.ts';
 import { InputError, messageOf, PermanentError } from '../../lib/errors.ts';
 import type { StoredResult } from '../../lib/runs/result.ts';
 import { commandLine, printJson, say } from '../terminal/output.ts';
@@ -24,9 +24,11 @@ export async function attend(
   if (options.out) await prepareFolder(options.out);
   const stored = run.result ?? (await execute(workspace, run));
   const result = await saveFiles(stored, options.out ?? run.out ?? join('out', run.runId), workspace.artifacts);
+  const pipeline = pipelines.find(({ name }) => name === run.pipeline);
+  if (run.kind === 'run') await saveCopies(result, pipeline?.copies?.(run.input) ?? []);
   if (options.json) printJson(result);
   else printResult(result);
-  const example = pipelines.find(({ name }) => name === run.pipeline)?.example;
+  const example = pipeline?.example;
   if (result.details?.simulated && example) {
     say(`\nThat was simulated data. For real data:\n  ${commandLine(...example.split(' '))}`);
   }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { access, constants, mkdir, rename, rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { access, constants, copyFile, mkdir, rename, rm } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
 import { InputError, messageOf } from '../errors.ts';
 import type { RunResult, StoredResult } from '../runs/result.ts';
 import type { Artifacts } from '../store/artifacts.ts';
@@ -29,4 +29,20 @@ export async function saveFiles(result: StoredResult, folder: string, artifacts:
     }
   }
   return { ...result, files };
+}
+
+/** Copies saved files to other paths, which the result then names. */
+export async function saveCopies({ files }: RunResult, copies: [role: string, path: string][]): Promise<void> {
+  for (const [role, path] of copies) {
+    if (!files[role] || resolve(files[role]) === resolve(path)) continue;
+    try {
+      await mkdir(dirname(path), { recursive: true });
+      await copyFile(files[role], path);
+    } catch (error) {
+      throw new InputError(`it cannot be written (${messageOf(error)}). The file is at ${files[role]}.`, {
+        file: path,
+      });
+    }
+    files[role] = path;
+  }
 }

@@ -12,6 +12,8 @@ export interface Pipeline {
   params: Record<RunKind, z.ZodObject>;
   /** A command for real data, shown after a run on the simulated sample. */
   example: string;
+  /** The paths outside `--out` at which a run's parameters ask for its files. Only the command line saves to them. */
+  copies?(params: unknown): [role: string, path: string][];
 }
 
 export function workflowType(pipeline: string, kind: RunKind): string {

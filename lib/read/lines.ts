@@ -3,8 +3,8 @@ import { decode } from './encoding.ts';
 import { MAX_TEXT_BYTES } from './limits.ts';
 import type { LocalFile } from './unpack.ts';
 
-/** The filled lines of an unpacked text file, trimmed, each with its number. */
-export async function* readLines(file: LocalFile): AsyncGenerator<[text: string, line: number]> {
+/** The filled lines of an unpacked text file, each with its number. */
+export async function* readLines(file: LocalFile, { trim = true } = {}): AsyncGenerator<[text: string, line: number]> {
   let [rest, line] = ['', 0];
   for await (const piece of decode(file)) {
     const lines = piece.split('\n');
@@ -12,7 +12,7 @@ export async function* readLines(file: LocalFile): AsyncGenerator<[text: string,
     rest = lines.pop() as string;
     for (const text of lines) {
       line++;
-      if (text.trim()) yield [text.trim(), line];
+      if (text.trim()) yield [trim ? text.trim() : text, line];
     }
     if (rest.length > MAX_TEXT_BYTES) {
       throw new InputError(`this line is over the limit of ${MAX_TEXT_BYTES / 1e6} MB. Split it.`, {
@@ -21,7 +21,7 @@ export async function* readLines(file: LocalFile): AsyncGenerator<[text: string,
       });
     }
   }
-  if (rest.trim()) yield [rest.trim(), line + 1];
+  if (rest.trim()) yield [trim ? rest.trim() : rest, line + 1];
 }
 
 /** The first filled line, cut short if it is long, for telling formats apart. */

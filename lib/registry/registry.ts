@@ -72,6 +72,20 @@ export class Registry {
     return pointer && this.version(name, pointer.version);
   }
 
+  /** The given version, or else the current one. Where there is none, it says what to do. */
+  async find(name: string, pipeline: string, version?: number): Promise<Version> {
+    await this.checkOwner(name, pipeline);
+    const found = await (version === undefined ? this.current(name) : this.version(name, version));
+    if (found) return found;
+    const latest = (await this.versions(name)).at(-1);
+    if (!latest) throw new InputError(`There is no model named ${name} yet. Train one with: headrace run ${pipeline}`);
+    if (version !== undefined)
+      throw new InputError(`${name} has no version ${version}. Its latest is ${latest.version}.`);
+    throw new InputError(
+      `No version of ${name} has passed the gate: ${latest.gate.reason}. To use it anyway, add --model ${latest.version}.`,
+    );
+  }
+
   /** Fails where the name belongs to another pipeline's models. */
   async checkOwner(name: string, pipeline: string): Promise<void> {
     const owner = (await this.version(name, 1))?.pipeline ?? pipeline;

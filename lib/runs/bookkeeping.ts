@@ -68,17 +68,6 @@ export function createBookkeeping(settings: Settings, artifacts: Artifacts, pipe
 
     fingerprintFunctions: (wanted) => fingerprintFunctions(wanted, settings),
 
-    async findModel({ name, pipeline, version }) {
-      const found = await (version === undefined ? registry.current(name) : registry.version(name, version));
-      if (found) return found;
-      const latest = (await registry.versions(name)).at(-1);
-      if (!latest)
-        throw new InputError(`There is no model named ${name} yet. Train one with: headrace run ${pipeline}`);
-      if (version !== undefined)
-        throw new InputError(`${name} has no version ${version}. Its latest is ${latest.version}.`);
-      throw new InputError(
-        `No version of ${name} has passed the gate: ${latest.gate.reason}. To use it anyway, add --model ${latest.version}.`,
-      );
-    },
+    findModel: ({ name, pipeline, version }) => registry.find(name, pipeline, version),
   };
 }

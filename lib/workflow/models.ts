@@ -2,6 +2,7 @@ import type { Comparison } from '../registry/gate.ts';
 import type { Candidate, Version } from '../registry/registry.ts';
 import type { Publication } from '../runs/result.ts';
 import { bookkeeping } from './bookkeeping.ts';
+import { pick } from './pick.ts';
 import { run } from './state.ts';
 
 /**
@@ -28,13 +29,17 @@ export async function publish<Model>(
 }
 
 /** The given version of the run's line of models, or else the current one, with what a result says of it. */
-export async function findModel<Model>(
-  version: number | undefined,
-): Promise<{ model: Model; used: { name: string; version: number }; warnings: string[] }> {
+export async function findModel<Model>(version: number | undefined): Promise<{
+  model: Model;
+  used: { name: string; version: number };
+  scores: Omit<Candidate, 'model'>;
+  warnings: string[];
+}> {
   const found = (await bookkeeping().findModel({ name: run.name, pipeline: run.pipeline, version })) as Version<Model>;
   return {
     model: found.model,
     used: { name: found.name, version: found.version },
+    scores: pick(found, 'metrics', 'best', 'measure', 'data', 'simulated'),
     warnings: found.simulated ? [`Version ${found.version} of ${found.name} was trained on simulated data.`] : [],
   };
 }

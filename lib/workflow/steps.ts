@@ -2,7 +2,7 @@ import type { Pool } from '../steps/protocol.ts';
 import type { Step } from '../steps/step.ts';
 import { fanOut, type StepHandle } from './fan-out.ts';
 
-type Handles<Steps> = {
+export type Handles<Steps> = {
   [Name in keyof Steps]: Steps[Name] extends Step<infer Input, infer Output> ? StepHandle<Input, Output> : never;
 };
 

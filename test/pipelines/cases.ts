@@ -1,4 +1,5 @@
 import { simulateTraces } from '../../activities/traces/sources/sample.ts';
+import { simulateVectors } from '../../activities/vectors/sources/sample.ts';
 import { city } from '../air/city.ts';
 import { tripsCsv } from '../taxi/city.ts';
 import { readingsCsv, STATIONS_CSV } from '../temperature/network.ts';
@@ -61,5 +62,17 @@ export const CASES: Record<string, PipelineCase> = {
     predict: ['--traces', 'new.jsonl'],
     more: { files: async () => ({ 'in/third.jsonl': simulateTraces(1, 13) }), step: 'clean' },
     killIn: 'train',
+  },
+  vectors: {
+    name: 'vectors',
+    files: async () => ({
+      'in/first.fvecs': simulateVectors(700, 8, 1),
+      'in/second.fvecs': simulateVectors(700, 8, 2),
+      'queries.fvecs': simulateVectors(3, 8, 4),
+    }),
+    run: ['--data', 'in', '--V', '8', '--M', '4', '--subquantizer-clusters', '16'],
+    predict: ['--queries', 'queries.fvecs', '--limit', '5', '--rerank', '100'],
+    more: { files: async () => ({ 'in/third.fvecs': simulateVectors(100, 8, 3) }), step: 'clean' },
+    killIn: 'quantize',
   },
 };

@@ -1,0 +1,25 @@
+import { applyPca } from '../../lib/ml/lopq/axes.ts';
+import { encode as toCodes } from '../../lib/ml/lopq/encode.ts';
+import type { Codes } from '../../lib/ml/lopq/model.ts';
+import type { Matrix } from '../../lib/ml/matrix.ts';
+import { step } from '../../lib/steps/step.ts';
+import type { Ref } from '../../lib/store/ref.ts';
+import { CODES, type Coder, type Engine, PCA, QUANTIZER } from './index/model.ts';
+import { applyMetric, loadAlgebra } from './index/prepare.ts';
+import { VECTORS } from './sources/collector.ts';
+
+/** One partition's codes, and the sum of their squared errors. */
+export const encode = step(
+  import.meta,
+  async (
+    { vectors, coder, engine }: { vectors: Ref<Matrix>; coder: Coder; engine: Engine },
+    context,
+  ): Promise<{ codes: Ref<Codes>; error: number; device?: string }> => {
+    const { artifacts } = context;
+    const { algebra, device } = await loadAlgebra(engine, context);
+    const pca = coder.pca && (await artifacts.load(PCA, coder.pca));
+    const points = applyPca(applyMetric(await artifacts.load(VECTORS, vectors), coder.metric), pca, algebra);
+    const { codes, error } = toCodes(points, await artifacts.load(QUANTIZER, coder.quantizer), algebra);
+    return { codes: await artifacts.save(CODES, codes), error, device };
+  },
+);

@@ -1,0 +1,86 @@
+import { InputError } from '../../lib/errors.ts';
+import { subtractRow } from '../../lib/ml/lopq/axes.ts';
+import { type Matrix, pickColumns, pickRows } from '../../lib/ml/matrix.ts';
+import { count } from '../../lib/report/wording.ts';
+import { step } from '../../lib/steps/step.ts';
+import { defineFormat } from '../../lib/store/format.ts';
+import type { Ref } from '../../lib/store/ref.ts';
+import type { Engine, Metric } from './index/model.ts';
+import { applyMetric, loadAlgebra, loadRows } from './index/prepare.ts';
+import { VECTORS } from './sources/collector.ts';
+
+/** Per query: its nearest row, and the squared distance where that is known. */
+export interface Nearest {
+  rows: Int32Array;
+  distances?: Float64Array;
+}
+
+export const NEAREST = defineFormat<Nearest>('vectors-nearest', 1);
+
+export interface ExactInput {
+  vectors: Ref<Matrix>;
+  /** The number of its first row, and the rows within it that are queries. */
+  first: number;
+  without: number[];
+  queries: Ref<Matrix>[];
+  metric: Metric;
+  engine: Engine;
+}
+
+/** Each query's nearest row in one partition, by looking at them all. */
+export const exact = step(import.meta, async (input: ExactInput, context): Promise<Ref<Nearest>> => {
+  const { artifacts } = context;
+  const { algebra } = await loadAlgebra(input.engine, context);
+  const [all, left] = [await artifacts.load(VECTORS, input.vectors), new Set(input.without)];
+  const kept = Int32Array.from({ length: all.rows }, (_, row) => row).filter((row) => !left.has(row));
+  const [points, queries] = [pickRows(all, kept), await loadRows(input.queries, artifacts)].map((rows) =>
+    applyMetric(rows, input.metric),
+  );
+  if (kept.length === 0)
+    return artifacts.save(NEAREST, {
+      rows: new Int32Array(queries.rows),
+      distances: new Float64Array(queries.rows).fill(Number.POSITIVE_INFINITY),
+    });
+  // Around one of the queries, so that data far from the origin keeps its precision.
+  const origin = queries.values.slice(0, queries.columns);
+  const { labels } = algebra.nearest(subtractRow(queries, origin, queries), subtractRow(points, origin, points));
+  const distances = Float64Array.from(labels, (label, query) =>
+    origin.reduce(
+      (sum, _, at) =>
+        sum + (queries.values[query * origin.length + at] - points.values[label * origin.length + at]) ** 2,
+      0,
+    ),
+  );
+  return artifacts.save(NEAREST, { rows: labels.map((label) => input.first + kept[label]), distances });
+});
+
+export type TruthInput =
+  { parts: Ref<Nearest>[] } | { file: string; given: Ref<Matrix>[]; queries: number; rows: number };
+
+/** The nearest of the partitions' answers, or the first column of the user's file. */
+export const truth = step(import.meta, async (input: TruthInput, { artifacts }): Promise<Ref<Nearest>> => {
+  if ('given' in input) {
+    const { values } = await loadRows(input.given, artifacts, (all) => pickColumns(all, 0, 1));
+    const wrong = values.findIndex((row) => !(Number.isInteger(row) && row >= 0 && row < input.rows));
+    const where = { file: input.file };
+    if (values.length !== input.queries)
+      throw new InputError(
+        `it has ${count(values.length)} rows, and there are ${count(input.queries)} queries.`,
+        where,
+      );
+    if (wrong >= 0)
+      throw new InputError(
+        `row ${wrong} names ${values[wrong]}, which is not a row of the data, from 0 to ${input.rows - 1}.`,
+        where,
+      );
+    return artifacts.save(NEAREST, { rows: Int32Array.from(values) });
+  }
+  const [best, ...others] = (await Promise.all(
+    input.parts.map((ref) => artifacts.load(NEAREST, ref)),
+  )) as Required<Nearest>[];
+  for (const { rows, distances } of others) {
+    for (const [query, distance] of distances.entries())
+      if (distance < best.distances[query]) [best.rows[query], best.distances[query]] = [rows[query], distance];
+  }
+  return artifacts.save(NEAREST, best);
+});

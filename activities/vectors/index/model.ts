@@ -1,0 +1,38 @@
+import type { Codes, PartialQuantizer, Pca } from '../../../lib/ml/lopq/model.ts';
+import { defineFormat } from '../../../lib/store/format.ts';
+import type { Ref } from '../../../lib/store/ref.ts';
+import type { Partition } from '../sources/collector.ts';
+
+export const QUANTIZER = defineFormat<PartialQuantizer>('vectors-quantizer', 1);
+export const PCA = defineFormat<Pca>('vectors-pca', 1);
+export const CODES = defineFormat<Codes>('vectors-codes', 1);
+
+export type Metric = 'l2' | 'cosine';
+
+export interface Engine {
+  name: 'wasm' | 'tensorflow';
+  requireGpu: boolean;
+}
+
+/** All that turns a user's vector into a code. */
+export interface Coder {
+  metric: Metric;
+  /** Of the user's vectors. */
+  dimension: number;
+  pca?: Ref<Pca>;
+  quantizer: Ref<PartialQuantizer>;
+}
+
+/** A partition of the index. Its vectors are kept for re-ranking. */
+export interface Shard extends Partition {
+  codes: Ref<Codes>;
+}
+
+/** What the registry keeps. Rows are numbered through the shards. */
+export interface VectorsModel {
+  formatVersion: 1;
+  coder: Coder;
+  shards: Shard[];
+  /** The one that it was tested with. */
+  quota: number;
+}

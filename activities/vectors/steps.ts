@@ -1,0 +1,16 @@
+export { assemble } from './assemble.ts';
+export { clean } from './clean.ts';
+export { cluster, quantize } from './cluster.ts';
+export { encode } from './encode.ts';
+export { evaluate } from './evaluate.ts';
+export { exact, truth } from './exact.ts';
+export { exportModel } from './export.ts';
+export { importModel } from './import.ts';
+export { covariance, merge, pca } from './pca.ts';
+export { plan } from './plan.ts';
+export { project, rotate } from './project.ts';
+export { report } from './report.ts';
+export { holdOut, sample, transform } from './sample.ts';
+export { search } from './search.ts';
+export { simulate } from './simulate.ts';
+export { writeCodes, writeResults } from './write.ts';

@@ -1,0 +1,13 @@
+import { Artifacts } from '../store/artifacts.ts';
+import { openStore } from '../store/open.ts';
+import { Registry, type Version } from './registry.ts';
+
+/** A published version and its store, for a user's own process. */
+export async function openModel<Model>(
+  pipeline: string,
+  { name = pipeline, version, folder }: { name?: string; version?: number; folder?: string },
+): Promise<{ found: Version<Model>; artifacts: Artifacts }> {
+  const { store } = await (await import('../config/load.ts')).loadSettings(folder);
+  const artifacts = new Artifacts(await openStore(store));
+  return { found: (await new Registry(artifacts.store).find(name, pipeline, version)) as Version<Model>, artifacts };
+}

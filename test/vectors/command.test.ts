@@ -1,0 +1,106 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { simulateVectors } from '../../activities/vectors/sources/sample.ts';
+import { VectorIndex } from '../../index.ts';
+import { noBrowser, openPage } from '../support/browser.ts';
+import { json, refusal } from '../support/cli.ts';
+import { folderWith, readCsv } from '../support/files.ts';
+import { dot, rowsOf } from './twins.ts';
+
+const rowsIn = (bytes, dimension) =>
+  rowsOf({
+    rows: bytes.length / 4 / (dimension + 1),
+    columns: dimension + 1,
+    values: new Float32Array(bytes.buffer),
+  }).map((row) => row.slice(1));
+const [DATA, QUERIES] = [simulateVectors(3000, 16, 1), simulateVectors(40, 16, 2)];
+const SMALL = ['--V', '16', '--M', '4', '--subquantizer_clusters', '16'];
+const text = (path) => readFileSync(path, 'utf8');
+
+it('trains in stages from exported files to the same codes, which those files alone give too', async () => {
+  const folder = folderWith({ 'data.fvecs': DATA });
+  const run = (...flags) => json(folder, ['run', 'vectors', '--data', 'data.fvecs', ...flags]);
+  const whole = await run(...SMALL, '--dimensions', '12');
+  expect(text(whole.files.codes)).toMatch(/^0\t\[\[\d+, \d+\], \[\d+, \d+, \d+, \d+\]\]\n1\t/);
+  expect(
+    await run(...SMALL, '--dimensions', '12', '--steps', '0,1', '--model_pkl', 'saved/half.pkl'),
+  ).not.toHaveProperty('published');
+  const rest = await run(
+    '--existing_model_pkl',
+    'saved/half.pkl',
+    '--subquantizer_clusters',
+    '16',
+    '--steps',
+    '2',
+    '--model_proto',
+    'whole.lopq',
+  );
+  const encoded = await json(folder, ['predict', 'vectors', '--data', 'data.fvecs', '--model_proto', 'whole.lopq']);
+  expect([text(rest.files.codes), text(encoded.files.predictions)]).toEqual([
+    text(whole.files.codes),
+    text(whole.files.codes),
+  ]);
+
+  if (noBrowser) return;
+  const { page, faults } = await openPage(whole.files.report, { viewport: { width: 380, height: 800 } });
+  expect(await page.locator('#by-quota svg, #cells svg, #variances svg').count()).toBeGreaterThanOrEqual(3);
+  expect([await page.evaluate(() => document.documentElement.scrollWidth), faults]).toEqual([380, []]);
+});
+
+it('ranks by the cosine, takes new vectors, and searches the same in a program', async () => {
+  const added = rowsIn(QUERIES, 16).map((vector, at) =>
+    JSON.stringify({ id: `=new ${at}`, vector: vector.map((value) => 3 * value) }),
+  );
+  const folder = folderWith({ 'data.fvecs': DATA, 'queries.fvecs': QUERIES, 'new.jsonl': added.join('\n') });
+  const { files, metrics } = await json(folder, [
+    'run',
+    'vectors',
+    '--data',
+    'data.fvecs',
+    '--queries',
+    'queries.fvecs',
+    '--metric',
+    'cosine',
+    '--engine',
+    'tensorflow',
+    ...SMALL,
+  ]);
+  const cosine = (a, b) => dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b));
+  const data = rowsIn(DATA, 16);
+  const nearest = rowsIn(QUERIES, 16).map((query) =>
+    data.map((row) => cosine(row, query)).reduce((best, value, at, all) => (value > all[best] ? at : best), 0),
+  );
+  const hits = readCsv(files.predictions).filter(({ query, rank, id }) => rank <= 10 && Number(id) === nearest[query]);
+  expect(hits.length / 40).toBe(metrics.lopq.recallAt10);
+
+  expect((await json(folder, ['predict', 'vectors', '--data', 'new.jsonl', '--add'])).published).toMatchObject({
+    version: 2,
+    promoted: true,
+  });
+  const found = readCsv(
+    (await json(folder, ['predict', 'vectors', '--queries', 'queries.fvecs', '--rerank', '100', '--limit', '2'])).files
+      .predictions,
+  );
+  const [index, query] = [await VectorIndex.open({ folder, exact: true }), rowsIn(QUERIES, 16)[0]];
+  const own = index.search(query, { rerank: 100, limit: 2 });
+  expect([index.size, own[0], found[0].id]).toEqual([
+    3040,
+    { id: '=new 0', distance: expect.closeTo(0, 6) },
+    "'=new 0",
+  ]);
+  expect([own[1].distance, Number(found[1].distance)]).toEqual(
+    new Array(2).fill(expect.closeTo(1 - cosine(query, data[nearest[0]]), 5)),
+  );
+  expect(() => index.search([1, 2])).toThrow('16 finite numbers');
+  await expect(VectorIndex.open({ folder: join(folder, 'other') })).rejects.toThrow(/no model named vectors/);
+});
+
+it.each([
+  [['--M', '5'], /--M 5: expected an even number/],
+  [['--steps', '0,2'], /skips the rotations/],
+  [['--queries', 'other.fvecs'], /other.fvecs: its vectors have 8 dimensions, where those of data.fvecs have 16/],
+])('refuses %s before training', async (flags, message) => {
+  const folder = folderWith({ 'data.fvecs': DATA, 'other.fvecs': simulateVectors(3, 8, 1) });
+  expect(await refusal(folder, ['run', 'vectors', '--data', 'data.fvecs', ...flags])).toMatch(message);
+});
