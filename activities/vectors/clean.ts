@@ -57,7 +57,7 @@ async function readKnown(
   if (file.format === 'parquet') return readParquet(file, flags, context, collector);
   if ((await readStart(file, NPY_MAGIC.length)).toString('latin1') === NPY_MAGIC) return readNpy(file, collector);
   const start = await firstLine(file);
-  if (/^[{[]/.test(start)) return readJsonLines(file, flags, collector);
+  if (/^[{[]/.test(start)) return readJsonLines(file, flags, context, collector);
   return PICKLED_LINE.test(start) ? readPickledLines(file, collector) : readNumberLines(file, flags, collector);
 }
 

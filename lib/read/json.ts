@@ -9,3 +9,9 @@ export function parseJson(text: string, file: string): unknown {
     throw new InputError(`this is not JSON (${messageOf(error).replace(/\s+/g, ' ')}).`, { file, line });
   }
 }
+
+/** Python writes NaN and Infinity, which JSON lacks. In an array, they become null. */
+export function withoutNaN(text: string): string {
+  if (!/NaN|Infinity/.test(text)) return text;
+  return text.replace(/(?<=[[,]\s*)(NaN|-?Infinity)(?=\s*[\],])/g, 'null');
+}

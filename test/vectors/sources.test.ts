@@ -80,6 +80,8 @@ describe('reading vectors', async () => {
       ),
       'a,b',
     ],
+    ['remarks.csv', `id,x,y,z,remarks\n${lines((row, id) => `${id},${row},fine`)}`, 'a,b'],
+    ['printed.json', JSON.stringify(ROWS, null, 2), '0,1'],
     ['lists.csv', `id,embedding\n${lines((row, id) => `${id},"[${row.join(', ')}]"`)}`, 'a,b'],
     ['word2vec.txt', `2 3\n${lines((row, id) => [id, ...row].join(' '))}`, 'a,b'],
     ['lists.parquet', await parquet('doc, [x, y, z]::FLOAT[3] AS e'), 'a,b'],
@@ -111,6 +113,8 @@ describe('reading vectors', async () => {
 
   it.each([
     ['a.csv', '1,2,3\n4,nan,6', /^a.csv, line 2: this row has NaN.* position 2. Remove/],
+    ['a.csv', 'id,x,y,z\na,n/a,2,3\nb,4,5,6', /^a.csv, line 2: this row has NaN/],
+    ['a.csv', 'id,x,y\na,1,2\nTotal,1,2', /^a.csv, line 3: this row looks like a total/],
     ['a.csv', '1,2,3\n\n4,5,6\n7,8', /^a.csv, line 4: this row has 2 values, where the first has 3/],
     ['a.jsonl', '[1, 2]\n[NaN, 2]', /^a.jsonl, line 2: this row has NaN/],
     [

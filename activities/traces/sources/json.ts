@@ -1,8 +1,6 @@
-import { InputError, messageOf } from '../../../lib/errors.ts';
+import { InputError } from '../../../lib/errors.ts';
 import { type ColumnSpec, findColumn, missingColumn } from '../../../lib/read/columns.ts';
-import { parseJson } from '../../../lib/read/json.ts';
-import { readLines } from '../../../lib/read/lines.ts';
-import { readText } from '../../../lib/read/text.ts';
+import { readJsonValues } from '../../../lib/read/json-records.ts';
 import type { LocalFile, ReadContext } from '../../../lib/read/unpack.ts';
 import { fieldSpecs } from './names.ts';
 import { readInstant, toMilliseconds } from './times.ts';
@@ -17,24 +15,12 @@ const isObject = (value: unknown): value is Json =>
 /** JSON Lines, a JSON array, or GeoJSON, of records or LineString features. */
 export async function readJson(file: LocalFile, context: ReadContext, sink: Sink): Promise<void> {
   const seen = { records: 0, labels: 0, first: undefined as InputError | undefined };
-  const take = async (value: unknown, where: Where): Promise<void> => {
-    const records = isObject(value) && Array.isArray(value.features) ? value.features : [value].flat();
-    for (const record of records) {
-      const lacksLabel = await readRecord(record, `${file.name}:${++seen.records}`, where, sink);
+  for await (const [value, line] of readJsonValues(file, context)) {
+    for (const record of isObject(value) && Array.isArray(value.features) ? value.features : [value].flat()) {
+      const lacksLabel = await readRecord(record, `${file.name}:${++seen.records}`, { file: file.name, line }, sink);
       seen.first ??= lacksLabel;
       seen.labels += Number(!lacksLabel);
     }
-  };
-  for await (const [text, line] of readLines(file)) {
-    let value: unknown;
-    try {
-      value = JSON.parse(text);
-    } catch (error) {
-      if (seen.records > 0) throw new InputError(`this is not JSON (${messageOf(error)}).`, { file: file.name, line });
-      await take(parseJson(await readText(file, context), file.name), { file: file.name });
-      break;
-    }
-    await take(value, { file: file.name, line });
   }
   if (seen.first && seen.labels === 0) throw seen.first;
 }

@@ -1,9 +1,10 @@
 import { messageOf } from '../../../lib/errors.ts';
 import { findColumn, missingColumn } from '../../../lib/read/columns.ts';
+import { readJsonValues } from '../../../lib/read/json-records.ts';
 import { readLines } from '../../../lib/read/lines.ts';
 import { NumArray } from '../../../lib/read/numpy.ts';
 import { parsePickle } from '../../../lib/read/pickle/parse.ts';
-import type { LocalFile } from '../../../lib/read/unpack.ts';
+import type { LocalFile, ReadContext } from '../../../lib/read/unpack.ts';
 import type { Collector } from './collector.ts';
 import { type ColumnFlags, columnSpecs } from './names.ts';
 
@@ -32,16 +33,14 @@ export async function readPickledLines(file: LocalFile, collector: Collector): P
 }
 
 /** Each line is an array, or an object with one. */
-export async function readJsonLines(file: LocalFile, flags: ColumnFlags, collector: Collector): Promise<void> {
+export async function readJsonLines(
+  file: LocalFile,
+  flags: ColumnFlags,
+  context: ReadContext,
+  collector: Collector,
+): Promise<void> {
   const specs = columnSpecs(flags);
-  for await (const [text, line] of readLines(file)) {
-    let value: unknown;
-    try {
-      // Python writes these words, which JSON lacks.
-      value = JSON.parse(text.replace(/(?<=[[,] ?)(NaN|-?Infinity)(?=[\],])/g, 'null'));
-    } catch (error) {
-      throw collector.refuse(`is not JSON (${messageOf(error)}). Write one vector a line.`, line);
-    }
+  for await (const [value, line] of readJsonValues(file, context)) {
     for (const record of Array.isArray(value) && value[0] && typeof value[0] === 'object' ? value : [value]) {
       const fields: Record<string, unknown> = Array.isArray(record) ? { vector: record } : { ...record };
       const header = {

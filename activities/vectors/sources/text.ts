@@ -22,7 +22,7 @@ function split(text: string, separator: string): string[] {
 }
 
 const numberOf = (cell: string): number =>
-  cell.trim() ? Number(cell) || Number(cell.replace(',', '.').replace('−', '-')) : Number.NaN;
+  cell.trim() ? Number(cell) || Number(cell.normalize('NFKC').replace(',', '.').replace('−', '-')) : Number.NaN;
 const isBlank = (text: string): boolean => /^([\s,;|"]*$|#|sep=.$)/.test(text);
 const numbersIn = (cells: string[]): number => cells.filter((cell) => NUMBER.test(cell.trim())).length;
 
@@ -32,6 +32,8 @@ interface Layout {
   /** Positions among the cells. */
   id?: number;
   list?: number;
+  /** Columns with a name and no number, such as remarks. */
+  notes: number[];
   /** Cells that every row has, so that empty ones after them are padding. */
   width: number;
 }
@@ -47,10 +49,10 @@ function findLayout(head: Line[], flags: ColumnFlags, file: string): Layout {
   const rows = head.map(([text]) => split(text, separator).map((cell) => cell.trim()));
   const filled = (cells: string[]): number => cells.findLastIndex(Boolean) + 1;
   const list = rows[rows.length - 1].findIndex((cell) => LIST.test(cell));
+  // Most of a row's numbers are enough, so that a first row with a bad cell is refused, and not taken for a title.
+  const usual = numbersIn(rows[rows.length - 1]);
   const isData = (cells: string[]): boolean =>
-    list >= 0
-      ? LIST.test(cells[list] ?? '')
-      : numbersIn(cells) >= Math.max(1, filled(cells) - 1, Math.min(2, filled(rows[rows.length - 1]) - 1));
+    list >= 0 ? LIST.test(cells[list] ?? '') : usual > 0 && numbersIn(cells) >= usual / 2;
   // A data frame's columns are called 0, 1, 2…, and word2vec's first line has the two sizes.
   const isHeader = (cells: string[], at: number): boolean =>
     at < rows.length - 1 &&
@@ -67,7 +69,7 @@ function findLayout(head: Line[], flags: ColumnFlags, file: string): Layout {
 
   const data = rows.slice(first);
   const names =
-    first > 0 && filled(rows[first - 1]) >= filled(data[0]) ? rows[first - 1].slice(0, filled(data[0])) : [];
+    first > 0 && filled(rows[first - 1]) >= filled(data[0]) ? rows[first - 1].slice(0, filled(rows[first - 1])) : [];
   const columns = (names.length > 0 ? names : data[0].map((_, at) => `${at + 1}`)).map((name, at) => ({
     name,
     id: String(at),
@@ -84,7 +86,8 @@ function findLayout(head: Line[], flags: ColumnFlags, file: string): Layout {
     : list > 0 || (list < 0 && (counts || data.filter(([cell]) => !NUMBER.test(cell)).length > data.length / 2))
       ? 0
       : undefined;
-  return { separator, firstLine: head[first][1], id, list: list < 0 ? undefined : list, width: filled(data[0]) };
+  const notes = [...names.keys()].filter((at) => data.every((cells) => !NUMBER.test(cells[at] ?? '')));
+  return { separator, firstLine: head[first][1], id, list: list < 0 ? undefined : list, notes, width: filled(data[0]) };
 }
 
 /** CSV, TSV or GloVe's text, with or without a header and ids, and with a number in each cell or a list in one. */
@@ -93,7 +96,7 @@ export async function readNumberLines(file: LocalFile, flags: ColumnFlags, colle
   for await (const line of readLines(file, { trim: false }))
     if (!isBlank(line[0]) && head.push(line) === HEAD_LINES) break;
   if (head.length === 0) return;
-  const { separator, firstLine, id, list, width } = findLayout(
+  const { separator, firstLine, id, list, notes, width } = findLayout(
     head.map(([text, line]) => [trimEnds(text), line]),
     flags,
     file.name,
@@ -109,10 +112,13 @@ export async function readNumberLines(file: LocalFile, flags: ColumnFlags, colle
     const name = id === undefined ? '' : (cells[id] ?? '').trim().normalize();
     const values =
       list === undefined
-        ? cells.filter((_, at) => at !== id)
+        ? cells.filter((_, at) => at !== id && !notes.includes(at))
         : (LIST.exec(cells[list]?.trim() ?? '')?.[1] ?? '').trim().split(/[\s,]+/);
     if (collector.add(values.map(numberOf), name, line)) await collector.flush();
+    last = [name, line];
   }
+  if (/^(grand )?(total|sum)s?:?$/i.test(last[0]))
+    throw collector.refuse('looks like a total, not a vector. Remove it, or give it another id.', last[1]);
 }
 
 /** A tab at either end is an empty cell. */
