@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { defineConfig, type Plugin } from 'vitest/config';
 
 const root = dirname(fileURLToPath(import.meta.url));
-const SOURCE = /^(index\.ts$|(activities|cli|infra|lib|workers|workflows)[\\/])/;
+const SOURCE = /^(index\.ts$|(activities|cli|infra|lib|library|workers|workflows)[\\/])/;
 
 /** Tests import the source and run its build, which is where the kernels, bundles and child processes are. */
 const runTheBuild: Plugin = {

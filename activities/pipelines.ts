@@ -6,3 +6,7 @@ import { traces } from './traces/pipeline.ts';
 import { vectors } from './vectors/pipeline.ts';
 
 export const pipelines: Pipeline[] = [taxi, temperature, air, traces, vectors];
+
+export async function loadPipelines(_folder: string): Promise<Pipeline[]> {
+  return pipelines;
+}

@@ -2,13 +2,18 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { messageOf } from '../lib/errors.ts';
+import { addApprove } from './approve.ts';
 import { addCancel } from './cancel.ts';
 import { addDev } from './dev.ts';
+import { addExport } from './export.ts';
+import { addGc } from './gc.ts';
 import { addModels } from './models.ts';
 import { addPredict } from './predict.ts';
+import { addPromote } from './promote.ts';
 import { addResume } from './resume.ts';
 import { addRun } from './run.ts';
 import { addRuns } from './runs.ts';
+import { addSchedule } from './schedule.ts';
 import { addShow } from './show.ts';
 import { say } from './terminal/output.ts';
 import { addWorker } from './worker.ts';
@@ -27,8 +32,8 @@ const program = new Command('headrace')
       ),
   })
   .exitOverride();
-for (const add of [addRun, addPredict, addDev, addWorker, addRuns, addShow, addResume, addCancel, addModels])
-  add(program);
+const commands = [addRun, addPredict, addDev, addWorker, addRuns, addShow, addResume, addCancel, addApprove];
+for (const add of [...commands, addModels, addPromote, addExport, addSchedule, addGc]) add(program);
 
 // A reader that has gone, such as `head`, is no failure.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});

@@ -1,26 +1,35 @@
 import type { Command } from 'commander';
 import { count, moment, stepTable } from '../lib/report/wording.ts';
-import { type FileRef, refsIn } from '../lib/store/ref.ts';
+import type { FileRef } from '../lib/store/ref.ts';
+import { inputsOf, resolveSubject } from './shared/subject.ts';
 import { findRun, openWorkspace } from './shared/workspace.ts';
 import { commandLine, print, printJson, table } from './terminal/output.ts';
 import { printResult } from './terminal/result.ts';
 
 export function addShow(program: Command): void {
   program
-    .command('show <RUN>')
-    .description("show a run's status, inputs, steps and result")
+    .command('show <RUN|NAME> [VERSION|DATE]')
+    .description("show a run's status, inputs, steps and result; or those of the run behind a model or a forecast")
     .option('--json', "print the whole record as JSON, with each step's inputs and outputs")
-    .action(async (runId: string, options: { json?: boolean }) => {
+    .action(async (wanted: string, which: string | undefined, options: { json?: boolean }) => {
       const workspace = await openWorkspace();
+      const { runId, about, origin } = await resolveSubject(workspace, wanted, which);
       const run = await findRun(workspace, runId);
       const [status] = await (await import('./shared/status.ts')).statusesOf([run], workspace.settings);
       const steps = await workspace.log.stepsOf(runId);
-      if (options.json) return printJson({ ...run, status, steps });
+      const inputs = await inputsOf(workspace, runId);
+      const modelInputs = origin && (await inputsOf(workspace, origin));
+      if (options.json) return printJson({ ...run, status, inputs, modelInputs, steps });
 
+      if (about) print(about);
       print(`Run ${runId} is ${status}. It started at ${moment(run.startedAt)} UTC.`);
-      const fetched = steps.filter(({ step }) => step === 'download').map(({ output }) => output);
-      const inputs = (refsIn([run.input, fetched]) as FileRef[]).map((ref) => [ref.name, count(ref.size), ref.sha256]);
-      if (inputs.length > 0) print(`\n${table(['input', 'bytes', 'sha256'], inputs)}`);
+      for (const [title, files = []] of [
+        ['input', inputs],
+        ["the model's input", modelInputs],
+      ] as [string, FileRef[]?][]) {
+        const lines = files.map(({ name, size, sha256 }) => [name, count(size), sha256]);
+        if (lines.length > 0) print(`\n${table([title, 'bytes', 'sha256'], lines)}`);
+      }
       const { header, rows } = stepTable(steps);
       if (rows.length > 0) print(`\n${table(header, rows)}`);
       if (run.result) printResult({ ...run.result, files: {} });

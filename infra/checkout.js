@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const SOURCE_FOLDERS = ['activities', 'cli', 'infra', 'lib', 'workers', 'workflows'];
+const SOURCE_FOLDERS = ['activities', 'cli', 'infra', 'lib', 'library', 'workers', 'workflows'];
 
 /** @type {(path: string) => number} */
 const modified = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;

@@ -83,9 +83,29 @@ export async function openSession(options: SessionOptions): Promise<Session> {
   }
 }
 
+/** A client with no workers behind it, for a command that only talks to the server. */
+export async function withClient<T>(
+  settings: Settings,
+  say: SessionOptions['say'],
+  use: (client: Client, served: boolean) => Promise<T>,
+): Promise<T> {
+  const cluster = await configuredCluster(settings);
+  const lease = cluster ? undefined : await (await leaseServer(settings, { say })).lease;
+  try {
+    const client = await connectClient(cluster ?? localCluster(lease?.address ?? ''));
+    const { taskQueue } = settings.server;
+    const served = lease
+      ? lease.served.some((own) => own.taskQueue === taskQueue)
+      : await isPolled(client, taskQueue, 'io');
+    return await use(client, served).finally(() => client.connection.close());
+  } finally {
+    await lease?.release();
+  }
+}
+
 /** On a cluster with no workers at all, a run whose store is a local folder would otherwise wait for ever. */
 async function mustServe(client: Client, { settings, run }: SessionOptions): Promise<boolean> {
-  if (run.taskQueue) return run.taskQueue.endsWith(run.runId);
+  if (run.taskQueue) return run.taskQueue !== settings.server.taskQueue;
   if (isS3(settings.store)) return false;
   const polled = await Promise.all(POOLS.map((pool) => isPolled(client, settings.server.taskQueue, pool)));
   return !polled.includes(true);

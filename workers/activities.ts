@@ -1,3 +1,4 @@
+import { backfill, dailyForecast } from '../activities/daily/pipeline.ts';
 import type { Settings } from '../lib/config/schema.ts';
 import type { Pipeline } from '../lib/pipeline/pipeline.ts';
 import { createBookkeeping } from '../lib/runs/bookkeeping.ts';
@@ -22,10 +23,12 @@ export async function createPoolActivities(
   const fingerprints = new Fingerprints();
   const stepsRunBy = async (execute: StepDependencies['execute']): Promise<object> => {
     const dependencies = { settings, artifacts, fingerprints, execute };
-    const sets = [SHARED, ...pipelines].map(({ name, steps }) => createStepActivities(name, steps, dependencies));
+    const sets = [SHARED, dailyForecast, ...pipelines].map(({ name, steps }) =>
+      createStepActivities(name, steps, dependencies),
+    );
     return Object.assign({}, ...(await Promise.all(sets)));
   };
-  const bookkeeping = Object.entries(createBookkeeping(settings, artifacts, pipelines));
+  const bookkeeping = Object.entries(createBookkeeping(settings, artifacts, [...pipelines, dailyForecast, backfill]));
   return {
     io: { ...(await stepsRunBy(runJob)), ...Object.fromEntries(bookkeeping.map(([name, f]) => [name, asActivity(f)])) },
     cpu: await stepsRunBy((job, link) => processes.cpu.run(job, link)),

@@ -1,4 +1,4 @@
-import { DefaultLogger, type Logger, makeTelemetryFilterString, Runtime } from '@temporalio/worker';
+import { DefaultLogger, IllegalStateError, type Logger, makeTelemetryFilterString, Runtime } from '@temporalio/worker';
 
 let installed: Logger | undefined;
 
@@ -8,11 +8,18 @@ export function engineLog(): Logger {
   const wanted = process.env.HEADRACE_LOG?.toUpperCase();
   const level = (['DEBUG', 'INFO', 'WARN', 'ERROR'] as const).find((name) => name === wanted);
   installed = level ? new DefaultLogger(level) : new DefaultLogger('ERROR', () => {});
-  Runtime.install({
-    logger: installed,
-    telemetryOptions: { logging: { filter: makeTelemetryFilterString({ core: 'WARN', other: 'ERROR' }), forward: {} } },
-    // Each command decides for itself what a signal means.
-    shutdownSignals: [],
-  });
+  // A program that has a Temporal worker of its own has installed the runtime already, and keeps its own log.
+  try {
+    Runtime.install({
+      logger: installed,
+      telemetryOptions: {
+        logging: { filter: makeTelemetryFilterString({ core: 'WARN', other: 'ERROR' }), forward: {} },
+      },
+      // Each command decides for itself what a signal means.
+      shutdownSignals: [],
+    });
+  } catch (error) {
+    if (!(error instanceof IllegalStateError)) throw error;
+  }
   return installed;
 }

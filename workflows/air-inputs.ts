@@ -7,12 +7,13 @@ import type {
   FeaturesInput,
   Inputs,
   Joined,
+  Located,
   View,
 } from '../activities/air/types.ts';
 import { download } from '../lib/workflow/download.ts';
 import { fanOut, inGroups } from '../lib/workflow/fan-out.ts';
-import { pick } from '../lib/workflow/pick.ts';
-import { dropRows, type RowCounts, sumRows } from '../lib/workflow/rows.ts';
+import { distinct, pick } from '../lib/workflow/pick.ts';
+import { dropRows, parseDay, type RowCounts, sumRows } from '../lib/workflow/rows.ts';
 import { proxySteps } from '../lib/workflow/steps.ts';
 
 export const steps = proxySteps<AirSteps>('air', {
@@ -34,6 +35,7 @@ export const steps = proxySteps<AirSteps>('air', {
   report: 'cpu',
   compare: 'cpu',
   predict: 'cpu',
+  track: 'cpu',
 });
 
 const FILES_A_STEP = 32;
@@ -50,11 +52,15 @@ interface Read {
   simulated: boolean;
 }
 
-/** Download → clean → join, then the weather and images of those days. A prediction adds to its `model`'s inputs. */
-export async function readInputs(params: AirParams | AirPredictParams, model?: AirModel): Promise<Read> {
-  const { cutoffHour } = model ?? (params as AirParams);
-  const { view, simulated, ...located } = await steps.locate({
-    ...pick(params, 'pm25', 'images', 'locationIds', 'from', 'to'),
+/** Download → clean → join. A prediction adds to its `model`'s readings, unless both are the sample's. */
+export async function readReadings(
+  params: AirParams | AirPredictParams,
+  model?: AirModel,
+  otherwise: 'simulate' | 'nothing' = 'simulate',
+): Promise<{ located: Located; cleaned: Inputs['cleaned']; joined: Joined }> {
+  const located = await steps.locate({
+    ...pick(params, 'pm25', 'images', 'locationIds', 'from', 'to', 'until'),
+    otherwise,
     view: model
       ? { known: { ...model.view, bounds: (params.imageBounds as View['bounds']) ?? model.view.bounds } }
       : { flags: pick(params as AirParams, 'lat', 'lon', 'box', 'imageBounds', 'layer') },
@@ -70,9 +76,20 @@ export async function readInputs(params: AirParams | AirPredictParams, model?: A
     { label: ({ files }) => files[0].name },
   );
   // Newer files come first, so that a corrected reading replaces the one that the model had.
-  const cleaned = [...fresh, ...(model?.inputs.cleaned ?? [])];
-  const joined = await steps.join({ files: cleaned.map(({ readings }) => readings), cutoffHour });
+  const cleaned = model && !located.simulated ? distinct([...fresh, ...model.inputs.cleaned]) : fresh;
+  const { cutoffHour } = model ?? (params as AirParams);
+  return {
+    located,
+    cleaned,
+    joined: await steps.join({ files: cleaned.map(({ readings }) => readings), cutoffHour, until: params.until }),
+  };
+}
 
+/** The readings, then the weather and the images of their days. */
+export async function readInputs(...args: Parameters<typeof readReadings>): Promise<Read> {
+  const [params, model] = args;
+  const { located, cleaned, joined } = await readReadings(...args);
+  const [{ view, simulated }, { cutoffHour }] = [located, model ?? (params as AirParams)];
   const target = model && targetOf(params as AirPredictParams, joined);
   const wanted = await steps.schedule({
     ...pick(params, 'weather', 'timeZone'),
@@ -95,12 +112,12 @@ export async function readInputs(params: AirParams | AirPredictParams, model?: A
   ]);
   const inputs = { cleaned, weather: [...given, ...(model?.inputs.weather ?? [])] };
   const weather = [...inputs.weather, ...cleaned.flatMap((file) => file.weather ?? [])];
-  const rows = dropRows(sumRows(cleaned.map((file) => file.rows)), { repeated: joined.repeated });
+  const rows = dropRows(sumRows(cleaned.map((file) => file.rows)), joined.dropped);
   return { sources: { hourly: joined.hourly, weather, images, cutoffHour }, inputs, view, joined, rows, simulated };
 }
 
-export function targetOf({ date }: AirPredictParams, { lastDay }: Joined): number {
-  return date ? Date.parse(date) / 86_400_000 : lastDay + 1;
+export function targetOf({ until, date = until }: AirPredictParams, { lastDay }: Joined): number {
+  return date ? parseDay(date) : lastDay + 1;
 }
 
 async function readImages(

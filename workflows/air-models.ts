@@ -61,10 +61,22 @@ export async function applyModel(
   return { table, forecasts: await forecast(table.days, jobs) };
 }
 
-/** Why two versions' scores would say nothing of each other, if so. */
-export function mismatch(own: AirModel, other: AirModel): string | undefined {
-  if (own.cutoffHour !== other.cutoffHour) return 'it has another cutoff hour';
-  if (own.sites.length > 0 && other.sites.length > 0 && !own.sites.some((site) => other.sites.includes(site)))
-    return 'it has other sites';
-  return undefined;
+export const fitsOf = (trained: { model: ModelName; fit: Trained['fit'] }[]): Fits =>
+  Object.fromEntries(trained.map(({ model, fit }) => [model, fit]));
+
+export async function compare(
+  { model, days, forecasts }: { model: AirModel; days: Features['days']; forecasts: Forecasts[] },
+  current: AirModel,
+  sources: Omit<FeaturesInput, 'variables'>,
+  [from, to]: Span,
+): ReturnType<typeof steps.compare> {
+  if (model.cutoffHour !== current.cutoffHour) return { incomparable: 'it has another cutoff hour' };
+  if (model.sites.length > 0 && current.sites.length > 0 && !model.sites.some((site) => current.sites.includes(site)))
+    return { incomparable: 'it has other sites' };
+  const rival = await applyModel(current, sources, [Math.max(current.trainedTo, from), to]);
+  return steps.compare({
+    days,
+    candidate: { best: model.best, forecasts },
+    current: { best: current.best, forecasts: rival.forecasts },
+  });
 }

@@ -1,10 +1,11 @@
 import type { AirModel, AirParams, AirPredictParams } from '../activities/air/types.ts';
+import { defineTracker } from '../lib/workflow/daily.ts';
 import { findModel, publish } from '../lib/workflow/models.ts';
 import { pick } from '../lib/workflow/pick.ts';
 import { describeDropped, devicesOf } from '../lib/workflow/rows.ts';
 import { defineWorkflow } from '../lib/workflow/track.ts';
-import { readInputs, steps, targetOf } from './air-inputs.ts';
-import { applyModel, fit, forecast, mismatch } from './air-models.ts';
+import { readInputs, readReadings, steps, targetOf } from './air-inputs.ts';
+import { applyModel, compare, fit, fitsOf, forecast } from './air-models.ts';
 
 export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
   const { sources, inputs, view, joined, rows, simulated } = await readInputs(params);
@@ -39,9 +40,7 @@ export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
   const selected = await steps.select({ days, forecasts: validated });
 
   const { best, errors } = selected;
-  const fits = Object.fromEntries(
-    final.filter(({ model }) => model === best || model === 'tabular').map(({ model, fit }) => [model, fit]),
-  );
+  const fits = fitsOf(final.filter(({ model }) => model === best || model === 'tabular'));
   const model: AirModel = {
     formatVersion: 1,
     inputs,
@@ -62,16 +61,18 @@ export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
     simulated,
   });
   const report = await steps.report({ days, forecasts, selected, details, images: sources.images });
-  const published = await publish(candidate, async (current) => {
-    const incomparable = mismatch(model, current);
-    if (incomparable) return { incomparable };
-    const rival = await applyModel(current, sources, [Math.max(current.trainedTo, split.test[0]), split.test[1]]);
-    return steps.compare({
-      days,
-      candidate: { best, forecasts },
-      current: { best: current.best, forecasts: rival.forecasts },
-    });
-  });
+  const published = await publish(
+    candidate,
+    (current) => compare({ model, days, forecasts }, current, sources, split.test),
+    async () => {
+      const needed = tasks.filter((task) => !task.without && task.model in fits);
+      const again = await fit(
+        needed.map((task) => ({ ...task, training: [split.training[0], split.test[1]] as [number, number] })),
+        pick(params, 'epochs', 'requireGpu'),
+      );
+      return { ...model, fits: fitsOf(again), trainedTo: split.test[1] };
+    },
+  );
 
   const { kept: _, ...lost } = images;
   const logs = final.flatMap(({ model, logs }) =>
@@ -92,8 +93,12 @@ export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
 });
 
 export const airPredict = defineWorkflow('air', 'predict', async (params: AirPredictParams) => {
-  const { model, used, warnings } = await findModel<AirModel>(params.model);
-  const { sources, joined, rows } = await readInputs(params, model);
+  const { model, used, scores, warnings } = await findModel<AirModel>(params.model);
+  const { sources, joined, rows } = await readInputs(
+    params,
+    model,
+    scores.simulated && params.until ? 'simulate' : 'nothing',
+  );
   const target = targetOf(params, joined);
   const { table, forecasts } = await applyModel(model, sources, [target, target + 1]);
   const { predictions, ...predicted } = await steps.predict({
@@ -104,4 +109,10 @@ export const airPredict = defineWorkflow('air', 'predict', async (params: AirPre
   });
   warnings.push(...joined.warnings, ...table.warnings, ...predicted.warnings);
   return { ...predicted, rows, model: used, warnings, files: { predictions } };
+});
+
+export const airTrack = defineTracker(async (params: AirParams, asked) => {
+  // Files may reach past the date. The sample and the archive are taken as far as it.
+  const { joined } = await readReadings({ ...params, until: params.pm25.length === 0 ? asked.date : undefined });
+  return steps.track({ hourly: joined.hourly, cutoffHour: params.cutoffHour, ...asked });
 });

@@ -1,7 +1,8 @@
 export { fanOutPart } from '../lib/workflow/fan-out.ts';
-export { air, airPredict } from './air.ts';
-export { taxi, taxiPredict } from './taxi.ts';
-export { temperature, temperaturePredict } from './temperature.ts';
+export { air, airPredict, airTrack } from './air.ts';
+export { backfill, dailyForecast } from './daily-forecast.ts';
+export { taxi, taxiPredict, taxiTrack } from './taxi.ts';
+export { temperature, temperaturePredict, temperatureTrack } from './temperature.ts';
 export { traces, tracesPredict } from './traces.ts';
 export { vectors } from './vectors.ts';
 export { vectorsPredict } from './vectors-predict.ts';

@@ -1,7 +1,16 @@
-import type { Inputs, Region, TaxiParams, TaxiPredictParams, TaxiSteps } from '../activities/taxi/types.ts';
+import type {
+  Cleaned,
+  CleanInput,
+  Inputs,
+  Region,
+  TaxiParams,
+  TaxiPredictParams,
+  TaxiSteps,
+} from '../activities/taxi/types.ts';
 import { download } from '../lib/workflow/download.ts';
 import { fanOut } from '../lib/workflow/fan-out.ts';
 import { pick } from '../lib/workflow/pick.ts';
+import { AFTER_CUTOFF, dropRows, parseDay } from '../lib/workflow/rows.ts';
 import { proxySteps } from '../lib/workflow/steps.ts';
 
 export const steps = proxySteps<TaxiSteps>('taxi', {
@@ -19,6 +28,7 @@ export const steps = proxySteps<TaxiSteps>('taxi', {
   report: 'cpu',
   compare: 'cpu',
   predict: 'cpu',
+  track: 'cpu',
 });
 
 /** Download → clean, which training and prediction share. A prediction reads its inputs in its model's region. */
@@ -27,7 +37,7 @@ export async function readInputs(
   given: Region,
   otherwise: 'simulate' | 'nothing',
 ): Promise<{ inputs: Inputs; region: Region; simulated: boolean; warnings: string[] }> {
-  const named = pick(params, 'trips', 'counts', 'service', 'months', 'weather', 'weatherStations', 'events');
+  const named = pick(params, 'trips', 'counts', 'service', 'months', 'weather', 'weatherStations', 'events', 'until');
   const located = await steps.locate({ ...named, zones: params.zones ?? [], otherwise });
   const [trips, counts, shapes, days, stations, listings] = await Promise.all(
     [located.trips, located.counts, located.zones, located.weather, located.weatherStations, located.events].map(
@@ -43,7 +53,7 @@ export async function readInputs(
     ...counts.map((file) => ({ file, kind: 'counts' as const, ...region, columns, dateOrder })),
   ];
   const [cleaned, weather, events] = await Promise.all([
-    fanOut(steps.clean, files, { label: ({ file }) => file.name }),
+    cleanUntil(files, params.until),
     days.length > 0 ? steps.weather({ files: days, stations, units, dateOrder }) : undefined,
     listings.length > 0 ? steps.events({ files: listings, dateOrder, timeZone: region.timeZone }) : undefined,
   ]);
@@ -52,9 +62,30 @@ export async function readInputs(
   const warnings = simulated ? ['No trips were given, so this run is on a simulated city.'] : [];
   warnings.push(...(weather?.warnings ?? []), ...(events?.warnings ?? []));
   return {
-    inputs: { cleaned: cleaned.flat(), weather: weather?.ref, events: events?.ref },
+    inputs: { cleaned, weather: weather?.ref, events: events?.ref },
     region,
     simulated,
     warnings,
   };
+}
+
+/** Only a file that the cutoff falls in is read again, so the others stay cached from day to day. */
+async function cleanUntil(files: CleanInput[], until?: string): Promise<Cleaned[]> {
+  const label = ({ file }: CleanInput): string => file.name;
+  const whole = await fanOut(steps.clean, files, { label });
+  if (!until) return whole.flat();
+  const cutoff = 24 * parseDay(until);
+  const isCut = (at: number): boolean => whole[at].some(({ hours }) => hours && hours[0] < cutoff && hours[1] > cutoff);
+  const cut = await fanOut(
+    steps.clean,
+    files.filter((_, at) => isCut(at)).map((file) => ({ ...file, cutoff })),
+    { label },
+  );
+  return whole
+    .flatMap((tables, at) => (isCut(at) ? (cut.shift() ?? []) : tables))
+    .map((table) =>
+      table.hours && table.hours[0] >= cutoff
+        ? { ...table, hours: undefined, rows: dropRows(table.rows, { [AFTER_CUTOFF]: table.rows.kept }) }
+        : table,
+    );
 }

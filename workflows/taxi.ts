@@ -1,4 +1,5 @@
 import type { Task, TaxiModel, TaxiParams, TaxiPredictParams } from '../activities/taxi/types.ts';
+import { defineTracker } from '../lib/workflow/daily.ts';
 import { fanOut } from '../lib/workflow/fan-out.ts';
 import { findModel, publish } from '../lib/workflow/models.ts';
 import { pick } from '../lib/workflow/pick.ts';
@@ -35,8 +36,10 @@ export const taxi = defineWorkflow('taxi', 'run', async (params: TaxiParams) => 
   const evaluation = await steps.evaluate({ table, test: split.test, trained, best, intervals, region, simulated });
   const { candidate, predictions, details } = evaluation;
   const report = await steps.report({ candidate, rows: evaluation.rows, experiments, folds });
-  const published = await publish(candidate, (current) =>
-    steps.compare({ ...inputs, candidate: candidate.model, current }),
+  const published = await publish(
+    candidate,
+    (current) => steps.compare({ ...inputs, candidate: candidate.model, current }),
+    () => refit(candidate.model, plan.tasks),
   );
 
   warnings.push(...joined.warnings);
@@ -44,10 +47,41 @@ export const taxi = defineWorkflow('taxi', 'run', async (params: TaxiParams) => 
   return { rows, metrics, best, published, warnings, files: { predictions }, details: { ...details, folds }, report };
 });
 
+/** The chosen settings again, on every hour. */
+async function refit(model: TaxiModel, tasks: Task[]): Promise<TaxiModel> {
+  const {
+    trainTo,
+    scored: [, end],
+  } = tasks[0].window;
+  const needed = tasks.filter(({ learner }) => [model.best, 'outlook'].includes(learner.model));
+  const trained = await fanOut(
+    steps.train,
+    needed.map((task): Task => ({ ...task, window: { trainTo: end, scored: [end, end] } })),
+    { label },
+  );
+  const fits: TaxiModel['fits'] = {};
+  for (const { learner, fit } of trained) fits[learner.model] = [...(fits[learner.model] ?? []), ...(fit ? [fit] : [])];
+  return { ...model, fits, trainedTo: model.trainedTo - trainTo + end };
+}
+
 export const taxiPredict = defineWorkflow('taxi', 'predict', async (params: TaxiPredictParams) => {
-  const { model, used, warnings } = await findModel<TaxiModel>(params.model);
-  const read = await readInputs(params, model.region, 'nothing');
-  const { predictions, rows, details, ...predicted } = await steps.predict({ ...read.inputs, model });
+  const { model, used, scores, warnings } = await findModel<TaxiModel>(params.model);
+  const read = await readInputs(params, model.region, scores.simulated && params.until ? 'simulate' : 'nothing');
+  const { predictions, rows, details, ...predicted } = await steps.predict({
+    ...read.inputs,
+    model,
+    until: params.until,
+  });
   warnings.push(...read.warnings, ...predicted.warnings);
   return { rows, model: used, warnings, files: { predictions }, details };
+});
+
+export const taxiTrack = defineTracker(async (params: TaxiParams, asked) => {
+  const simulated = params.trips.length + params.counts.length + params.service.length === 0;
+  const { inputs } = await readInputs(
+    { ...params, until: simulated ? asked.date : undefined },
+    pick(params, 'area', 'timeZone'),
+    'simulate',
+  );
+  return steps.track({ cleaned: inputs.cleaned, ...asked });
 });

@@ -7,8 +7,8 @@ import type {
 } from '../activities/temperature/types.ts';
 import { download } from '../lib/workflow/download.ts';
 import { fanOut } from '../lib/workflow/fan-out.ts';
-import { pick } from '../lib/workflow/pick.ts';
-import { type RowCounts, sumRows } from '../lib/workflow/rows.ts';
+import { distinct, pick } from '../lib/workflow/pick.ts';
+import { parseDay, type RowCounts, sumRows } from '../lib/workflow/rows.ts';
 import { proxySteps } from '../lib/workflow/steps.ts';
 
 export const steps = proxySteps<TemperatureSteps>('temperature', {
@@ -28,6 +28,7 @@ export const steps = proxySteps<TemperatureSteps>('temperature', {
   report: 'cpu',
   compare: 'cpu',
   predict: 'cpu',
+  track: 'cpu',
 });
 
 /** Download → clean → merge, which training and prediction share. A prediction adds to its model's `earlier` inputs. */
@@ -37,7 +38,10 @@ export async function readInputs(
   earlier?: Inputs,
 ): Promise<{ inputs: Inputs; archive: Archive; rows: RowCounts; simulated: boolean; warnings: string[] }> {
   const otherwise = earlier ? 'nothing' : 'simulate';
-  const located = await steps.locate({ ...pick(params, 'readings', 'stations', 'stationIds', 'near'), otherwise });
+  const located = await steps.locate({
+    ...pick(params, 'readings', 'stations', 'stationIds', 'near', 'until'),
+    otherwise,
+  });
   const [list] = await download(located.lists);
   const nearby = list ? await steps.nearby({ list, ...pick(params, 'near', 'radius') }) : [];
   const [readings, stations] = await Promise.all([
@@ -63,11 +67,16 @@ export async function readInputs(
 
   // Newer files come first, so that a corrected reading replaces the one that the model had.
   const inputs = {
-    cleaned: [...cleaned.flat(), ...(earlier?.cleaned ?? [])],
+    cleaned: distinct([...cleaned.flat(), ...(earlier?.cleaned ?? [])]),
     stations: [...listed.map(({ sites }) => sites), ...(earlier?.stations ?? [])],
   };
   const { sites, partitions } = await steps.join({ ...inputs, wanted: params.stationIds });
-  const merged = await fanOut(steps.merge, partitions, { label: ({ years: [from, to] }) => `${from}–${to - 1}` });
+  // A partition that ends before the cutoff does not hear of it, and so stays cached from day to day.
+  const { until } = params;
+  const cut = partitions.map((part) =>
+    until && `${part.years[1]}` > until ? { ...part, cutoff: 1440 * parseDay(until) } : part,
+  );
+  const merged = await fanOut(steps.merge, cut, { label: ({ years: [from, to] }) => `${from}–${to - 1}` });
 
   const lost = merged.map(({ rows, dropped }) => ({ read: 0, kept: rows, dropped }));
   const rows = sumRows([...inputs.cleaned.map((file) => ({ ...file.rows, kept: 0 })), ...lost]);

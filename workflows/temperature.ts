@@ -1,4 +1,5 @@
 import type { TemperatureModel, TemperatureParams, TemperaturePredictParams } from '../activities/temperature/types.ts';
+import { defineTracker } from '../lib/workflow/daily.ts';
 import { fanOut } from '../lib/workflow/fan-out.ts';
 import { findModel, publish } from '../lib/workflow/models.ts';
 import { pick } from '../lib/workflow/pick.ts';
@@ -31,17 +32,33 @@ export const temperature = defineWorkflow('temperature', 'run', async (params: T
   const { predictions, ...evaluation } = await steps.evaluate({ model, split, scored, simulated });
   const report = await steps.report({ ...evaluation, archive });
   const { candidate, details } = evaluation;
-  const published = await publish(candidate, (current) =>
-    steps.compare({ archive, candidate: candidate.model, current, end: split.data[1] }),
+  const published = await publish(
+    candidate,
+    (current) => steps.compare({ archive, candidate: candidate.model, current, end: split.data[1] }),
+    async () => {
+      const later = await fanOut(
+        steps.validate,
+        split.tests.map((part) => ({ archive, widths, days: part })),
+      );
+      return {
+        ...candidate.model,
+        ...pick(await steps.train({ folds: [...folds, ...later], widths }), 'fitted'),
+        trainedTo: split.data[1],
+      };
+    },
   );
 
   return { rows, metrics: candidate.metrics, best, published, warnings, files: { predictions }, details, report };
 });
 
 export const temperaturePredict = defineWorkflow('temperature', 'predict', async (params: TemperaturePredictParams) => {
-  const { model, used, warnings } = await findModel<TemperatureModel>(params.model);
-  const { archive, rows, ...read } = await readInputs(params, model.quality, model.inputs);
-  const asked = pick(params, 'lat', 'lon', 'elevation', 'date', 'hours', 'timeZone');
+  const { model, used, scores, warnings } = await findModel<TemperatureModel>(params.model);
+  const { archive, rows, ...read } = await readInputs(
+    params,
+    model.quality,
+    scores.simulated && params.until ? undefined : model.inputs,
+  );
+  const asked = { ...pick(params, 'lat', 'lon', 'elevation', 'hours', 'timeZone'), date: params.date ?? params.until };
   const { predictions, ...predicted } = await steps.predict({
     ...asked,
     archive,
@@ -49,4 +66,10 @@ export const temperaturePredict = defineWorkflow('temperature', 'predict', async
   });
   warnings.push(...read.warnings, ...predicted.warnings);
   return { ...predicted, rows, model: used, warnings, files: { predictions } };
+});
+
+export const temperatureTrack = defineTracker(async (params: TemperatureParams & TemperaturePredictParams, asked) => {
+  const simulated = params.readings.length + params.stationIds.length === 0 && !params.near;
+  const { archive } = await readInputs({ ...params, until: simulated ? asked.date : undefined }, params.quality);
+  return steps.track({ archive, ...pick(params, 'lat', 'lon'), ...asked });
 });

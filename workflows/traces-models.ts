@@ -24,7 +24,7 @@ interface Fitted {
 }
 
 /** Configure → clean → split → preprocess → train the folds → choose. */
-export async function fit(params: Omit<TracesParams, 'force'>): Promise<Fitted> {
+export async function fit(params: Omit<TracesParams, 'force' | 'approve'>): Promise<Fitted> {
   const flags = pick(params, 'architecture', 'optimizer', 'loss', 'normalize', 'epochs', 'folds');
   const { recipe, folders, ...config } = await steps.configure({ ...flags, config: await download(params.config) });
   const functions = await fingerprintFunctions(config.functions);

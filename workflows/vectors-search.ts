@@ -11,8 +11,7 @@ import type {
 import { fanOut } from '../lib/workflow/fan-out.ts';
 import { heavy, partitionsOf, placed, rowsOf, steps } from './vectors-inputs.ts';
 
-const QUERIES_A_STEP = 2500;
-const SWEEP_QUERIES = 1000;
+const QUERIES_A_STEP = 1000;
 
 export interface Queries {
   queries: Partition[];
@@ -83,17 +82,20 @@ export async function findTruth(
   return steps.truth({ parts: await fanOut(heavy(engine).exact, parts) });
 }
 
-/** Recall and speed at quotas around the model's own, for the report. */
+/** Recall and speed at quotas around the model's own, for the report. `own` is the search at that one. */
 export async function sweep(
   model: VectorsModel,
   test: Queries,
   truth: Nearest,
+  own: Searched[],
 ): Promise<Parameters<typeof steps.report>[0]['sweep']> {
-  const count = Math.min(SWEEP_QUERIES, rowsOf(test.queries));
+  const count = Math.min(QUERIES_A_STEP, rowsOf(test.queries));
   const quotas = [
     ...new Set([0.03, 0.1, 0.3, 1, 3].map((factor) => Math.min(rowsOf(model.shards), Math.ceil(factor * model.quota)))),
   ];
-  const searches = await Promise.all(quotas.map((quota) => search(model, test, quota, count)));
+  const searches = await Promise.all(
+    quotas.map((quota) => (quota === model.quota ? own.slice(0, 1) : search(model, test, quota, count))),
+  );
   const recalls = await steps.evaluate({ truth, searches: searches.map(resultsOf) });
   return quotas.map((quota, at) => ({ quota, ...recalls[at], perSecond: Math.round(count / searches[at][0].seconds) }));
 }

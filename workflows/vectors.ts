@@ -94,12 +94,13 @@ export const vectors = defineWorkflow('vectors', 'run', async (params: VectorsPa
   const [model, plain] = coders.map(
     (own, at): VectorsModel => ({ formatVersion: 1, coder: own, shards: encoded[at].shards, quota }),
   );
-  const searches = (await Promise.all([model, plain].map((own) => search(own, test, quota)))).map(resultsOf);
+  const searched = await Promise.all([model, plain].map((own) => search(own, test, quota)));
+  const searches = searched.map(resultsOf);
   const [[lopq, baseline], predictions, codes, report] = await Promise.all([
     steps.evaluate({ truth, searches }),
     steps.writeResults({ results: searches[0], queries: test.queries, data }),
     steps.writeCodes({ shards: model.shards, first: 0 }),
-    sweep(model, test, truth).then((points) =>
+    sweep(model, test, truth, searched[0]).then((points) =>
       steps.report({ model, V, M, S, sweep: points, queries: rowsOf(test.queries), simulated }),
     ),
   ]);

@@ -1,8 +1,9 @@
 import { InputError } from '../../lib/errors.ts';
 import { quote } from '../../lib/read/columns.ts';
+import { AFTER_CUTOFF } from '../../lib/runs/result.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { Ref } from '../../lib/store/ref.ts';
-import { dayOf, type Span } from '../../lib/time.ts';
+import { dayOf, parseDay, type Span } from '../../lib/time.ts';
 import { dayMean, FEWEST_HOURS, HOURLY, type Hourly, READINGS, type Readings } from './sources/series.ts';
 
 export interface Joined {
@@ -13,22 +14,29 @@ export interface Joined {
   lastDay: number;
   /** In lower case. */
   sites: string[];
-  repeated: number;
+  dropped: Record<string, number>;
   warnings: string[];
 }
 
 /** Merges all files into one value an hour: the mean of the sites. Of two readings at one site and time, the first stays. */
 export const join = step(
   import.meta,
-  async ({ files, cutoffHour }: { files: Ref<Readings[]>[]; cutoffHour: number }, { artifacts }): Promise<Joined> => {
+  async (
+    { files, cutoffHour, until }: { files: Ref<Readings[]>[]; cutoffHour: number; until?: string },
+    { artifacts },
+  ): Promise<Joined> => {
     const tables = (await Promise.all(files.map((ref) => artifacts.load(READINGS, ref)))).flat();
     const names = [
       ...new Map(tables.flatMap(({ sites }) => sites.filter(Boolean).map((site) => [site.toLowerCase(), site]))),
     ];
     const byMinute = new Map<string, Map<number, number>>();
+    const end = until ? 1440 * parseDay(until) : Number.POSITIVE_INFINITY;
+    let late = 0;
     let [repeated, first, last] = [0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
     for (const { sites, site, minute, value } of tables) {
       for (let row = 0; row < value.length; row++) {
+        late += Number(minute[row] >= end);
+        if (minute[row] >= end) continue;
         // A file that names no site is taken to be of the first.
         const key = sites[site[row]].toLowerCase() || names[0]?.[0];
         const own = byMinute.get(key) ?? new Map<number, number>();
@@ -63,7 +71,7 @@ export const join = step(
       days: [first + whole.indexOf(true), last + 1],
       lastDay: first + whole.lastIndexOf(true),
       sites: names.map(([key]) => key).slice(0, 100),
-      repeated,
+      dropped: { repeated, [AFTER_CUTOFF]: late },
       warnings:
         names.length > 1 ? [`This is the mean of ${names.length} sites: ${listed.join(', ')}. --site takes one.`] : [],
     };

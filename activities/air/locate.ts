@@ -3,21 +3,25 @@ import { InputError } from '../../lib/errors.ts';
 import { saveSample } from '../../lib/steps/save-text.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Source } from '../../lib/store/ref.ts';
-import { parseDay, type Span } from '../../lib/time.ts';
+import { formatDay, parseDay, type Span } from '../../lib/time.ts';
 import { type View, type ViewFlags, viewOf } from './images/view.ts';
 import { type AirParams, OPEN_METEO } from './params.ts';
 import { simulateCity } from './sources/sample.ts';
 import { openAqDay, openMeteo } from './sources/services.ts';
 
 const SAMPLE_DAYS = 400;
+/** A sample starts on a multiple of this, so that the next day's is this one and a day more. */
+const SAMPLE_STRIDE = 100;
 const MOST_LOCATION_DAYS = 5000;
 const DAYS_A_STEP = 32;
 
 type Range = Pick<AirParams, 'from' | 'to'>;
 
-export interface LocateInput extends Range, Pick<AirParams, 'pm25' | 'images' | 'locationIds'> {
+export interface LocateInput extends Range, Pick<AirParams, 'pm25' | 'images' | 'locationIds' | 'until'> {
   /** A prediction has its model's. */
   view: { flags: ViewFlags } | { known: View };
+  /** What to do when no readings are named. */
+  otherwise: 'simulate' | 'nothing';
 }
 
 export interface Located {
@@ -31,7 +35,7 @@ export interface Located {
 
 /** Names the readings and images of a run: the user's own, OpenAQ's, or the simulated city's. */
 export const locate = step(import.meta, async (input: LocateInput, { artifacts }): Promise<Located> => {
-  const { pm25, images, locationIds, from, to } = input;
+  const { pm25, images, locationIds, from, until, to = until && formatDay(parseDay(until) - 1) } = input;
   const view = 'known' in input.view ? input.view.known : viewOf(input.view.flags, images.length > 0);
   if (locationIds.length > 0 && !(from && to)) throw new InputError('--location-ids needs --from and --to.');
   if (from && to && from > to) throw new InputError(`--from ${from} is after --to ${to}.`);
@@ -43,11 +47,13 @@ export const locate = step(import.meta, async (input: LocateInput, { artifacts }
   const archive = locationIds.flatMap((id) =>
     Array.from({ length: days }, (_, at) => openAqDay(id, parseDay(from ?? '') + at)),
   );
-  if (pm25.length + archive.length > 0 || 'known' in input.view)
+  if (pm25.length + archive.length > 0 || input.otherwise === 'nothing')
     return { pm25, archive, images, view, simulated: false };
   if (images.length > 0 || view.point)
     throw new InputError('Images and places go with readings. Add --pm25 or --location-ids.');
-  const sample = await simulateCity(SAMPLE_DAYS);
+  const end = parseDay(until ?? '2025-01-01');
+  const first = SAMPLE_STRIDE * Math.ceil((end - SAMPLE_DAYS) / SAMPLE_STRIDE);
+  const sample = await simulateCity(end - first, 0.5, first);
   return {
     pm25: await saveSample(sample.pm25, artifacts),
     archive,

@@ -51,6 +51,7 @@ export const runSchema = z.object({
   folds: z.int().min(2).max(20).default(4).describe('validation folds'),
   epochs: z.int().min(1).max(10_000).default(30).describe('the most epochs of the networks'),
   requireGpu: param.requireGpu,
+  ...param.dailyRunParams,
   ...param.runParams,
 });
 
@@ -58,6 +59,7 @@ export const predictSchema = z.object({
   date: param.date('the day to forecast (default: the one after the last whole day of readings)'),
   ...sources,
   pm25: param.files('newer readings, used without retraining', { bundle }),
+  ...param.dailyPredictParams,
   ...param.predictParams,
 });
 

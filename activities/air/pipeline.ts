@@ -7,4 +7,5 @@ export const air: Pipeline = {
   steps: new URL('./steps.js', import.meta.url).href,
   params: { run: runSchema, predict: predictSchema },
   example: 'run air --pm25 my-readings.csv --lat 39.95 --lon 116.47 --weather open-meteo',
+  daily: true,
 };

@@ -11,5 +11,6 @@ export { score, scoreNetwork } from './score.ts';
 export { select } from './select.ts';
 export { split } from './split.ts';
 export { tiles } from './tiles.ts';
+export { track } from './track.ts';
 export { train, trainNetwork } from './train.ts';
 export { weather } from './weather.ts';

@@ -8,4 +8,5 @@ export type { Forecasts } from './score.ts';
 export type AirSteps = typeof import('./steps.ts');
 export type { FeaturesInput } from './features.ts';
 export type { Joined } from './join.ts';
+export type { Located } from './locate.ts';
 export type { Trained, TrainInput } from './train.ts';

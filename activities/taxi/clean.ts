@@ -6,7 +6,7 @@ import { type DateOrder, readTables, type Table } from '../../lib/read/table.ts'
 import type { RowCounts } from '../../lib/runs/result.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Ref } from '../../lib/store/ref.ts';
-import { hourOfDay } from '../../lib/time.ts';
+import { hourOfDay, type Span } from '../../lib/time.ts';
 import { COUNTS, type Counts } from './sources/counts.ts';
 import { DROPOFF, FAULTS, type GroupOptions, type Groups, groupTrips } from './sources/group-trips.ts';
 import { tallyGroups } from './sources/tally.ts';
@@ -26,12 +26,16 @@ export interface CleanInput extends Region {
   kind: 'trips' | 'counts';
   columns: ColumnFlags;
   dateOrder?: DateOrder;
+  /** The first hour to leave out. */
+  cutoff?: number;
 }
 
 export interface Cleaned {
   name: string;
   counts: Ref<Counts>;
   rows: RowCounts;
+  /** From its first hour to its last. It is absent where all its rows lie after the cutoff. */
+  hours?: Span;
   /** Why no row has a place that can be used. Beside other files it is a warning; alone, an error. */
   unusable?: string;
   warnings: string[];
@@ -66,9 +70,18 @@ export const clean = step(import.meta, async (input: CleanInput, context): Promi
       warnings.push(`${table.name} is read as one place. If a column holds zones, name it with --zone-column.`);
     }
 
-    const { counts, rows } = tallyGroups(groups, input.timeZone ?? NEW_YORK.timeZone);
+    const { counts, rows } = tallyGroups(groups, input.timeZone ?? NEW_YORK.timeZone, input.cutoff);
+    const hours =
+      counts.spans.length > 0 ? ([counts.spans[0][0], counts.spans[counts.spans.length - 1][1]] as Span) : undefined;
     const placing = !columns.place ? 'single' : byCoordinates && !zones ? 'grid' : 'zone';
-    return { name: table.name, counts: await artifacts.save(COUNTS, { placing, ...counts }), rows, unusable, warnings };
+    return {
+      name: table.name,
+      counts: await artifacts.save(COUNTS, { placing, ...counts }),
+      rows,
+      hours,
+      unusable,
+      warnings,
+    };
   });
 });
 
@@ -99,8 +112,8 @@ async function checkGroups(table: Table, groups: Groups): Promise<Cleaned['unusa
   if (sum(rows) === 0) throw new InputError('it has no rows.', { file: table.name });
   if (sum(rows.slice(1, FAULTS.indexOf('no place'))) > sum(rows) / 2) throw await groups.explain(commonest);
   if (rows[0] === 0) return (await groups.explain(commonest)).message;
-  const timed = groups.hour.some((hour, at) => groups.fault[at] === 0 && hourOfDay(hour) !== 0);
-  if (!timed && new Set(groups.hour).size > 2) {
+  const hours = new Set(groups.hour.filter((_, at) => groups.fault[at] === 0));
+  if (hours.size > 2 && [...hours].every((hour) => hourOfDay(hour) === 0)) {
     const cause = 'its times are dates with no hour, and the forecast is hourly. Is --time-column needed?';
     throw new InputError(cause, { file: table.name });
   }

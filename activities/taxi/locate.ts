@@ -9,7 +9,7 @@ import { NOAA_STATION_ID, noaaStation, tlcMonths } from './sources/services.ts';
 
 type Kind = 'trips' | 'counts' | 'zones' | 'weather' | 'weatherStations' | 'events';
 
-export interface LocateInput extends Record<Kind, Source[]>, Pick<TaxiParams, 'service' | 'months'> {
+export interface LocateInput extends Record<Kind, Source[]>, Pick<TaxiParams, 'service' | 'months' | 'until'> {
   /** What to do when no trips or counts are named. */
   otherwise: 'simulate' | 'nothing';
 }
@@ -20,7 +20,7 @@ export interface Located extends Record<Kind, (FileRef | Downloadable)[]> {
 
 /** Names every file of a run: the user's own, those that public services hold, or the simulated city's. */
 export const locate = step(import.meta, async (input: LocateInput, { artifacts }): Promise<Located> => {
-  const { service, months, otherwise, ...given } = input;
+  const { service, months, otherwise, until, ...given } = input;
   const trips = [...given.trips, ...service.flatMap((name) => tlcMonths(name, months))];
   const weather = given.weather.map((s) => (typeof s === 'string' && NOAA_STATION_ID.test(s) ? noaaStation(s) : s));
   if (trips.length + given.counts.length > 0 || otherwise === 'nothing')
@@ -28,7 +28,7 @@ export const locate = step(import.meta, async (input: LocateInput, { artifacts }
   if (Object.values(given).some((sources) => sources.length > 0)) {
     throw new InputError('Zones, weather and events go with trips. Add --trips, --counts, or --service and --months.');
   }
-  const city = simulateCity();
+  const city = simulateCity(until);
   const save = (files: Record<string, string>): Promise<FileRef[]> => saveSample(files, artifacts);
   const sample = { trips: await save(city.trips), weather: await save(city.weather), events: await save(city.events) };
   return { ...given, ...sample, simulated: true };

@@ -65,6 +65,7 @@ export const runSchema = z
       .max(100)
       .default(0)
       .describe('backtest the test period in this many folds, retraining for each'),
+    ...param.dailyRunParams,
     ...param.runParams,
   })
   .refine(...monthsGoWithService);
@@ -73,6 +74,7 @@ export const predictSchema = z
   .object({
     ...sources,
     trips: param.files("newer trips (default: predict from where the model's own data ends)"),
+    ...param.dailyPredictParams,
     ...param.predictParams,
   })
   .refine(...monthsGoWithService);

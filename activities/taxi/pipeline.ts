@@ -7,4 +7,5 @@ export const taxi: Pipeline = {
   steps: new URL('./steps.js', import.meta.url).href,
   params: { run: runSchema, predict: predictSchema },
   example: 'run taxi --service green --months 2024-01..2024-06',
+  daily: true,
 };

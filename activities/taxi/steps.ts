@@ -8,6 +8,7 @@ export { locate } from './locate.ts';
 export { predict } from './predict.ts';
 export { report } from './report.ts';
 export { select } from './select.ts';
+export { track } from './track.ts';
 export { train, validate } from './train.ts';
 export { weather } from './weather.ts';
 export { zones } from './zones.ts';

@@ -5,3 +5,4 @@ export type { Task } from './models/tasks.ts';
 export type { TaxiParams, TaxiPredictParams } from './params.ts';
 export type { Inputs } from './table/refresh.ts';
 export type TaxiSteps = typeof import('./steps.ts');
+export type { Cleaned, CleanInput } from './clean.ts';

@@ -7,7 +7,7 @@ import type { TemperatureParams } from './params.ts';
 import { simulateNetwork } from './sources/sample.ts';
 import { STATION_LIST, stationFiles, stationsNear } from './sources/smhi-service.ts';
 
-export interface LocateInput extends Pick<TemperatureParams, 'stationIds' | 'near'> {
+export interface LocateInput extends Pick<TemperatureParams, 'stationIds' | 'near' | 'until'> {
   readings: Source[];
   stations: Source[];
   /** What to do when no readings are named. */
@@ -29,7 +29,7 @@ export const locate = step(import.meta, async (input: LocateInput, { artifacts }
   if (readings.length > 0 || near || otherwise === 'nothing')
     return { readings, stations, lists: near ? [STATION_LIST] : [], simulated: false };
   if (stations.length > 0) throw new InputError('--stations goes with readings. Add --readings.');
-  const sample = simulateNetwork();
+  const sample = simulateNetwork(input.until);
   return {
     readings: await saveSample(sample.readings, artifacts),
     stations: await saveSample(sample.stations, artifacts),

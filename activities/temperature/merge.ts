@@ -1,4 +1,5 @@
 import { lowerBound } from '../../lib/ml/statistics.ts';
+import { AFTER_CUTOFF } from '../../lib/runs/result.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { Ref } from '../../lib/store/ref.ts';
 import type { Span } from '../../lib/time.ts';
@@ -9,6 +10,8 @@ export interface MergeInput {
   sites: Ref<Site[]>;
   years: Span;
   chunks: Ref<Chunk>[];
+  /** The first minute to leave out. */
+  cutoff?: number;
 }
 
 export interface Partition {
@@ -20,7 +23,10 @@ export interface Partition {
 /** Merges one partition of all files' readings in order of time. Of two at one station and time, the first file's stays. */
 export const merge = step(
   import.meta,
-  async ({ sites, years, chunks }: MergeInput, { artifacts }): Promise<Partition> => {
+  async (
+    { sites, years, chunks, cutoff = Number.POSITIVE_INFINITY }: MergeInput,
+    { artifacts },
+  ): Promise<Partition> => {
     const network = await artifacts.load(SITES, sites);
     const finders = siteFinders(network);
     const [first, end] = years.map(firstMinuteOf);
@@ -62,10 +68,11 @@ export const merge = step(
       lastSeen[all.site[at]] = all.minute[at];
       move(all, at, rows++);
     }
+    const kept = lowerBound(all.minute.subarray(0, rows), cutoff);
     return {
-      readings: await artifacts.save(READINGS, slice(all, 0, rows)),
-      rows,
-      dropped: { 'unknown station': unknown, repeated: total - rows },
+      readings: await artifacts.save(READINGS, slice(all, 0, kept)),
+      rows: kept,
+      dropped: { 'unknown station': unknown, repeated: total - rows, [AFTER_CUTOFF]: rows - kept },
     };
   },
 );

@@ -44,6 +44,7 @@ export const runSchema = z.object({
   timeWidth: z.number().positive().default(2).meta({ description: 'of the sum and product kernels', value: 'HOURS' }),
   wrapDates: z.boolean().default(false).describe("let the sum's and the product's date kernel wrap around the year"),
   folds: z.int().min(2).max(20).default(3).describe('validation folds'),
+  ...param.dailyRunParams,
   ...param.runParams,
 });
 
@@ -65,6 +66,7 @@ export const predictSchema = z.object({
   timeZone: param.timeZone('of --date and --hours (default: UTC)'),
   ...sources,
   readings: param.files('newer readings, used without retraining'),
+  ...param.dailyPredictParams,
   ...param.predictParams,
 });
 

@@ -7,4 +7,5 @@ export const temperature: Pipeline = {
   steps: new URL('./steps.js', import.meta.url).href,
   params: { run: runSchema, predict: predictSchema },
   example: 'run temperature --near 58.41,15.62 --radius 40',
+  daily: true,
 };

@@ -9,6 +9,7 @@ export { report } from './report.ts';
 export { score } from './score.ts';
 export { split } from './split.ts';
 export { stations } from './stations.ts';
+export { track } from './track.ts';
 export { train } from './train.ts';
 export { choose, tune } from './tune.ts';
 export { validate } from './validate.ts';

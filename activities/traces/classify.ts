@@ -1,10 +1,8 @@
 import { step } from '../../lib/steps/step.ts';
 import type { Ref } from '../../lib/store/ref.ts';
 import { loadTensorFlow } from '../../lib/tensorflow/load.ts';
-import { classifyVectors } from './models/infer.ts';
-import { MEMBER, meanOf, PROBABILITIES, type TracesModel } from './models/model.ts';
-import { normalize } from './phrases/normalize.ts';
-import { wordVectors } from './phrases/words.ts';
+import { classifyTraces } from './models/infer.ts';
+import { MEMBER, PROBABILITIES, type TracesModel } from './models/model.ts';
 import { INDEX, type Partition, POINTS, pointsOf } from './sources/trace.ts';
 import { TESTED, type Tested } from './split.ts';
 
@@ -31,17 +29,10 @@ export const classify = step(import.meta, async (input: ClassifyInput, context):
     await artifacts.load(POINTS, input.partition.points),
   ];
   const traces = input.only ? (await artifacts.load(TESTED, input.only)).traces : index.ids.keys();
-  const vectors = Array.from(traces, (trace) => wordVectors(pointsOf(points, index, trace), members[0].metadata));
-  const parts: Float64Array[] = [];
-  for (const member of members) {
-    const { metadata } = member;
-    parts.push(
-      await classifyVectors(
-        tf,
-        member,
-        vectors.map((own) => normalize(own, metadata.input_shape[1], metadata)),
-      ),
-    );
-  }
-  return { probabilities: await artifacts.save(PROBABILITIES, meanOf(parts)), device };
+  const probabilities = await classifyTraces(
+    tf,
+    members,
+    Array.from(traces, (trace) => pointsOf(points, index, trace)),
+  );
+  return { probabilities: await artifacts.save(PROBABILITIES, probabilities), device };
 });

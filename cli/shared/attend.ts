@@ -34,17 +34,17 @@ export async function attend(
   }
 }
 
-async function execute({ settings, log }: Workspace, run: NewRun & { taskQueue?: string }): Promise<StoredResult> {
+export async function execute(
+  { settings, log }: Workspace,
+  run: NewRun & { taskQueue?: string },
+): Promise<StoredResult> {
   const { openSession } = await import('../../infra/session.ts');
   const session = await openSession({ settings, pipelines, run, say });
   const interrupted = onInterrupt();
   const resume = commandLine('resume', run.runId);
   try {
     const { follow, launch } = await import('../../lib/client/follow.ts');
-    const record = { ...run, taskQueue: session.taskQueue };
-    // Recorded first, so that `resume` knows the run however early this process dies.
-    if (!run.taskQueue) await log.save(record);
-    const handle = await launch(session.client, record);
+    const handle = await launch(session, run, log);
     say(`Run ${run.runId}`);
     if (session.uiUrl) say(`${session.uiUrl}/namespaces/default/workflows/${encodeURIComponent(run.runId)}`);
     return await follow(handle, session.client, createObserver(), AbortSignal.any([interrupted, session.broken]));

@@ -23,7 +23,7 @@ export function addPipelineCommand(parent: Command, pipeline: Pipeline, kind: Ru
     const params = { ...(await readParams(options.params as string | undefined)), ...Object.fromEntries(given) };
     const workspace = await openWorkspace();
     const { prepareRun } = await import('../../lib/client/new-run.ts');
-    const run = await prepareRun(pipeline, kind, params, workspace.artifacts);
+    const run = await prepareRun(pipeline, kind, params, workspace);
     await attend(workspace, { ...run, out: options.out && resolve(options.out) }, options);
   });
 }

@@ -9,10 +9,11 @@ import {
 import { InputError, PermanentError } from '../errors.ts';
 import { workflowType } from '../pipeline/pipeline.ts';
 import { explainFailure } from '../runs/failure.ts';
-import type { RunRecord } from '../runs/log.ts';
-import type { StageProgress, StoredResult } from '../runs/result.ts';
+import type { RunLog } from '../runs/log.ts';
+import { APPROVAL, type StageProgress, type StoredResult } from '../runs/result.ts';
 import { POOLS, poolQueue } from '../steps/protocol.ts';
 import { isPolled } from './cluster.ts';
+import type { NewRun } from './new-run.ts';
 
 export interface Observer {
   progress(stages: StageProgress[]): void;
@@ -27,7 +28,14 @@ const HEALTH_INTERVAL_MS = 2000;
 const ACTIVITY_STARTED = 2;
 
 /** Starts a run's workflow, or joins it where it is still open. Steps that were done come from the cache. */
-export function launch(client: Client, record: RunRecord): Promise<WorkflowHandle> {
+export async function launch(
+  { client, taskQueue }: { client: Client; taskQueue: string },
+  run: NewRun & { taskQueue?: string },
+  log: RunLog,
+): Promise<WorkflowHandle> {
+  const record = { ...run, taskQueue };
+  // Recorded first, so that `resume` knows the run however early this process dies.
+  if (!run.taskQueue) await log.save(record);
   return client.workflow.start(workflowType(record.pipeline, record.kind), {
     workflowId: record.runId,
     workflowIdConflictPolicy: 'USE_EXISTING',
@@ -53,7 +61,14 @@ export async function follow(
       await client.withAbortSignal(AbortSignal.any([watching]), look).catch(() => {});
     }
   };
-  void repeat(PROGRESS_INTERVAL_MS, async () => observer.progress(await handle.query('progress')));
+  void repeat(PROGRESS_INTERVAL_MS, async () => {
+    const stages = await handle.query<StageProgress[]>('progress');
+    observer.progress(stages);
+    if (stages.some(({ step, done }) => step === APPROVAL && done === 0))
+      observer.notice(
+        `The version has passed the gate, and waits for: headrace approve ${handle.workflowId} (or reject)`,
+      );
+  });
   void repeat(HEALTH_INTERVAL_MS, async () => {
     const description = await handle.describe();
     observer.status(heartbeats(description));

@@ -15,7 +15,11 @@ export async function prepareFolder(folder: string): Promise<void> {
 }
 
 /** Copies a result's files out of the store, each whole or not at all, and answers with their paths. */
-export async function saveFiles(result: StoredResult, folder: string, artifacts: Artifacts): Promise<RunResult> {
+export async function saveFiles<Result extends Pick<StoredResult, 'files'>>(
+  result: Result,
+  folder: string,
+  artifacts: Artifacts,
+): Promise<Omit<Result, 'files'> & Pick<RunResult, 'files'>> {
   await prepareFolder(folder);
   const files: Record<string, string> = {};
   for (const [role, file] of Object.entries(result.files)) {

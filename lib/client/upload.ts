@@ -1,9 +1,12 @@
 import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
+import type { Settings } from '../config/schema.ts';
+import { fetchNow, holdsSecret } from '../download/secrets.ts';
 import { hasCode, InputError } from '../errors.ts';
 import { type FileOptions, fieldsOf } from '../pipeline/fields.ts';
 import type { Params } from '../pipeline/parse-params.ts';
 import { expandInput, isUrl } from '../read/inputs.ts';
+import { expandWithin } from '../read/roots.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import type { Ref, Source } from '../store/ref.ts';
 import { saveBundle } from './bundle.ts';
@@ -14,27 +17,50 @@ interface Parcel {
   members?: string[];
 }
 
-/** Stores the local files that parameters name, and answers with the same parameters holding refs instead. */
+export interface Uploader {
+  artifacts: Artifacts;
+  settings: Settings;
+  /** The only folders that may be read. Default: any. */
+  roots?: string[];
+  /** What relative paths count from. Default: the working folder; with `roots`, the config's. */
+  from?: string;
+}
+
+/**
+ * Stores the local files that parameters name, and answers with the same parameters holding refs instead. An address
+ * that may hold a secret is fetched here too, so that the run never learns of it.
+ */
 export async function uploadInputs(
   schema: Parameters<typeof fieldsOf>[0],
   params: Params,
-  artifacts: Artifacts,
+  uploader: Uploader,
 ): Promise<Params> {
   const uploaded = { ...params };
   for (const { key, files } of fieldsOf(schema)) {
-    if (files) uploaded[key] = await uploadSources(params[key] as Source[], files, artifacts);
+    if (files) uploaded[key] = await uploadSources(params[key] as Source[], files, uploader);
   }
   return uploaded;
 }
 
-async function uploadSources(given: Source[], options: FileOptions, artifacts: Artifacts): Promise<Source[]> {
+async function uploadSources(given: Source[], options: FileOptions, uploader: Uploader): Promise<Source[]> {
+  const { artifacts, settings, roots, from = roots && settings.folder } = uploader;
+  const placed = (path: string): string => (from ? resolve(from, path) : path);
   const isLocal = (source: Source): source is string =>
-    typeof source === 'string' && !isUrl(source) && !(options.ids?.test(source) && !existsSync(source));
-  const expanded = await Promise.all(given.map((source) => (isLocal(source) ? expandInput(source) : [source])));
-  const sources: Source[] = expanded.flat();
+    typeof source === 'string' &&
+    !isUrl(source) &&
+    !(options.ids?.test(source) && (roots || !existsSync(placed(source))));
+  const sources: Source[] = [];
+  for (const source of given) {
+    if (isLocal(source))
+      sources.push(...(await (roots ? expandWithin(placed(source), roots) : expandInput(placed(source)))));
+    else if (typeof source === 'string' && holdsSecret(source))
+      sources.push(await fetchNow(source, artifacts, settings));
+    else sources.push(source);
+  }
   for (const path of sources.filter(isLocal)) {
     const companion = options.companion?.(path).find((candidate) => existsSync(candidate));
-    if (companion && !sources.includes(companion)) sources.push(companion);
+    if (companion && !sources.includes(companion))
+      sources.push(...(roots ? await expandWithin(companion, roots) : [companion]));
   }
 
   const items: (Parcel | { source: Source })[] = [];

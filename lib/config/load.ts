@@ -21,7 +21,7 @@ export async function loadConfig(folder: string): Promise<z.output<typeof config
 
 /** The folder's config, with the environment applied. */
 export async function loadSettings(folder: string = process.cwd(), env = process.env): Promise<Settings> {
-  const { functions: _, ...config } = await loadConfig(folder);
+  const { functions: _functions, forecasts: _forecasts, webhook: _webhook, ...config } = await loadConfig(folder);
   const home = resolve(folder, env.HEADRACE_HOME || '.headrace');
   const store = env.HEADRACE_STORE || config.store || join(home, 'store');
   if (!isS3(store) && /^[a-z][a-z0-9]+:\/\//i.test(store)) {
@@ -33,6 +33,7 @@ export async function loadSettings(folder: string = process.cwd(), env = process
     ...config,
     folder,
     gpus,
+    roots: config.roots.map((root) => resolve(folder, root)),
     home,
     downloads: { ...config.downloads, baseUrls: { ...config.downloads.baseUrls, ...baseUrlsIn(env) } },
     store: isS3(store) ? store : resolve(folder, store),

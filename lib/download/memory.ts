@@ -9,6 +9,8 @@ import { Documents } from '../store/documents.ts';
 import { defineFormat } from '../store/format.ts';
 import type { FileRef } from '../store/ref.ts';
 
+export type DownloadContext = Pick<StepContext, 'artifacts' | 'scratch' | 'settings' | 'signal' | 'forced'>;
+
 /** What an address held when it was last fetched. */
 export interface Fetched {
   file: FileRef;
@@ -16,12 +18,12 @@ export interface Fetched {
   lastModified?: string;
 }
 
-const FETCHED = defineFormat<Fetched>('download', 1);
+export const FETCHED = defineFormat<Fetched>('download', 1);
 
 /** The address may be signed, so only its digest is stored. */
 const keyOf = (url: string): string => `downloads/${sha256(url)}.json`;
 
-export async function recall(url: string, { artifacts, forced }: StepContext): Promise<Fetched | undefined> {
+export async function recall(url: string, { artifacts, forced }: DownloadContext): Promise<Fetched | undefined> {
   const known = forced ? undefined : await new Documents(artifacts.store, FETCHED).readIfWhole(keyOf(url));
   return known && (await artifacts.has(known.file)) ? known : undefined;
 }
@@ -31,7 +33,7 @@ export async function keep(
   url: string,
   body: AsyncIterable<Uint8Array>,
   { name, ...validators }: { name: string } & Omit<Fetched, 'file'>,
-  { artifacts, scratch, signal }: StepContext,
+  { artifacts, scratch, signal }: DownloadContext,
 ): Promise<FileRef> {
   const path = join(scratch, randomUUID());
   await pipeline(body, createWriteStream(path), { signal });

@@ -5,11 +5,13 @@ import { isDataFile } from '../read/inputs.ts';
 import type { StepContext } from '../steps/step.ts';
 import type { FileRef } from '../store/ref.ts';
 import { createS3Client, explainS3Error, parseS3Url } from '../store/s3-client.ts';
+import { checkHost } from './hosts.ts';
 import { keep, recall } from './memory.ts';
 
 /** Fetches one object, or every data file below a prefix. An object whose tag is unchanged is not fetched again. */
 export async function downloadS3(url: string, context: StepContext): Promise<FileRef[]> {
   const { bucket, key } = parseS3Url(url);
+  checkHost({ protocol: 's3:', hostname: bucket, host: bucket }, context.settings);
   const folder = key === '' || key.endsWith('/') ? key : `${key}/`;
   const client = createS3Client();
   const files: FileRef[] = [];

@@ -58,3 +58,9 @@ export function usageOf({ flag, type, value, files, default: fallback }: Field):
   if (type === 'boolean') return fallback ? flag.replace('--', '--no-') : flag;
   return `${flag} <${value}${files ? '...' : ''}>`;
 }
+
+/** By its key, in any spelling of its words. */
+export function findField(fields: Field[], key: string): Field | undefined {
+  const fold = (name: string): string => name.replace(/[-_]/g, '').toLowerCase();
+  return fields.find((field) => fold(field.key) === fold(key));
+}

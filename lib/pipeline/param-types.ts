@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { NAME } from '../config/schema.ts';
+import { isTimeZone } from '../read/time-zone.ts';
 import type { Source } from '../store/ref.ts';
 import type { FileOptions } from './fields.ts';
 
@@ -32,7 +34,7 @@ export const requireGpu = z.boolean().default(false).describe('fail rather than 
 
 export const modelName = z
   .string()
-  .regex(/^[a-z0-9][a-z0-9_-]{0,63}$/i, 'expected up to 64 letters, digits, - or _')
+  .regex(NAME, 'expected up to 64 letters, digits, - or _')
   .optional()
   .meta({ description: "the line of model versions (default: the pipeline's name)", value: 'NAME' });
 
@@ -42,7 +44,19 @@ const force = z.array(z.string()).default([]).meta({ description: 'steps to comp
 export const runParams = {
   name: modelName,
   seed: z.int().min(0).max(0xffffffff).default(1).describe('the seed of every random choice'),
+  approve: z.boolean().default(false).describe("wait for a person's approval before making the version current"),
   force,
+};
+
+/** Parameters that a pipeline's `run` needs to be scheduled. */
+export const dailyRunParams = {
+  until: date('use only the data, and compare only with versions, from before this day'),
+  refit: z.boolean().default(false).describe('fit a model that passes the gate again, on the test rows too'),
+};
+
+/** And its `predict`. */
+export const dailyPredictParams = {
+  until: date('forecast this day, with only the data and the versions from before it'),
 };
 
 /** Parameters that every pipeline's `predict` has. */
@@ -51,14 +65,6 @@ export const predictParams = {
   model: z.int().min(1).optional().meta({ description: 'the version to use (default: the current)', value: 'VERSION' }),
   force,
 };
-
-function isTimeZone(name: string): boolean {
-  try {
-    return Boolean(new Intl.DateTimeFormat('en-US', { timeZone: name }));
-  } catch {
-    return false;
-  }
-}
 
 export function box(description: string): z.ZodOptional<z.ZodArray<z.ZodNumber>> {
   const ordered = ([west, south, east, north, ...more]: number[]): boolean =>

@@ -2,12 +2,15 @@ import type { z } from 'zod';
 import { InputError } from '../errors.ts';
 import type { RunKind } from '../runs/log.ts';
 import { importSteps } from '../steps/step.ts';
-import { type Field, fieldsOf, flagOf } from './fields.ts';
+import { type Field, fieldsOf, findField, flagOf } from './fields.ts';
 import type { Pipeline } from './pipeline.ts';
 
 export interface Params {
   name?: string;
   force: string[];
+  until?: string;
+  refit?: boolean;
+  approve?: boolean;
   [key: string]: unknown;
 }
 
@@ -29,10 +32,9 @@ export async function parseParams(pipeline: Pipeline, kind: RunKind, input: unkn
 /** Accepts keys in any spelling of their words, numbers as text, and lists as one value or joined by commas. */
 function coerce(fields: Field[], input: unknown): Record<string, unknown> {
   if (typeof input !== 'object' || Array.isArray(input)) throw new InputError('The parameters must be a JSON object.');
-  const fold = (key: string): string => key.replace(/[-_]/g, '').toLowerCase();
   const coerced: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(input as object)) {
-    const field = fields.find((candidate) => fold(candidate.key) === fold(key));
+    const field = findField(fields, key);
     if (!field) throw new InputError(`Unknown parameter "${key}". Known: ${fields.map((f) => f.key).join(', ')}.`);
     if (value === undefined || value === null) continue;
     const one = (item: unknown): unknown =>

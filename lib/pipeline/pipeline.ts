@@ -11,7 +11,9 @@ export interface Pipeline {
   /** The one schema behind the flags, `--help`, `--params` files and the check on a run from the Temporal UI. */
   params: Record<RunKind, z.ZodObject>;
   /** A command for real data, shown after a run on the simulated sample. */
-  example: string;
+  example?: string;
+  /** Whether it can be scheduled. It then takes `until` and `refit`, and has a workflow whose name adds `Track`. */
+  daily?: boolean;
   /** The paths outside `--out` at which a run's parameters ask for its files. Only the command line saves to them. */
   copies?(params: unknown): [role: string, path: string][];
 }

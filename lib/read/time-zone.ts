@@ -32,3 +32,11 @@ export function instantIn(timeZone: string, wall: number): number {
   const [before, after] = [-1, 1].map((side) => wall - (clock(wall + side * 86_400_000) - (wall + side * 86_400_000)));
   return clock(before) !== wall && clock(after) === wall ? after : before;
 }
+
+export function isTimeZone(name: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat('en-US', { timeZone: name }));
+  } catch {
+    return false;
+  }
+}

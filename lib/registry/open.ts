@@ -1,3 +1,4 @@
+import type { Settings } from '../config/schema.ts';
 import { Artifacts } from '../store/artifacts.ts';
 import { openStore } from '../store/open.ts';
 import { Registry, type Version } from './registry.ts';
@@ -6,8 +7,12 @@ import { Registry, type Version } from './registry.ts';
 export async function openModel<Model>(
   pipeline: string,
   { name = pipeline, version, folder }: { name?: string; version?: number; folder?: string },
-): Promise<{ found: Version<Model>; artifacts: Artifacts }> {
-  const { store } = await (await import('../config/load.ts')).loadSettings(folder);
-  const artifacts = new Artifacts(await openStore(store));
-  return { found: (await new Registry(artifacts.store).find(name, pipeline, version)) as Version<Model>, artifacts };
+): Promise<{ found: Version<Model>; artifacts: Artifacts; settings: Settings }> {
+  const settings = await (await import('../config/load.ts')).loadSettings(folder);
+  const artifacts = new Artifacts(await openStore(settings.store));
+  return {
+    found: (await new Registry(artifacts.store).find(name, pipeline, version)) as Version<Model>,
+    artifacts,
+    settings,
+  };
 }

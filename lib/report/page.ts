@@ -8,11 +8,9 @@ import { count, describePublication, percent, scoreTable, stepTable } from './wo
 const MOST_STEPS = 500;
 const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
-/** One HTML file that needs nothing from the network. */
+/** A run's report. */
 export function renderPage(body: ReportBody, result: StoredResult, steps: StepRecord[]): string {
   const { metrics, best, published, warnings } = result;
-  const data = new Html((body.data ?? 'null').replaceAll('<', '\\u003c'));
-  const script = new Html((body.script ?? '').replace(/<(\/script|!--)/gi, '\\x3c$1'));
   const scores =
     metrics &&
     section(
@@ -21,6 +19,16 @@ export function renderPage(body: ReportBody, result: StoredResult, steps: StepRe
       table(scoreTable(metrics, best)),
       published && html`<p class="${published.promoted ? 'passed' : 'warning'}">${describePublication(published)}</p>`,
     );
+  const before = html`${warnings.map((warning) => html`<p class="warning">${warning}</p>`)}
+${scores}
+${result.preview && section('Forecast', '', table(result.preview))}`;
+  return renderShell(body, result.runId, before, html`${rowsSection(result.rows)}${stepsSection(result, steps)}`);
+}
+
+/** One HTML file that needs nothing from the network. */
+export function renderShell(body: ReportBody, note: string, before?: Html, after?: Html): string {
+  const data = new Html((body.data ?? 'null').replaceAll('<', '\\u003c'));
+  const script = new Html((body.script ?? '').replace(/<(\/script|!--)/gi, '\\x3c$1'));
   return html`<!doctype html>
 <html lang="en">
 <head>
@@ -31,14 +39,11 @@ export function renderPage(body: ReportBody, result: StoredResult, steps: StepRe
 <style>${new Html(STYLE)}</style>
 </head>
 <body>
-<header><p class="note">Headrace · ${result.runId}</p><h1>${body.title}</h1><p>${body.summary}</p></header>
+<header><p class="note">Headrace · ${note}</p><h1>${body.title}</h1><p>${body.summary}</p></header>
 <main>
-${warnings.map((warning) => html`<p class="warning">${warning}</p>`)}
-${scores}
-${result.preview && section('Forecast', '', table(result.preview))}
+${before}
 ${new Html(body.markup)}
-${rowsSection(result.rows)}
-${stepsSection(result, steps)}
+${after}
 </main>
 <script id="data" type="application/json">${data}</script>
 <script>${script}</script>

@@ -18,6 +18,7 @@ body {
 h1 { margin: 0; font-size: clamp(1.5rem, 5vw, 2rem); line-height: 1.2; }
 h2 { margin: 0; font-size: 1.15rem; }
 h3 { margin: 14px 0 4px; font-size: 0.95rem; }
+a { color: var(--c1); }
 p { margin: 6px 0 12px; }
 section {
   margin: 16px 0; padding: clamp(12px, 3vw, 20px);

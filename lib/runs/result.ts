@@ -7,6 +7,9 @@ export interface RowCounts {
   dropped: Record<string, number>;
 }
 
+/** The reason under which `--until` drops rows. */
+export const AFTER_CUTOFF = 'after the cutoff';
+
 /** By model, then by measure. */
 export type Metrics = Record<string, Record<string, number>>;
 
@@ -38,6 +41,8 @@ export interface RunResult<File = string> {
   stages: StageProgress[];
   warnings: string[];
   files: Record<string, File>;
+  /** Where the report is: an address while `dev` serves it, or else its place in the store. */
+  reportUrl?: string;
   /** A prediction that is short enough to print. */
   preview?: { header: string[]; rows: string[][] };
   /** The pipeline's own figures. */
@@ -46,6 +51,9 @@ export interface RunResult<File = string> {
 
 /** A workflow's result. Each file's `name` is the one that it is saved under. */
 export type StoredResult = RunResult<Ref & { name: string }>;
+
+/** The stage in which a run waits for a person. It is no step. */
+export const APPROVAL = 'approval';
 
 export interface StageProgress {
   step: string;

@@ -9,7 +9,7 @@ export interface CacheEntry {
   runId: string;
 }
 
-const CACHE_ENTRY = defineFormat<CacheEntry>('step-cache-entry', 1);
+export const CACHE_ENTRY = defineFormat<CacheEntry>('step-cache-entry', 1);
 
 export class StepCache {
   private readonly artifacts: Artifacts;

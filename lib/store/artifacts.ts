@@ -39,7 +39,8 @@ export class Artifacts {
   async saveBytes(content: Uint8Array | string): Promise<Ref> {
     const bytes = typeof content === 'string' ? Buffer.from(content) : content;
     const ref = { sha256: sha256(bytes), size: bytes.length };
-    if (!(await this.has(ref))) await this.store.put(artifactKey(ref), bytes);
+    // Touched, so that `gc` leaves it alone until the step that made it again is on record.
+    if (!(await this.store.touch(artifactKey(ref)))) await this.store.put(artifactKey(ref), bytes);
     return ref;
   }
 
@@ -54,7 +55,7 @@ export class Artifacts {
   /** Streams a file of any size into the store. */
   async saveFile(path: string): Promise<Ref> {
     const ref = await digestStream(readChunks(path));
-    if (await this.has(ref)) return ref;
+    if (await this.store.touch(artifactKey(ref))) return ref;
     await this.store.put(artifactKey(ref), Readable.from(unchanged(path, ref), { objectMode: false }));
     return ref;
   }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Dirent } from 'node:fs';
-import { link, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { link, mkdir, open, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import type { Readable } from 'node:stream';
 import { hasCode } from '../errors.ts';
@@ -32,6 +32,15 @@ export class FolderStore implements Store {
 
   async has(key: string): Promise<boolean> {
     return (await unlessAbsent(stat(this.pathOf(key)))) !== undefined;
+  }
+
+  async touch(key: string): Promise<boolean> {
+    const now = new Date();
+    return (await unlessAbsent(utimes(this.pathOf(key), now, now).then(() => true))) ?? false;
+  }
+
+  async modified(key: string): Promise<Date | undefined> {
+    return (await unlessAbsent(stat(this.pathOf(key))))?.mtime;
   }
 
   put(key: string, body: Uint8Array | Readable): Promise<void> {

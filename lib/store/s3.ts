@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
+  CopyObjectCommand,
   DeleteObjectCommand,
   GetObjectCommand,
   type GetObjectCommandOutput,
@@ -40,7 +41,23 @@ export class S3Store implements Store {
   }
 
   async has(key: string): Promise<boolean> {
-    return (await this.unlessAbsent(this.client.send(new HeadObjectCommand(this.address(key))))) !== undefined;
+    return (await this.modified(key)) !== undefined;
+  }
+
+  /** S3 renews an object's time only by copying it onto itself. Above 5 GB it refuses, and the caller writes it again. */
+  async touch(key: string): Promise<boolean> {
+    if (!(await this.has(key))) return false;
+    const source = encodeURI(`${this.bucket}/${this.root}${key}`);
+    const copy = new CopyObjectCommand({ ...this.address(key), CopySource: source, MetadataDirective: 'REPLACE' });
+    return this.client.send(copy).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  async modified(key: string): Promise<Date | undefined> {
+    const head = await this.unlessAbsent(this.client.send(new HeadObjectCommand(this.address(key))));
+    return head && (head.LastModified ?? new Date());
   }
 
   async put(key: string, body: Uint8Array | Readable): Promise<void> {

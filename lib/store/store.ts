@@ -19,6 +19,10 @@ export interface Store {
   get(key: string): Promise<StoredBytes | undefined>;
   stream(key: string): Promise<Readable | undefined>;
   has(key: string): Promise<boolean>;
+  /** Like `has`, and makes the key's time of modification now. */
+  touch(key: string): Promise<boolean>;
+  /** When the key was last written or touched. */
+  modified(key: string): Promise<Date | undefined>;
   put(key: string, body: Uint8Array | Readable): Promise<void>;
   /** Writes only if the key still has this tag or, given no tag, does not exist. Says whether it wrote. */
   swap(key: string, body: Uint8Array, tag: string | undefined): Promise<boolean>;

@@ -1,30 +1,39 @@
-import type { Comparison } from '../registry/gate.ts';
+import { type Comparison, judge } from '../registry/gate.ts';
 import type { Candidate, Version } from '../registry/registry.ts';
 import type { Publication } from '../runs/result.ts';
+import { awaitApproval } from './approval.ts';
 import { bookkeeping } from './bookkeeping.ts';
 import { pick } from './pick.ts';
 import { run } from './state.ts';
 
 /**
  * Writes a version and puts it through the gate. `compare` scores it against the current model; it is called again if
- * another run moves `current` meanwhile.
+ * another run moves `current` meanwhile. With `--refit`, a model that passes is replaced by what `refit` gives.
  */
 export async function publish<Model>(
-  candidate: Candidate<Model>,
+  tested: Candidate<Model>,
   compare: (current: Model) => Promise<Comparison>,
+  refit?: () => Promise<Model>,
 ): Promise<Publication> {
-  const { name, pipeline, runId } = run;
+  const { name, pipeline, runId, until } = run;
+  let hold = run.approve ?? false;
   for (;;) {
-    const current = await bookkeeping().findRival({ name, candidate });
+    const current = await bookkeeping().findRival({ name, candidate: tested, until });
     const rival = current && {
       version: current.version,
       comparison:
-        current.simulated || candidate.simulated
+        current.simulated || tested.simulated
           ? { incomparable: 'one of the two was trained on simulated data' }
           : await compare(current.model as Model),
     };
-    const publication = await bookkeeping().publishModel({ name, pipeline, runId, candidate, rival });
-    if (publication) return publication;
+    const { passed } = judge(tested, rival);
+    const candidate = passed && run.refit && refit ? { ...tested, model: await refit() } : tested;
+    const publication = await bookkeeping().publishModel({ name, pipeline, runId, candidate, rival, until, hold });
+    if (!publication) continue;
+    if (!hold || !passed || publication.promoted) return publication;
+    if (!(await awaitApproval(publication)))
+      return { ...publication, reason: `${publication.reason}; it was rejected` };
+    hold = false;
   }
 }
 
@@ -35,7 +44,12 @@ export async function findModel<Model>(version: number | undefined): Promise<{
   scores: Omit<Candidate, 'model'>;
   warnings: string[];
 }> {
-  const found = (await bookkeeping().findModel({ name: run.name, pipeline: run.pipeline, version })) as Version<Model>;
+  const found = (await bookkeeping().findModel({
+    name: run.name,
+    pipeline: run.pipeline,
+    version,
+    until: run.until,
+  })) as Version<Model>;
   return {
     model: found.model,
     used: { name: found.name, version: found.version },

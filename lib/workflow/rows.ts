@@ -1,2 +1,3 @@
 export { describeDropped } from '../report/wording.ts';
-export { devicesOf, dropRows, type RowCounts, sumRows } from '../runs/result.ts';
+export { AFTER_CUTOFF, devicesOf, dropRows, type RowCounts, sumRows } from '../runs/result.ts';
+export { formatDay, parseDay } from '../time.ts';

@@ -9,6 +9,9 @@ export interface RunState {
   /** The line of model versions. */
   name: string;
   force: string[];
+  until?: string;
+  refit?: boolean;
+  approve?: boolean;
   retries: Settings['retries'];
 }
 
@@ -24,14 +27,15 @@ export const run: RunState = {
 
 export const stages: StageProgress[] = [];
 
-export function advance(step: string, change: Partial<Omit<StageProgress, 'step'>>): void {
+/** `note` stands above the table in the Temporal UI, until the next change. */
+export function advance(step: string, change: Partial<Omit<StageProgress, 'step'>>, note = ''): void {
   if (!stages.some((stage) => stage.step === step)) stages.push({ step, done: 0, total: 0, cached: 0 });
   const stage = stages.find((candidate) => candidate.step === step) as StageProgress;
   stage.total += change.total ?? 0;
   stage.done += change.done ?? 0;
   stage.cached += change.cached ?? 0;
   const rows = stages.map(({ step, done, total, cached }) => `| ${step} | ${done}/${total} | ${cached} |`);
-  setCurrentDetails(['| Step | Done | Cached |', '|---|---|---|', ...rows].join('\n'));
+  setCurrentDetails([note, '', '| Step | Done | Cached |', '|---|---|---|', ...rows].join('\n'));
 }
 
 export function activityOptions(pool: Pool): ActivityOptions {

@@ -70,7 +70,11 @@ describe('readings', () => {
   });
 
   it('count once where files overlap', async () => {
-    expect(await read([STATEAIR, AIRNOW, UCI])).toMatchObject({ hours: HOURS, repeated: 48, warnings: [] });
+    expect(await read([STATEAIR, AIRNOW, UCI])).toMatchObject({
+      hours: HOURS,
+      dropped: { repeated: 48 },
+      warnings: [],
+    });
   });
 
   it('are averaged over sites, with a warning, unless one is chosen', async () => {

@@ -66,13 +66,13 @@ export const CASES: Record<string, PipelineCase> = {
   vectors: {
     name: 'vectors',
     files: async () => ({
-      'in/first.fvecs': simulateVectors(700, 8, 1),
-      'in/second.fvecs': simulateVectors(700, 8, 2),
-      'queries.fvecs': simulateVectors(3, 8, 4),
+      'in/first.fvecs': simulateVectors(1500, 32, 1),
+      'in/second.fvecs': simulateVectors(1500, 32, 2),
+      'queries.fvecs': simulateVectors(3, 32, 4),
     }),
-    run: ['--data', 'in', '--V', '8', '--M', '4', '--subquantizer-clusters', '16'],
+    run: ['--data', 'in', '--V', '24', '--M', '4', '--subquantizer-clusters', '16'],
     predict: ['--queries', 'queries.fvecs', '--limit', '5', '--rerank', '100'],
-    more: { files: async () => ({ 'in/third.fvecs': simulateVectors(100, 8, 3) }), step: 'clean' },
+    more: { files: async () => ({ 'in/third.fvecs': simulateVectors(100, 32, 3) }), step: 'clean' },
     killIn: 'quantize',
   },
 };

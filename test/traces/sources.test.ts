@@ -125,7 +125,7 @@ describe('reading traces', () => {
     });
     const {
       traces: [bundle, ...others],
-    } = await uploadInputs(runSchema, runSchema.parse({ traces: [join(folder)] }), bench.artifacts);
+    } = await uploadInputs(runSchema, runSchema.parse({ traces: [join(folder)] }), bench.context);
     const { traces, rows, notes } = await bench.read(bundle.name, await bench.artifacts.loadBytes(bundle));
     expect([others, rows.dropped, Object.values(notes)]).toEqual([[], { 'label covers under 20 points': 1 }, [2]]);
     expect(traces.map(({ id, label, group, points }) => [id, label, group, points.length / 4])).toEqual([

@@ -1,7 +1,6 @@
 import { createRandom, normal } from '../../../lib/ml/random.ts';
 import { formatDay, formatHour, parseDay } from '../../../lib/time.ts';
 
-const FIRST_DAY = parseDay('2023-01-01');
 const PIXELS = 64;
 
 /**
@@ -11,13 +10,14 @@ const PIXELS = 64;
 export async function simulateCity(
   days: number,
   share = 0.5,
+  firstDay = parseDay('2023-01-01'),
 ): Promise<{ pm25: Record<string, string>; images: Record<string, Uint8Array> }> {
   const { default: sharp } = await import('sharp');
   const random = createRandom(1, 'sample air');
   const lines = ['site,time,pm2.5,temperature,wind speed'];
   const images: Record<string, Uint8Array> = {};
   let [level, wind, plume] = [0, 0, 0];
-  for (let day = FIRST_DAY; day < FIRST_DAY + days; day++) {
+  for (let day = firstDay; day < firstDay + days; day++) {
     const winter = Math.cos((2 * Math.PI * (day - 15)) / 365.25);
     for (let hour = 0; hour < 24; hour++) {
       wind = 0.95 * wind + 0.31 * normal(random);

@@ -13,23 +13,25 @@ interface Block {
   nightlife: number;
 }
 
-const FIRST_DAY = parseDay('2025-04-01');
-const DAYS = 61;
 const ARENA = { lat: 44.52, lon: -75.47 };
 
 const bell = (distance: number, width: number): number => Math.exp(-((distance / width) ** 2));
 
 /** Two months of a city that does not exist, with rush hours, night life, rain, an arena and a few faulty rows. */
-export function simulateCity(): { trips: Files; weather: Files; events: Files } {
+export function simulateCity(until = '2025-06-01'): { trips: Files; weather: Files; events: Files } {
+  // It starts with a month, so that the next day's sample is this one and a day more.
+  const firstDay = parseDay(`${formatDay(parseDay(until) - 45).slice(0, 7)}-01`);
+  const days = parseDay(until) - firstDay;
   const random = createRandom(1, 'sample city');
   const blocks = layOut(random);
-  const rain = Array.from({ length: DAYS }, () => (random() < 0.25 ? 2 + 18 * random() : 0));
-  const shows = rain.flatMap((_, day) => (random() < 0.3 ? [(FIRST_DAY + day) * 24 + 19] : []));
+  const [skies, diary] = [createRandom(1, 'sample rain'), createRandom(1, 'sample shows')];
+  const rain = Array.from({ length: days }, () => (skies() < 0.25 ? 2 + 18 * skies() : 0));
+  const shows = rain.flatMap((_, day) => (diary() < 0.3 ? [(firstDay + day) * 24 + 19] : []));
   const months: Record<string, string[]> = {};
   let mood = 0;
-  for (let hour = FIRST_DAY * 24; hour < (FIRST_DAY + DAYS) * 24; hour++) {
+  for (let hour = firstDay * 24; hour < (firstDay + days) * 24; hour++) {
     mood = 0.92 * mood + 0.07 * normal(random);
-    const level = Math.exp(mood) * (1 + rain[dayOf(hour) - FIRST_DAY] / 50);
+    const level = Math.exp(mood) * (1 + rain[dayOf(hour) - firstDay] / 50);
     const name = `simulated-trips-${formatHour(hour).slice(0, 7)}.csv`;
     months[name] ??= ['pickup_time,latitude,longitude'];
     const clock = formatHour(hour).slice(0, 14);
@@ -47,7 +49,7 @@ export function simulateCity(): { trips: Files; weather: Files; events: Files } 
   const weather = rain.map((mm, day) => {
     const low = 3 + day / 6 + 2 * normal(random);
     const readings = [mm, low, low + 7 + 4 * random(), 2 + 3 * random()].map((value) => value.toFixed(1));
-    return `SIMULATED,${formatDay(FIRST_DAY + day)},${readings}`;
+    return `SIMULATED,${formatDay(firstDay + day)},${readings}`;
   });
   const events = shows.map((hour) => `Simulated Arena,${ARENA.lat},${ARENA.lon},${formatHour(hour)}`);
   return {

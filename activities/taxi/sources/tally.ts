@@ -1,5 +1,5 @@
 import { clockChangeHours } from '../../../lib/calendar.ts';
-import type { RowCounts } from '../../../lib/runs/result.ts';
+import { AFTER_CUTOFF, type RowCounts } from '../../../lib/runs/result.ts';
 import type { Span } from '../../../lib/time.ts';
 import { byDistrictId, type Counts, type Tally } from './counts.ts';
 import { findCoverage } from './coverage.ts';
@@ -7,11 +7,15 @@ import { DROPOFF, FAULTS, type Groups } from './group-trips.ts';
 import type { PlaceKey } from './place-sql.ts';
 
 /** Decides which hours a table covers, and turns its groups into counts, with every row accounted for. */
-export function tallyGroups(groups: Groups, timeZone: string): { counts: Omit<Counts, 'placing'>; rows: RowCounts } {
+export function tallyGroups(
+  groups: Groups,
+  timeZone: string,
+  cutoff = Number.POSITIVE_INFINITY,
+): { counts: Omit<Counts, 'placing'>; rows: RowCounts } {
   const { fault, hour } = groups;
   const byHour = new Map<number, number>();
   for (let at = 0; at < hour.length; at++) {
-    if (fault[at] === 0)
+    if (fault[at] === 0 && hour[at] < cutoff)
       byHour.set(hour[at], (byHour.get(hour[at]) ?? 0) + Math.max(groups.rows[at], groups.trips[at]));
   }
   const covered = findCoverage(byHour);
@@ -24,13 +28,14 @@ export function tallyGroups(groups: Groups, timeZone: string): { counts: Omit<Co
   for (let at = 0; at < hour.length; at++) {
     if (fault[at] === DROPOFF) {
       // A trip may end in the next file's first hours.
-      if (!within(hour[at], 24)) continue;
+      if (!within(hour[at], 24) || hour[at] >= cutoff) continue;
       dropoffs.push(at);
       places.add(groups.place[at]);
       continue;
     }
     const reason =
       FAULTS[fault[at]] ||
+      (hour[at] >= cutoff ? AFTER_CUTOFF : '') ||
       (within(hour[at], 0) ? '' : 'stray date') ||
       (changes.has(hour[at]) ? 'in the hour of a clock change' : '');
     rows.read += groups.rows[at];

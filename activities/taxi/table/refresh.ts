@@ -1,7 +1,7 @@
 import { InputError } from '../../../lib/errors.ts';
 import type { Artifacts } from '../../../lib/store/artifacts.ts';
 import type { Ref } from '../../../lib/store/ref.ts';
-import type { Span } from '../../../lib/time.ts';
+import { formatHour, type Span } from '../../../lib/time.ts';
 import type { Cleaned } from '../clean.ts';
 import { VENUES, type Venue } from '../sources/venues.ts';
 import { ELEMENTS, WEATHER, type Weather, weatherOn } from '../sources/weather-days.ts';
@@ -57,6 +57,20 @@ export async function refreshTable(
   };
   const gaps = describeGaps([[history.start, history.start + history.hours], survey.spans[0]]);
   return { table, rows: survey.rows, warnings: [...survey.warnings, ...gaps] };
+}
+
+/** The same table, cut at an hour or run on to it with hours that are unknown. */
+export async function endingAt(table: Table, end: number): Promise<Table> {
+  const { layout, start } = table;
+  if (end <= start) throw new InputError(`--until: the model's data starts later, at ${formatHour(start)}.`);
+  checkSpan(start, end);
+  const resized = (source: Flow): Flow => {
+    const flow = emptyFlow(layout.districts.length, end - start);
+    paste(source, table, flow, [start, end]);
+    return flow;
+  };
+  const flows = { pickups: resized(table.pickups), dropoffs: table.dropoffs && resized(table.dropoffs) };
+  return { ...table, ...flows, hours: end - start, holidays: await holidaysFor(layout, [start, end]) };
 }
 
 function paste(source: Flow, { start, hours }: Pick<Table, 'start' | 'hours'>, target: Flow, [from, to]: Span): void {

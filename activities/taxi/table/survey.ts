@@ -26,9 +26,9 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
   const [rows, warnings] = [[] as RowCounts[], cleaned.flatMap((file) => file.warnings)];
   let hasDropoffs = false;
   if (cleaned.every(({ unusable }) => unusable)) throw new InputError(cleaned[0].unusable as string);
-  for (const { name, counts: ref, rows: own, unusable } of cleaned) {
-    if (unusable) {
-      warnings.push(unusable);
+  for (const { name, counts: ref, rows: own, hours, unusable } of cleaned) {
+    if (unusable || !hours) {
+      if (unusable) warnings.push(unusable);
       rows.push(own);
       continue;
     }
@@ -57,7 +57,10 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
     hasDropoffs ||= dropoffs !== undefined;
   }
   const spans = mergeSpans(files.flatMap((file) => file.spans));
-  if (spans.length === 0) throw new InputError('No row of the input lies in an hour that can be used.');
+  if (spans.length === 0)
+    throw new InputError(
+      `No row of the input can be used. They were dropped for: ${Object.keys(sumRows(rows).dropped).join('; ')}.`,
+    );
   checkSpan(spans[0][0], spans[spans.length - 1][1]);
   const parts = files.map(({ ref }) => ref);
   return {

@@ -1,12 +1,11 @@
 import { createRandom, normal } from '../../../lib/ml/random.ts';
 import { formatHour, parseDay } from '../../../lib/time.ts';
 
-const FIRST_DAY = parseDay('2020-01-01');
-const DAYS = 5 * 365;
 const STATIONS = 30;
 
 /** Five years of stations that do not exist, with seasons, hills and weather that drifts over them. CSV by file name. */
-export function simulateNetwork(): Record<'stations' | 'readings', Record<string, string>> {
+export function simulateNetwork(until = '2025-01-01'): Record<'stations' | 'readings', Record<string, string>> {
+  const firstDay = parseDay(`${Number(until.slice(0, 4)) - 5}-01-01`);
   const random = createRandom(1, 'sample network');
   const sites = Array.from({ length: STATIONS }, (_, index) => {
     const [north, east] = [random(), random()];
@@ -21,7 +20,7 @@ export function simulateNetwork(): Record<'stations' | 'readings', Record<string
   const lines = ['station,date,time,temperature,quality'];
   // The weather is a level and two gradients, each of which forgets its past within days.
   let weather = [0, 0, 0];
-  for (let hour = FIRST_DAY * 24; hour < (FIRST_DAY + DAYS) * 24; hour += 3) {
+  for (let hour = firstDay * 24; hour < parseDay(until) * 24; hour += 3) {
     weather = weather.map((value, index) => 0.97 * value + (index === 0 ? 0.7 : 0.5) * normal(random));
     const summer = -Math.cos((2 * Math.PI * (hour / 24 - 20)) / 365.25);
     const afternoon = Math.cos((2 * Math.PI * (hour - 13)) / 24);

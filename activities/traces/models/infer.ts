@@ -1,7 +1,9 @@
 import { predictRows, withModel } from '../../../lib/tensorflow/network.ts';
 import type { TensorFlow } from '../../../lib/tensorflow/types.ts';
+import { normalize } from '../phrases/normalize.ts';
 import { cutPhrases, fillPhrases } from '../phrases/phrases.ts';
-import type { Member } from './model.ts';
+import { wordVectors } from '../phrases/words.ts';
+import { type Member, meanOf } from './model.ts';
 
 const BATCH = 128;
 
@@ -29,4 +31,21 @@ export function classifyVectors(
     }
     return sums.map((total, at) => total / (totals[Math.floor(at / classes)] || 1));
   });
+}
+
+/** traces × classes, from each trace's points: the mean over a model's members. */
+export async function classifyTraces(tf: TensorFlow, members: Member[], traces: Float64Array[]): Promise<Float64Array> {
+  const vectors = traces.map((points) => wordVectors(points, members[0].metadata));
+  const parts: Float64Array[] = [];
+  for (const member of members) {
+    const { metadata } = member;
+    parts.push(
+      await classifyVectors(
+        tf,
+        member,
+        vectors.map((own) => normalize(own, metadata.input_shape[1], metadata)),
+      ),
+    );
+  }
+  return meanOf(parts);
 }

@@ -5,6 +5,8 @@ import type { Fields } from '../params.ts';
 /** A point is longitude, latitude, altitude and Unix milliseconds. NaN is a value that is not known. */
 export const POINT = 4;
 
+export type TracePoint = [lon: number, lat: number, altitude: number | null, unixMilliseconds: number];
+
 /** A trace as a reader finds it. */
 export interface FoundTrace {
   id: string;

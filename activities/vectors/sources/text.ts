@@ -101,6 +101,7 @@ export async function readNumberLines(file: LocalFile, flags: ColumnFlags, colle
     flags,
     file.name,
   );
+  let last: Line = ['', 0];
   for await (const [text, line] of readLines(file, { trim: false })) {
     if (
       line < firstLine ||

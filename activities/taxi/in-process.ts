@@ -1,0 +1,7 @@
+import type { StepCaller } from '../../lib/steps/call.ts';
+import type { TaxiModel } from './models/model.ts';
+import { predict } from './predict.ts';
+
+export function predictor(model: TaxiModel, { call, rows }: StepCaller): () => Promise<unknown[]> {
+  return async () => rows(await call(predict, { model, cleaned: [] }));
+}

@@ -1,0 +1,31 @@
+import { likeliest } from '../../lib/ml/classification.ts';
+import type { StepCaller } from '../../lib/steps/call.ts';
+import { loadTensorFlow } from '../../lib/tensorflow/load.ts';
+import { classifyTraces } from './models/infer.ts';
+import { MEMBER, type TracesModel } from './models/model.ts';
+import { tidy } from './sources/tidy.ts';
+import type { TracePoint } from './sources/trace.ts';
+
+export async function predictor(
+  { classes, members: refs }: TracesModel,
+  { artifacts, settings }: StepCaller,
+): Promise<(traces: TracePoint[][]) => Promise<unknown[]>> {
+  const [{ tf }, members] = [
+    await loadTensorFlow({ settings, progress() {} }),
+    await Promise.all(refs.map((ref) => artifacts.load(MEMBER, ref))),
+  ];
+  return async (traces) => {
+    const points = traces.map(
+      (trace) =>
+        tidy(
+          trace.flatMap(([lon, lat, altitude, time]) => [lon, lat, altitude ?? Number.NaN, time]),
+          false,
+        ).points,
+    );
+    const all = await classifyTraces(tf, members, points);
+    return Array.from(likeliest(all, classes.length), (label, trace) => ({
+      class: classes[label] ?? 'NA',
+      probabilities: Object.fromEntries(classes.map((name, at) => [name, all[trace * classes.length + at]])),
+    }));
+  };
+}

@@ -1,0 +1,35 @@
+import type { Settings } from '../config/schema.ts';
+import { parseResult } from '../csv.ts';
+import type { Artifacts } from '../store/artifacts.ts';
+import type { Ref } from '../store/ref.ts';
+import { Checkpoint } from './checkpoint.ts';
+import { withScratch } from './scratch.ts';
+import type { Step } from './step.ts';
+
+/** Calls steps as plain functions, with no cache, retries or lineage. */
+export interface StepCaller {
+  artifacts: Artifacts;
+  settings: Settings;
+  call<Input, Output>(step: Step<Input, Output>, input: Input): Promise<Output>;
+  /** The rows of a step's result file. */
+  rows(result: { predictions: Ref }): Promise<unknown[]>;
+}
+
+export function stepCaller(artifacts: Artifacts, settings: Settings): StepCaller {
+  const context = {
+    artifacts,
+    settings,
+    signal: new AbortController().signal,
+    forced: false,
+    progress: (): void => {},
+  };
+  return {
+    artifacts,
+    settings,
+    call: (step, input) =>
+      withScratch(settings.home, (scratch) =>
+        step.run(input, { ...context, scratch, checkpoint: new Checkpoint(artifacts.store, 'direct') }),
+      ),
+    rows: async ({ predictions }) => parseResult(String(await artifacts.loadBytes(predictions))),
+  };
+}

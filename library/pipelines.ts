@@ -1,0 +1,41 @@
+import type { z } from 'zod';
+import type * as air from '../activities/air/params.ts';
+import type * as taxi from '../activities/taxi/params.ts';
+import type * as temperature from '../activities/temperature/params.ts';
+import type * as traces from '../activities/traces/params.ts';
+import type * as vectors from '../activities/vectors/params.ts';
+import type { RunKind } from '../lib/runs/log.ts';
+import type { RunResult } from '../lib/runs/result.ts';
+
+interface Typed<Schemas extends Record<`${RunKind}Schema`, z.ZodType>, Models extends string, Measures extends string> {
+  params: { run: z.input<Schemas['runSchema']>; predict: z.input<Schemas['predictSchema']> };
+  scores: {
+    best: Models | 'baseline';
+    metrics: Record<'baseline', Record<Measures, number>> & Partial<Record<Models, Record<Measures, number>>>;
+  };
+}
+
+interface BuiltIn {
+  taxi: Typed<typeof taxi, 'linear' | 'forest' | 'boosting', 'rmse' | 'mae' | 'mpe'>;
+  temperature: Typed<typeof temperature, 'anomaly' | 'seasonal' | 'product' | 'sum', 'rmse' | 'mae'>;
+  air: Typed<typeof air, 'tabular' | 'forest' | 'cnn' | 'combined', 'r2' | 'rmse' | 'mae'>;
+  traces: Typed<typeof traces, 'cnn', 'accuracy' | 'macroF1'>;
+  vectors: Typed<typeof vectors, 'lopq', 'recallAt1' | 'recallAt10' | 'recallAt100'>;
+}
+
+/** A pipeline's flags, in camel case. A list may be given as its one item. */
+export type Params<Name extends string, Kind extends RunKind = 'run'> = Name extends keyof BuiltIn
+  ? Loose<BuiltIn[Name]['params'][Kind]>
+  : Record<string, unknown>;
+
+type Loose<T> = {
+  [Key in keyof T]: NonNullable<T[Key]> extends (infer Item)[] ? FileAsText<Item> | FileAsText<Item>[] : T[Key];
+};
+type FileAsText<Item> = unknown extends Item ? string : Item;
+
+/** What `--json` prints, with the pipeline's own models and measures. */
+export type Result<Name extends string, Kind extends RunKind = 'run'> = Kind extends 'predict'
+  ? Omit<RunResult, 'metrics' | 'best'>
+  : Name extends keyof BuiltIn
+    ? Omit<RunResult, 'metrics' | 'best'> & BuiltIn[Name]['scores']
+    : RunResult;
