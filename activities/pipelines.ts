@@ -1,3 +1,4 @@
+import { findPipelines } from '../lib/pipeline/find.ts';
 import type { Pipeline } from '../lib/pipeline/pipeline.ts';
 import { air } from './air/pipeline.ts';
 import { taxi } from './taxi/pipeline.ts';
@@ -7,6 +8,10 @@ import { vectors } from './vectors/pipeline.ts';
 
 export const pipelines: Pipeline[] = [taxi, temperature, air, traces, vectors];
 
-export async function loadPipelines(_folder: string): Promise<Pipeline[]> {
-  return pipelines;
+/** The other workflows' and steps' names. */
+export const TAKEN = ['dailyForecast', 'backfill', 'fanOutPart', 'shared'];
+
+/** Those, and the project's own. */
+export async function loadPipelines(folder: string): Promise<Pipeline[]> {
+  return [...pipelines, ...(await findPipelines(folder, [...pipelines.map(({ name }) => name), ...TAKEN]))];
 }

@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { pipelines } from '../activities/pipelines.ts';
 import { InputError } from '../lib/errors.ts';
 import { findRun, openWorkspace } from './shared/workspace.ts';
 import { print, say } from './terminal/output.ts';
@@ -15,7 +14,12 @@ export function addCancel(program: Command): void {
       const run = await findRun(workspace, runId);
       if (run.status !== 'running') throw new InputError(`Run ${runId} is not running: it is ${run.status}.`);
       const { openSession } = await import('../infra/session.ts');
-      const { client, close } = await openSession({ settings: workspace.settings, pipelines, run, say });
+      const { client, close } = await openSession({
+        settings: workspace.settings,
+        pipelines: await workspace.pipelines(),
+        run,
+        say,
+      });
       try {
         const handle = client.workflow.getHandle(runId);
         await handle.cancel();

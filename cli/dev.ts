@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
-import { pipelines } from '../activities/pipelines.ts';
 import { InputError, PermanentError } from '../lib/errors.ts';
 import { POOLS } from '../lib/steps/protocol.ts';
-import { serve } from './shared/serve.ts';
+import { portOf, serve } from './shared/serve.ts';
 import { openWorkspace } from './shared/workspace.ts';
 import { print, say } from './terminal/output.ts';
 
@@ -15,7 +14,8 @@ export function addDev(program: Command): void {
     .option('--reports-port <N>', "the reports' port, if it is free", '8234')
     .action(async (options: { port: string; uiPort: string; reportsPort: string }) => {
       const ports = { port: portOf('--port', options.port), uiPort: portOf('--ui-port', options.uiPort) };
-      const { settings, artifacts } = await openWorkspace();
+      const { settings, artifacts, ...workspace } = await openWorkspace();
+      const pipelines = await workspace.pipelines();
       const { configuredCluster, localCluster } = await import('../lib/client/cluster.ts');
       const configured = (await configuredCluster(settings))?.connection.address;
       if (configured)
@@ -38,12 +38,7 @@ export function addDev(program: Command): void {
         }
         print('\nReady. Ctrl-C stops it.');
       };
-      await serve({ settings, pools: POOLS, cluster: localCluster(lease.address) }, ready, lost);
+      await serve({ settings, pipelines, pools: POOLS, cluster: localCluster(lease.address) }, ready, lost);
       await lease.release();
     });
-}
-
-function portOf(flag: string, text: string): number {
-  if (/^\d{1,5}$/.test(text) && Number(text) < 65_536) return Number(text);
-  throw new InputError(`${flag} ${text}: expected a port number.`);
 }

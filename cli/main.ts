@@ -5,9 +5,11 @@ import { messageOf } from '../lib/errors.ts';
 import { addApprove } from './approve.ts';
 import { addCancel } from './cancel.ts';
 import { addDev } from './dev.ts';
+import { addDoctor } from './doctor.ts';
 import { addExport } from './export.ts';
 import { addGc } from './gc.ts';
 import { addModels } from './models.ts';
+import { addNew } from './new.ts';
 import { addPredict } from './predict.ts';
 import { addPromote } from './promote.ts';
 import { addResume } from './resume.ts';
@@ -33,16 +35,21 @@ const program = new Command('headrace')
   })
   .exitOverride();
 const commands = [addRun, addPredict, addDev, addWorker, addRuns, addShow, addResume, addCancel, addApprove];
-for (const add of [...commands, addModels, addPromote, addExport, addSchedule, addGc]) add(program);
+const all = [...commands, addModels, addPromote, addExport, addSchedule, addNew, addGc, addDoctor];
 
 // A reader that has gone, such as `head`, is no failure.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
 // A flag may be spelt with underscores too, as in --sampling_ratio.
 const args = process.argv.map((arg) => arg.replace(/^--\w[\w-]*/, (flag) => flag.replaceAll('_', '-')));
-const code = await program.parseAsync(args).then(() => 0, report);
+const code = await main().then(() => 0, report);
 await new Promise((flushed) => process.stdout.write('', flushed));
 process.exit(code);
+
+async function main(): Promise<void> {
+  for (const add of all) await add(program);
+  await program.parseAsync(args);
+}
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

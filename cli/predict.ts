@@ -1,8 +1,6 @@
 import type { Command } from 'commander';
-import { pipelines } from '../activities/pipelines.ts';
-import { addPipelineCommand } from './shared/pipeline-command.ts';
+import { addPipelineCommands } from './shared/pipelines.ts';
 
-export function addPredict(program: Command): void {
-  const predict = program.command('predict').usage('PIPELINE [options]').description('use a published model');
-  for (const pipeline of pipelines) addPipelineCommand(predict, pipeline, 'predict');
+export function addPredict(program: Command): Promise<void> {
+  return addPipelineCommands(program, 'predict', 'use a published model');
 }

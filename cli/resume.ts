@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { attend, type OutputOptions } from './shared/attend.ts';
-import { addOutputOptions } from './shared/pipeline-command.ts';
+import { addOutputOptions, attend, type OutputOptions } from './shared/attend.ts';
 import { findRun, openWorkspace } from './shared/workspace.ts';
 
 export function addResume(program: Command): void {

@@ -1,8 +1,6 @@
 import type { Command } from 'commander';
-import { pipelines } from '../activities/pipelines.ts';
-import { addPipelineCommand } from './shared/pipeline-command.ts';
+import { addPipelineCommands } from './shared/pipelines.ts';
 
-export function addRun(program: Command): void {
-  const run = program.command('run').usage('PIPELINE [options]').description('train, evaluate and publish a model');
-  for (const pipeline of pipelines) addPipelineCommand(run, pipeline, 'run');
+export function addRun(program: Command): Promise<void> {
+  return addPipelineCommands(program, 'run', 'train, evaluate and publish a model');
 }

@@ -12,6 +12,11 @@ export class InputError extends PermanentError {
   }
 }
 
+/** An artifact is missing or corrupt. Going through the run again rebuilds it, where a step made it. */
+export class LostArtifact extends PermanentError {
+  override name = 'LostArtifact';
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,25 +1,49 @@
-import { DefaultLogger, IllegalStateError, type Logger, makeTelemetryFilterString, Runtime } from '@temporalio/worker';
+import {
+  DefaultLogger,
+  IllegalStateError,
+  type LogEntry,
+  type Logger,
+  makeTelemetryFilterString,
+  Runtime,
+} from '@temporalio/worker';
 
 let installed: Logger | undefined;
 
-/** The log of Temporal's SDK and of the compute processes. It is silent unless `HEADRACE_LOG` names a level. */
-export function engineLog(): Logger {
+/** For a long-lived worker. */
+export interface Telemetry {
+  /** Where the SDK serves its Prometheus metrics, as `host:port`. */
+  metricsAddress?: string;
+}
+
+/**
+ * The log of Temporal's SDK, the steps and the compute processes. With `telemetry`, it is JSON from the level `info`
+ * on; without, it is silent. `HEADRACE_LOG` names another level. The first call decides.
+ */
+export function engineLog(telemetry?: Telemetry): Logger {
   if (installed) return installed;
   const wanted = process.env.HEADRACE_LOG?.toUpperCase();
   const level = (['DEBUG', 'INFO', 'WARN', 'ERROR'] as const).find((name) => name === wanted);
-  installed = level ? new DefaultLogger(level) : new DefaultLogger('ERROR', () => {});
-  // A program that has a Temporal worker of its own has installed the runtime already, and keeps its own log.
+  installed = telemetry
+    ? new DefaultLogger(level ?? 'INFO', writeJson)
+    : level
+      ? new DefaultLogger(level)
+      : new DefaultLogger('ERROR', () => {});
+  const logging = { filter: makeTelemetryFilterString({ core: 'WARN', other: 'ERROR' }), forward: {} };
+  const metrics = telemetry?.metricsAddress ? { prometheus: { bindAddress: telemetry.metricsAddress } } : undefined;
   try {
-    Runtime.install({
-      logger: installed,
-      telemetryOptions: {
-        logging: { filter: makeTelemetryFilterString({ core: 'WARN', other: 'ERROR' }), forward: {} },
-      },
-      // Each command decides for itself what a signal means.
-      shutdownSignals: [],
-    });
+    // Each command decides for itself what a signal means.
+    Runtime.install({ logger: installed, telemetryOptions: { logging, metrics }, shutdownSignals: [] });
   } catch (error) {
+    // A program that has a Temporal worker of its own has installed the runtime already, and keeps its own log.
     if (!(error instanceof IllegalStateError)) throw error;
   }
   return installed;
+}
+
+function writeJson({ level, message, meta, timestampNanos }: LogEntry): void {
+  const { taskToken: _, ...fields } = meta ?? {};
+  const entry = { time: new Date(Number(timestampNanos / 1_000_000n)), level: level.toLowerCase(), message, ...fields };
+  const plain = (_key: string, value: unknown): unknown =>
+    value instanceof Error ? value.message : typeof value === 'bigint' ? String(value) : value;
+  process.stderr.write(`${JSON.stringify(entry, plain)}\n`);
 }

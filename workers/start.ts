@@ -1,4 +1,3 @@
-import { fileURLToPath } from 'node:url';
 import { NativeConnection, Worker, type WorkerOptions } from '@temporalio/worker';
 import type { Cluster } from '../lib/client/cluster.ts';
 import type { Settings } from '../lib/config/schema.ts';
@@ -7,6 +6,7 @@ import { ProcessPool } from '../lib/steps/process-pool.ts';
 import { type Pool, poolQueue } from '../lib/steps/protocol.ts';
 import { sweepScratch } from '../lib/steps/scratch.ts';
 import { createPoolActivities } from './activities.ts';
+import { findBundle } from './bundle.ts';
 import { engineLog } from './logging.ts';
 
 export interface PoolOptions {
@@ -18,23 +18,23 @@ export interface PoolOptions {
   cluster: Cluster | Promise<Cluster>;
   /** How long running steps get to finish when the pools stop. Default: 0, so they are handed back at once. */
   graceSeconds?: number;
-  /** The path of the bundled workflows. Default: the built-in pipelines'. */
+  /** The path of the bundled workflows. Default: the built-in pipelines', and the project's own. */
   workflowBundle?: string;
 }
 
 export interface RunningPools {
   /** Settles when the workers have ended, and rejects if one of them crashed. */
   ended: Promise<void>;
+  /** Whether every pool is polling, and the server answers. */
+  isHealthy(): Promise<boolean>;
   stop(): Promise<void>;
 }
 
-const BUNDLE = fileURLToPath(new URL('../workflows/workflows.bundle.js', import.meta.url));
-
 /** Runs pools in this process. The `io` pool also runs the workflows. */
 export async function startPools(options: PoolOptions): Promise<RunningPools> {
-  const { settings, pools, taskQueue, graceSeconds = 0, workflowBundle = BUNDLE } = options;
+  const { settings, pools, taskQueue, graceSeconds = 0 } = options;
   const log = engineLog();
-  const print = (text: string): void => log.info(text.trimEnd());
+  const print = (text: string): void => log.info(text.trimEnd(), { source: 'compute process' });
   const processes = {
     cpu: new ProcessPool({ log: print, mostIdleBytes: 500e6 }),
     gpu: new ProcessPool({ log: print, gpus: settings.gpus, mostIdleBytes: 3e9 }),
@@ -56,7 +56,10 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
       // A cancellation reaches a step only in the answer to a heartbeat.
       maxHeartbeatThrottleInterval: 2000,
     }));
-    if (pools.includes('io')) plans.push({ ...shared, taskQueue, workflowBundle: { codePath: workflowBundle } });
+    if (pools.includes('io')) {
+      const codePath = options.workflowBundle ?? (await findBundle(options.pipelines, settings.home));
+      plans.push({ ...shared, taskQueue, workflowBundle: { codePath } });
+    }
     const workers = await Promise.all(plans.map((plan) => Worker.create(plan)));
 
     const shutDown = (): void => {
@@ -69,6 +72,14 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
     });
     return {
       ended,
+      isHealthy: async () =>
+        workers.every((worker) => worker.getState() === 'RUNNING') &&
+        connection
+          .withDeadline(Date.now() + 3000, () => connection.workflowService.getSystemInfo({}))
+          .then(
+            () => true,
+            () => false,
+          ),
       stop: () => {
         shutDown();
         return ended;

@@ -10,11 +10,10 @@ import type {
   Located,
   View,
 } from '../activities/air/types.ts';
-import { download } from '../lib/workflow/download.ts';
-import { fanOut, inGroups } from '../lib/workflow/fan-out.ts';
-import { distinct, pick } from '../lib/workflow/pick.ts';
-import { dropRows, parseDay, type RowCounts, sumRows } from '../lib/workflow/rows.ts';
-import { proxySteps } from '../lib/workflow/steps.ts';
+import { inGroups } from '../lib/workflow/fan-out.ts';
+import { download, fanOut, pick, proxySteps, type RowCounts, sumRows } from '../lib/workflow/index.ts';
+import { distinct } from '../lib/workflow/pick.ts';
+import { dropRows, parseDay } from '../lib/workflow/rows.ts';
 
 export const steps = proxySteps<AirSteps>('air', {
   locate: 'cpu',

@@ -8,7 +8,7 @@ import type {
   Trained,
   TrainInput,
 } from '../activities/air/types.ts';
-import { fanOut } from '../lib/workflow/fan-out.ts';
+import { fanOut } from '../lib/workflow/index.ts';
 import { steps } from './air-inputs.ts';
 
 type Span = [number, number];

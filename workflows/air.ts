@@ -1,9 +1,6 @@
 import type { AirModel, AirParams, AirPredictParams } from '../activities/air/types.ts';
-import { defineTracker } from '../lib/workflow/daily.ts';
-import { findModel, publish } from '../lib/workflow/models.ts';
-import { pick } from '../lib/workflow/pick.ts';
+import { defineTracker, defineWorkflow, findModel, pick, publish } from '../lib/workflow/index.ts';
 import { describeDropped, devicesOf } from '../lib/workflow/rows.ts';
-import { defineWorkflow } from '../lib/workflow/track.ts';
 import { readInputs, readReadings, steps, targetOf } from './air-inputs.ts';
 import { applyModel, compare, fit, fitsOf, forecast } from './air-models.ts';
 

@@ -1,12 +1,9 @@
 import { executeChild, workflowInfo } from '@temporalio/workflow';
 import type { BackfillParams, DailyParams, DailySteps, Intake, StoredResult } from '../activities/daily/types.ts';
 import { causeOf, trackForecasts } from '../lib/workflow/daily.ts';
-import { refuse } from '../lib/workflow/errors.ts';
-import { pick } from '../lib/workflow/pick.ts';
+import { defineWorkflow, type Outcome, pick, proxySteps, refuse } from '../lib/workflow/index.ts';
 import { formatDay, parseDay } from '../lib/workflow/rows.ts';
 import { advance } from '../lib/workflow/state.ts';
-import { proxySteps } from '../lib/workflow/steps.ts';
-import { defineWorkflow, type Outcome } from '../lib/workflow/track.ts';
 
 const steps = proxySteps<DailySteps>('dailyForecast', { intake: 'io', review: 'io', issue: 'io', notify: 'io' });
 
@@ -64,6 +61,8 @@ async function forecastDay(day: Intake, warnings: string[]): Promise<Outcome> {
     throw failure ? refuse(`${causeOf(error)}\nTraining had failed: ${failure}`) : error;
   });
 
+  if (trained?.published && trained.published.version !== predicted.model?.version)
+    warnings.push(`The retrained model is not used: ${trained.published.reason}.`);
   warnings.push(...predicted.warnings);
   const [{ runId, rows, model, preview }, { predictions }] = [predicted, predicted.files];
   const { report, location } = await steps.issue({

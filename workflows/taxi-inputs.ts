@@ -7,11 +7,8 @@ import type {
   TaxiPredictParams,
   TaxiSteps,
 } from '../activities/taxi/types.ts';
-import { download } from '../lib/workflow/download.ts';
-import { fanOut } from '../lib/workflow/fan-out.ts';
-import { pick } from '../lib/workflow/pick.ts';
+import { download, fanOut, pick, proxySteps } from '../lib/workflow/index.ts';
 import { AFTER_CUTOFF, dropRows, parseDay } from '../lib/workflow/rows.ts';
-import { proxySteps } from '../lib/workflow/steps.ts';
 
 export const steps = proxySteps<TaxiSteps>('taxi', {
   locate: 'cpu',

@@ -1,9 +1,5 @@
 import type { Task, TaxiModel, TaxiParams, TaxiPredictParams } from '../activities/taxi/types.ts';
-import { defineTracker } from '../lib/workflow/daily.ts';
-import { fanOut } from '../lib/workflow/fan-out.ts';
-import { findModel, publish } from '../lib/workflow/models.ts';
-import { pick } from '../lib/workflow/pick.ts';
-import { defineWorkflow } from '../lib/workflow/track.ts';
+import { defineTracker, defineWorkflow, fanOut, findModel, pick, publish } from '../lib/workflow/index.ts';
 import { readInputs, steps } from './taxi-inputs.ts';
 
 const label = ({ learner, districts: [from, to] }: Task): string => `${learner.model}, districts ${from + 1}–${to}`;

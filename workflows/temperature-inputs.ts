@@ -5,11 +5,9 @@ import type {
   TemperaturePredictParams,
   TemperatureSteps,
 } from '../activities/temperature/types.ts';
-import { download } from '../lib/workflow/download.ts';
-import { fanOut } from '../lib/workflow/fan-out.ts';
-import { distinct, pick } from '../lib/workflow/pick.ts';
-import { parseDay, type RowCounts, sumRows } from '../lib/workflow/rows.ts';
-import { proxySteps } from '../lib/workflow/steps.ts';
+import { download, fanOut, pick, proxySteps, type RowCounts, sumRows } from '../lib/workflow/index.ts';
+import { distinct } from '../lib/workflow/pick.ts';
+import { parseDay } from '../lib/workflow/rows.ts';
 
 export const steps = proxySteps<TemperatureSteps>('temperature', {
   locate: 'cpu',

@@ -1,9 +1,5 @@
 import type { TemperatureModel, TemperatureParams, TemperaturePredictParams } from '../activities/temperature/types.ts';
-import { defineTracker } from '../lib/workflow/daily.ts';
-import { fanOut } from '../lib/workflow/fan-out.ts';
-import { findModel, publish } from '../lib/workflow/models.ts';
-import { pick } from '../lib/workflow/pick.ts';
-import { defineWorkflow } from '../lib/workflow/track.ts';
+import { defineTracker, defineWorkflow, fanOut, findModel, pick, publish } from '../lib/workflow/index.ts';
 import { readInputs, steps } from './temperature-inputs.ts';
 
 export const temperature = defineWorkflow('temperature', 'run', async (params: TemperatureParams) => {

@@ -1,9 +1,6 @@
 import type { Cleaned, Fields, TracesParams, TracesSteps } from '../activities/traces/types.ts';
-import { download } from '../lib/workflow/download.ts';
-import { fanOut } from '../lib/workflow/fan-out.ts';
-import { pick } from '../lib/workflow/pick.ts';
-import { describeDropped, sumRows } from '../lib/workflow/rows.ts';
-import { proxySteps } from '../lib/workflow/steps.ts';
+import { download, fanOut, pick, proxySteps, sumRows } from '../lib/workflow/index.ts';
+import { describeDropped } from '../lib/workflow/rows.ts';
 
 export const steps = proxySteps<TracesSteps>('traces', {
   simulate: 'cpu',

@@ -8,10 +8,8 @@ import type {
   TracesParams,
   TrainedFold,
 } from '../activities/traces/types.ts';
-import { download } from '../lib/workflow/download.ts';
-import { fanOut } from '../lib/workflow/fan-out.ts';
 import { fingerprintFunctions } from '../lib/workflow/functions.ts';
-import { pick } from '../lib/workflow/pick.ts';
+import { download, fanOut, pick } from '../lib/workflow/index.ts';
 import { partitionsOf, readTraces, steps } from './traces-inputs.ts';
 
 interface Fitted {

@@ -1,9 +1,7 @@
 import type { TracesModel, TracesParams, TracesPredictParams } from '../activities/traces/types.ts';
-import { download } from '../lib/workflow/download.ts';
-import { findModel, hasModel, publish } from '../lib/workflow/models.ts';
-import { pick } from '../lib/workflow/pick.ts';
+import { defineWorkflow, download, findModel, pick, publish } from '../lib/workflow/index.ts';
+import { hasModel } from '../lib/workflow/models.ts';
 import { devicesOf, dropRows } from '../lib/workflow/rows.ts';
-import { defineWorkflow } from '../lib/workflow/track.ts';
 import { account, partitionsOf, readTraces, steps } from './traces-inputs.ts';
 import { classify, fit } from './traces-models.ts';
 

@@ -7,12 +7,9 @@ import type {
   VectorsPredictParams,
   VectorsSteps,
 } from '../activities/vectors/types.ts';
-import { download } from '../lib/workflow/download.ts';
-import { refuse } from '../lib/workflow/errors.ts';
-import { fanOut } from '../lib/workflow/fan-out.ts';
 import { fingerprintFunctions } from '../lib/workflow/functions.ts';
-import { pick } from '../lib/workflow/pick.ts';
-import { type Handles, proxySteps } from '../lib/workflow/steps.ts';
+import { download, fanOut, pick, proxySteps, refuse } from '../lib/workflow/index.ts';
+import type { Handles } from '../lib/workflow/steps.ts';
 
 type Params = VectorsParams | VectorsPredictParams;
 type Sources = VectorsParams['data'];

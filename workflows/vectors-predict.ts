@@ -1,9 +1,6 @@
 import type { VectorsModel, VectorsPredictParams } from '../activities/vectors/types.ts';
-import { refuse } from '../lib/workflow/errors.ts';
-import { findModel, publish } from '../lib/workflow/models.ts';
-import { pick } from '../lib/workflow/pick.ts';
+import { defineWorkflow, findModel, pick, publish, refuse } from '../lib/workflow/index.ts';
 import { devicesOf } from '../lib/workflow/rows.ts';
-import { defineWorkflow } from '../lib/workflow/track.ts';
 import { checkDimension, engineFor, partitionsOf, readExisting, readVectors, rowsOf, steps } from './vectors-inputs.ts';
 import { encode, resultsOf, search, usualQuota } from './vectors-search.ts';
 

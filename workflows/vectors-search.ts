@@ -8,7 +8,7 @@ import type {
   Shard,
   VectorsModel,
 } from '../activities/vectors/types.ts';
-import { fanOut } from '../lib/workflow/fan-out.ts';
+import { fanOut } from '../lib/workflow/index.ts';
 import { heavy, partitionsOf, placed, rowsOf, steps } from './vectors-inputs.ts';
 
 const QUERIES_A_STEP = 1000;

@@ -1,10 +1,6 @@
 import type { VectorsModel, VectorsParams } from '../activities/vectors/types.ts';
-import { refuse } from '../lib/workflow/errors.ts';
-import { fanOut } from '../lib/workflow/fan-out.ts';
-import { publish } from '../lib/workflow/models.ts';
-import { pick } from '../lib/workflow/pick.ts';
+import { defineWorkflow, fanOut, pick, publish, refuse } from '../lib/workflow/index.ts';
 import { devicesOf } from '../lib/workflow/rows.ts';
-import { defineWorkflow } from '../lib/workflow/track.ts';
 import {
   checkDimension,
   engineFor,

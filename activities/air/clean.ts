@@ -20,7 +20,7 @@ export interface Cleaned {
 
 /** Reads one of the user's files, or some days of the archive's, where a day may well lack PM2.5. */
 export const clean = step(
-  import.meta,
+  import.meta.url,
   async ({ files, flags }: { files: FileRef[]; flags: Reading }, context): Promise<Cleaned> => {
     const expect = [...VALUE_NAMES, ...TIME_NAMES, flags.valueColumn ?? 'year', flags.timeColumn ?? 'hour'];
     const tables = [];

@@ -11,7 +11,7 @@ type Contender = { best: ModelName; forecasts: Forecasts[] };
 
 /** Both versions as they would be used, falling back to `tabular`, on the days that both have forecast. */
 export const compare = step(
-  import.meta,
+  import.meta.url,
   async (input: { days: Ref<Day[]>; candidate: Contender; current: Contender }, { artifacts }): Promise<Comparison> => {
     const [own, other] = await Promise.all(
       [input.candidate, input.current].map(async ({ best, forecasts }) => {

@@ -20,7 +20,7 @@ export interface Cropped {
 
 /** Crops and resizes some of the user's images. One that cannot be read is counted, and fails nothing. */
 export const crop = step(
-  import.meta,
+  import.meta.url,
   async ({ files, view }: { files: FileRef[]; view: View }, context): Promise<Cropped> => {
     const [pictures, undated]: [Picture[], string[]] = [[], []];
     const add = async (name: string, path?: string): Promise<void> => {

@@ -24,7 +24,7 @@ export interface Evaluation {
   details: { testDays: number; testFrom: string; intervalCoverage: number; simulated: boolean };
 }
 
-export const evaluate = step(import.meta, async (input: EvaluateInput, context): Promise<Evaluation> => {
+export const evaluate = step(import.meta.url, async (input: EvaluateInput, context): Promise<Evaluation> => {
   const { model, simulated } = input;
   const { days, models } = await loadScored(input.days, input.forecasts, context.artifacts);
   const columns = [...models.values()];

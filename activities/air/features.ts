@@ -40,7 +40,7 @@ export interface Features {
 }
 
 /** Joins readings, weather and images into a row for every day that is whole at its cutoff. */
-export const features = step(import.meta, async (input: FeaturesInput, { artifacts }): Promise<Features> => {
+export const features = step(import.meta.url, async (input: FeaturesInput, { artifacts }): Promise<Features> => {
   const { cutoffHour } = input;
   const { first, pm25 } = await artifacts.load(HOURLY, input.hourly);
   const weather = alignWeather(

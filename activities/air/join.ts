@@ -20,7 +20,7 @@ export interface Joined {
 
 /** Merges all files into one value an hour: the mean of the sites. Of two readings at one site and time, the first stays. */
 export const join = step(
-  import.meta,
+  import.meta.url,
   async (
     { files, cutoffHour, until }: { files: Ref<Readings[]>[]; cutoffHour: number; until?: string },
     { artifacts },

@@ -34,7 +34,7 @@ export interface Located {
 }
 
 /** Names the readings and images of a run: the user's own, OpenAQ's, or the simulated city's. */
-export const locate = step(import.meta, async (input: LocateInput, { artifacts }): Promise<Located> => {
+export const locate = step(import.meta.url, async (input: LocateInput, { artifacts }): Promise<Located> => {
   const { pm25, images, locationIds, from, until, to = until && formatDay(parseDay(until) - 1) } = input;
   const view = 'known' in input.view ? input.view.known : viewOf(input.view.flags, images.length > 0);
   if (locationIds.length > 0 && !(from && to)) throw new InputError('--location-ids needs --from and --to.');
@@ -71,7 +71,7 @@ export interface ScheduleInput extends Range, Pick<AirParams, 'weather' | 'timeZ
 
 /** Names the weather files, and cuts the days whose images are to be downloaded into parts that stay the same as more come. */
 export const schedule = step(
-  import.meta,
+  import.meta.url,
   async ({
     days,
     from,

@@ -26,7 +26,7 @@ export interface Prediction {
   details: Record<string, string | number>;
 }
 
-export const predict = step(import.meta, async (input: PredictInput, context): Promise<Prediction> => {
+export const predict = step(import.meta.url, async (input: PredictInput, context): Promise<Prediction> => {
   const { model, target } = input;
   const [date, before] = [formatDay(target), formatDay(target - 1)];
   const all = await context.artifacts.load(DAYS, input.days);

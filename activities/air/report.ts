@@ -22,7 +22,7 @@ export interface ReportInput {
   images: Pick<Cropped, 'pictures'>[];
 }
 
-export const report = step(import.meta, async ({ selected, details, ...input }: ReportInput, { artifacts }) => {
+export const report = step(import.meta.url, async ({ selected, details, ...input }: ReportInput, { artifacts }) => {
   const scored = await loadScored(input.days, input.forecasts, artifacts);
   const { days, models } = scored;
   const { best, errors } = selected;

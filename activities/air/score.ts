@@ -49,7 +49,7 @@ async function forecast(
   return { model, changes: await artifacts.save(CHANGES, changes) };
 }
 
-export const score = step(import.meta, forecast);
+export const score = step(import.meta.url, forecast);
 
 /** The same, under a name of its own for the gpu pool. */
-export const scoreNetwork = step(import.meta, forecast);
+export const scoreNetwork = step(import.meta.url, forecast);

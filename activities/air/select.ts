@@ -16,7 +16,7 @@ export interface Selected extends Pick<AirModel, 'best' | 'errors'> {
 
 /** Chooses the best model on the validation folds, and takes each one's interval from its errors there. */
 export const select = step(
-  import.meta,
+  import.meta.url,
   async (input: { days: Ref<Day[]>; forecasts: Forecasts[] }, { artifacts }): Promise<Selected> => {
     const { days, models } = await loadScored(input.days, input.forecasts, artifacts);
     const selected: Selected = { best: 'baseline', errors: {}, validation: {} };

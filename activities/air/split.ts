@@ -21,7 +21,7 @@ export interface Split {
 }
 
 export const split = step(
-  import.meta,
+  import.meta.url,
   async (
     input: { days: Ref<Day[]>; hasImages: boolean } & Pick<AirParams, 'testFrom' | 'testTo' | 'folds'>,
     { artifacts },

@@ -22,7 +22,7 @@ type Piece = { file?: Ref; bounds: Box };
  * make a usable image is not asked for again. With `optional`, it may fail to reach the service at all.
  */
 export const tiles = step(
-  import.meta,
+  import.meta.url,
   async (
     { view, days: [from, to], optional }: { view: View; days: Span; optional: boolean },
     context,

@@ -41,7 +41,7 @@ async function trainingDays(
 }
 
 /** Fits `tabular` or `forest`. */
-export const train = step(import.meta, async (input: TrainInput, { artifacts }): Promise<Trained> => {
+export const train = step(import.meta.url, async (input: TrainInput, { artifacts }): Promise<Trained> => {
   const [days, random] = [await trainingDays(input, artifacts), createRandom(input.seed)];
   const pictured = days.filter(({ pixels }) => pixels);
   const fit =
@@ -53,7 +53,7 @@ export const train = step(import.meta, async (input: TrainInput, { artifacts }):
 
 /** Fits `cnn`, or `combined`, whose network learns what the tabular model leaves. */
 export const trainNetwork = step(
-  import.meta,
+  import.meta.url,
   async (input: TrainInput & { epochs: number; requireGpu: boolean }, context): Promise<Trained> => {
     const { seed, epochs } = input;
     const { tf, device } = await loadTensorFlow(context, input.requireGpu);

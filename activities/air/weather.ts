@@ -15,7 +15,7 @@ import { readWeatherTable, weatherRows } from './sources/weather.ts';
 
 /** Reads a table of weather, or an answer from Open-Meteo. */
 export const weather = step(
-  import.meta,
+  import.meta.url,
   async (
     { file, ...flags }: { file: FileRef } & Pick<Reading, 'dateOrder' | 'timeZone'>,
     context,

@@ -29,7 +29,7 @@ export interface Intake extends Pick<ForecastEntry, 'name' | 'pipeline' | 'retra
  * so it cannot choose what is read. `at` is the schedule's nominal time, or else when the run started.
  */
 export const intake = step(
-  import.meta,
+  import.meta.url,
   async (input: { forecast?: string; date?: string; at: number }, { artifacts, settings }): Promise<Intake> => {
     const entry = findEntry((await loadConfig(settings.folder)).forecasts, input.forecast);
     const { name, pipeline: pipelineName, retrainAfterDays, maxDataAgeDays } = entry;
@@ -53,7 +53,7 @@ export const intake = step(
     );
     return {
       ...{ name, pipeline: pipelineName, retrainAfterDays, maxDataAgeDays, date },
-      run: { ...run, name, until: date, refit: true },
+      run: { ...run, name, until: date, ...('refit' in run && { refit: true }) },
       predict: { ...predict, name, until: date },
       missed: Array.from({ length: gap }, (_, at) => formatDay(parseDay(date) - gap + at)),
       unscored: earlier

@@ -11,7 +11,7 @@ export interface Failure {
 
 /** Posts a failure to the config's webhook, if it has one. Its address is a secret, so no message names it. */
 export const notify = step(
-  import.meta,
+  import.meta.url,
   async (failure: Failure, { settings }): Promise<null> => {
     const { webhook } = await loadConfig(settings.folder);
     if (!webhook) return null;

@@ -17,7 +17,7 @@ export interface ReviewInput extends Asked, Pick<Tracked, 'scores'> {
 
 /** Records the scores that have come in, and says why the model should be trained again, if it should. */
 export const review = step(
-  import.meta,
+  import.meta.url,
   async ({ name, date, scores, ...input }: ReviewInput, { artifacts: { store } }): Promise<{ retrain?: string }> => {
     const forecasts = new Forecasts(store);
     for (const [at, own] of input.forecasts.entries())

@@ -15,7 +15,7 @@ export interface FoldScores {
 }
 
 /** One fold of the rolling backtest: retrains every model on all before it, and scores it. */
-export const backtest = step(import.meta, async (fold: Fold, { artifacts }): Promise<FoldScores> => {
+export const backtest = step(import.meta.url, async (fold: Fold, { artifacts }): Promise<FoldScores> => {
   const { window, seed } = fold;
   const table = await artifacts.load(TABLE, fold.table);
   const frame = new Frame(table);

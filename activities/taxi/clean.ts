@@ -46,7 +46,7 @@ const NEW_YORK = { area: [-80, 40, -70, 50] as Box, timeZone: 'America/New_York'
 const REACH = 3;
 
 /** Counts one file's pickups and dropoffs by hour and district. A zip file may hold several tables. */
-export const clean = step(import.meta, async (input: CleanInput, context): Promise<Cleaned[]> => {
+export const clean = step(import.meta.url, async (input: CleanInput, context): Promise<Cleaned[]> => {
   const { artifacts } = context;
   const expect = expectedColumns(input.columns);
   return readTables(await localFile(input.file, context), context, { expect }, async (table) => {

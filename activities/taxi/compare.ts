@@ -15,7 +15,7 @@ export interface CompareInput extends Inputs {
 const LEAST_SHARED = 0.9;
 
 /** Scores the candidate and the current model on the same districts, in hours that neither was trained on. */
-export const compare = step(import.meta, async (input: CompareInput, { artifacts }): Promise<Comparison> => {
+export const compare = step(import.meta.url, async (input: CompareInput, { artifacts }): Promise<Comparison> => {
   const { candidate, current } = input;
   const [own, history] = [await artifacts.load(TABLE, candidate.table), await artifacts.load(TABLE, current.table)];
   const idsOf = (table: Table): string[] => table.layout.districts.map(({ id }) => id);

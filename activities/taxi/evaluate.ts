@@ -43,7 +43,7 @@ export interface Evaluation {
 }
 
 /** Scores every model on the test rows, beside the baseline, and puts the version together. */
-export const evaluate = step(import.meta, async (input: EvaluateInput, context): Promise<Evaluation> => {
+export const evaluate = step(import.meta.url, async (input: EvaluateInput, context): Promise<Evaluation> => {
   const { artifacts } = context;
   const { best, region, intervals, simulated } = input;
   const table = await artifacts.load(TABLE, input.table);

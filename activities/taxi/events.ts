@@ -26,7 +26,7 @@ const LONGEST_EVENT_HOURS = 31 * 24;
 
 /** Reads events into the hours in which each venue has one. An event with no end lasts for the hour that it starts in. */
 export const events = step(
-  import.meta,
+  import.meta.url,
   async (
     { files, ...time }: { files: FileRef[] } & TimeOptions,
     context,

@@ -32,7 +32,7 @@ export interface Features {
 }
 
 /** Joins counts, holidays, weather and events into one table, and splits it by time. */
-export const features = step(import.meta, async (input: FeaturesInput, { artifacts }): Promise<Features> => {
+export const features = step(import.meta.url, async (input: FeaturesInput, { artifacts }): Promise<Features> => {
   const { horizon, country, minPickups } = input;
   const survey = await surveyFiles(input.cleaned, artifacts);
   const { placing, hasDropoffs, rows, warnings } = survey;

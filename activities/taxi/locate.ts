@@ -19,7 +19,7 @@ export interface Located extends Record<Kind, (FileRef | Downloadable)[]> {
 }
 
 /** Names every file of a run: the user's own, those that public services hold, or the simulated city's. */
-export const locate = step(import.meta, async (input: LocateInput, { artifacts }): Promise<Located> => {
+export const locate = step(import.meta.url, async (input: LocateInput, { artifacts }): Promise<Located> => {
   const { service, months, otherwise, until, ...given } = input;
   const trips = [...given.trips, ...service.flatMap((name) => tlcMonths(name, months))];
   const weather = given.weather.map((s) => (typeof s === 'string' && NOAA_STATION_ID.test(s) ? noaaStation(s) : s));

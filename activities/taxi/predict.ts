@@ -23,7 +23,7 @@ export interface Prediction {
 
 /** Predicts the day after the last known hour: with the best model up to its horizon, and the outlook beyond. */
 export const predict = step(
-  import.meta,
+  import.meta.url,
   async (input: Inputs & { model: TaxiModel; until?: string }, context): Promise<Prediction> => {
     const { model } = input;
     const { artifacts } = context;

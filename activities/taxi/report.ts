@@ -24,7 +24,7 @@ export interface ReportInput {
 }
 
 export const report = step(
-  import.meta,
+  import.meta.url,
   async ({ candidate, experiments, folds, ...input }: ReportInput, { artifacts }) => {
     const { model, best, simulated } = candidate;
     const table = await artifacts.load(TABLE, model.table);

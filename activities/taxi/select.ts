@@ -45,7 +45,7 @@ export interface Selection {
 const INTERVAL_SHARE = 0.8;
 
 /** Chooses each model's settings, the best model and the intervals, all on the validation hours. */
-export const select = step(import.meta, async (input: SelectInput, { artifacts }): Promise<Selection> => {
+export const select = step(import.meta.url, async (input: SelectInput, { artifacts }): Promise<Selection> => {
   const { split, seed } = input;
   const table = await artifacts.load(TABLE, input.table);
   const hours = knownHours(table, split.validation.scored);

@@ -10,7 +10,7 @@ const WHOLE_DAY = 22 / 24;
 
 /** Scores forecasts against the counts, beside the same hour last week. */
 export const track = step(
-  import.meta,
+  import.meta.url,
   async (input: Asked & { cleaned: Cleaned[] }, { artifacts }): Promise<Tracked> => {
     const { spans, parts } = await surveyFiles(input.cleaned, artifacts);
     const wanted = new Set(input.forecasts.flatMap(({ date }) => [parseDay(date), parseDay(date) - 7]));

@@ -21,7 +21,7 @@ const [EARLIEST_DAY, LATEST_DAY] = [-76_700, 47_500];
 
 /** Reads every station's daily weather into one series for the city. */
 export const weather = step(
-  import.meta,
+  import.meta.url,
   async (input: WeatherInput, context): Promise<{ ref: Ref<Weather>; warnings: string[] }> => {
     const files: NoaaFile[] = [];
     for (const file of input.files)

@@ -49,7 +49,7 @@ const [FIRST_YEAR, LAST_YEAR] = [1700, 2100];
 
 /** Reads one file of readings into chunks of whole years. A zip file may hold several tables. */
 export const clean = step(
-  import.meta,
+  import.meta.url,
   async (input: CleanInput, context): Promise<Cleaned[]> =>
     readTables(await localFile(input.file, context), context, readingOptions(input.columns), async (table) => {
       const { artifacts } = context;

@@ -16,7 +16,7 @@ export interface CompareInput {
 
 /** Scores both versions' fitted settings on the candidate's readings, in days that neither was fitted on. */
 export const compare = step(
-  import.meta,
+  import.meta.url,
   async ({ archive, candidate, current, end }: CompareInput, { artifacts }): Promise<Comparison> => {
     const idsOf = async ({ sites }: TemperatureModel): Promise<Set<string>> =>
       new Set((await artifacts.load(SITES, sites)).map(({ id }) => id));

@@ -49,7 +49,7 @@ export interface EvaluateInput {
 
 /** Adds up the test parts' errors, one part in memory at a time, while it writes them out. */
 export const evaluate = step(
-  import.meta,
+  import.meta.url,
   async ({ model, split, scored, simulated }: EvaluateInput, context): Promise<Evaluation> => {
     const { artifacts } = context;
     const sites = await artifacts.load(SITES, model.sites);

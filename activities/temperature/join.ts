@@ -15,7 +15,7 @@ export interface Inputs {
 
 /** Puts the stations of all files into one network, and plans the partitions, which are spans of years. */
 export const join = step(
-  import.meta,
+  import.meta.url,
   async (
     { cleaned, stations, wanted }: Inputs & { wanted: number[] },
     { artifacts },

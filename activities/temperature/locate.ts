@@ -23,7 +23,7 @@ export interface Located {
 }
 
 /** Names every file of a run: the user's own, SMHI's, or the simulated network's. */
-export const locate = step(import.meta, async (input: LocateInput, { artifacts }): Promise<Located> => {
+export const locate = step(import.meta.url, async (input: LocateInput, { artifacts }): Promise<Located> => {
   const { stations, near, otherwise } = input;
   const readings = [...input.readings, ...input.stationIds.flatMap(stationFiles)];
   if (readings.length > 0 || near || otherwise === 'nothing')
@@ -40,7 +40,7 @@ export const locate = step(import.meta, async (input: LocateInput, { artifacts }
 
 /** The files of SMHI's stations around a point. */
 export const nearby = step(
-  import.meta,
+  import.meta.url,
   async (
     { list, near = [], radius }: { list: FileRef } & Pick<TemperatureParams, 'near' | 'radius'>,
     { artifacts },

@@ -22,7 +22,7 @@ export interface Partition {
 
 /** Merges one partition of all files' readings in order of time. Of two at one station and time, the first file's stays. */
 export const merge = step(
-  import.meta,
+  import.meta.url,
   async (
     { sites, years, chunks, cutoff = Number.POSITIVE_INFINITY }: MergeInput,
     { artifacts },

@@ -33,7 +33,7 @@ const FAR_KM = 100;
 const STALE_DAYS = 7;
 
 /** Forecasts one place's day, from the readings before that day began. */
-export const predict = step(import.meta, async (input: PredictInput, context): Promise<Prediction> => {
+export const predict = step(import.meta.url, async (input: PredictInput, context): Promise<Prediction> => {
   const { archive, model, hours, timeZone = 'UTC', lat, lon, elevation } = input;
   const { artifacts } = context;
   const day = input.date

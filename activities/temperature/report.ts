@@ -7,7 +7,7 @@ import type { Archive } from './kernels/walk.ts';
 import { saveDayReport } from './report/day.ts';
 
 export const report = step(
-  import.meta,
+  import.meta.url,
   async (
     { archive, candidate, errors, example, details }: Omit<Evaluation, 'predictions'> & { archive: Archive },
     { artifacts },

@@ -15,7 +15,7 @@ export const SCORED = defineFormat<Scored>('temperature-scored', 1);
 
 /** Forecasts every reading of some test days, each from the days before its own. */
 export const score = step(
-  import.meta,
+  import.meta.url,
   async (
     { archive, fitted, days }: { archive: Archive; fitted: Fitted; days: Span },
     { artifacts },

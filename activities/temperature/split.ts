@@ -18,7 +18,7 @@ const VALIDATION = { share: 0.25, mostRows: 300_000, leastDays: 365 };
 const ROWS_PER_TEST_PART = 500_000;
 
 export const split = step(
-  import.meta,
+  import.meta.url,
   async (
     { archive, testFrom, folds }: { archive: Archive; testFrom?: string; folds: number },
     { artifacts },

@@ -9,7 +9,7 @@ import { COURSE_STATION_COLUMNS, readSites, stationSpecs } from './sources/stati
 
 /** Reads one file of stations. */
 export const stations = step(
-  import.meta,
+  import.meta.url,
   async (
     { file, columns }: { file: FileRef; columns: ColumnFlags },
     context,

@@ -22,7 +22,7 @@ const [MOST_DAYS, MOST_A_DAY] = [400, 12];
 
 /** Scores each candidate's seasonal kernel on one validation fold. Answers with the sums of squared errors. */
 export const tune = step(
-  import.meta,
+  import.meta.url,
   async ({ archive, days: [from, to] }: { archive: Archive; days: Span }, { artifacts }): Promise<number[]> => {
     const places = new Places(await artifacts.load(SITES, archive.sites));
     const { elevations } = places;
@@ -58,7 +58,7 @@ export const tune = step(
 );
 
 /** The widths with the least error over all folds. */
-export const choose = step(import.meta, async (folds: number[][]): Promise<Widths> => {
+export const choose = step(import.meta.url, async (folds: number[][]): Promise<Widths> => {
   const totals = CANDIDATES.map((_, index) => folds.reduce((sum, squares) => sum + squares[index], 0));
   return CANDIDATES[totals.indexOf(Math.min(...totals))];
 });

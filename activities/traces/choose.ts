@@ -26,7 +26,7 @@ export interface Chosen {
 }
 
 /** Keeps the best fold, or the mean of all where that has a lower log loss on the traces that no fold has seen. */
-export const choose = step(import.meta, async (input: ChooseInput, { artifacts }): Promise<Chosen> => {
+export const choose = step(import.meta.url, async (input: ChooseInput, { artifacts }): Promise<Chosen> => {
   const { folds, classes, trainedOn, folders } = input;
   const results = await Promise.all(folds.map(({ progress }) => artifacts.load(PROGRESS, progress)));
   const { labels } = results[0].heldOut;

@@ -20,7 +20,7 @@ export interface Classified {
 }
 
 /** From a partition's points to its probabilities, in evaluation and in prediction alike. */
-export const classify = step(import.meta, async (input: ClassifyInput, context): Promise<Classified> => {
+export const classify = step(import.meta.url, async (input: ClassifyInput, context): Promise<Classified> => {
   const { artifacts } = context;
   const { tf, device } = await loadTensorFlow(context, input.requireGpu);
   const members = await Promise.all(input.members.map((ref) => artifacts.load(MEMBER, ref)));

@@ -21,36 +21,39 @@ export interface Cleaned {
 }
 
 /** Reads one file of traces, of any format, into partitions. A zip file may hold several. */
-export const clean = step(import.meta, async (input: CollectOptions & { file: FileRef }, context): Promise<Cleaned> => {
-  const collector = new Collector(input, context.artifacts);
-  let user: GeoLifeUser | undefined;
-  for await (const member of unpack(await localFile(input.file, context), context)) {
-    const folder = GeoLifeUser.folderOf(member.name);
-    if (folder === undefined) {
-      await readOther(member, context, collector);
-      continue;
+export const clean = step(
+  import.meta.url,
+  async (input: CollectOptions & { file: FileRef }, context): Promise<Cleaned> => {
+    const collector = new Collector(input, context.artifacts);
+    let user: GeoLifeUser | undefined;
+    for await (const member of unpack(await localFile(input.file, context), context)) {
+      const folder = GeoLifeUser.folderOf(member.name);
+      if (folder === undefined) {
+        await readOther(member, context, collector);
+        continue;
+      }
+      if (user?.folder !== folder) {
+        await user?.finish(collector);
+        user = new GeoLifeUser(folder);
+      }
+      await user.read(member, context, collector);
     }
-    if (user?.folder !== folder) {
-      await user?.finish(collector);
-      user = new GeoLifeUser(folder);
-    }
-    await user.read(member, context, collector);
-  }
-  await user?.finish(collector);
-  await collector.flush();
+    await user?.finish(collector);
+    await collector.flush();
 
-  const { partitions, rows, points, notes } = collector;
-  const where = { file: input.file.name };
-  if (rows.read === 0) throw new InputError('the file holds no trace.', where);
-  const [impossible = 0, untimed = 0] = [points.dropped['impossible coordinates'], points.dropped['no time']];
-  if (impossible > points.read / 2 && impossible > 10) {
-    throw new InputError('most points are not on the globe. A point is longitude, then latitude, in degrees.', where);
-  }
-  if (untimed > 0 && points.kept === 0 && input.labelled) {
-    throw new InputError('no point has a readable time. A point is [longitude, latitude, altitude, time].', where);
-  }
-  return { partitions, rows, points, notes };
-});
+    const { partitions, rows, points, notes } = collector;
+    const where = { file: input.file.name };
+    if (rows.read === 0) throw new InputError('the file holds no trace.', where);
+    const [impossible = 0, untimed = 0] = [points.dropped['impossible coordinates'], points.dropped['no time']];
+    if (impossible > points.read / 2 && impossible > 10) {
+      throw new InputError('most points are not on the globe. A point is longitude, then latitude, in degrees.', where);
+    }
+    if (untimed > 0 && points.kept === 0 && input.labelled) {
+      throw new InputError('no point has a readable time. A point is [longitude, latitude, altitude, time].', where);
+    }
+    return { partitions, rows, points, notes };
+  },
+);
 
 async function readOther(file: UnpackedFile, context: StepContext, sink: Sink): Promise<void> {
   const start = file.format === 'text' ? await firstLine(file) : '';

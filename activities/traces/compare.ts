@@ -10,7 +10,7 @@ type Contender = { model: TracesModel; classified: Classified[] };
 
 /** Both versions' accuracy on the test traces that neither was trained on. */
 export const compare = step(
-  import.meta,
+  import.meta.url,
   async (
     input: { tests: Split['tests']; candidate: Contender; current: Contender },
     { artifacts },

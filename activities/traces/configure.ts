@@ -24,7 +24,7 @@ export interface Configured {
 }
 
 /** Joins the config file, or the defaults, with the flags, which take precedence. */
-export const configure = step(import.meta, async (input: ConfigureInput, context): Promise<Configured> => {
+export const configure = step(import.meta.url, async (input: ConfigureInput, context): Promise<Configured> => {
   const [file, second] = input.config;
   if (second) throw new InputError('--config takes one file.');
   const { value: config, unused } = file

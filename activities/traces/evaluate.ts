@@ -16,7 +16,7 @@ export interface EvaluateInput extends Pick<Chosen, 'model' | 'best'>, Pick<Spli
 }
 
 export const evaluate = step(
-  import.meta,
+  import.meta.url,
   async (input: EvaluateInput, context): Promise<{ candidate: Candidate<TracesModel>; predictions: FileRef }> => {
     const { model, best, commonest, simulated } = input;
     const rows = await loadTestRows(input.tests, input.classified, context.artifacts);

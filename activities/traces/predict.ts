@@ -25,7 +25,7 @@ interface Row {
 
 /** Writes the classified partitions as one file, with a row for every trace. */
 export const predict = step(
-  import.meta,
+  import.meta.url,
   async (input: PredictInput, context): Promise<{ predictions: FileRef; preview: TextTable; warnings: string[] }> => {
     const { classes, outputs, format } = input;
     const tally = new Map([...classes, 'NA'].map((name) => [name, 0]));

@@ -16,7 +16,7 @@ export interface Words {
 export const WORDS = defineFormat<Words>('traces-words', 1);
 
 export const preprocess = step(
-  import.meta,
+  import.meta.url,
   async ({ partition, wording }: { partition: Partition; wording: Wording }, { artifacts }): Promise<Ref<Words>> => {
     const [index, points] = [
       await artifacts.load(INDEX, partition.index),

@@ -17,7 +17,7 @@ export interface ReportInput extends Pick<Split, 'tests' | 'classes'> {
   simulated: boolean;
 }
 
-export const report = step(import.meta, async (input: ReportInput, { artifacts }) => {
+export const report = step(import.meta.url, async (input: ReportInput, { artifacts }) => {
   const { tests, classes, kept } = input;
   const rows = await loadTestRows(tests, input.classified, artifacts);
   const folds = await Promise.all(input.folds.map(({ progress }) => artifacts.load(PROGRESS, progress)));

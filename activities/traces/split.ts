@@ -50,7 +50,7 @@ export interface Split {
 }
 
 /** Gives every trace its class and its role. No group is in two roles. */
-export const split = step(import.meta, async (input: SplitInput, { artifacts }): Promise<Split> => {
+export const split = step(import.meta.url, async (input: SplitInput, { artifacts }): Promise<Split> => {
   const load = (partitions: Partition[]): Promise<Index[]> =>
     Promise.all(partitions.map(({ index }) => artifacts.load(INDEX, index)));
   const [indexes, testIndexes] = [await load(input.training), await load(input.testing ?? [])];

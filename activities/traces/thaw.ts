@@ -19,7 +19,7 @@ const metadataSchema = z.object({
 });
 
 /** Makes a model of trace-classifier's frozen graph and its metadata. Only the weights are read: no graph is run. */
-export const thaw = step(import.meta, async ({ files }: { files: FileRef[] }, context): Promise<TracesModel> => {
+export const thaw = step(import.meta.url, async ({ files }: { files: FileRef[] }, context): Promise<TracesModel> => {
   const [graph, sidecar] = [false, true].map((json) => files.find(({ name }) => /\.json$/i.test(name) === json));
   if (!graph || !sidecar || files.length > 2) {
     throw new InputError(

@@ -45,7 +45,7 @@ export interface TrainedFold {
 export const PROGRESS = defineFormat<Progress>('traces-fold', 1);
 
 /** Trains a network on all folds but one, and validates it on that one. */
-export const train = step(import.meta, async (input: TrainInput, context): Promise<TrainedFold> => {
+export const train = step(import.meta.url, async (input: TrainInput, context): Promise<TrainedFold> => {
   const { fold, recipe, classes } = input;
   const { artifacts } = context;
   const { tf, device } = await loadTensorFlow(context, input.requireGpu);

@@ -19,7 +19,7 @@ export interface AssembleInput {
 
 /** Adds what a step of training has made to the parts before it. */
 export const assemble = step(
-  import.meta,
+  import.meta.url,
   async (input: AssembleInput, { artifacts }): Promise<Ref<PartialQuantizer>> => {
     const [earlier, parts = 0] = input.from ?? [];
     const base = earlier && (await artifacts.load(QUANTIZER, earlier));

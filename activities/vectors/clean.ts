@@ -30,21 +30,24 @@ type Row = ArrayLike<number> | { id?: string | number; vector: ArrayLike<number>
 type Loader = (file: LocalFile) => Promise<Iterable<Row>> | Iterable<Row> | AsyncIterable<Row>;
 
 /** Reads one file of vectors, of any format, into partitions. A row that cannot be used is refused, not dropped. */
-export const clean = step(import.meta, async ({ file, loader, ...flags }: CleanInput, context): Promise<Cleaned> => {
-  const collector = new Collector(context.artifacts);
-  const local = await localFile(file, context);
-  collector.file = file.name;
-  if (loader) await readWith(loader.name, local, context, collector);
-  else {
-    for await (const member of unpack(local, context)) {
-      collector.file = member.name;
-      if (!/\/(readme|licen[cs]e)[^/]*$/i.test(member.name)) await readKnown(member, flags, context, collector);
+export const clean = step(
+  import.meta.url,
+  async ({ file, loader, ...flags }: CleanInput, context): Promise<Cleaned> => {
+    const collector = new Collector(context.artifacts);
+    const local = await localFile(file, context);
+    collector.file = file.name;
+    if (loader) await readWith(loader.name, local, context, collector);
+    else {
+      for await (const member of unpack(local, context)) {
+        collector.file = member.name;
+        if (!/\/(readme|licen[cs]e)[^/]*$/i.test(member.name)) await readKnown(member, flags, context, collector);
+      }
     }
-  }
-  if (collector.rows === 0) throw new InputError('the file holds no vector.', { file: file.name });
-  await collector.flush();
-  return { name: file.name, dimension: collector.dimension, partitions: collector.partitions };
-});
+    if (collector.rows === 0) throw new InputError('the file holds no vector.', { file: file.name });
+    await collector.flush();
+    return { name: file.name, dimension: collector.dimension, partitions: collector.partitions };
+  },
+);
 
 async function readKnown(
   file: UnpackedFile,

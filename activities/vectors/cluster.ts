@@ -23,7 +23,7 @@ export const sliceOf =
 
 /** Step 0: one half's coarse centroids. */
 export const cluster = step(
-  import.meta,
+  import.meta.url,
   async ({ rows, slice, clusters, seed, engine }: ClusterInput & { engine: Engine }, context) => {
     const [points, { algebra }] = [
       await loadRows(rows, context.artifacts, sliceOf(slice)),
@@ -35,7 +35,7 @@ export const cluster = step(
 );
 
 /** Step 2: one subquantizer's codewords. */
-export const quantize = step(import.meta, async ({ rows, slice, clusters, seed }: ClusterInput, { artifacts }) => {
+export const quantize = step(import.meta.url, async ({ rows, slice, clusters, seed }: ClusterInput, { artifacts }) => {
   const options = { clusters, iterations: 20, mostRowsEach: 256 };
   return artifacts.save(
     VECTORS,

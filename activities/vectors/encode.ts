@@ -10,7 +10,7 @@ import { VECTORS } from './sources/collector.ts';
 
 /** One partition's codes, and the sum of their squared errors. */
 export const encode = step(
-  import.meta,
+  import.meta.url,
   async (
     { vectors, coder, engine }: { vectors: Ref<Matrix>; coder: Coder; engine: Engine },
     context,

@@ -7,7 +7,7 @@ export type Recall = Record<'recallAt1' | 'recallAt10' | 'recallAt100', number>;
 
 /** For each search, in parts from the first query on: the share of queries whose nearest row is among the first R. */
 export const evaluate = step(
-  import.meta,
+  import.meta.url,
   async (
     { truth, searches }: { truth: Ref<Nearest>; searches: Ref<Results>[][] },
     { artifacts },

@@ -28,7 +28,7 @@ export interface ExactInput {
 }
 
 /** Each query's nearest row in one partition, by looking at them all. */
-export const exact = step(import.meta, async (input: ExactInput, context): Promise<Ref<Nearest>> => {
+export const exact = step(import.meta.url, async (input: ExactInput, context): Promise<Ref<Nearest>> => {
   const { artifacts } = context;
   const { algebra } = await loadAlgebra(input.engine, context);
   const [all, left] = [await artifacts.load(VECTORS, input.vectors), new Set(input.without)];
@@ -58,7 +58,7 @@ export type TruthInput =
   { parts: Ref<Nearest>[] } | { file: string; given: Ref<Matrix>[]; queries: number; rows: number };
 
 /** The nearest of the partitions' answers, or the first column of the user's file. */
-export const truth = step(import.meta, async (input: TruthInput, { artifacts }): Promise<Ref<Nearest>> => {
+export const truth = step(import.meta.url, async (input: TruthInput, { artifacts }): Promise<Ref<Nearest>> => {
   if ('given' in input) {
     const { values } = await loadRows(input.given, artifacts, (all) => pickColumns(all, 0, 1));
     const wrong = values.findIndex((row) => !(Number.isInteger(row) && row >= 0 && row < input.rows));

@@ -6,7 +6,7 @@ import { type Coder, PCA, QUANTIZER } from './index/model.ts';
 
 /** Writes the model in yahoo/lopq's formats, by role. */
 export const exportModel = step(
-  import.meta,
+  import.meta.url,
   async ({ coder, S }: { coder: Coder; S: number }, { artifacts }): Promise<Record<string, FileRef>> => {
     const quantizer = await artifacts.load(QUANTIZER, coder.quantizer);
     const save = async (name: string, bytes: Uint8Array): Promise<FileRef> => ({

@@ -34,7 +34,7 @@ export interface Plan {
 }
 
 /** Settles every size, and refuses what cannot work, before any training. */
-export const plan = step(import.meta, async (input: PlanInput): Promise<Plan> => {
+export const plan = step(import.meta.url, async (input: PlanInput): Promise<Plan> => {
   const { dimension, rows, existing } = input;
   const { model, pca } = existing;
   const expected = pca ? { name: pca.name, dimensions: pca.from } : model;

@@ -17,7 +17,7 @@ type Shared = { quantizer: Ref<PartialQuantizer>; engine: Engine };
 
 /** Step 1: the local frames of a range of one half's clusters. */
 export const rotate = step(
-  import.meta,
+  import.meta.url,
   async (
     {
       rows,
@@ -42,7 +42,7 @@ export const rotate = step(
 
 /** A share of one partition's training rows, as the subquantizers see them. */
 export const project = step(
-  import.meta,
+  import.meta.url,
   async (
     { vectors, ratio, seed, quantizer, engine }: Shared & { vectors: Ref<Matrix>; ratio: number; seed: number },
     context,

@@ -15,7 +15,7 @@ export interface ReportInput extends Pick<Plan, 'V' | 'M' | 'S'> {
   simulated: boolean;
 }
 
-export const report = step(import.meta, async ({ model, V, M, S, sweep, ...input }: ReportInput, { artifacts }) => {
+export const report = step(import.meta.url, async ({ model, V, M, S, sweep, ...input }: ReportInput, { artifacts }) => {
   const { coder, shards, quota } = model;
   const { starts } = (await LoadedIndex.load(model, artifacts, false)).searcher;
   const sizes = starts

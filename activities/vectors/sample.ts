@@ -18,7 +18,7 @@ export function drawRows(matrix: Matrix, ratio: number, seed: number, without: n
 
 /** One partition's part of the training rows. `without` counts within it. */
 export const sample = step(
-  import.meta,
+  import.meta.url,
   async (
     input: { vectors: Ref<Matrix>; ratio: number; without: number[]; metric: Metric; seed: number },
     { artifacts },
@@ -30,7 +30,7 @@ export const sample = step(
 
 /** Training rows, as the quantizer sees them. */
 export const transform = step(
-  import.meta,
+  import.meta.url,
   async (
     { vectors, pca, engine }: { vectors: Ref<Matrix>; pca: NonNullable<Coder['pca']>; engine: Engine },
     context,
@@ -46,7 +46,7 @@ export const transform = step(
 
 /** Some rows of a partition as queries, under their ids. `first` is the number of the partition's first row. */
 export const holdOut = step(
-  import.meta,
+  import.meta.url,
   async (
     { partition, first, rows }: { partition: Partition; first: number; rows: number[] },
     { artifacts },

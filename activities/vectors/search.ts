@@ -25,7 +25,7 @@ export interface Searched {
   seconds: number;
 }
 
-export const search = step(import.meta, async (input: SearchInput, { artifacts }): Promise<Searched> => {
+export const search = step(import.meta.url, async (input: SearchInput, { artifacts }): Promise<Searched> => {
   const [from, to] = input.range;
   const queries = pickRows(
     await loadRows(input.queries, artifacts),

@@ -9,7 +9,7 @@ import { IDS, type Partition } from './sources/collector.ts';
 
 /** As yahoo/lopq writes them, for programs to read. Rows without ids are numbered from `first`. */
 export const writeCodes = step(
-  import.meta,
+  import.meta.url,
   async ({ shards, first }: { shards: Shard[]; first: number }, context): Promise<FileRef> => {
     async function* pieces(): AsyncGenerator<string> {
       let number = first;
@@ -32,7 +32,7 @@ export const writeCodes = step(
 );
 
 export const writeResults = step(
-  import.meta,
+  import.meta.url,
   async (
     { results, queries, data }: { results: Ref<Results>[]; queries: Partition[]; data: Partition[] },
     context,

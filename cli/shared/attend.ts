@@ -1,9 +1,10 @@
 import { join } from 'node:path';
-import { pipelines } from '../../activities/pipelines.ts';
+import type { Command } from 'commander';
 import type { NewRun } from '../../lib/client/new-run.ts';
 import { prepareFolder, saveCopies, saveFiles } from '../../lib/client/save-files.ts';
 import { InputError, messageOf, PermanentError } from '../../lib/errors.ts';
 import type { StoredResult } from '../../lib/runs/result.ts';
+import { refsIn } from '../../lib/store/ref.ts';
 import { commandLine, printJson, say } from '../terminal/output.ts';
 import { createObserver } from '../terminal/progress.ts';
 import { printResult } from '../terminal/result.ts';
@@ -15,6 +16,12 @@ export interface OutputOptions {
   json?: boolean;
 }
 
+export function addOutputOptions(command: Command): Command {
+  return command
+    .option('--out <DIR>', 'where to save the files (default: out/RUN)')
+    .option('--json', 'print the result as one JSON object');
+}
+
 /** Sees a new or unfinished run to its end, then saves its files and prints its result. */
 export async function attend(
   workspace: Workspace,
@@ -22,9 +29,19 @@ export async function attend(
   options: OutputOptions,
 ): Promise<void> {
   if (options.out) await prepareFolder(options.out);
-  const stored = run.result ?? (await execute(workspace, run));
-  const result = await saveFiles(stored, options.out ?? run.out ?? join('out', run.runId), workspace.artifacts);
-  const pipeline = pipelines.find(({ name }) => name === run.pipeline);
+  const { artifacts } = workspace;
+  const pipeline = (await workspace.pipelines()).find(({ name }) => name === run.pipeline);
+  const finished = run.result && (await artifacts.hasAll(refsIn(run.result.files))) ? run.result : undefined;
+  if (!finished && run.taskQueue && pipeline)
+    await (await import('../../lib/client/new-run.ts')).restoreInputs(run, pipeline, workspace);
+  const stored = finished ?? (await execute(workspace, run));
+  const result = await saveFiles(stored, options.out ?? run.out ?? join('out', run.runId), artifacts).catch(
+    (error: unknown) => {
+      throw error instanceof InputError
+        ? error
+        : new PermanentError(`${messageOf(error)}\nTo go on from there: ${commandLine('resume', run.runId)}`);
+    },
+  );
   if (run.kind === 'run') await saveCopies(result, pipeline?.copies?.(run.input) ?? []);
   if (options.json) printJson(result);
   else printResult(result);
@@ -35,11 +52,11 @@ export async function attend(
 }
 
 export async function execute(
-  { settings, log }: Workspace,
+  { settings, log, pipelines }: Workspace,
   run: NewRun & { taskQueue?: string },
 ): Promise<StoredResult> {
   const { openSession } = await import('../../infra/session.ts');
-  const session = await openSession({ settings, pipelines, run, say });
+  const session = await openSession({ settings, pipelines: await pipelines(), run, say });
   const interrupted = onInterrupt();
   const resume = commandLine('resume', run.runId);
   try {

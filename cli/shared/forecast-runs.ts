@@ -9,7 +9,7 @@ import { openWorkspace, type Workspace } from './workspace.ts';
 
 /** The config's forecasts, or those that are named, with their parameters checked. */
 export async function entriesNamed(
-  { settings }: Workspace,
+  { settings, pipelines }: Workspace,
   names: string[],
   { mayBeNone = false } = {},
 ): Promise<ForecastEntry[]> {
@@ -21,8 +21,7 @@ export async function entriesNamed(
   const entries = names.length > 0 ? names.map((name) => findEntry(forecasts, name)) : forecasts;
   if (entries.length === 0 && !mayBeNone)
     throw new InputError('There are no forecasts in temporal.config.ts. docs/schedule.md shows how to list them.');
-  const pipelines = await (await import('../../activities/pipelines.ts')).loadPipelines(settings.folder);
-  for (const entry of entries) await paramsOf(entry, pipelines);
+  for (const entry of entries) await paramsOf(entry, await pipelines());
   return entries;
 }
 

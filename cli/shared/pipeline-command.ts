@@ -6,7 +6,7 @@ import { type Field, fieldsOf, usageOf } from '../../lib/pipeline/fields.ts';
 import type { Pipeline } from '../../lib/pipeline/pipeline.ts';
 import { parseJson } from '../../lib/read/json.ts';
 import type { RunKind } from '../../lib/runs/log.ts';
-import { attend, type OutputOptions } from './attend.ts';
+import { addOutputOptions, attend, type OutputOptions } from './attend.ts';
 import { openWorkspace } from './workspace.ts';
 
 /** Adds `run PIPELINE` or `predict PIPELINE`, with a flag for each parameter. */
@@ -26,12 +26,6 @@ export function addPipelineCommand(parent: Command, pipeline: Pipeline, kind: Ru
     const run = await prepareRun(pipeline, kind, params, workspace);
     await attend(workspace, { ...run, out: options.out && resolve(options.out) }, options);
   });
-}
-
-export function addOutputOptions(command: Command): Command {
-  return command
-    .option('--out <DIR>', 'where to save the files (default: out/RUN)')
-    .option('--json', 'print the result as one JSON object');
 }
 
 function optionOf(field: Field): Option {

@@ -1,5 +1,6 @@
 import type { Settings } from '../../lib/config/schema.ts';
 import { InputError } from '../../lib/errors.ts';
+import type { Pipeline } from '../../lib/pipeline/pipeline.ts';
 import { RunLog, type RunRecord } from '../../lib/runs/log.ts';
 import { Artifacts } from '../../lib/store/artifacts.ts';
 import { openStore } from '../../lib/store/open.ts';
@@ -10,12 +11,18 @@ export interface Workspace {
   settings: Settings;
   artifacts: Artifacts;
   log: RunLog;
+  /** The built-in ones, and the project's own. */
+  pipelines(): Promise<Pipeline[]>;
+}
+
+export async function pipelines(): Promise<Pipeline[]> {
+  return (await import('../../activities/pipelines.ts')).loadPipelines(process.cwd());
 }
 
 export async function openWorkspace(): Promise<Workspace> {
   const settings = await (await import('../../lib/config/load.ts')).loadSettings();
   const store = await openStore(settings.store);
-  return { settings, artifacts: new Artifacts(store), log: new RunLog(store) };
+  return { settings, artifacts: new Artifacts(store), log: new RunLog(store), pipelines };
 }
 
 export async function findRun({ log, settings }: Workspace, runId: string): Promise<RunRecord> {

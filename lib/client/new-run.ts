@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { parseParams } from '../pipeline/parse-params.ts';
+import { withoutSecrets } from '../download/secrets.ts';
+import { type Params, parseParams } from '../pipeline/parse-params.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
 import type { RunKind, RunRecord } from '../runs/log.ts';
+import { refsIn } from '../store/ref.ts';
 import { type Uploader, uploadInputs } from './upload.ts';
 
 export type NewRun = Omit<RunRecord, 'taskQueue'>;
@@ -13,9 +15,21 @@ export async function prepareRun(
   given: unknown,
   uploader: Uploader,
 ): Promise<NewRun> {
-  const input = await uploadInputs(pipeline.params[kind], await parseParams(pipeline, kind, given), uploader);
+  const params = await parseParams(pipeline, kind, given);
+  const input = await uploadInputs(pipeline.params[kind], params, uploader);
+  const local = { folder: uploader.from ?? process.cwd(), params: withoutSecrets(params) };
   const startedAt = new Date().toISOString();
   const moment = startedAt.slice(0, 19).replace(/[-:]/g, '').replace('T', '-');
   const runId = [pipeline.name, ...(kind === 'run' ? [] : [kind]), moment, randomBytes(2).toString('hex')].join('-');
-  return { runId, pipeline: pipeline.name, kind, input, status: 'running', startedAt };
+  return { runId, pipeline: pipeline.name, kind, input, given: local, status: 'running', startedAt };
+}
+
+/** Stores a run's local files again, where the store has lost one. A file that has changed since stays lost. */
+export async function restoreInputs(
+  { input, given, kind }: NewRun,
+  pipeline: Pipeline,
+  uploader: Uploader,
+): Promise<void> {
+  if (given && !(await uploader.artifacts.hasAll(refsIn(input))))
+    await uploadInputs(pipeline.params[kind], given.params as Params, { ...uploader, from: given.folder });
 }

@@ -1,19 +1,21 @@
 import { existsSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { z } from 'zod';
-import { InputError, messageOf } from '../errors.ts';
+import { InputError } from '../errors.ts';
 import { isS3 } from '../store/store.ts';
 import { findGpus } from '../tensorflow/devices.ts';
+import { importSource } from './import-source.ts';
 import { configSchema, type Settings } from './schema.ts';
+import { usualSlots } from './slots.ts';
 
 export const CONFIG_FILE = 'temporal.config.ts';
 
 /** Reads `temporal.config.ts` from a folder, where there is one. */
 export async function loadConfig(folder: string): Promise<z.output<typeof configSchema>> {
   const path = join(folder, CONFIG_FILE);
-  const parsed = configSchema.safeParse(existsSync(path) ? await importConfig(path) : {});
+  const parsed = configSchema.safeParse(
+    existsSync(path) ? (await importSource<{ default?: unknown }>(path, { fresh: true })).default : {},
+  );
   if (parsed.success) return parsed.data;
   const causes = parsed.error.issues.map(({ path, message }) => `${path.join('.') || 'default export'}: ${message}`);
   throw new InputError(causes.join('; '), { file: CONFIG_FILE });
@@ -28,7 +30,7 @@ export async function loadSettings(folder: string = process.cwd(), env = process
     throw new InputError(`The store must be a folder or s3://bucket/prefix, not ${store}.`);
   }
   const gpus = findGpus(folder, env);
-  const { io = 8, cpu = availableParallelism(), gpu = gpus.length || availableParallelism() } = config.pools;
+  const { io = 8, cpu = usualSlots(), gpu = gpus.length || usualSlots() } = config.pools;
   return {
     ...config,
     folder,
@@ -50,20 +52,4 @@ function baseUrlsIn(env: NodeJS.ProcessEnv): Record<string, string> {
       return service && url ? [[service.toLowerCase(), url]] : [];
     }),
   );
-}
-
-async function importConfig(path: string): Promise<unknown> {
-  const { createJiti } = await import('jiti');
-  // The alias lets a config import this package from a folder where it is not installed.
-  const alias = { headrace: fileURLToPath(new URL('../../index.js', import.meta.url)) };
-  try {
-    return await createJiti(import.meta.url, { alias, moduleCache: false }).import(path, { default: true });
-  } catch (error) {
-    throw new InputError(
-      messageOf(error)
-        .trim()
-        .replace(/\s*\n\s*/g, ' '),
-      { file: CONFIG_FILE },
-    );
-  }
 }

@@ -52,9 +52,9 @@ export const configSchema = z.strictObject({
     .strictObject({
       /** Default: 8. */
       io: slots,
-      /** One process each. Default: the number of cores. */
+      /** One process each. Default: one a core, as far as there is a gigabyte of memory for each. */
       cpu: slots,
-      /** One process each. Default: the number of GPUs, or else of cores. */
+      /** One process each. Default: the number of GPUs, or else as `cpu`. */
       gpu: slots,
     })
     .prefault({}),
@@ -81,6 +81,8 @@ export const configSchema = z.strictObject({
       allowedHosts: z.array(z.string().min(1)).optional(),
     })
     .prefault({}),
+  /** The most that a worker's running steps may keep in the scratch folder, together. Default: 100 GB. */
+  scratchGb: z.number().positive().default(100),
   /** Folders on the workers whose files a run may name, as one from the Temporal UI does. Default: none. */
   roots: z.array(z.string().min(1)).default([]),
   /** What `headrace schedule apply` schedules. Default: none. */

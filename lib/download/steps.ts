@@ -10,7 +10,7 @@ export type Downloadable = string | ServiceFile;
 
 /** Never cached: it asks the source each time, and fetches only what has changed. */
 export const download = step(
-  import.meta,
+  import.meta.url,
   async (source: Downloadable, context): Promise<FileRef[]> => {
     if (typeof source !== 'string') return downloadHttp(serviceUrl(source, context.settings), context, source);
     if (isS3(source)) return (await import('./s3.ts')).downloadS3(source, context);

@@ -8,6 +8,8 @@ export interface Pipeline {
   summary: string;
   /** The URL of the module that exports its steps. */
   steps: string;
+  /** For a project's own pipeline: the path of the module that exports its workflows as `run`, `predict` and `track`. */
+  workflows?: string;
   /** The one schema behind the flags, `--help`, `--params` files and the check on a run from the Temporal UI. */
   params: Record<RunKind, z.ZodObject>;
   /** A command for real data, shown after a run on the simulated sample. */
@@ -21,3 +23,6 @@ export interface Pipeline {
 export function workflowType(pipeline: string, kind: RunKind): string {
   return kind === 'run' ? pipeline : `${pipeline}Predict`;
 }
+
+/** What a project's `pipelines/NAME/pipeline.ts` exports by default. The rest comes from its folder. */
+export type PipelineDefinition = Pick<Pipeline, 'summary' | 'params' | 'daily'>;

@@ -1,5 +1,5 @@
 import { InputError, messageOf } from '../errors.ts';
-import { parseJson, withoutNaN } from './json.ts';
+import { checkDepth, parseJson, withoutNaN } from './json.ts';
 import { readLines } from './lines.ts';
 import { readText } from './text.ts';
 import type { LocalFile, ReadContext } from './unpack.ts';
@@ -11,6 +11,7 @@ export async function* readJsonValues(
 ): AsyncGenerator<[value: unknown, line?: number]> {
   let started = false;
   for await (const [text, line] of readLines(file)) {
+    checkDepth(text, { file: file.name, line });
     let value: unknown;
     try {
       value = JSON.parse(withoutNaN(text));

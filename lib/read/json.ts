@@ -1,6 +1,8 @@
 import { InputError, messageOf } from '../errors.ts';
+import { MAX_JSON_DEPTH } from './limits.ts';
 
 export function parseJson(text: string, file: string): unknown {
+  checkDepth(text, { file });
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -14,4 +16,16 @@ export function parseJson(text: string, file: string): unknown {
 export function withoutNaN(text: string): string {
   if (!/NaN|Infinity/.test(text)) return text;
   return text.replace(/(?<=[[,]\s*)(NaN|-?Infinity)(?=\s*[\],])/g, 'null');
+}
+
+export function checkDepth(text: string, where: { file: string; line?: number }): void {
+  for (let [at, depth, quoted] = [0, 0, false]; at < text.length; at++) {
+    const character = text[at];
+    if (character === '\\') at++;
+    else if (character === '"') quoted = !quoted;
+    else if (quoted) continue;
+    else if (character === ']' || character === '}') depth--;
+    else if ((character === '[' || character === '{') && ++depth > MAX_JSON_DEPTH)
+      throw new InputError(`this JSON is nested more than ${MAX_JSON_DEPTH} deep.`, where);
+  }
 }

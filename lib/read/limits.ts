@@ -6,6 +6,9 @@ export const MAX_COLUMNS = 5_000;
 /** Bytes of a file that is read into memory whole. */
 export const MAX_TEXT_BYTES = 256e6;
 
+/** Arrays and objects within each other. GeoJSON needs eight. */
+export const MAX_JSON_DEPTH = 200;
+
 /** Archives within archives, such as a gzip file in a zip file. */
 export const MAX_NESTING = 3;
 

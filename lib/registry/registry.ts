@@ -9,6 +9,8 @@ import { type Comparison, judge, type Scores, type Verdict } from './gate.ts';
 export interface Candidate<Model = unknown> extends Scores {
   /** JSON, with a ref to every artifact that prediction needs. Its digest is the model's identity. */
   model: Model;
+  /** Where `model` was refitted on the test rows too: the one that was tested, which later versions are compared with. */
+  tested?: Model;
   /** The span of the data behind it. */
   data?: { from: string; to: string };
   simulated: boolean;

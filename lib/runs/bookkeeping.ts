@@ -40,8 +40,15 @@ export function createBookkeeping(settings: Settings, artifacts: Artifacts, pipe
 
   return {
     async openRun(run) {
-      const { out, startedAt = new Date().toISOString() } = (await log.get(run.runId)) ?? {};
-      const record = { ...run, input: withoutSecrets(run.input), out, startedAt, status: 'running' as const };
+      const { out, given: local, startedAt = new Date().toISOString() } = (await log.get(run.runId)) ?? {};
+      const record = {
+        ...run,
+        input: withoutSecrets(run.input),
+        out,
+        given: local,
+        startedAt,
+        status: 'running' as const,
+      };
       await log.save(record);
       const pipeline = pipelines.find(({ name }) => name === run.pipeline);
       if (!pipeline) throw new InputError(`This worker has no pipeline named ${run.pipeline}.`);

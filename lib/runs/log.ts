@@ -14,6 +14,8 @@ export interface RunRecord {
   taskQueue: string;
   /** The folder, on the machine that started the run, that its files are saved in. */
   out?: string;
+  /** The parameters as they were given there, from which lost inputs can be stored again. */
+  given?: { folder: string; params: unknown };
   status: 'running' | 'completed' | 'failed' | 'cancelled';
   startedAt: string;
   endedAt?: string;

@@ -7,7 +7,7 @@ import { asActivity } from './as-activity.ts';
 import { StepCache } from './cache.ts';
 import type { Fingerprints } from './fingerprint.ts';
 import type { Job, JobLink, StepCall, StepItem, StepReply } from './protocol.ts';
-import { withScratch } from './scratch.ts';
+import { withBoundedScratch } from './scratch.ts';
 import { importSteps } from './step.ts';
 
 export interface StepDependencies {
@@ -38,7 +38,7 @@ export async function createStepActivities(
       item: StepItem,
       report: JobLink['progress'],
     ): Promise<[output: unknown, cached: boolean]> => {
-      const { info, cancellationSignal } = Context.current();
+      const { info, cancellationSignal, log: logger, metricMeter } = Context.current();
       const started = Date.now();
       const key = digestValue({ step: `${owner}.${name}`, code, input: item.input });
       const entry = step.cache ? await cache.get(key) : undefined;
@@ -48,12 +48,14 @@ export async function createStepActivities(
       const job = { steps, name, key, input: item.input, forced, settings };
       const output = cached
         ? entry.output
-        : await withScratch(settings.home, (scratch) =>
-            execute({ ...job, scratch }, { signal: cancellationSignal, progress }),
+        : await withBoundedScratch(settings, cancellationSignal, (scratch, signal) =>
+            execute({ ...job, scratch }, { signal, progress }),
           );
       const timing = { startedAt: new Date(started).toISOString(), milliseconds: Date.now() - started };
       await log.addStep(runId, { step: name, key, ...item, output, cached, attempt: info.attempt, ...timing });
       if (step.cache && !cached) await cache.set(key, { output, runId });
+      logger.info('Step done', { run: runId, step: name, item: item.label, cached, milliseconds: timing.milliseconds });
+      metricMeter.createCounter('headrace_steps').add(1, { cached });
       return [output, cached];
     };
 

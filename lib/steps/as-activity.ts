@@ -1,7 +1,7 @@
 import { ApplicationFailure, Context } from '@temporalio/activity';
 import { HEARTBEAT_TIMEOUT_MS } from './protocol.ts';
 
-const NOT_RETRIED = ['InputError', 'PermanentError'];
+const NOT_RETRIED = ['InputError', 'PermanentError', 'LostArtifact'];
 
 /** Wraps a function so that it heartbeats while it runs, and so that bad input is not retried. */
 export function asActivity<Input, Output>(

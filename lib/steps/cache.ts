@@ -23,9 +23,7 @@ export class StepCache {
   /** An entry counts only while every artifact that it points to is still there. */
   async get(key: string): Promise<CacheEntry | undefined> {
     const entry = await this.entries.readIfWhole(pathOf(key));
-    if (!entry) return undefined;
-    const present = await Promise.all(refsIn(entry.output).map((ref) => this.artifacts.has(ref)));
-    return present.every(Boolean) ? entry : undefined;
+    return entry && (await this.artifacts.hasAll(refsIn(entry.output))) ? entry : undefined;
   }
 
   set(key: string, entry: CacheEntry): Promise<void> {

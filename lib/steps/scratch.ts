@@ -1,7 +1,10 @@
-import { mkdir, mkdtemp, readdir, rm } from 'node:fs/promises';
+import { mkdir, mkdtemp, readdir, rm, stat } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import type { Settings } from '../config/schema.ts';
 import { isAlive } from '../process.ts';
+
+const WATCH_INTERVAL_MS = 1000;
 
 const rootOf = (home: string): string => join(home, 'scratch', hostname());
 
@@ -13,6 +16,36 @@ export async function withScratch<T>(home: string, work: (folder: string) => Pro
   } finally {
     await rm(folder, { recursive: true, force: true });
   }
+}
+
+/** Stops the work once all of this process's scratch folders hold more than the settings allow. */
+export function withBoundedScratch<T>(
+  { home, scratchGb }: Settings,
+  cancelled: AbortSignal,
+  work: (folder: string, signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  return withScratch(home, async (folder) => {
+    const full = new AbortController();
+    const watch = setInterval(async () => {
+      if ((await bytesIn(folder)) === 0 || (await bytesIn(rootOf(home), `${process.pid}-`)) <= scratchGb * 1e9) return;
+      full.abort(
+        new Error(
+          `The steps on this worker need more than ${scratchGb} GB of scratch space. Raise scratchGb in temporal.config.ts.`,
+        ),
+      );
+    }, WATCH_INTERVAL_MS);
+    try {
+      return await work(folder, AbortSignal.any([cancelled, full.signal]));
+    } finally {
+      clearInterval(watch);
+    }
+  });
+}
+
+async function bytesIn(folder: string, prefix = ''): Promise<number> {
+  const names = (await readdir(folder, { recursive: true }).catch(() => [])).filter((name) => name.startsWith(prefix));
+  const found = await Promise.all(names.map((name) => stat(join(folder, name)).catch(() => undefined)));
+  return found.reduce((sum, info) => sum + (info?.isFile() ? info.size : 0), 0);
 }
 
 /** Deletes the folders that killed workers left behind. */

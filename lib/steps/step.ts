@@ -1,3 +1,5 @@
+import { fileURLToPath } from 'node:url';
+import { importSource } from '../config/import-source.ts';
 import type { Settings } from '../config/schema.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import type { Checkpoint } from './checkpoint.ts';
@@ -28,17 +30,17 @@ export interface Step<Input = never, Output = unknown> {
  * Defines a step. Its input and output are JSON: parameters, refs and small figures. Equal inputs must give equal
  * outputs, unless `cache` is false.
  *
- *     export const double = step(import.meta, async (input: { n: number }) => input.n * 2);
+ *     export const double = step(import.meta.url, async (input: { n: number }) => input.n * 2);
  */
 export function step<Input, Output>(
-  meta: { url: string },
+  module: string,
   run: (input: Input, context: StepContext) => Promise<Output>,
   { cache = true }: { cache?: boolean } = {},
 ): Step<Input, Output> {
-  return { module: meta.url, cache, run };
+  return { module, cache, run };
 }
 
 /** Imports a module, given by URL, that exports steps by name. */
 export async function importSteps(url: string): Promise<Record<string, Step<unknown>>> {
-  return { ...(await import(url)) };
+  return { ...(url.endsWith('.ts') ? await importSource<object>(fileURLToPath(url)) : await import(url)) };
 }

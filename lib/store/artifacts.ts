@@ -3,7 +3,7 @@ import { createReadStream, createWriteStream } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { InputError, PermanentError } from '../errors.ts';
+import { InputError, LostArtifact } from '../errors.ts';
 import { digestStream, sha256 } from './digest.ts';
 import { type Format, type Stamped, stamp, unstamp } from './format.ts';
 import { pack, unpack } from './pack.ts';
@@ -26,6 +26,10 @@ export class Artifacts {
 
   has(ref: Ref): Promise<boolean> {
     return this.store.has(artifactKey(ref));
+  }
+
+  async hasAll(refs: Ref[]): Promise<boolean> {
+    return (await Promise.all(refs.map((ref) => this.has(ref)))).every(Boolean);
   }
 
   async save<T>(format: Format<T>, value: T): Promise<Ref<T>> {
@@ -77,16 +81,14 @@ export class Artifacts {
   private async open(ref: Ref): Promise<Readable> {
     const stream = await this.store.stream(artifactKey(ref));
     if (stream) return stream;
-    throw new PermanentError(`${describe(ref)} is missing from the store ${this.store.location}.`);
+    throw new LostArtifact(`${describe(ref)} is missing from the store ${this.store.location}.`);
   }
 
   /** A corrupt artifact is removed, which voids the cached step that made it, so that the next run makes it again. */
   private async check(ref: Ref, digest: string): Promise<void> {
     if (digest === ref.sha256) return;
     await this.store.delete(artifactKey(ref));
-    throw new PermanentError(
-      `${describe(ref)} was corrupt, and has been removed. Run the command again to rebuild it.`,
-    );
+    throw new LostArtifact(`${describe(ref)} was corrupt, and has been removed.`);
   }
 }
 

@@ -24,10 +24,10 @@ export async function publish<Model>(
       comparison:
         current.simulated || tested.simulated
           ? { incomparable: 'one of the two was trained on simulated data' }
-          : await compare(current.model as Model),
+          : await compare((current.tested ?? current.model) as Model),
     };
     const { passed } = judge(tested, rival);
-    const candidate = passed && run.refit && refit ? { ...tested, model: await refit() } : tested;
+    const candidate = passed && run.refit && refit ? { ...tested, model: await refit(), tested: tested.model } : tested;
     const publication = await bookkeeping().publishModel({ name, pipeline, runId, candidate, rival, until, hold });
     if (!publication) continue;
     if (!hold || !passed || publication.promoted) return publication;
@@ -41,7 +41,7 @@ export async function publish<Model>(
 export async function findModel<Model>(version: number | undefined): Promise<{
   model: Model;
   used: { name: string; version: number };
-  scores: Omit<Candidate, 'model'>;
+  scores: Omit<Candidate, 'model' | 'tested'>;
   warnings: string[];
 }> {
   const found = (await bookkeeping().findModel({

@@ -10,8 +10,13 @@ import { asFailure } from './errors.ts';
 import { pick } from './pick.ts';
 import { run, stages } from './state.ts';
 
+const MOST_PASSES = 3;
+
 /** What a pipeline's workflow hands back. `report` is its own part of the report page. */
-export type Outcome = Omit<StoredResult, 'runId' | 'pipeline' | 'steps' | 'stages'> & { report?: Ref<ReportBody> };
+export type Outcome = Omit<StoredResult, 'runId' | 'pipeline' | 'steps' | 'stages' | 'warnings'> & {
+  warnings?: string[];
+  report?: Ref<ReportBody>;
+};
 
 /** Makes a workflow of a DAG: it checks the parameters, answers the `progress` query and keeps the run's record. */
 export function defineWorkflow<Params>(
@@ -32,10 +37,7 @@ export function defineWorkflow<Params>(
         retries,
         ...pick(params, 'force', 'until', 'refit', 'approve'),
       });
-      const { report, ...outcome } = await dag(params as Params);
-      const warnings = [...new Set(outcome.warnings)];
-      const result = { runId, pipeline, ...outcome, warnings, steps: tally(), stages };
-      return await bookkeeping().completeRun({ result, report });
+      return await rebuilding(() => complete(dag(params as Params)));
     } catch (error) {
       const status = isCancellation(error) ? 'cancelled' : 'failed';
       const { message } = explainFailure(error);
@@ -46,6 +48,31 @@ export function defineWorkflow<Params>(
       throw asFailure(error);
     }
   };
+}
+
+async function complete(ended: Promise<Outcome>): Promise<StoredResult> {
+  const { report, ...outcome } = await ended;
+  const result = {
+    runId: run.runId,
+    pipeline: run.pipeline,
+    ...outcome,
+    warnings: [...new Set(outcome.warnings)],
+    steps: tally(),
+    stages,
+  };
+  return bookkeeping().completeRun({ result, report });
+}
+
+/** A lost artifact voids the cached step that made it, so a second pass runs that step, and takes the rest from the cache. */
+async function rebuilding(pass: () => Promise<StoredResult>): Promise<StoredResult> {
+  for (let passes = 1; ; passes++) {
+    try {
+      return await pass();
+    } catch (error) {
+      if (passes === MOST_PASSES || explainFailure(error).type !== 'LostArtifact') throw error;
+      stages.length = 0;
+    }
+  }
 }
 
 function tally(): StoredResult['steps'] {

@@ -6,8 +6,8 @@ import { RunLog } from '../../lib/runs/log.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
 import { engineLog } from '../../workers/logging.ts';
 import { json, processes, start, until } from '../support/cli.ts';
+import { startCluster } from '../support/cluster.ts';
 import { folderWith, parseCsv, ROOT } from '../support/files.ts';
-import { startS3 } from '../support/s3-server.ts';
 import type { PipelineCase } from './cases.ts';
 import { RECORDING, recordHistory, recordings, recordStore } from './released.ts';
 
@@ -82,10 +82,11 @@ export function describePipeline(pipeline: PipelineCase) {
       expect([done - cached, cached > 0]).toEqual([1, true]);
     });
 
-    it('gives the same predictions on S3, in another time zone and locale', async () => {
-      const s3 = await startS3(folderWith());
-      onTestFinished(s3.stop);
-      const env = { ...s3.env, HEADRACE_STORE: 's3://test/runs', TZ: 'Pacific/Chatham', LC_ALL: 'de_DE.UTF-8' };
+    it('gives the same predictions on a cluster that shares only S3, in another time zone and locale', async () => {
+      const cluster = await startCluster();
+      onTestFinished(cluster.stop);
+      const env = { ...cluster.env, TZ: 'Pacific/Chatham', LC_ALL: 'de_DE.UTF-8' };
+      await Promise.all(['io', 'cpu', 'gpu'].map((pool) => cluster.startWorker(pool, env)));
       expect(predictionsOf(await json(folderWith(await pipeline.files()), command, env))).toBe(predictionsOf(first));
     });
 

@@ -102,26 +102,6 @@ describe.each([
     expect(await artifacts.has(ref)).toBe(false);
   });
 
-  it('loses no version, and ends on the best, when twenty publishers race', async () => {
-    const registry = new Registry(store);
-    const publish = async (id) => {
-      const own = candidate(id, 10 + ((id * 7 + 3) % 20));
-      for (;;) {
-        const current = await registry.current('city');
-        // Whoever reads the pointer, at any moment, finds a whole version behind it.
-        if (current) expect(current.metrics.tree.rmse).toBeGreaterThanOrEqual(10);
-        const comparison = current && { rows: 1, candidate: own.metrics.tree.rmse, current: current.metrics.tree.rmse };
-        const rival = current && { version: current.version, comparison };
-        const done = await registry.publish({ name: 'city', pipeline: 'toy', runId: `${id}`, candidate: own, rival });
-        if (done) return done.version;
-      }
-    };
-    const versions = await Promise.all(Array.from({ length: 20 }, (_, id) => publish(id)));
-    expect(versions.toSorted((a, b) => a - b)).toEqual(Array.from({ length: 20 }, (_, index) => index + 1));
-    expect(await registry.versions('city')).toHaveLength(20);
-    expect((await registry.current('city')).metrics.tree.rmse).toBe(10);
-  });
-
   it('makes no second version of the same model, and keeps a loser out', async () => {
     const registry = new Registry(store);
     const request = { name: 'city', pipeline: 'toy', runId: 'a', candidate: candidate(1, 5) };
@@ -156,5 +136,45 @@ describe('S3 as a source', () => {
       message: expect.stringContaining('access denied'),
     });
     Object.assign(process.env, s3.env);
+  });
+});
+
+describe.each([
+  ['a folder', () => folderWith()],
+  ['S3', () => `s3://test/${randomBytes(4).toString('hex')}`],
+])('on %s', (_, locate) => {
+  it('twenty publishers race, no version is lost, and current is always whole', async () => {
+    const location = locate();
+    const registry = new Registry(await openStore(location));
+    const publish = async (id) => {
+      const own = new Registry(await openStore(location));
+      for (;;) {
+        const current = await own.current('m');
+        if (current) expect(current.metrics.tree.rmse).toBe(current.model.id);
+        const rival = current && {
+          version: current.version,
+          comparison: { rows: 1, candidate: id, current: current.model.id },
+        };
+        if (await own.publish({ name: 'm', pipeline: 'p', runId: `r${id}`, candidate: candidate(id, id), rival }))
+          return;
+      }
+    };
+    const ids = Array.from({ length: 20 }, (_, at) => 1 + ((7 * at + 5) % 20));
+    await Promise.all(ids.map(publish));
+    const versions = await registry.versions('m');
+    expect(versions.map(({ version }) => version)).toEqual(ids.toSorted((a, b) => a - b));
+    expect([new Set(versions.map(({ model }) => model.id)).size, (await registry.current('m')).model.id]).toEqual([
+      20, 1,
+    ]);
+  });
+
+  it('touching a key renews its time, and keeps its bytes', async () => {
+    const store = await openStore(locate());
+    await store.put('a', bytes('hello'));
+    const written = await store.modified('a');
+    await expect
+      .poll(async () => (await store.touch('a')) && (await store.modified('a')) > written, { timeout: 5000 })
+      .toBe(true);
+    expect([String((await store.get('a')).bytes), await store.touch('b')]).toEqual(['hello', false]);
   });
 });

@@ -2,12 +2,12 @@ import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { InputError } from '../../../dist/lib/errors.js';
 import { step } from '../../../dist/lib/steps/step.js';
 
-export const square = step(import.meta, async (n) => n * n);
+export const square = step(import.meta.url, async (n) => n * n);
 
-export const save = step(import.meta, (text, { artifacts }) => artifacts.saveBytes(text));
+export const save = step(import.meta.url, (text, { artifacts }) => artifacts.saveBytes(text));
 
 /** Notes each attempt in a file, and misbehaves on the first `times` of them. */
-export const misbehave = step(import.meta, async ({ notes, how, times }) => {
+export const misbehave = step(import.meta.url, async ({ notes, how, times }) => {
   appendFileSync(notes, `${process.pid}\n`);
   const attempt = readFileSync(notes, 'utf8').trim().split('\n').length;
   if (attempt > times) return attempt;

@@ -1,0 +1,110 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { NativeConnection, Worker } from '@temporalio/worker';
+import { startDevServer } from '../dist/infra/dev-server.js';
+import { findTemporal } from '../dist/infra/engines.js';
+import { connectClient, localCluster } from '../dist/lib/client/cluster.js';
+import { engineLog } from '../dist/workers/logging.js';
+import { headrace, peer, race, realData, runParts, scratch, spanOf, stepsOfRun } from './harness.js';
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const server = await startDevServer({ executable: await findTemporal(false, console.log), folder: scratch() });
+const [client, env] = [await connectClient(localCluster(server.address)), { TEMPORAL_ADDRESS: server.address }];
+
+function squares(...flags) {
+  const folder = scratch();
+  cpSync(here('project'), folder, { recursive: true });
+  return headrace(['run', 'squares', ...flags], { folder, env });
+}
+
+/** The events of a workflow's history, and of its children's. */
+async function historyLengths(workflowId) {
+  const { events } = await client.workflow.getHandle(workflowId).fetchHistory();
+  const lengths = [events.length];
+  for (const { childWorkflowExecutionStartedEventAttributes: child } of events) {
+    if (child)
+      lengths.push((await client.workflow.getHandle(child.workflowExecution.workflowId).describe()).historyLength);
+  }
+  return lengths;
+}
+
+await runParts({
+  async fanOut() {
+    for (const flags of [
+      ['--items', 100_000],
+      ['--items', 10_000, '--batch', 1],
+    ]) {
+      const { runId, steps, details } = await squares(...flags);
+      const lengths = await historyLengths(runId);
+      console.log(
+        `${flags.join(' ')}: ${steps.ran} steps in ${details.seconds.toFixed(0)} s, ${lengths.length} histories of at most ${Math.max(...lengths)} events`,
+      );
+    }
+  },
+
+  async overhead() {
+    const [items, peerItems] = [250, 50];
+    engineLog();
+    const connection = await NativeConnection.connect({ address: server.address });
+    const options = {
+      connection,
+      taskQueue: 'bare',
+      workflowsPath: here('peers/bare-workflow.js'),
+      activities: { square: async (n) => n * n },
+    };
+    const bare = async () =>
+      (await Worker.create(options)).runUntil(
+        client.workflow.execute('bare', { workflowId: `${Date.now()}`, taskQueue: 'bare', args: [items] }),
+      );
+    const [ours, theirs] = await race(
+      5,
+      async () => (await squares('--items', items, '--batch', 1)).details.seconds,
+      bare,
+    );
+    await connection.close();
+    const dagster = peer('steps-dagster', scratch(), peerItems);
+    const each = [ours / items, theirs / items, dagster.default / peerItems, dagster.inProcess / peerItems].map(
+      (seconds) => (1000 * seconds).toFixed(1),
+    );
+    console.log(
+      `Milliseconds a step: ${each[0]}; a bare activity ${each[1]}; Dagster ${dagster.version} ${each[2]}, or ${each[3]} in one process`,
+    );
+  },
+
+  /** Each worker is pinned to a core. The server and the io pool share those cores. */
+  async workers() {
+    for (const count of [1, 2]) {
+      const folder = scratch();
+      writeFileSync(join(folder, 'temporal.config.ts'), `export default { server: { taskQueue: 'of-${count}' } };`);
+      const start = (...command) =>
+        spawn(command[0], command.slice(1), { cwd: folder, env: { ...process.env, ...env, HEADRACE_HOME: '' } });
+      const worker = [process.execPath, here('../dist/cli/main.js'), 'worker', '--pool'];
+      const workers = [
+        start(...worker, 'io'),
+        ...Array.from({ length: count }, (_, core) => start('taskset', '-c', `${core}`, ...worker, 'cpu')),
+      ];
+      await Promise.all(
+        workers.map(
+          ({ stderr }) => new Promise((ready) => stderr.on('data', (text) => `${text}`.includes('"Ready"') && ready())),
+        ),
+      );
+      const run = await headrace(
+        ['run', 'taxi', '--trips', realData('taxi/uber-2014'), '--models', 'forest', '--trees', 300],
+        { folder, env },
+      );
+      const stages = await Promise.all(['validate', 'train'].map(async (name) => (await stepsOfRun(run, name)).steps));
+      const [seconds, longest] = [
+        spanOf(stages[0]) + spanOf(stages[1]),
+        Math.max(...stages.flat().map(({ milliseconds }) => milliseconds)) / 1000,
+      ];
+      console.log(
+        `${count} single-core workers: training ${seconds.toFixed(1)} s in ${stages.map(({ length }) => length).join(' + ')} steps of up to ${longest.toFixed(1)} s; the run ${run.seconds.toFixed(1)} s`,
+      );
+      await Promise.all(workers.map((own) => own.kill() && once(own, 'exit')));
+    }
+  },
+}).finally(() => server.process.kill());
+await client.connection.close();

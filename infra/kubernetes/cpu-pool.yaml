@@ -1,0 +1,28 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: headrace-cpu
+spec:
+  replicas: 2
+  selector:
+    matchLabels: { app: headrace, pool: cpu }
+  template:
+    metadata:
+      labels: { app: headrace, pool: cpu }
+      annotations: { prometheus.io/scrape: "true", prometheus.io/port: "9464" }
+    spec:
+      securityContext: { runAsNonRoot: true }
+      containers:
+        - name: worker
+          image: headrace:cpu
+          args: [worker, --pool, cpu, --host, 0.0.0.0, --port, "9464"]
+          envFrom: [{ configMapRef: { name: headrace } }, { secretRef: { name: headrace } }]
+          resources:
+            limits: { cpu: "4", memory: 8Gi }
+          livenessProbe: { httpGet: { path: /livez, port: 9464 }, initialDelaySeconds: 20, timeoutSeconds: 5 }
+          readinessProbe: { httpGet: { path: /healthz, port: 9464 }, timeoutSeconds: 5 }
+          securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true }
+          volumeMounts: [{ name: project, mountPath: /project }, { name: scratch, mountPath: /tmp }]
+      volumes:
+        - { name: project, configMap: { name: headrace-project } }
+        - { name: scratch, emptyDir: { sizeLimit: 50Gi } }

@@ -1,0 +1,29 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: headrace-gpu
+spec:
+  replicas: 1
+  selector:
+    matchLabels: { app: headrace, pool: gpu }
+  template:
+    metadata:
+      labels: { app: headrace, pool: gpu }
+      annotations: { prometheus.io/scrape: "true", prometheus.io/port: "9464" }
+    spec:
+      securityContext: { runAsNonRoot: true }
+      tolerations: [{ key: nvidia.com/gpu, operator: Exists, effect: NoSchedule }]
+      containers:
+        - name: worker
+          image: headrace:gpu
+          args: [worker, --pool, gpu, --host, 0.0.0.0, --port, "9464"]
+          envFrom: [{ configMapRef: { name: headrace } }, { secretRef: { name: headrace } }]
+          resources:
+            limits: { cpu: "4", memory: 16Gi, nvidia.com/gpu: 1 }
+          livenessProbe: { httpGet: { path: /livez, port: 9464 }, initialDelaySeconds: 20, timeoutSeconds: 5 }
+          readinessProbe: { httpGet: { path: /healthz, port: 9464 }, timeoutSeconds: 5 }
+          securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true }
+          volumeMounts: [{ name: project, mountPath: /project }, { name: scratch, mountPath: /tmp }]
+      volumes:
+        - { name: project, configMap: { name: headrace-project } }
+        - { name: scratch, emptyDir: { sizeLimit: 50Gi } }

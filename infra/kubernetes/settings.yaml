@@ -1,0 +1,16 @@
+# Temporal and the bucket are your own. The Secret headrace holds AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and any TEMPORAL_API_KEY.
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: headrace
+data:
+  TEMPORAL_ADDRESS: temporal-frontend.temporal:7233
+  HEADRACE_STORE: s3://my-bucket/headrace
+---
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: headrace-project
+data:
+  temporal.config.ts: |
+    export default { scratchGb: 40, forecasts: [] };
