@@ -118,7 +118,7 @@ export class Registry {
       throw new InputError(`${name} has no version ${version}. Its latest is ${latest.version}.`);
     if (until && (await this.current(name))) throw new InputError(`No version of ${name} is from before ${until}.`);
     throw new InputError(
-      `No version of ${name} ${latest.gate.passed ? 'has been approved' : `has passed the gate: ${latest.gate.reason}`}. To use it anyway, add --model ${latest.version}.`,
+      `No version of ${name} ${latest.gate.passed ? 'has been approved' : `has passed the gate: ${latest.gate.reason}`}. To use it anyway, add --model ${latest.version}, or run: headrace promote ${name} ${latest.version}`,
     );
   }
 

@@ -30,6 +30,10 @@ function record(kind: string, name: string, value) {
   );
 }
 
+/** In base 64, and without the name of the folder that it was recorded in. */
+const unplaced = (bytes: Buffer, folder: string) =>
+  Buffer.from(bytes.toString('latin1').replaceAll(folder, '/project'), 'latin1').toString('base64');
+
 export async function recordHistory(folder: string, name: string, runId: string) {
   const lease = await (await leaseServer(await loadSettings(folder, {}), { say: console.log })).lease;
   const client = await connectClient(localCluster(lease.address));
@@ -37,7 +41,10 @@ export async function recordHistory(folder: string, name: string, runId: string)
   await client.connection.close();
   await lease.release();
   // A worker's identity names its machine.
-  record('histories', name, { runId, history: JSON.parse(text.replace(/\d+@[\w.-]+/g, 'worker')) });
+  const history = JSON.parse(text.replace(/\d+@[\w.-]+/g, 'worker'), (key, value) =>
+    key === 'data' ? unplaced(Buffer.from(value, 'base64'), folder) : value,
+  );
+  record('histories', name, { runId, history });
 }
 
 /** The registry, the first run's record and the model's artifacts, with what the model predicted from them. */
@@ -47,7 +54,8 @@ export async function recordStore(folder: string, pipeline: string, predictions:
   const records = (await store.list('models/')).map(({ key }) => key);
   const files = {};
   for (const key of [...records, `runs/${version.runId}/run.json`, ...refsIn(version).map(artifactKey)]) {
-    files[`.headrace/store/${key}`] = (await store.get(key)).bytes.toString('base64');
+    const { bytes } = await store.get(key);
+    files[`.headrace/store/${key}`] = key.endsWith('.json') ? unplaced(bytes, folder) : bytes.toString('base64');
   }
   record('stored', pipeline, { files, predictions });
 }
