@@ -14,10 +14,21 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const server = await startDevServer({ executable: await findTemporal(false, console.log), folder: scratch() });
 const [client, env] = [await connectClient(localCluster(server.address)), { TEMPORAL_ADDRESS: server.address }];
 
-function squares(...flags) {
+function squaresProject() {
   const folder = scratch();
   cpSync(here('project'), folder, { recursive: true });
-  return headrace(['run', 'squares', ...flags], { folder, env });
+  return folder;
+}
+
+const squares = (folder, ...flags) => headrace(['run', 'squares', ...flags], { folder, env });
+
+/** Answers with how to stop it. */
+async function startWorker(folder, pool, core) {
+  const pinned = core === undefined ? [] : ['taskset', '-c', `${core}`];
+  const [program, ...args] = [...pinned, process.execPath, here('../dist/cli/main.js'), 'worker', '--pool', pool];
+  const worker = spawn(program, args, { cwd: folder, env: { ...process.env, ...env, HEADRACE_HOME: '' } });
+  await new Promise((ready) => worker.stderr.on('data', (text) => text.includes('"Ready"') && ready()));
+  return () => worker.kill() && once(worker, 'exit');
 }
 
 /** The events of a workflow's history, and of its children's. */
@@ -37,7 +48,7 @@ await runParts({
       ['--items', 100_000],
       ['--items', 10_000, '--batch', 1],
     ]) {
-      const { runId, steps, details } = await squares(...flags);
+      const { runId, steps, details } = await squares(squaresProject(), ...flags);
       const lengths = await historyLengths(runId);
       console.log(
         `${flags.join(' ')}: ${steps.ran} steps in ${details.seconds.toFixed(0)} s, ${lengths.length} histories of at most ${Math.max(...lengths)} events`,
@@ -45,8 +56,9 @@ await runParts({
     }
   },
 
+  /** Both workers stay up between the rounds, as on a cluster. */
   async overhead() {
-    const [items, peerItems] = [250, 50];
+    const [items, peerItems] = [1000, 20];
     engineLog();
     const connection = await NativeConnection.connect({ address: server.address });
     const options = {
@@ -55,15 +67,16 @@ await runParts({
       workflowsPath: here('peers/bare-workflow.js'),
       activities: { square: async (n) => n * n },
     };
-    const bare = async () =>
-      (await Worker.create(options)).runUntil(
-        client.workflow.execute('bare', { workflowId: `${Date.now()}`, taskQueue: 'bare', args: [items] }),
-      );
-    const [ours, theirs] = await race(
-      5,
-      async () => (await squares('--items', items, '--batch', 1)).details.seconds,
-      bare,
+    const [folder, worker] = [squaresProject(), await Worker.create(options)];
+    const stop = await startWorker(folder, 'io');
+    const [ours, theirs] = await worker.runUntil(
+      race(
+        5,
+        async () => (await squares(folder, '--items', items, '--batch', 1, '--force', 'square')).details.seconds,
+        () => client.workflow.execute('bare', { workflowId: `${Date.now()}`, taskQueue: 'bare', args: [items] }),
+      ),
     );
+    await stop();
     await connection.close();
     const dagster = peer('steps-dagster', scratch(), peerItems);
     const each = [ours / items, theirs / items, dagster.default / peerItems, dagster.inProcess / peerItems].map(
@@ -79,18 +92,10 @@ await runParts({
     for (const count of [1, 2]) {
       const folder = scratch();
       writeFileSync(join(folder, 'temporal.config.ts'), `export default { server: { taskQueue: 'of-${count}' } };`);
-      const start = (...command) =>
-        spawn(command[0], command.slice(1), { cwd: folder, env: { ...process.env, ...env, HEADRACE_HOME: '' } });
-      const worker = [process.execPath, here('../dist/cli/main.js'), 'worker', '--pool'];
-      const workers = [
-        start(...worker, 'io'),
-        ...Array.from({ length: count }, (_, core) => start('taskset', '-c', `${core}`, ...worker, 'cpu')),
-      ];
-      await Promise.all(
-        workers.map(
-          ({ stderr }) => new Promise((ready) => stderr.on('data', (text) => `${text}`.includes('"Ready"') && ready())),
-        ),
-      );
+      const stops = await Promise.all([
+        startWorker(folder, 'io'),
+        ...Array.from({ length: count }, (_, core) => startWorker(folder, 'cpu', core)),
+      ]);
       const run = await headrace(
         ['run', 'taxi', '--trips', realData('taxi/uber-2014'), '--models', 'forest', '--trees', 300],
         { folder, env },
@@ -103,7 +108,7 @@ await runParts({
       console.log(
         `${count} single-core workers: training ${seconds.toFixed(1)} s in ${stages.map(({ length }) => length).join(' + ')} steps of up to ${longest.toFixed(1)} s; the run ${run.seconds.toFixed(1)} s`,
       );
-      await Promise.all(workers.map((own) => own.kill() && once(own, 'exit')));
+      await Promise.all(stops.map((stop) => stop()));
     }
   },
 }).finally(() => server.process.kill());

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { InputError } from '../lib/errors.ts';
-import { count, figure } from '../lib/report/wording.ts';
+import { counted, figure } from '../lib/report/wording.ts';
 import { openWorkspace } from './shared/workspace.ts';
 import { print, printJson } from './terminal/output.ts';
 
@@ -26,7 +26,7 @@ export function addGc(program: Command): void {
       if (json) return printJson({ dryRun, ...found });
       const versions = found.versions.map(({ name, version }) => `, and ${name} version ${version}`).join('');
       print(
-        `${dryRun ? 'It would delete' : 'Deleted'} ${count(found.artifacts)} artifacts, ${figure(found.bytes / 1e6, 1)} MB${versions}.`,
+        `${dryRun ? 'It would delete' : 'Deleted'} ${counted(found.artifacts, 'artifact')}, ${figure(found.bytes / 1e6, 1)} MB${versions}.`,
       );
     });
 }

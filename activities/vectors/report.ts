@@ -1,7 +1,7 @@
 import { quantileOfSorted, sum } from '../../lib/ml/statistics.ts';
 import { saveReport } from '../../lib/report/body.ts';
 import { chart, html, section, tiles } from '../../lib/report/html.ts';
-import { count, figure, percent } from '../../lib/report/wording.ts';
+import { count, counted, figure, percent } from '../../lib/report/wording.ts';
 import { step } from '../../lib/steps/step.ts';
 import { LoadedIndex } from './index/loaded.ts';
 import { PCA, type VectorsModel } from './index/model.ts';
@@ -32,7 +32,7 @@ export const report = step(import.meta.url, async ({ model, V, M, S, sweep, ...i
 
   return saveReport(artifacts, {
     title: input.simulated ? 'An index of simulated vectors' : 'A vector index',
-    summary: `${count(rows)} vectors of ${coder.dimension} dimensions in ${count(shards.length)} partitions, with V ${V} and M ${M}. It was tested with ${count(input.queries)} queries at a quota of ${count(quota)}.`,
+    summary: `${count(rows)} vectors of ${coder.dimension} dimensions in ${counted(shards.length, 'partition')}, with V ${V} and M ${M}. It was tested with ${count(input.queries)} queries at a quota of ${count(quota)}.`,
     sections: [
       section(
         'Size',

@@ -11,6 +11,8 @@ export type Results = { rows: Uint32Array; distances: Float32Array }[];
 
 export const RESULTS = defineFormat<Results>('vectors-results', 1);
 
+const WARM_UP = 50;
+
 export interface SearchInput extends SearchOptions {
   model: VectorsModel;
   queries: Ref<Matrix>[];
@@ -32,6 +34,8 @@ export const search = step(import.meta.url, async (input: SearchInput, { artifac
     Array.from({ length: to - from }, (_, at) => from + at),
   );
   const index = await LoadedIndex.load(input.model, artifacts, input.rerank > 0, input.without);
+  // The first queries of a process run on code that is not optimised yet.
+  Array.from(index.search(pickRows(queries, [...Array(Math.min(WARM_UP, queries.rows)).keys()]), input));
   const started = performance.now();
   const results = Array.from(index.search(queries, input), ({ rows, distances }) => ({ rows, distances }));
   const seconds = (performance.now() - started) / 1000;

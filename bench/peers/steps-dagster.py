@@ -35,6 +35,8 @@ if __name__ == "__main__":
     with open(f"{folder}/dagster.yaml", "w") as settings:
         settings.write("telemetry:\n  enabled: false\n")
     os.environ["DAGSTER_HOME"] = folder
+    # Its child processes log each start, whatever the level.
+    os.dup2(os.open(f"{folder}/log", os.O_WRONLY | os.O_CREAT), 2)
     quiet = {"loggers": {"console": {"config": {"log_level": "ERROR"}}}}
     with dg.DagsterInstance.get() as instance:
         default = timed(lambda: dg.execute_job(dg.reconstructable(squares), instance, run_config=quiet))

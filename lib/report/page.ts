@@ -15,7 +15,9 @@ export function renderPage(body: ReportBody, result: StoredResult, steps: StepRe
     metrics &&
     section(
       'Scores',
-      'On the test rows. The best model was chosen on validation data, before them.',
+      Object.keys(metrics).length > 2
+        ? 'On the test rows. The best model was chosen on validation data, before them.'
+        : 'On the test rows.',
       table(scoreTable(metrics, best)),
       published && html`<p class="${published.promoted ? 'passed' : 'warning'}">${describePublication(published)}</p>`,
     );

@@ -11,6 +11,11 @@ export function count(value: number): string {
   return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
+/** Such as `1 day` or `1,200 days`. */
+export function counted(value: number, noun: string): string {
+  return `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
+}
+
 export function figure(value: number | null | undefined, decimals = 3): string {
   return Number.isFinite(value) ? (value as number).toFixed(decimals) : '–';
 }

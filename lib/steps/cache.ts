@@ -27,7 +27,7 @@ export class StepCache {
   }
 
   set(key: string, entry: CacheEntry): Promise<void> {
-    return this.entries.write(pathOf(key), entry);
+    return this.entries.write(pathOf(key), entry, { expendable: true });
   }
 }
 

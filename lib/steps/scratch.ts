@@ -1,7 +1,8 @@
-import { mkdir, mkdtemp, readdir, rm, stat } from 'node:fs/promises';
+import { mkdtemp, readdir, rm, rmdir, stat } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import type { Settings } from '../config/schema.ts';
+import { inFolderOf } from '../folders.ts';
 import { isAlive } from '../process.ts';
 
 const WATCH_INTERVAL_MS = 1000;
@@ -9,12 +10,12 @@ const WATCH_INTERVAL_MS = 1000;
 const rootOf = (home: string): string => join(home, 'scratch', hostname());
 
 export async function withScratch<T>(home: string, work: (folder: string) => Promise<T>): Promise<T> {
-  await mkdir(rootOf(home), { recursive: true });
-  const folder = await mkdtemp(join(rootOf(home), `${process.pid}-`));
+  const prefix = join(rootOf(home), `${process.pid}-`);
+  const folder = await inFolderOf(prefix, () => mkdtemp(prefix));
   try {
     return await work(folder);
   } finally {
-    await rm(folder, { recursive: true, force: true });
+    await rmdir(folder).catch(() => rm(folder, { recursive: true, force: true }));
   }
 }
 

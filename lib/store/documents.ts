@@ -1,6 +1,6 @@
 import { PermanentError } from '../errors.ts';
 import { type Format, type Stamped, stamp, unstamp } from './format.ts';
-import type { Store } from './store.ts';
+import type { PutOptions, Store } from './store.ts';
 
 /** Small JSON records of one format, under keys of the caller's choice. */
 export class Documents<T> {
@@ -43,8 +43,8 @@ export class Documents<T> {
     return values.filter((value) => value !== undefined);
   }
 
-  write(key: string, value: T): Promise<void> {
-    return this.store.put(key, this.encode(value));
+  write(key: string, value: T, options?: PutOptions): Promise<void> {
+    return this.store.put(key, this.encode(value), options);
   }
 
   swap(key: string, value: T, tag: string | undefined): Promise<boolean> {

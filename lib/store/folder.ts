@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import type { Dirent } from 'node:fs';
-import { link, mkdir, open, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
+import { link, open, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import type { Readable } from 'node:stream';
 import { hasCode } from '../errors.ts';
+import { inFolderOf } from '../folders.ts';
 import { withLock } from '../lock.ts';
 import { sha256 } from './digest.ts';
-import type { Store, StoredBytes, StoredKey } from './store.ts';
+import type { PutOptions, Store, StoredBytes, StoredKey } from './store.ts';
 
 export class FolderStore implements Store {
   readonly location: string;
@@ -43,19 +44,28 @@ export class FolderStore implements Store {
     return (await unlessAbsent(stat(this.pathOf(key))))?.mtime;
   }
 
-  put(key: string, body: Uint8Array | Readable): Promise<void> {
-    return this.stage(key, body, rename);
+  async put(key: string, body: Uint8Array | Readable, options?: PutOptions): Promise<void> {
+    const [path, draft] = [this.pathOf(key), await this.draft(body, options)];
+    try {
+      await inFolderOf(path, () => rename(draft, path));
+    } catch (error) {
+      await rm(draft, { force: true });
+      throw error;
+    }
   }
 
-  swap(key: string, body: Uint8Array, tag: string | undefined): Promise<boolean> {
-    return this.stage(key, body, (draft, path) => {
-      if (tag === undefined) return linkNew(draft, path);
-      return withLock(join(dirname(draft), sha256(key)), async () => {
+  async swap(key: string, body: Uint8Array, tag: string | undefined): Promise<boolean> {
+    const [path, draft] = [this.pathOf(key), await this.draft(body)];
+    try {
+      if (tag === undefined) return await inFolderOf(path, () => linkNew(draft, path));
+      return await withLock(join(dirname(draft), sha256(key)), async () => {
         if ((await this.get(key))?.tag !== tag) return false;
         await rename(draft, path);
         return true;
       });
-    });
+    } finally {
+      await rm(draft, { force: true });
+    }
   }
 
   async list(prefix: string): Promise<StoredKey[]> {
@@ -82,20 +92,19 @@ export class FolderStore implements Store {
     return (await unlessAbsent(readdir(this.pathOf(prefix), { recursive, withFileTypes: true }))) ?? [];
   }
 
-  /** Writes the body to a draft on the same disk, and lets `commit` put it in place in one move. */
-  private async stage<T>(
-    key: string,
-    body: Uint8Array | Readable,
-    commit: (draft: string, path: string) => Promise<T>,
-  ): Promise<T> {
-    const path = this.pathOf(key);
-    const draft = join(this.location, '.drafts', randomUUID());
-    await Promise.all([dirname(path), dirname(draft)].map((folder) => mkdir(folder, { recursive: true })));
+  /** Writes the body on the same disk, from where one move puts it in place. */
+  private async draft(body: Uint8Array | Readable, { expendable }: PutOptions = {}): Promise<string> {
+    const path = join(this.location, '.drafts', randomUUID());
+    const file = await inFolderOf(path, () => open(path, 'wx'));
     try {
-      await writeFile(draft, body, { flush: true });
-      return await commit(draft, path);
+      await writeFile(file, body);
+      if (!expendable) await file.datasync();
+      return path;
+    } catch (error) {
+      await rm(path, { force: true });
+      throw error;
     } finally {
-      await rm(draft, { force: true });
+      await file.close();
     }
   }
 }

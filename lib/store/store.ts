@@ -6,6 +6,11 @@ export interface StoredBytes {
   tag: string;
 }
 
+export interface PutOptions {
+  /** Whether it may be damaged by a power cut, which saves waiting for the disk. Default: false. */
+  expendable?: boolean;
+}
+
 export interface StoredKey {
   key: string;
   size: number;
@@ -23,7 +28,7 @@ export interface Store {
   touch(key: string): Promise<boolean>;
   /** When the key was last written or touched. */
   modified(key: string): Promise<Date | undefined>;
-  put(key: string, body: Uint8Array | Readable): Promise<void>;
+  put(key: string, body: Uint8Array | Readable, options?: PutOptions): Promise<void>;
   /** Writes only if the key still has this tag or, given no tag, does not exist. Says whether it wrote. */
   swap(key: string, body: Uint8Array, tag: string | undefined): Promise<boolean>;
   /** Every key below a prefix that ends in a slash, in order. */

@@ -29,8 +29,8 @@ interface Plan {
   window: number;
 }
 
-/** An activity adds about six events to a history, so this many keep it near 1,500. */
-const ACTIVITIES_PER_HISTORY = 250;
+/** An activity adds up to six events to a history. A run's own history holds all its fan-outs; a child's, only one. */
+const [ACTIVITIES_IN_RUN, ACTIVITIES_PER_CHILD] = [250, 1000];
 /** Temporal refuses a payload above 2 MiB, and a workflow task that schedules more than 4 MB. */
 const BYTES_PER_CHILD = 500_000;
 const BYTES_PER_BATCH = 40_000;
@@ -48,7 +48,7 @@ export async function fanOut<Input, Output>(
   const batches = chunk(items, batch, BYTES_PER_BATCH);
   advance(address.name, { total: items.length });
   const plan = { address, batches, window };
-  return (await (batches.length > ACTIVITIES_PER_HISTORY ? inChildren(plan) : inActivities(plan))).outputs as Output[];
+  return (await (batches.length > ACTIVITIES_IN_RUN ? inChildren(plan) : inActivities(plan))).outputs as Output[];
 }
 
 /** The child workflow that runs one part of a large fan-out. */
@@ -71,8 +71,8 @@ function inActivities({ address, batches, window }: Plan): Promise<StepReply> {
 }
 
 function inChildren({ address, batches, window }: Plan): Promise<StepReply> {
-  const share = Math.ceil(window / CHILDREN_IN_FLIGHT);
-  const parts = chunk(batches, ACTIVITIES_PER_HISTORY, BYTES_PER_CHILD);
+  const parts = chunk(batches, ACTIVITIES_PER_CHILD, BYTES_PER_CHILD);
+  const share = Math.ceil(window / Math.min(parts.length, CHILDREN_IN_FLIGHT));
   return gather(address.name, parts, Math.min(window, CHILDREN_IN_FLIGHT), (part) =>
     executeChild<typeof fanOutPart>('fanOutPart', { args: [run, { address, batches: part, window: share }] }),
   );

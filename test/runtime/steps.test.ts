@@ -62,8 +62,8 @@ it('batches small items, and keeps a window of activities in flight', async () =
 });
 
 it('moves a large fan-out into child workflows, and keeps its order', async () => {
-  const inputs = upTo(300, 1000);
-  const handle = await toy.start({ step: 'square', inputs });
+  const inputs = upTo(1010, 1000);
+  const handle = await toy.start({ step: 'square', inputs, options: { batch: 1 } });
   expect((await handle.result()).details.outputs).toEqual(inputs.map((n) => n * n));
   const { events } = await handle.fetchHistory();
   expect(events.filter((event) => event.childWorkflowExecutionCompletedEventAttributes)).toHaveLength(2);

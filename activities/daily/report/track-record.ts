@@ -1,7 +1,7 @@
 import { type Forecast, folderOf } from '../../../lib/forecasts/forecasts.ts';
 import { mean } from '../../../lib/ml/statistics.ts';
 import { chart, html, section, table, tiles } from '../../../lib/report/html.ts';
-import { count, figure } from '../../../lib/report/wording.ts';
+import { count, counted, figure } from '../../../lib/report/wording.ts';
 import type { Store } from '../../../lib/store/store.ts';
 import { renderWithCharts } from './data.ts';
 
@@ -34,7 +34,7 @@ export async function saveTrackRecord(name: string, forecasts: Forecast[], store
   const days = forecasts.map(({ date, version, score }) => ({ date, version, ...score }));
   const page = await renderWithCharts(
     name,
-    `${count(forecasts.length)} forecasts, from ${forecasts[0].date} to ${latest}.`,
+    `${counted(forecasts.length, 'forecast')}, from ${forecasts[0].date} to ${latest}.`,
     'track record',
     content,
     { days },

@@ -38,7 +38,7 @@ const reach = Math.max(2, ...days.flatMap(({ today, actual }) => [actual / today
 const scale = {
   type: 'log',
   domain: [1 / reach, reach],
-  ticks: [0.1, 0.2, 0.5, 1, 2, 5, 10],
+  ticks: [0.1, 0.2, 0.5, 1, 2, 5, 10].filter((tick) => tick >= 1 / reach && tick <= reach),
   tickFormat: (value: number) => `×${value}`,
   grid: true,
   clamp: true,

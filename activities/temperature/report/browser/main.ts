@@ -11,7 +11,7 @@ const lines = MODELS.flatMap((model) => curve.map((row) => ({ hour: row.hour, mo
 plot('curve', {
   height: 320,
   x: { ticks: [0, 4, 8, 12, 16, 20, 24], label: `hour, ${timeZone}` },
-  y: { grid: true, nice: true },
+  y: { grid: true, nice: true, label: '°C' },
   color: { legend: true, domain: MODELS, range: COLOURS },
   marks: [
     Plot.areaY(curve, { x: 'hour', y1: 'low', y2: 'high', fill: COLOURS[0], fillOpacity: 0.14 }),
@@ -30,17 +30,18 @@ for (const axis of ['km', 'days', 'hours'] as const) {
   const { plain, seasonal } = widths;
   const shown = [...new Set([plain[axis] / 2, plain[axis], 2 * plain[axis], seasonal[axis]])].sort((a, b) => a - b);
   const reach = axis === 'hours' ? 12 : 2 * shown[shown.length - 1];
+  const named = (width: number): string => `${width} ${width === 1 ? axis.replace(/s$/, '') : axis}`;
   const points = shown.flatMap((width) =>
     Array.from({ length: 81 }, (_, at) => ({
       d: (at * reach) / 80,
-      width: `${width} ${axis}`,
+      width: named(width),
       weight: Math.exp(-(((at * reach) / 80 / width) ** 2)),
     })),
   );
   plot(`kernel-${axis}`, {
     x: { label: `${axis} apart`, ticks: 5 },
     y: { grid: true, ticks: 4 },
-    color: { legend: true, domain: shown.map((width) => `${width} ${axis}`), range: COLOURS },
+    color: { legend: true, domain: shown.map(named), range: COLOURS },
     marks: [Plot.lineY(points, { x: 'd', y: 'weight', stroke: 'width' })],
   });
 }

@@ -18,9 +18,9 @@ plot('confusion', {
   marginLeft: 30 + 7 * Math.min(16, Math.max(...classes.map(({ length }) => length))),
   x: { domain: columns, type: 'band' },
   y: { domain: classes, type: 'band' },
-  opacity: { domain: [0, 1], range: [0.04, 0.7] },
+  opacity: { type: 'identity' },
   marks: [
-    Plot.cell(cells, { x: 'predicted', y: 'actual', fill: COLOURS[0], fillOpacity: 'share' }),
+    Plot.cell(cells, { x: 'predicted', y: 'actual', fill: COLOURS[0], fillOpacity: ({ share }) => 0.04 + 0.5 * share }),
     Plot.text(cells, { x: 'predicted', y: 'actual', text: 'traces' }),
   ],
 });

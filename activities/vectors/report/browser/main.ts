@@ -22,7 +22,7 @@ for (const [id, x, label] of [
 
 const bars = cells.map((count, power) => ({ from: 2 ** power, to: 2 ** (power + 1), cells: count }));
 plot('cells', {
-  x: { type: 'log', base: 2, label: 'vectors in the cell', tickFormat: '~s' },
+  x: { type: 'log', base: 2, label: 'vectors in the cell', tickFormat: ',d' },
   y: { grid: true },
   marks: [Plot.rectY(bars, { x1: 'from', x2: 'to', y: 'cells', fill: COLOURS[0], inset: 1, tip: true })],
 });
