@@ -71,6 +71,16 @@ await runParts({
     }
   },
 
+  async wide() {
+    const folder = scratch();
+    writeFileSync(join(folder, 'data.fvecs'), simulateVectors(20_000, 768, 0));
+    const run = await headrace(['run', 'vectors', '--data', 'data.fvecs'], { folder });
+    const { steps } = await stepsOfRun(run, 'pca');
+    console.log(
+      `20,000 vectors of 768 dimensions: ${run.seconds.toFixed(0)} s, of which PCA's eigenvectors ${spanOf(steps).toFixed(1)} s`,
+    );
+  },
+
   async scale() {
     const [folder, files] = [scratch(), scratch()];
     writeFileSync(join(folder, 'train.fvecs'), simulateVectors(50_000, 128, 0));
