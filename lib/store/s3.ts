@@ -20,11 +20,12 @@ const RACE_ATTEMPTS = 8;
 
 export class S3Store implements Store {
   readonly location: string;
-  private readonly client: S3Client = createS3Client();
+  private readonly client: S3Client;
   private readonly bucket: string;
   private readonly root: string;
 
-  constructor(url: string) {
+  constructor(url: string, client = createS3Client()) {
+    this.client = client;
     this.location = url.replace(/\/+$/, '');
     const { bucket, key } = parseS3Url(this.location);
     this.bucket = bucket;

@@ -2,12 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { S3Client } from '@aws-sdk/client-s3';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { connectClient, localCluster } from '../../lib/client/cluster.ts';
 import { createRandom } from '../../lib/ml/random.ts';
 import { Registry } from '../../lib/registry/registry.ts';
 import { RunLog } from '../../lib/runs/log.ts';
-import { openStore } from '../../lib/store/open.ts';
+import { S3Store } from '../../lib/store/s3.ts';
 import { headrace, json, processes, spawnCli, until } from '../support/cli.ts';
 import { startCluster } from '../support/cluster.ts';
 import { folderWith } from '../support/files.ts';
@@ -53,8 +54,14 @@ async function trial(cluster, seed, kind, onTestFinished) {
     else response.end(MAY);
   }, onTestFinished);
 
-  Object.assign(process.env, cluster.env);
-  const store = await openStore(env.HEADRACE_STORE);
+  // Not through the environment, which the clusters' trials share.
+  const {
+    AWS_ENDPOINT_URL: endpoint,
+    AWS_ACCESS_KEY_ID: accessKeyId,
+    AWS_SECRET_ACCESS_KEY: secretAccessKey,
+  } = cluster.env;
+  const s3 = { endpoint, credentials: { accessKeyId, secretAccessKey }, region: 'us-east-1', forcePathStyle: true };
+  const store = new S3Store(env.HEADRACE_STORE, new S3Client(s3));
   const running = spawnCli(folder, [...command(`${url}/may.csv`), '--out', 'out'], env);
   const [, runId] = await running.prints(/^Run (\S+)/m);
   const steps = 1 + Math.floor(10 * random());
@@ -120,9 +127,10 @@ async function trial(cluster, seed, kind, onTestFinished) {
     (await Promise.all(Object.values(workers).map((worker) => worker.ended))).map((worker) => worker.code),
   ).toEqual([0, 0]);
   await until(() => !processes().some(({ pid }) => children.some((child) => child.pid === pid)));
+  const retried = (await new RunLog(store).stepsOf(runId)).filter(({ attempt }) => attempt > 1).length;
   if (LANES > 1)
     console.log(
-      `Fault ${seed}, ${kind}: ${code === 0 ? 'finished' : 'resumed'}${recovery ? `, running again after ${recovery.toFixed(1)} s` : ''}`,
+      `Fault ${seed}, ${kind}: ${code === 0 ? 'finished' : 'resumed'}, ${retried} steps retried${recovery ? `, running again after ${recovery.toFixed(1)} s` : ''}`,
     );
 }
 

@@ -7,6 +7,14 @@ import { Forecasts } from '../../lib/forecasts/forecasts.ts';
 import { Registry } from '../../lib/registry/registry.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
 import { city } from '../air/city.ts';
+import {
+  RECORDING,
+  recordHistory,
+  recordings,
+  recordKeys,
+  replayHistories,
+  storedFiles,
+} from '../pipelines/released.ts';
 import { headrace, json } from '../support/cli.ts';
 import { folderWith, parseCsv } from '../support/files.ts';
 import { serveHttp } from '../support/http-server.ts';
@@ -65,6 +73,28 @@ it('backfills with nothing from after each day, and leaves a later model current
   expect((await headrace(whole, ['show', 'town', '2014-05-21'])).stdout).toMatch(
     /version 2.*the model's input.*may.csv +[\d,]+ +[0-9a-f]{64}/s,
   );
+  if (!RECORDING) return;
+  const { runId } = (await json(whole, ['runs'])).runs.find(({ pipeline }) => pipeline === 'backfill');
+  await recordHistory(whole, 'daily-backfill', runId);
+  await recordHistory(whole, 'daily-forecast', `${runId}-2014-05-20`);
+  const keys = (await storeIn(whole).list('forecasts/')).map(({ key }) => key);
+  await recordKeys(
+    whole,
+    'daily',
+    keys.filter((key) => /(forecast|latest)\.json$/.test(key)),
+    { score },
+  );
+});
+
+it('replays the released histories, and opens the released forecasts', async () => {
+  expect(await replayHistories('daily')).toBeGreaterThanOrEqual(2);
+  const stores = recordings('stored', 'daily');
+  expect(stores.length).toBeGreaterThanOrEqual(1);
+  for (const { files, score } of stores) {
+    const forecasts = new Forecasts(storeIn(folderWith(storedFiles(files))));
+    expect((await forecasts.latest('town')).date).toBe('2014-05-30');
+    expect((await forecasts.get('town', '2014-05-21')).score).toEqual(score);
+  }
 });
 
 it('says when data is stale, outlives a failed retraining, and tells the webhook; one failure stops no other', async () => {

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { historyToJSON } from '@temporalio/common/proto-utils';
+import { Worker } from '@temporalio/worker';
 import { leaseServer } from '../../infra/local-server.ts';
 import { connectClient, localCluster } from '../../lib/client/cluster.ts';
 import { loadSettings } from '../../lib/config/load.ts';
@@ -10,6 +11,7 @@ import { Registry } from '../../lib/registry/registry.ts';
 import { artifactKey } from '../../lib/store/artifacts.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
 import { refsIn } from '../../lib/store/ref.ts';
+import { engineLog } from '../../workers/logging.ts';
 import { ROOT } from '../support/files.ts';
 
 /** `HEADRACE_RECORD=0.2.0 npm test` adds this release's recordings. */
@@ -22,6 +24,18 @@ export function recordings(kind: 'histories' | 'stored', pipeline: string) {
     ...JSON.parse(String(gunzipSync(readFileSync(join(ROOT, 'test', kind, name))))),
   }));
 }
+
+/** Answers with how many there were. */
+export async function replayHistories(pipeline: string) {
+  engineLog();
+  const histories = recordings('histories', pipeline);
+  const workflowBundle = { codePath: join(ROOT, 'dist/workflows/workflows.bundle.js') };
+  for (const { history, runId } of histories) await Worker.runReplayHistory({ workflowBundle }, history, runId);
+  return histories.length;
+}
+
+export const storedFiles = (files) =>
+  Object.fromEntries(Object.entries(files).map(([path, base64]) => [path, Buffer.from(base64, 'base64')]));
 
 function record(kind: string, name: string, value) {
   writeFileSync(
@@ -52,10 +66,15 @@ export async function recordStore(folder: string, pipeline: string, predictions:
   const store = new FolderStore(join(folder, '.headrace/store'));
   const version = await new Registry(store).current(pipeline);
   const records = (await store.list('models/')).map(({ key }) => key);
-  const files = {};
-  for (const key of [...records, `runs/${version.runId}/run.json`, ...refsIn(version).map(artifactKey)]) {
+  const keys = [...records, `runs/${version.runId}/run.json`, ...refsIn(version).map(artifactKey)];
+  await recordKeys(folder, pipeline, keys, { predictions });
+}
+
+export async function recordKeys(folder: string, name: string, keys: string[], expected) {
+  const [store, files] = [new FolderStore(join(folder, '.headrace/store')), {}];
+  for (const key of keys) {
     const { bytes } = await store.get(key);
     files[`.headrace/store/${key}`] = key.endsWith('.json') ? unplaced(bytes, folder) : bytes.toString('base64');
   }
-  record('stored', pipeline, { files, predictions });
+  record('stored', name, { files, ...expected });
 }

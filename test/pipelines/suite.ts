@@ -1,15 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Worker } from '@temporalio/worker';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { RunLog } from '../../lib/runs/log.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
-import { engineLog } from '../../workers/logging.ts';
 import { json, processes, start, until } from '../support/cli.ts';
 import { startCluster } from '../support/cluster.ts';
-import { folderWith, parseCsv, ROOT } from '../support/files.ts';
+import { folderWith, parseCsv } from '../support/files.ts';
 import type { PipelineCase } from './cases.ts';
-import { RECORDING, recordHistory, recordings, recordStore } from './released.ts';
+import { RECORDING, recordHistory, recordings, recordStore, replayHistories, storedFiles } from './released.ts';
 
 /** What every pipeline must do, through the command line, on a real server. */
 export function describePipeline(pipeline: PipelineCase) {
@@ -51,19 +49,14 @@ export function describePipeline(pipeline: PipelineCase) {
     });
 
     it('replays every released history', async () => {
-      engineLog();
-      const histories = recordings('histories', pipeline.name);
-      expect(histories.length).toBeGreaterThanOrEqual(2);
-      const workflowBundle = { codePath: join(ROOT, 'dist/workflows/workflows.bundle.js') };
-      for (const { history, runId } of histories) await Worker.runReplayHistory({ workflowBundle }, history, runId);
+      expect(await replayHistories(pipeline.name)).toBeGreaterThanOrEqual(2);
     });
 
     it('predicts from every released store what that release predicted', async () => {
       const stores = recordings('stored', pipeline.name);
       expect(stores.length).toBeGreaterThanOrEqual(1);
       for (const { files, predictions } of stores) {
-        const stored = Object.entries(files).map(([path, base64]) => [path, Buffer.from(base64, 'base64')]);
-        const old = folderWith({ ...(await pipeline.files()), ...Object.fromEntries(stored) });
+        const old = folderWith({ ...(await pipeline.files()), ...storedFiles(files) });
         expect((await json(old, ['runs'])).runs).toMatchObject([{ status: 'completed' }]);
         const result = await json(old, ['predict', pipeline.name, ...pipeline.predict]);
         // The last digits may differ between processors.
