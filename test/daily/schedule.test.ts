@@ -118,8 +118,10 @@ describe('with dev running', () => {
 
   it.skipIf(noBrowser)("starts a run from the Temporal UI's form, and sees it finish", async () => {
     const { page } = await openPage(/taxi +(\S+)/.exec(links)[1]);
-    await page.locator('#workflowId').fill('from-the-ui');
+    // The form loads the last run's input late, and lays the JSON out on blur. Either moves the button from under a click.
+    await page.waitForLoadState('networkidle');
     await page.locator('.cm-content').first().fill(JSON.stringify(QUICK));
+    await page.locator('#workflowId').fill('from-the-ui');
     await page.getByRole('button', { name: 'Start Workflow' }).click();
     await until(() =>
       client.workflow

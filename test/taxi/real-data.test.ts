@@ -40,8 +40,13 @@ describeRealData('taxi on real data', 'taxi', (data) => {
       cleaned.push(await clean(await fileAt(path), { zones }));
     for (const { name, rows } of cleaned) {
       const unread = Object.keys(rows.dropped).filter((reason) => /readable|more cells/.test(reason));
-      // The first green file's rows all lack a place.
-      expect([name, rows.kept > 0, unread]).toEqual([name, !name.includes('2013-08'), []]);
+      const placeless = /green_tripdata_2013-08|fhv_tripdata_2015-02/.test(name);
+      expect([name, rows.dropped['no place'] === rows.read, rows.kept > 0, unread]).toEqual([
+        name,
+        placeless,
+        !placeless,
+        [],
+      ]);
     }
     const { table } = await joinFiles({ cleaned, zones }, { minPickups: 0.5 });
     expect(table.layout.districts.find(({ id }) => id === '74')).toMatchObject({
