@@ -58,8 +58,7 @@ export const clean = step(import.meta.url, async (input: CleanInput, context): P
     const warnings: string[] = [];
 
     let groups = await groupTrips(table, columns, options);
-    const first = rowsByFault(groups);
-    if (!input.area && first[FAULTS.indexOf('outside the area')] > first[0]) {
+    if (!input.area && liesElsewhere(rowsByFault(groups))) {
       groups = await groupTrips(table, columns, { ...options, area: await areaAround(table, columns) });
       if (!input.timeZone)
         warnings.push("The trips are not in New York. Set --time-zone and --country for the city's own.");
@@ -90,6 +89,11 @@ function rowsByFault({ rows, fault }: Groups): number[] {
   const totals = FAULTS.map(() => 0);
   for (let at = 0; at < rows.length; at++) if (fault[at] !== DROPOFF) totals[fault[at]] += rows[at];
   return totals;
+}
+
+/** Where few rows have a place at all, a handful of stray fixes must not move the city. */
+function liesElsewhere(rows: number[]): boolean {
+  return rows[FAULTS.indexOf('outside the area')] > Math.min(sum(rows) / 2, 10 * rows[0]);
 }
 
 async function areaAround(table: Table, { place }: TripColumns): Promise<Box> {

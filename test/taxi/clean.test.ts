@@ -69,6 +69,12 @@ describe('trips', () => {
     ]);
   });
 
+  it('stay in New York where most have no fix and a few stray fixes outnumber the rest', async () => {
+    const places = [...Array(10).fill('0,0'), '36.14,-115.18', '36.14,-115.18', '40.76,-73.94'];
+    const cleaned = await clean(['time,lat,lon', ...places.map((place) => `2014-06-01 10:00,${place}`)].join('\n'));
+    expect([await listed(cleaned), cleaned.warnings]).toEqual([['2014-06-01 10:00 40.76,-73.94 1'], []]);
+  });
+
   it.each([
     ['time,lat,lon\nsoon,40.7,-74\nlater,40.7,-74\n', /trips.csv, line 2: "soon" is not a date/],
     ['time,fare\n2014-06-01 10:00,3\n', /line 1: there is no column for the pickup place.*--zone-column/],

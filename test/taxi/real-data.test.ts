@@ -38,16 +38,17 @@ describeRealData('taxi on real data', 'taxi', (data) => {
     const cleaned = [];
     for (const path of filesIn('tlc-csv-heads', 'tlc-parquet', 'tlc-other'))
       cleaned.push(await clean(await fileAt(path), { zones }));
-    for (const { name, rows } of cleaned) {
-      const unread = Object.keys(rows.dropped).filter((reason) => /readable|more cells/.test(reason));
-      const placeless = /green_tripdata_2013-08|fhv_tripdata_2015-02/.test(name);
-      expect([name, rows.dropped['no place'] === rows.read, rows.kept > 0, unread]).toEqual([
-        name,
-        placeless,
-        !placeless,
-        [],
-      ]);
-    }
+    for (const { name, rows } of cleaned)
+      expect(Object.keys(rows.dropped).join(), name).not.toMatch(/readable|more cells/);
+    // That sample's location column is empty throughout.
+    expect(cleaned.filter(({ rows }) => rows.kept === 0).map(({ name }) => name)).toEqual([
+      'fhv_tripdata_2015-02_sample.csv',
+    ]);
+    expect(cleaned.find(({ name }) => name === 'green_tripdata_2013-08.csv').rows).toEqual({
+      read: 98,
+      kept: 2,
+      dropped: { 'no place': 92, 'outside the area': 4 },
+    });
     const { table } = await joinFiles({ cleaned, zones }, { minPickups: 0.5 });
     expect(table.layout.districts.find(({ id }) => id === '74')).toMatchObject({
       name: 'East Harlem North',
