@@ -47,6 +47,13 @@ it('runs a step again when its artifact has gone', async () => {
   expect(await store.has(artifactKey(details.outputs[0]))).toBe(true);
 });
 
+it('notices a corrupt artifact, and makes it again within the run', async () => {
+  const { details } = await toy.run({ step: 'save', inputs: ['sound'] });
+  await store.put(artifactKey(details.outputs[0]), Buffer.from('wrong'));
+  const again = await toy.run({ step: 'saveAndRead', inputs: ['sound'] });
+  expect([again.details.outputs, again.steps]).toEqual([['sound'], { ran: 2, cached: 0 }]);
+});
+
 it('batches small items, and keeps a window of activities in flight', async () => {
   const handle = await toy.start({ step: 'square', inputs: upTo(100, 100), options: { batch: 10, window: 3 } });
   await handle.result();

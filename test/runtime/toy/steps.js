@@ -6,6 +6,8 @@ export const square = step(import.meta.url, async (n) => n * n);
 
 export const save = step(import.meta.url, (text, { artifacts }) => artifacts.saveBytes(text));
 
+export const read = step(import.meta.url, async (ref, { artifacts }) => String(await artifacts.loadBytes(ref)));
+
 /** Notes each attempt in a file, and misbehaves on the first `times` of them. */
 export const misbehave = step(import.meta.url, async ({ notes, how, times }) => {
   appendFileSync(notes, `${process.pid}\n`);
