@@ -1,6 +1,7 @@
 import { dirname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { defineConfig, type Plugin } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const root = dirname(fileURLToPath(import.meta.url));
 const SOURCE = /^(index\.ts$|(activities|cli|infra|lib|library|workers|workflows)[\\/])/;
@@ -15,6 +16,15 @@ const runTheBuild: Plugin = {
   },
 };
 
+/** On a clean clone Vitest takes small files for quick ones, and would end on one of these with a core idle. */
+class SlowFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const slow = ({ moduleId }: TestSpecification): number =>
+      Number(/test\/(pipelines|cluster|daily|cli)\//.test(moduleId));
+    return (await super.sort(files)).sort((a, b) => slow(b) - slow(a));
+  }
+}
+
 export default defineConfig({
   plugins: [runTheBuild],
   test: {
@@ -23,6 +33,7 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 300_000,
     maxWorkers: 2,
+    sequence: { sequencer: SlowFirst },
     server: { deps: { external: [/\/dist\//] } },
     env: { AWS_EC2_METADATA_DISABLED: 'true', HEADRACE_OFFLINE: '1' },
   },

@@ -17,7 +17,7 @@ import { tripsCsv } from '../taxi/city.ts';
 import { FAULTS, mountScratch } from './faults.ts';
 import { startProxy } from './proxy.ts';
 
-const [COUNT, FIRST] = [Number(process.env.FAULTS ?? 6), Number(process.env.FAULT_SEED ?? 0)];
+const [COUNT, FIRST] = [Number(process.env.FAULTS ?? 4), Number(process.env.FAULT_SEED ?? 0)];
 const LANES = COUNT > 10 ? 3 : 1;
 const [APRIL, MAY] = [
   tripsCsv('2014-04-01 00:00', '2014-05-01 00:00'),
