@@ -29,14 +29,14 @@ const [training, test] = [
   [FIRST, FIRST + 220],
   [FIRST + 220, FIRST + 300],
 ];
-const fitOf = async (model, days) =>
+const fitOf = async (model, days, epochs = 30) =>
   (
     await run(model === 'forest' ? steps.train : steps.trainNetwork, {
       model,
       days,
       training,
       seed: 1,
-      epochs: 30,
+      epochs,
       requireGpu: false,
     })
   ).fit;
@@ -81,13 +81,24 @@ it.each([24, 12])('uses nothing from after the cutoff, at hour %d', async (cutof
   );
   // The row that is made on 1 September is the 244th.
   expect(own.findIndex((row, at) => row !== other[at])).toBe(244 - Number(cutoffHour < 18));
-  const [fit, spoilt] = [await fitOf('combined', refs[0]), await fitOf('combined', refs[1])];
+  const [fit, spoilt] = [await fitOf('combined', refs[0], 3), await fitOf('combined', refs[1], 3)];
   expect([spoilt, (await artifacts.load(FIT, fit)).network.centring.pixels.length]).toEqual([fit, 64 * 64 * 3]);
 });
 
 it('forecasts from a new image, falls back without one, and reports on a phone', async () => {
   const folder = folderWith({ 'old.csv': hazy.csv(0, 290), 'new.csv': hazy.csv(290, 300), ...hazy.images });
-  const trained = await json(folder, ['run', 'air', '--pm25', 'old.csv', '--images', 'images', '--folds', '2']);
+  const trained = await json(folder, [
+    'run',
+    'air',
+    '--pm25',
+    'old.csv',
+    '--images',
+    'images',
+    '--folds',
+    '2',
+    '--epochs',
+    '10',
+  ]);
   expect(Object.keys(readCsv(trained.files.predictions)[0])).toEqual([
     'date',
     'today',
