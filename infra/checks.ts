@@ -8,7 +8,7 @@ import { isS3, type Store } from '../lib/store/store.ts';
 import { CPU_PACKAGE, GPU_PACKAGE, resolveFrom } from '../lib/tensorflow/devices.ts';
 import { installedFolder } from '../lib/tensorflow/install.ts';
 import { loadTensorFlow } from '../lib/tensorflow/load.ts';
-import { onPath } from './engines.ts';
+import { onPath } from './programs.ts';
 import { withClient } from './session.ts';
 
 export interface Check {
