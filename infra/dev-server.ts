@@ -1,5 +1,5 @@
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
-import { openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort, LOOPBACK } from './ports.ts';
@@ -48,11 +48,16 @@ async function tryStart({ executable, folder, ...wanted }: DevServerOptions): Pr
   const pidFile = join(folder, 'server.pid');
   writeFileSync(pidFile, String(child.pid));
   child.once('exit', () => rmSync(pidFile, { force: true }));
-  // It prints its addresses once it is ready, and nothing before.
+  // It prints its address once it is ready. Its UI's fatal errors come the same way, so output alone is no sign.
+  let printed = '';
   const ready = await new Promise<boolean>((resolve, reject) => {
-    child.stdout?.on('data', () => resolve(true));
-    child.once('exit', () => resolve(false)).once('error', reject);
+    child.stdout?.on('data', (chunk: Buffer) => {
+      printed += chunk;
+      if (new RegExp(`:${port}\\s`).test(printed)) resolve(true);
+    });
+    child.once('close', () => resolve(false)).once('error', reject);
   });
+  if (!ready) appendFileSync(join(folder, 'server.log'), printed);
   return ready ? { address: `${LOOPBACK}:${port}`, uiUrl: `http://${LOOPBACK}:${uiPort}`, process: child } : undefined;
 }
 
