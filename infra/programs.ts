@@ -1,9 +1,8 @@
-import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, realpath, rename, rm } from 'node:fs/promises';
 import { delimiter, dirname, join } from 'node:path';
-import { promisify } from 'node:util';
 import { cacheFolder } from '../lib/engines/cache.ts';
+import { runInstaller } from '../lib/engines/installer.ts';
 import { unpackWheel, type Wheel } from '../lib/engines/wheel.ts';
 import { messageOf } from '../lib/errors.ts';
 
@@ -52,16 +51,12 @@ export function fromCondaForge(name: string, version: string): Source {
     name: 'conda-forge',
     version,
     async obtain(program: string, draft: string): Promise<string> {
-      const micromamba = onPath('micromamba');
-      if (!micromamba) throw new Error('there is no micromamba on the PATH.');
       const prefix = join(draft, 'env');
       const where = ['--root-prefix', join(draft, 'root'), '--prefix', prefix];
       const what = ['--override-channels', '--channel', 'conda-forge', `${name}==${version}`];
-      await promisify(execFile)(micromamba, ['create', '--yes', '--quiet', ...where, ...what], {
-        timeout: 1_800_000,
-      }).catch(({ stderr }: { stderr?: string }) => {
-        throw new Error(`micromamba could not install ${name} ${version}. ${stderr?.trim().split('\n').at(-1) ?? ''}`);
-      });
+      const create = ['create', '--yes', '--quiet', ...where, ...what];
+      const ran = await runInstaller('micromamba', create, `micromamba could not install ${name} ${version}.`);
+      if (!ran) throw new Error('there is no micromamba on the PATH.');
       return realpath(join(prefix, 'bin', program + SUFFIX));
     },
   };
