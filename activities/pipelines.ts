@@ -1,4 +1,5 @@
-import { findPipelines } from '../lib/pipeline/find.ts';
+import { compilePipelines, type PipelineCode } from '../lib/code/project.ts';
+import { checkName, openPipeline } from '../lib/pipeline/find.ts';
 import type { Pipeline } from '../lib/pipeline/pipeline.ts';
 import { air } from './air/pipeline.ts';
 import { taxi } from './taxi/pipeline.ts';
@@ -11,7 +12,9 @@ export const pipelines: Pipeline[] = [taxi, temperature, air, traces, vectors];
 /** The other workflows' and steps' names. */
 export const TAKEN = ['dailyForecast', 'backfill', 'fanOutPart', 'shared'];
 
-/** Those, and the project's own. */
-export async function loadPipelines(folder: string): Promise<Pipeline[]> {
-  return [...pipelines, ...(await findPipelines(folder, [...pipelines.map(({ name }) => name), ...TAKEN]))];
+/** The built-in pipelines, plus those in the project's pipelines folder: as `code` has them, or else as the disk does. */
+export async function loadPipelines(folder: string, code?: PipelineCode[]): Promise<Pipeline[]> {
+  const own = code ?? (await compilePipelines(folder));
+  for (const { name } of own) checkName(name, [...pipelines.map((pipeline) => pipeline.name), ...TAKEN]);
+  return [...pipelines, ...(await Promise.all(own.map((one) => openPipeline(one, folder))))];
 }

@@ -16,7 +16,7 @@ export function addCancel(program: Command): void {
       const { openSession } = await import('../infra/session.ts');
       const { client, close } = await openSession({
         settings: workspace.settings,
-        pipelines: await workspace.pipelines(),
+        store: workspace.artifacts.store,
         run,
         say,
       });

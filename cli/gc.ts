@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { InputError } from '../lib/errors.ts';
-import { counted, figure } from '../lib/report/wording.ts';
+import type { Collected } from '../lib/registry/collect.ts';
+import { count, counted, figure } from '../lib/report/wording.ts';
 import { openWorkspace } from './shared/workspace.ts';
-import { print, printJson } from './terminal/output.ts';
+import { print, printJson, table } from './terminal/output.ts';
 
 export function addGc(program: Command): void {
   program
@@ -24,9 +25,23 @@ export function addGc(program: Command): void {
         attemptMinutes: settings.retries.timeoutMinutes,
       });
       if (json) return printJson({ dryRun, ...found });
-      const versions = found.versions.map(({ name, version }) => `, and ${name} version ${version}`).join('');
-      print(
-        `${dryRun ? 'It would delete' : 'Deleted'} ${counted(found.artifacts, 'artifact')}, ${figure(found.bytes / 1e6, 1)} MB${versions}.`,
-      );
+      const verb = dryRun ? 'It would delete' : 'Deleted';
+      for (const { name, version } of found.versions) print(`${verb} ${name} version ${version}.`);
+      print(`${verb} ${counted(found.artifacts, 'artifact')}, ${figure(found.bytes / 1e6, 1)} MB.`);
+      if (dryRun && found.objects.length > 0)
+        print(`\n${originTable(found.objects)}\n\nWith --json, it lists each one.`);
     });
+}
+
+function originTable(objects: Collected['objects']): string {
+  const groups = new Map<string, { number: number; bytes: number }>();
+  for (const { origin = 'no run on record', size } of objects) {
+    const { number = 0, bytes = 0 } = groups.get(origin) ?? {};
+    groups.set(origin, { number: number + 1, bytes: bytes + size });
+  }
+  const largest = [...groups].sort(([, a], [, b]) => b.bytes - a.bytes);
+  return table(
+    ['from', 'artifacts', 'bytes'],
+    largest.map(([origin, { number, bytes }]) => [origin, count(number), count(bytes)]),
+  );
 }

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { InputError } from '../lib/errors.ts';
 import { Registry, type Version } from '../lib/registry/registry.ts';
+import type { Standing } from '../lib/registry/standing.ts';
 import { figure, moment } from '../lib/report/wording.ts';
 import { openWorkspace } from './shared/workspace.ts';
 import { commandLine, print, printJson, table } from './terminal/output.ts';
@@ -14,20 +15,33 @@ export function addModels(program: Command): void {
       const registry = new Registry((await openWorkspace()).artifacts.store);
       const names = (await registry.names()).filter((name) => name === (wanted ?? name));
       if (wanted && names.length === 0) throw new InputError(`There is no model named ${wanted}.`);
-      const models: (Version & { current: boolean })[] = [];
+      const models: (Version & { current: boolean; standing: Standing })[] = [];
       for (const name of names) {
         const current = (await registry.current(name))?.version;
         for (const found of await registry.versions(name))
-          models.push({ ...found, current: found.version === current });
+          models.push({ ...found, current: found.version === current, standing: await registry.standings.of(found) });
       }
       if (options.json) return printJson({ models });
       if (models.length === 0) return print(`No models yet. Train one with: ${commandLine('run', 'taxi')}`);
       const rows = models.map(
-        ({ name, version, current, createdAt, best, measure, metrics, data, simulated, gate }) => [
+        ({
           name,
-          `${version}${current ? ' (current)' : ''}`,
+          version,
+          current,
+          createdAt,
+          best,
+          measure,
+          metrics,
+          data,
+          simulated,
+          gate,
+          standing,
+          inheritedFrom,
+        }) => [
+          name,
+          `${version}${current ? ' (current)' : standing === 'accepted' ? '' : ` (${standing})`}`,
           moment(createdAt),
-          `${best}, ${measure.name} ${figure(metrics[best][measure.name])}`,
+          `${best}, ${measure.name} ${figure(metrics[best][measure.name])}${inheritedFrom ? ` (inherited from version ${inheritedFrom})` : ''}`,
           simulated ? 'simulated' : data ? `${data.from.slice(0, 10)} to ${data.to.slice(0, 10)}` : '',
           `${gate.passed ? 'passed' : 'refused'}: ${gate.reason}`,
         ],

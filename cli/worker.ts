@@ -1,8 +1,10 @@
+import { once } from 'node:events';
 import type { Command } from 'commander';
 import { freePort, LOOPBACK } from '../infra/ports.ts';
 import { InputError } from '../lib/errors.ts';
 import { POOLS } from '../lib/steps/protocol.ts';
-import { portOf, serve } from './shared/serve.ts';
+import { onInterrupt } from './shared/interrupt.ts';
+import { portOf } from './shared/port.ts';
 import { openWorkspace } from './shared/workspace.ts';
 
 /** Within the 30 s that container platforms allow by default. */
@@ -26,7 +28,7 @@ export function addWorker(program: Command): void {
           POOLS.filter((pool) => wanted.includes(pool)),
           options.port && portOf('--port', options.port),
         ];
-        const { settings, pipelines } = await openWorkspace();
+        const { settings } = await openWorkspace();
         const { configuredCluster, connectClient } = await import('../lib/client/cluster.ts');
         const cluster = await configuredCluster(settings);
         if (!cluster) throw new InputError('A worker needs a cluster: set TEMPORAL_ADDRESS. For a local one, use dev.');
@@ -34,15 +36,27 @@ export function addWorker(program: Command): void {
 
         const metricsAddress = port ? `${LOOPBACK}:${await freePort()}` : undefined;
         const log = (await import('../workers/logging.ts')).engineLog({ metricsAddress });
-        await serve(
-          { settings, pipelines: await pipelines(), pools, cluster, graceSeconds: GRACE_SECONDS },
-          async (running) => {
-            if (port && metricsAddress)
-              await (await import('../workers/endpoints.ts')).serveEndpoints(host, port, running, metricsAddress);
-            const slots = Object.fromEntries(pools.map((pool) => [pool, settings.pools[pool]]));
-            log.info('Ready', { slots, server: cluster.connection.address, store: settings.store });
-          },
-        );
+        const interrupted = once(onInterrupt(), 'abort');
+        const snapshots = await (await import('../workers/snapshots.ts')).Snapshots.open(settings.folder);
+        // Broken code stops a worker at once, where a deployment notices it.
+        for (const { name } of snapshots.latest.parts.project.pipelines)
+          await (pools.includes('io') ? snapshots.latest.check(name) : snapshots.latest.stepsOf(name));
+        const { startPools } = await import('../workers/start.ts');
+        const { taskQueue } = settings.server;
+        const running = await startPools({
+          settings,
+          snapshots,
+          pools,
+          taskQueue,
+          cluster,
+          graceSeconds: GRACE_SECONDS,
+        });
+        if (port && metricsAddress)
+          await (await import('../workers/endpoints.ts')).serveEndpoints(host, port, running, metricsAddress);
+        const slots = Object.fromEntries(pools.map((pool) => [pool, settings.pools[pool]]));
+        log.info('Ready', { slots, server: cluster.connection.address, store: settings.store });
+        await Promise.race([interrupted, running.ended]);
+        await running.stop();
       },
     );
 }

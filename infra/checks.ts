@@ -1,5 +1,7 @@
+import { fork } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { configuredCluster, isPolled } from '../lib/client/cluster.ts';
 import type { Settings } from '../lib/config/schema.ts';
 import { messageOf } from '../lib/errors.ts';
@@ -7,9 +9,9 @@ import { POOLS } from '../lib/steps/protocol.ts';
 import { isS3, type Store } from '../lib/store/store.ts';
 import { CPU_PACKAGE, GPU_PACKAGE, resolveFrom } from '../lib/tensorflow/devices.ts';
 import { installedFolder } from '../lib/tensorflow/install.ts';
-import { loadTensorFlow } from '../lib/tensorflow/load.ts';
 import { onPath } from './programs.ts';
 import { withClient } from './session.ts';
+import type { Probe } from './tensorflow-probe.ts';
 
 export interface Check {
   name: string;
@@ -111,8 +113,9 @@ async function checkTensorFlow(settings: Settings): Promise<Check[]> {
       },
     ];
   }
-  const { tf, device } = await loadTensorFlow({ settings, progress() {} });
-  const [product] = tf.tidy(() => tf.matMul([[2]], [[3]]).dataSync());
+  const probe = await probeTensorFlow(settings);
+  if ('error' in probe) throw new Error(probe.error);
+  const { product, device } = probe;
   const onProcessor = {
     finding: 'Networks train on the processor.',
     cure: hasGpuPackage
@@ -128,4 +131,18 @@ async function checkTensorFlow(settings: Settings): Promise<Check[]> {
         : { ok: true, finding: `Networks train on ${device}.` }),
     },
   ];
+}
+
+function probeTensorFlow(settings: Settings): Promise<Probe> {
+  const child = fork(fileURLToPath(new URL('./tensorflow-probe.js', import.meta.url)), {
+    execArgv: [],
+    stdio: 'ignore',
+  });
+  child.send(settings);
+  return new Promise((resolve, reject) => {
+    child.once('message', resolve).once('error', reject);
+    child.once('close', (code, signal) =>
+      resolve({ error: `TensorFlow crashed as it loaded, with ${signal ?? `exit code ${code}`}.` }),
+    );
+  });
 }

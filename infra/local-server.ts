@@ -4,6 +4,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
+import { buildStamp } from '../lib/code/files.ts';
 import type { Settings } from '../lib/config/schema.ts';
 import { PermanentError } from '../lib/errors.ts';
 import { withLock } from '../lib/lock.ts';
@@ -15,6 +16,14 @@ import { LOOPBACK } from './ports.ts';
 export interface Served {
   taskQueue: string;
   store: string;
+  /** Tells that command's copy of this package from a later build or install. */
+  build?: string;
+}
+
+const BUILD = buildStamp();
+
+export function servedBy({ store }: Settings, taskQueue: string): Served {
+  return { taskQueue, store, build: BUILD };
 }
 
 export interface KeeperCard {

@@ -12,13 +12,13 @@ const TYPES: Record<string, string> = { '.csv': 'text/csv', '.json': 'applicatio
 const MOST_RUNS = 100;
 
 /** Serves the runs' reports and the published forecasts, and nothing else of the store. Answers with its address. */
-export async function serveReports(artifacts: Artifacts, wantedPort: number): Promise<string> {
+export async function serveReports(artifacts: () => Artifacts, wantedPort: number): Promise<string> {
   const port = await freePort(wantedPort);
   const server = createServer(async ({ url = '', headers }, response) => {
     // Another site's page could reach loopback under a name of its own.
     const isLocal = [`${LOOPBACK}:${port}`, `localhost:${port}`].includes(headers.host ?? '');
     const path = url.split('?')[0];
-    const body = isLocal ? await contentAt(path, artifacts).catch(() => undefined) : undefined;
+    const body = isLocal ? await contentAt(path, artifacts()).catch(() => undefined) : undefined;
     const type = body === undefined ? 'text/plain' : (TYPES[extname(path)] ?? 'text/html');
     response.writeHead(body === undefined ? 404 : 200, {
       'content-type': `${type}; charset=utf-8`,

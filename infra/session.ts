@@ -2,11 +2,10 @@ import type { Client } from '@temporalio/client';
 import { type Cluster, configuredCluster, connectClient, isPolled, localCluster } from '../lib/client/cluster.ts';
 import type { Settings } from '../lib/config/schema.ts';
 import { PermanentError } from '../lib/errors.ts';
-import type { Pipeline } from '../lib/pipeline/pipeline.ts';
 import { POOLS } from '../lib/steps/protocol.ts';
-import { isS3 } from '../lib/store/store.ts';
+import { isS3, type Store } from '../lib/store/store.ts';
 import type { RunningPools } from '../workers/start.ts';
-import { joinServer, type Lease, leaseServer } from './local-server.ts';
+import { joinServer, type Lease, leaseServer, servedBy } from './local-server.ts';
 
 /** A connection to Temporal, with workers behind `taskQueue`: other processes', or else this one's. */
 export interface Session {
@@ -23,14 +22,14 @@ export interface Session {
 
 export interface SessionOptions {
   settings: Settings;
-  pipelines: Pipeline[];
+  store: Store;
   /** A run that has begun stays on its `taskQueue`. */
-  run: { runId: string; taskQueue?: string };
+  run: { runId: string; pipeline?: string; taskQueue?: string };
   say(line: string): void;
 }
 
 export async function openSession(options: SessionOptions): Promise<Session> {
-  const { settings, pipelines, run, say } = options;
+  const { settings, store, run, say } = options;
   const sharedQueue = run.taskQueue ?? settings.server.taskQueue;
   // A queue of its own keeps a command's steps from another command, which may end sooner or use another store.
   const ownQueue = run.taskQueue ?? `${settings.server.taskQueue}-${run.runId}`;
@@ -44,7 +43,7 @@ export async function openSession(options: SessionOptions): Promise<Session> {
   };
   const serve = async (cluster: Cluster | Promise<Cluster>): Promise<void> => {
     const { startPools } = await import('../workers/start.ts');
-    held.pools = await startPools({ settings, pipelines, pools: POOLS, taskQueue: ownQueue, cluster });
+    held.pools = await startPools({ settings, pipeline: run.pipeline, pools: POOLS, taskQueue: ownQueue, cluster });
     held.pools.ended.catch((error: unknown) => broken.abort(error));
   };
   const close = async (): Promise<void> => {
@@ -58,7 +57,7 @@ export async function openSession(options: SessionOptions): Promise<Session> {
     let cluster = await configuredCluster(settings);
     let uiUrl: string | undefined;
     if (cluster) {
-      held.client = await connectClient(cluster);
+      held.client = await connectClient(cluster, store);
       if (await mustServe(held.client, options)) {
         say(`No worker is running on ${cluster.connection.address}, so this command runs the pools itself.`);
         await serve(cluster);
@@ -66,14 +65,17 @@ export async function openSession(options: SessionOptions): Promise<Session> {
     } else {
       const running = await joinServer(settings);
       cluster = running && hold(running);
-      if (running?.served.some(({ taskQueue, store }) => taskQueue === sharedQueue && store === settings.store)) {
-        uiUrl = running.uiUrl;
+      const dev = running?.served.find((own) => own.taskQueue === sharedQueue && own.store === settings.store);
+      // A run that has begun stays with the pools that have it.
+      if (dev && (run.taskQueue || dev.build === servedBy(settings, sharedQueue).build)) {
+        uiUrl = running?.uiUrl;
       } else {
-        const { lease } = await leaseServer(settings, { serves: { taskQueue: ownQueue, store: settings.store }, say });
+        if (dev) say('dev runs another build of Headrace, so this command runs the pools itself. Restart dev.');
+        const { lease } = await leaseServer(settings, { serves: servedBy(settings, ownQueue), say });
         const starting = lease.then(hold);
         [cluster] = await Promise.all([starting, serve(starting)]);
       }
-      held.client = await connectClient(cluster as Cluster);
+      held.client = await connectClient(cluster as Cluster, store);
     }
     const taskQueue = held.pools ? ownQueue : sharedQueue;
     return { client: held.client, taskQueue, ownsPools: Boolean(held.pools), uiUrl, broken: broken.signal, close };

@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { loadPipelines } from '../activities/pipelines.ts';
 import { openSession } from '../infra/session.ts';
-import { follow, launch } from '../lib/client/follow.ts';
+import { follow } from '../lib/client/follow.ts';
+import { launch } from '../lib/client/launch.ts';
 import { prepareRun } from '../lib/client/new-run.ts';
 import { saveFiles } from '../lib/client/save-files.ts';
 import { loadSettings } from '../lib/config/load.ts';
 import { InputError } from '../lib/errors.ts';
+import { pipelineNamed } from '../lib/pipeline/find.ts';
 import { type RunKind, RunLog } from '../lib/runs/log.ts';
 import type { RunResult } from '../lib/runs/result.ts';
 import { Artifacts } from '../lib/store/artifacts.ts';
@@ -19,29 +21,32 @@ export interface Opened {
 
 /** What `connect` loads on first need, so that importing the package stays quick. */
 export async function open(folder: string): Promise<Opened> {
-  const [settings, pipelines] = [await loadSettings(folder), await loadPipelines(folder)];
+  const settings = await loadSettings(folder);
   const artifacts = new Artifacts(await openStore(settings.store));
+  const log = new RunLog(artifacts.store);
   const session = await openSession({
     settings,
-    pipelines,
+    store: artifacts.store,
     run: { runId: `program-${randomBytes(4).toString('hex')}` },
     say: () => {},
   });
   return {
     close: session.close,
     async start(name, kind, params, folderOf) {
-      const pipeline = pipelines.find((own) => own.name === name);
-      if (!pipeline)
-        throw new InputError(
-          `There is no pipeline ${name}. There are: ${pipelines.map((own) => own.name).join(', ')}.`,
-        );
+      if ((await loadSettings(folder)).store !== settings.store)
+        throw new InputError('The config names another store than it did at connect(). Close, and connect again.');
+      const pipeline = pipelineNamed(await loadPipelines(folder), name);
       const run = await prepareRun(pipeline, kind, params, { artifacts, settings, from: folder });
-      const handle = await launch(session, run, new RunLog(artifacts.store));
+      const handle = await launch(session, run, { pipeline, log, say: () => {} });
       return {
         runId: run.runId,
         async result({ out = folderOf(run.runId), onProgress = () => {} } = {}) {
           const observer = { progress: onProgress, notice() {}, status() {} };
-          return saveFiles(await follow(handle, session.client, observer, session.broken), out, artifacts);
+          return saveFiles(
+            await follow(handle, { client: session.client, log }, observer, session.broken),
+            out,
+            artifacts,
+          );
         },
         cancel: async () => void (await handle.cancel()),
         approve: () => handle.signal('approve'),

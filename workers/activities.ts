@@ -1,37 +1,75 @@
-import { backfill, dailyForecast } from '../activities/daily/pipeline.ts';
-import type { Settings } from '../lib/config/schema.ts';
-import type { Pipeline } from '../lib/pipeline/pipeline.ts';
-import { createBookkeeping } from '../lib/runs/bookkeeping.ts';
-import { createStepActivities, type StepDependencies } from '../lib/steps/activities.ts';
+import { Context } from '@temporalio/activity';
+import { mayHoldOlder } from '../lib/code/changes.ts';
+import { InputError, messageOf } from '../lib/errors.ts';
+import { suggest } from '../lib/nearest.ts';
+import { type Bookkeeping, createBookkeeping } from '../lib/runs/bookkeeping.ts';
+import { runStep, type StepDependencies } from '../lib/steps/activities.ts';
 import { asActivity } from '../lib/steps/as-activity.ts';
-import { Fingerprints } from '../lib/steps/fingerprint.ts';
 import type { ProcessPool } from '../lib/steps/process-pool.ts';
-import type { Pool } from '../lib/steps/protocol.ts';
+import type { Pool, StepCall } from '../lib/steps/protocol.ts';
 import { runJob } from '../lib/steps/run-job.ts';
-import { Artifacts } from '../lib/store/artifacts.ts';
-import { openStore } from '../lib/store/open.ts';
+import type { StepCode } from '../lib/steps/step-code.ts';
+import type { Snapshot } from './snapshot.ts';
+import type { Snapshots } from './snapshots.ts';
 
-const SHARED = { name: 'shared', steps: new URL('../lib/download/steps.js', import.meta.url).href };
-
-/** Every pool knows every step, and the workflow picks the pool. Only `io` runs steps on the worker's own thread. */
-export async function createPoolActivities(
-  settings: Settings,
-  pipelines: Pipeline[],
+/**
+ * A pool's one activity, which Temporal calls for every name: `owner.step`, or one of the bookkeeping's. It looks the
+ * name up in the run's own snapshot. Only `io` runs steps on the worker's own thread.
+ */
+export function createPoolActivities(
+  pool: Pool,
+  snapshots: Snapshots,
   processes: Record<'cpu' | 'gpu', ProcessPool>,
-): Promise<Record<Pool, object>> {
-  const artifacts = new Artifacts(await openStore(settings.store));
-  const fingerprints = new Fingerprints();
-  const stepsRunBy = async (execute: StepDependencies['execute']): Promise<object> => {
-    const dependencies = { settings, artifacts, fingerprints, execute };
-    const sets = [SHARED, dailyForecast, ...pipelines].map(({ name, steps }) =>
-      createStepActivities(name, steps, dependencies),
-    );
-    return Object.assign({}, ...(await Promise.all(sets)));
+): object {
+  const dispatch = async (input: unknown, progress: (text: string) => void): Promise<unknown> => {
+    const { activityType, workflowExecution } = Context.current().info;
+    const [execution, [owner, name]] = [workflowExecution?.runId ?? '', activityType.split('.')];
+    if (name === undefined) return keepBooks(await snapshots.forExecution(execution), activityType, input);
+
+    const call = input as StepCall;
+    const hasCodeOfRun = async (own: Snapshot): Promise<boolean> =>
+      (await own.stepsOf(owner).catch(() => undefined))?.get(name)?.pipelineCode === call.code;
+    const snapshot = await snapshots.forExecution(execution, undefined, call.code ? hasCodeOfRun : undefined);
+    const step = await findStep(snapshot, owner, name).catch(async (error: unknown) => {
+      const own = await snapshot.check(owner).catch(() => undefined);
+      if (call.code === undefined || call.code === own?.code) throw error;
+      // Another worker may have the run's code, or this one may by the next attempt.
+      snapshots.forget(execution);
+      throw new Error(`This worker does not have the code that the run began with. ${messageOf(error)}`);
+    });
+    const { id, settings, project, artifacts } = snapshot.parts;
+    const [source, isRecent] = [{ id, settings, project }, isRecentCode(step)];
+    const execute: StepDependencies['execute'] = (job, link) =>
+      pool === 'io' && !isRecent
+        ? runJob(job, source, link)
+        : processes[pool === 'gpu' ? 'gpu' : 'cpu'].run(job, source, link, isRecent);
+    return runStep(step, call, { source, artifacts, execute }, progress);
   };
-  const bookkeeping = Object.entries(createBookkeeping(settings, artifacts, [...pipelines, dailyForecast, backfill]));
-  return {
-    io: { ...(await stepsRunBy(runJob)), ...Object.fromEntries(bookkeeping.map(([name, f]) => [name, asActivity(f)])) },
-    cpu: await stepsRunBy((job, link) => processes.cpu.run(job, link)),
-    gpu: await stepsRunBy((job, link) => processes.gpu.run(job, link)),
-  };
+  return { default: asActivity(dispatch) };
+}
+
+async function findStep(snapshot: Snapshot, owner: string, name: string): Promise<StepCode> {
+  const steps = await snapshot.stepsOf(owner);
+  const step = steps.get(name);
+  if (step) return step;
+  throw new InputError(`${owner} exports no step "${name}". ${suggest(name, [...steps.keys()])}`);
+}
+
+const recent = new WeakMap<StepCode, boolean>();
+
+/** A package that was upgraded after this process started can be loaded only by a new process. */
+function isRecentCode(step: StepCode): boolean {
+  if (!recent.has(step)) recent.set(step, mayHoldOlder(step.onDisk));
+  return recent.get(step) as boolean;
+}
+
+function keepBooks(snapshot: Snapshot, name: string, input: unknown): Promise<unknown> {
+  const { settings, artifacts, graph, byName } = snapshot.parts;
+  const bookkeeping = createBookkeeping(settings, artifacts, {
+    check: (pipeline) => snapshot.check(pipeline),
+    fingerprintFunctions: () => byName.functions.map((config) => graph.closure(config).fingerprint).join(),
+  });
+  if (!Object.hasOwn(bookkeeping, name))
+    throw new InputError(`There is no activity ${name}. Call steps through proxySteps.`);
+  return bookkeeping[name as keyof Bookkeeping](input as never);
 }

@@ -1,25 +1,27 @@
-import { NativeConnection, Worker, type WorkerOptions } from '@temporalio/worker';
+import { NativeConnection, Worker } from '@temporalio/worker';
 import type { Cluster } from '../lib/client/cluster.ts';
 import type { Settings } from '../lib/config/schema.ts';
-import type { Pipeline } from '../lib/pipeline/pipeline.ts';
 import { ProcessPool } from '../lib/steps/process-pool.ts';
 import { type Pool, poolQueue } from '../lib/steps/protocol.ts';
 import { sweepScratch } from '../lib/steps/scratch.ts';
+import { payloadStorage } from '../lib/store/payloads.ts';
 import { createPoolActivities } from './activities.ts';
-import { findBundle } from './bundle.ts';
 import { engineLog } from './logging.ts';
+import { Snapshots } from './snapshots.ts';
+import { createWorkflowWorker } from './workflow-worker.ts';
 
 export interface PoolOptions {
   settings: Settings;
-  pipelines: Pipeline[];
+  /** Where runs get their code. Default: new ones, of the settings' folder. */
+  snapshots?: Snapshots;
+  /** The pipeline that is about to run, whose workflows are then bundled ahead. */
+  pipeline?: string;
   pools: readonly Pool[];
   taskQueue: string;
   /** May still be starting: the workers get ready meanwhile. */
   cluster: Cluster | Promise<Cluster>;
   /** How long running steps get to finish when the pools stop. Default: 0, so they are handed back at once. */
   graceSeconds?: number;
-  /** The path of the bundled workflows. Default: the built-in pipelines', and the project's own. */
-  workflowBundle?: string;
 }
 
 export interface RunningPools {
@@ -43,24 +45,26 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
   try {
     if (pools.includes('cpu')) processes.cpu.warm(Math.min(2, settings.pools.cpu));
     await sweepScratch(settings.home);
-    const activities = await createPoolActivities(settings, options.pipelines, processes);
+    const snapshots = options.snapshots ?? (await Snapshots.open(settings.folder));
+    // A fault is the run's to report.
+    if (options.pipeline) await snapshots.latest.check(options.pipeline).catch(() => {});
     const { namespace, connection: address } = await options.cluster;
     const connection = await NativeConnection.connect(address);
 
-    const shared = { connection, namespace, shutdownGraceTime: graceSeconds * 1000 };
-    const plans: WorkerOptions[] = pools.map((pool) => ({
-      ...shared,
-      taskQueue: poolQueue(taskQueue, pool),
-      activities: activities[pool],
-      maxConcurrentActivityTaskExecutions: settings.pools[pool],
-      // A cancellation reaches a step only in the answer to a heartbeat.
-      maxHeartbeatThrottleInterval: 2000,
-    }));
-    if (pools.includes('io')) {
-      const codePath = options.workflowBundle ?? (await findBundle(options.pipelines, settings.home));
-      plans.push({ ...shared, taskQueue, workflowBundle: { codePath } });
-    }
-    const workers = await Promise.all(plans.map((plan) => Worker.create(plan)));
+    const dataConverter = { externalStorage: payloadStorage(snapshots) };
+    const shared = { connection, namespace, dataConverter, shutdownGraceTime: graceSeconds * 1000 };
+    const starting = pools.map((pool) =>
+      Worker.create({
+        ...shared,
+        taskQueue: poolQueue(taskQueue, pool),
+        activities: createPoolActivities(pool, snapshots, processes),
+        maxConcurrentActivityTaskExecutions: settings.pools[pool],
+        // A cancellation reaches a step only in the answer to a heartbeat.
+        maxHeartbeatThrottleInterval: 2000,
+      }),
+    );
+    if (pools.includes('io')) starting.push(createWorkflowWorker({ ...shared, taskQueue }, snapshots));
+    const workers = await Promise.all(starting);
 
     const shutDown = (): void => {
       for (const worker of workers) if (worker.getState() === 'RUNNING') worker.shutdown();

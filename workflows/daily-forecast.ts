@@ -62,7 +62,10 @@ async function forecastDay(day: Intake, warnings: string[]): Promise<Outcome> {
   });
 
   if (trained?.published && trained.published.version !== predicted.model?.version)
-    warnings.push(`The retrained model is not used: ${trained.published.reason}.`);
+    warnings.push(
+      `The retrained model is not used: ${trained.published.reason}${trained.published.refused ? '' : '.'}`,
+    );
+  if (trained?.published?.warning) warnings.push(trained.published.warning);
   warnings.push(...predicted.warnings);
   const [{ runId, rows, model, preview }, { predictions }] = [predicted, predicted.files];
   const { report, location } = await steps.issue({

@@ -1,3 +1,4 @@
+export { absentWorkflow as default } from '../lib/workflow/entry.ts';
 export { fanOutPart } from '../lib/workflow/fan-out.ts';
 export { air, airPredict, airTrack } from './air.ts';
 export { backfill, dailyForecast } from './daily-forecast.ts';

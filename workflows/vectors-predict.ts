@@ -40,13 +40,16 @@ export const vectorsPredict = defineWorkflow('vectors', 'predict', async (params
 
   const published =
     params.add && found
-      ? await publish({ ...found.scores, model }, async (current) => {
-          if (JSON.stringify(current) === JSON.stringify(base))
-            return { incomparable: 'it is this index before the new vectors' };
-          throw refuse(
-            'The vectors were added to a version that is not the current one. Add them again, without --model.',
-          );
-        })
+      ? await publish(
+          { ...found.scores, inheritedFrom: found.scores.inheritedFrom ?? found.used.version, model },
+          async (current) => {
+            if (JSON.stringify(current) === JSON.stringify(base))
+              return { incomparable: 'it is this index before the new vectors' };
+            throw refuse(
+              'The vectors were added to a version that is not the current one. Add them again, without --model.',
+            );
+          },
+        )
       : undefined;
   const read = rowsOf([...data, ...queries]);
   return {

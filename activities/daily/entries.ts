@@ -1,4 +1,4 @@
-import { CONFIG_FILE } from '../../lib/config/load.ts';
+import { CONFIG_FILE } from '../../lib/code/project.ts';
 import { configSchema, type ForecastEntry } from '../../lib/config/schema.ts';
 import { InputError, messageOf } from '../../lib/errors.ts';
 import { fieldsOf, findField } from '../../lib/pipeline/fields.ts';
@@ -24,9 +24,10 @@ export async function paramsOf(
   pipelines: Pipeline[],
 ): Promise<{ pipeline: Pipeline } & Record<RunKind, Params>> {
   try {
-    const daily = pipelines.filter((own) => own.daily);
+    const daily = pipelines.filter((own) => own.daily || own.fault);
     const pipeline = daily.find(({ name }) => name === entry.pipeline);
     if (!pipeline) throw new Error(`its pipeline must be one of ${daily.map(({ name }) => name).join(', ')}.`);
+    if (pipeline.fault) throw new Error(pipeline.fault);
     const [run, predict] = [fieldsOf(pipeline.params.run), fieldsOf(pipeline.params.predict)];
     const given = Object.entries(entry.params);
     const taken = given.find(([key]) => SET_BY_THE_SCHEDULE.includes(key));

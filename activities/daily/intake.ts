@@ -1,4 +1,5 @@
 import { uploadInputs } from '../../lib/client/upload.ts';
+import { pinnedCode } from '../../lib/code/project.ts';
 import { loadConfig } from '../../lib/config/load.ts';
 import type { ForecastEntry } from '../../lib/config/schema.ts';
 import { Forecasts } from '../../lib/forecasts/forecasts.ts';
@@ -31,10 +32,13 @@ export interface Intake extends Pick<ForecastEntry, 'name' | 'pipeline' | 'retra
 export const intake = step(
   import.meta.url,
   async (input: { forecast?: string; date?: string; at: number }, { artifacts, settings }): Promise<Intake> => {
-    const entry = findEntry((await loadConfig(settings.folder)).forecasts, input.forecast);
+    const entry = findEntry((await loadConfig(settings)).forecasts, input.forecast);
     const { name, pipeline: pipelineName, retrainAfterDays, maxDataAgeDays } = entry;
     const date = input.date ?? formatDay(Math.floor(wallClockIn(entry.timeZone)(input.at) / DAY));
-    const { pipeline, ...given } = await paramsOf(entry, await loadPipelines(settings.folder));
+    const { pipeline, ...given } = await paramsOf(
+      entry,
+      await loadPipelines(settings.folder, pinnedCode(settings)?.pipelines),
+    );
     const uploader = { artifacts, settings, from: settings.folder };
     const run = await uploadInputs(pipeline.params.run, given.run, uploader);
     const stored = fieldsOf(pipeline.params.predict).flatMap(({ key, files }) =>

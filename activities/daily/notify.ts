@@ -13,7 +13,7 @@ export interface Failure {
 export const notify = step(
   import.meta.url,
   async (failure: Failure, { settings }): Promise<null> => {
-    const { webhook } = await loadConfig(settings.folder);
+    const { webhook } = await loadConfig(settings);
     if (!webhook) return null;
     // `text` is what chat services show.
     const text = `${[failure.forecast, failure.date].filter(Boolean).join(' ')}: ${failure.event}: ${failure.error}`;

@@ -32,6 +32,7 @@ export async function attend(
   const { artifacts } = workspace;
   const pipeline = (await workspace.pipelines()).find(({ name }) => name === run.pipeline);
   const finished = run.result && (await artifacts.hasAll(refsIn(run.result.files))) ? run.result : undefined;
+  if (!finished && pipeline?.fault) throw new InputError(pipeline.fault);
   if (!finished && run.taskQueue && pipeline)
     await (await import('../../lib/client/new-run.ts')).restoreInputs(run, pipeline, workspace);
   const stored = finished ?? (await execute(workspace, run));
@@ -52,19 +53,28 @@ export async function attend(
 }
 
 export async function execute(
-  { settings, log, pipelines }: Workspace,
+  { settings, artifacts, log, pipelines }: Workspace,
   run: NewRun & { taskQueue?: string },
 ): Promise<StoredResult> {
   const { openSession } = await import('../../infra/session.ts');
-  const session = await openSession({ settings, pipelines: await pipelines(), run, say });
+  const session = await openSession({ settings, store: artifacts.store, run, say });
   const interrupted = onInterrupt();
   const resume = commandLine('resume', run.runId);
   try {
-    const { follow, launch } = await import('../../lib/client/follow.ts');
-    const handle = await launch(session, run, log);
+    const [{ launch }, { follow }] = [
+      await import('../../lib/client/launch.ts'),
+      await import('../../lib/client/follow.ts'),
+    ];
+    const pipeline = (await pipelines()).find(({ name }) => name === run.pipeline);
+    const handle = await launch(session, run, { pipeline, log, say });
     say(`Run ${run.runId}`);
     if (session.uiUrl) say(`${session.uiUrl}/namespaces/default/workflows/${encodeURIComponent(run.runId)}`);
-    return await follow(handle, session.client, createObserver(), AbortSignal.any([interrupted, session.broken]));
+    return await follow(
+      handle,
+      { client: session.client, log },
+      createObserver(),
+      AbortSignal.any([interrupted, session.broken]),
+    );
   } catch (error) {
     if (error instanceof InputError) throw error;
     if (!interrupted.aborted) throw new PermanentError(`${messageOf(error)}\nTo go on from there: ${resume}`);

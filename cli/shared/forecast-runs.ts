@@ -17,7 +17,7 @@ export async function entriesNamed(
     await import('../../lib/config/load.ts'),
     await import('../../activities/daily/entries.ts'),
   ];
-  const { forecasts } = await loadConfig(settings.folder);
+  const { forecasts } = await loadConfig(settings);
   const entries = names.length > 0 ? names.map((name) => findEntry(forecasts, name)) : forecasts;
   if (entries.length === 0 && !mayBeNone)
     throw new InputError('There are no forecasts in temporal.config.ts. docs/schedule.md shows how to list them.');

@@ -12,6 +12,8 @@ import { openWorkspace } from './workspace.ts';
 /** Adds `run PIPELINE` or `predict PIPELINE`, with a flag for each parameter. */
 export function addPipelineCommand(parent: Command, pipeline: Pipeline, kind: RunKind): void {
   const command = parent.command(pipeline.name).description(pipeline.summary);
+  // Its flags are unknown, and the fault is what to report.
+  if (pipeline.fault) command.allowUnknownOption().allowExcessArguments();
   const flags = fieldsOf(pipeline.params[kind]).map((field) => ({ field, option: optionOf(field) }));
   for (const { option } of flags) command.addOption(option);
   command.option('--params <FILE>', 'parameters as JSON; flags take precedence');

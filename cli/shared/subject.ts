@@ -1,6 +1,7 @@
 import { InputError } from '../../lib/errors.ts';
 import { Forecasts } from '../../lib/forecasts/forecasts.ts';
 import { Registry, type Version } from '../../lib/registry/registry.ts';
+import { refsOfValue } from '../../lib/steps/large-values.ts';
 import { type FileRef, refsIn } from '../../lib/store/ref.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -50,5 +51,5 @@ export async function resolveSubject(
 /** The files that a run was given, downloaded or simulated. */
 export async function inputsOf({ log }: Workspace, runId: string): Promise<FileRef[]> {
   const fetched = (await log.stepsOf(runId)).filter(({ step }) => ['download', 'locate', 'simulate'].includes(step));
-  return refsIn([(await log.get(runId))?.input, fetched.map(({ output }) => output)]) as FileRef[];
+  return refsIn([(await log.get(runId))?.input, fetched.map(({ output }) => refsOfValue(output))]) as FileRef[];
 }

@@ -15,8 +15,11 @@ export interface Workspace {
   pipelines(): Promise<Pipeline[]>;
 }
 
-export async function pipelines(): Promise<Pipeline[]> {
-  return (await import('../../activities/pipelines.ts')).loadPipelines(process.cwd());
+let loaded: Promise<Pipeline[]> | undefined;
+
+export function pipelines(): Promise<Pipeline[]> {
+  loaded ??= import('../../activities/pipelines.ts').then(({ loadPipelines }) => loadPipelines(process.cwd()));
+  return loaded;
 }
 
 export async function openWorkspace(): Promise<Workspace> {

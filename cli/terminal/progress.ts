@@ -5,25 +5,36 @@ import { plain, say } from './output.ts';
 const BAR_WIDTH = 20;
 
 export function createObserver(): Observer {
+  const started = performance.now();
+  const elapsed = (): string => duration(performance.now() - started);
   const said = new Set<string>();
-  const sayOnce = (line: string): void => {
-    if (!said.has(line)) say(line);
+  const sayOnce = (line: string, ending = ''): void => {
+    if (!said.has(line)) say(line + ending);
     said.add(line);
   };
-  if (process.stderr.isTTY && process.env.TERM !== 'dumb') return liveObserver(sayOnce);
+  if (process.stderr.isTTY && process.env.TERM !== 'dumb') return liveObserver(sayOnce, elapsed);
   return {
     progress(stages) {
-      for (const stage of stages) if (stage.done > 0) sayOnce(`${stage.step}: ${counts(stage)}`);
+      for (const stage of stages)
+        if (stage.done > 0) sayOnce(`${stage.step}: ${counts(stage)}`, `, ${elapsed()} elapsed`);
     },
-    status: (lines) => lines.forEach(sayOnce),
-    notice: sayOnce,
+    status(lines) {
+      for (const line of lines) sayOnce(line, `, ${elapsed()} elapsed`);
+    },
+    notice: (text) => sayOnce(text),
   };
 }
 
+/** Such as `42 s` or `3 min 5 s`. */
+function duration(milliseconds: number): string {
+  const seconds = Math.round(milliseconds / 1000);
+  return seconds < 60 ? `${seconds} s` : `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+}
+
 /** Redraws its lines in place. Notices stay, above them. */
-function liveObserver(sayOnce: (line: string) => void): Observer {
+function liveObserver(sayOnce: (line: string) => void, elapsed: () => string): Observer {
   let [bars, statuses, drawn]: [string[], string[], number] = [[], [], 0];
-  const draw = (lines: string[] = [...bars, ...statuses]): void => {
+  const draw = (lines: string[] = [...bars, ...statuses, `  ${elapsed()} elapsed`]): void => {
     const erase = drawn > 0 ? `\x1b[${drawn}F\x1b[J` : '';
     process.stderr.write(
       erase + lines.map((line) => `${line.slice(0, (process.stderr.columns || 80) - 1)}\n`).join(''),

@@ -16,7 +16,8 @@ export function printResult(result: RunResult): void {
   line('Steps', `${count(steps.ran)} ran, ${count(steps.cached)} cached`);
   if (result.device) line('Device', result.device === 'cpu' ? 'the processor, as there is no GPU' : result.device);
   if (published) line('Model', describePublication(published));
-  if (model) line('Model', `${model.name} version ${model.version}`);
+  if (model && model.version !== published?.version)
+    line(published ? 'Used' : 'Model', `${model.name} version ${model.version}`);
   for (const warning of warnings) line('Warning', warning);
   // Roles such as `model/fold-1/weights.bin` are the files of one folder, which is named once.
   const paths = Object.entries(files).map(([role, path]) => {

@@ -2,6 +2,7 @@ import type { Client, ConnectionOptions } from '@temporalio/client';
 import type { Settings } from '../config/schema.ts';
 import { InputError, messageOf, PermanentError } from '../errors.ts';
 import { type Pool, poolQueue } from '../steps/protocol.ts';
+import type { Store } from '../store/store.ts';
 
 export interface Cluster {
   namespace: string;
@@ -30,10 +31,17 @@ export function localCluster(address: string): Cluster {
   return { namespace: 'default', connection: { address } };
 }
 
-export async function connectClient({ namespace, connection: options }: Cluster): Promise<Client> {
+/** With `store`, it can send and receive values of any size. */
+export async function connectClient({ namespace, connection: options }: Cluster, store?: Store): Promise<Client> {
   const { Client, Connection } = await import('@temporalio/client');
+  const { payloadStorage } = await import('../store/payloads.ts');
+  const dataConverter = store && { externalStorage: payloadStorage({ writeTo: () => store, readFrom: () => [store] }) };
   try {
-    return new Client({ namespace, connection: await Connection.connect({ ...options, connectTimeout: '5s' }) });
+    return new Client({
+      namespace,
+      dataConverter,
+      connection: await Connection.connect({ ...options, connectTimeout: '5s' }),
+    });
   } catch (error) {
     const cure = 'Check TEMPORAL_ADDRESS and its TLS or API key, or unset it to use a local server.';
     throw new PermanentError(`Cannot reach Temporal at ${options.address}: ${messageOf(error)}. ${cure}`);

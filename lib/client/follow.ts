@@ -1,19 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  type Client,
-  defaultPayloadConverter,
-  type WorkflowExecutionDescription,
-  WorkflowFailedError,
-  type WorkflowHandle,
-} from '@temporalio/client';
+import { type Client, WorkflowFailedError, type WorkflowHandle } from '@temporalio/client';
 import { InputError, PermanentError } from '../errors.ts';
-import { workflowType } from '../pipeline/pipeline.ts';
 import { explainFailure } from '../runs/failure.ts';
 import type { RunLog } from '../runs/log.ts';
 import { APPROVAL, type StageProgress, type StoredResult } from '../runs/result.ts';
-import { POOLS, poolQueue } from '../steps/protocol.ts';
-import { isPolled } from './cluster.ts';
-import type { NewRun } from './new-run.ts';
+import { isLostPayload } from '../store/payloads.ts';
+import { describeTree, heartbeats, idlePools, retries, workflowFaults } from './delays.ts';
 
 export interface Observer {
   progress(stages: StageProgress[]): void;
@@ -24,31 +16,14 @@ export interface Observer {
 }
 
 const PROGRESS_INTERVAL_MS = 400;
+/** Shorter than the first wait before a retry, so that none goes unseen. */
+const RETRY_INTERVAL_MS = 700;
 const HEALTH_INTERVAL_MS = 2000;
-const ACTIVITY_STARTED = 2;
-
-/** Starts a run's workflow, or joins it where it is still open. Steps that were done come from the cache. */
-export async function launch(
-  { client, taskQueue }: { client: Client; taskQueue: string },
-  run: NewRun & { taskQueue?: string },
-  log: RunLog,
-): Promise<WorkflowHandle> {
-  const record = { ...run, taskQueue };
-  // Recorded first, so that `resume` knows the run however early this process dies.
-  if (!run.taskQueue) await log.save(record);
-  return client.workflow.start(workflowType(record.pipeline, record.kind), {
-    workflowId: record.runId,
-    workflowIdConflictPolicy: 'USE_EXISTING',
-    taskQueue: record.taskQueue,
-    args: [record.input],
-    staticSummary: `${record.kind} ${record.pipeline}`,
-  });
-}
 
 /** Waits for a run's result, and tells the observer how it goes until then or until `signal` aborts. */
 export async function follow(
   handle: WorkflowHandle,
-  client: Client,
+  { client, log }: { client: Client; log: RunLog },
   observer: Observer,
   signal: AbortSignal,
 ): Promise<StoredResult> {
@@ -69,10 +44,18 @@ export async function follow(
         `The version has passed the gate, and waits for: headrace approve ${handle.workflowId} (or reject)`,
       );
   });
+  void repeat(RETRY_INTERVAL_MS, async () =>
+    retries(await describeTree(client, handle.workflowId)).forEach(observer.notice),
+  );
   void repeat(HEALTH_INTERVAL_MS, async () => {
-    const description = await handle.describe();
-    observer.status(heartbeats(description));
-    (await delays(description, client)).forEach(observer.notice);
+    const tree = await describeTree(client, handle.workflowId);
+    observer.status(heartbeats(tree));
+    (await idlePools(client, tree)).forEach(observer.notice);
+    for (const fault of await workflowFaults(client, tree)) {
+      // No retry brings it back, and no worker can replay the history without it.
+      if (isLostPayload(fault)) await handle.terminate(fault);
+      else observer.notice(`Retrying the workflow: ${fault}`);
+    }
   });
   try {
     const result: StoredResult = await client.withAbortSignal(signal, () => handle.result());
@@ -84,37 +67,14 @@ export async function follow(
     if (!(error instanceof WorkflowFailedError)) throw error;
     if (error.cause?.name === 'CancelledFailure') throw new PermanentError('The run was cancelled.');
     const { message, type } = explainFailure(error);
+    // A workflow that was terminated, or that no longer fits its history, could not close its own record.
+    const record = await log.get(handle.workflowId).catch(() => undefined);
+    if (record?.status === 'running')
+      await log
+        .save({ ...record, status: 'failed', error: message, endedAt: new Date().toISOString() })
+        .catch(() => {});
     throw type === 'InputError' ? new InputError(message) : new PermanentError(message);
   } finally {
     ended.abort();
   }
-}
-
-function heartbeats({ raw }: WorkflowExecutionDescription): string[] {
-  const payloads = (raw.pendingActivities ?? []).flatMap(({ heartbeatDetails }) => heartbeatDetails?.payloads ?? []);
-  return payloads
-    .map((payload) => defaultPayloadConverter.fromPayload(payload))
-    .filter((text) => typeof text === 'string')
-    .sort();
-}
-
-/** Why a run is not moving: a step that is being retried, or a pool that has no worker. */
-async function delays({ raw, taskQueue }: WorkflowExecutionDescription, client: Client): Promise<string[]> {
-  const pending = raw.pendingActivities ?? [];
-  const notices = pending
-    .filter(({ lastFailure }) => lastFailure)
-    .map(
-      ({ activityType, lastFailure }) => `Retrying ${activityType?.name?.split('.').pop()}: ${lastFailure?.message}`,
-    );
-  for (const pool of POOLS) {
-    const queued = pending.filter((task) => task.activityOptions?.taskQueue?.name === poolQueue(taskQueue, pool));
-    const needed = queued.length > 0 || (pool === 'io' && raw.pendingWorkflowTask);
-    if (!needed || queued.some(({ state }) => state === ACTIVITY_STARTED)) continue;
-    if (!(await isPolled(client, taskQueue, pool))) {
-      notices.push(
-        `Waiting for the ${pool} pool, which has no free worker. Start one with: headrace worker --pool ${pool}`,
-      );
-    }
-  }
-  return notices;
 }

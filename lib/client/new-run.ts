@@ -4,6 +4,7 @@ import { type Params, parseParams } from '../pipeline/parse-params.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
 import type { RunKind, RunRecord } from '../runs/log.ts';
 import { refsIn } from '../store/ref.ts';
+import { encode } from '../store/tagged.ts';
 import { type Uploader, uploadInputs } from './upload.ts';
 
 export type NewRun = Omit<RunRecord, 'taskQueue'>;
@@ -16,8 +17,8 @@ export async function prepareRun(
   uploader: Uploader,
 ): Promise<NewRun> {
   const params = await parseParams(pipeline, kind, given);
-  const input = await uploadInputs(pipeline.params[kind], params, uploader);
-  const local = { folder: uploader.from ?? process.cwd(), params: withoutSecrets(params) };
+  const input = encode(await uploadInputs(pipeline.params[kind], params, uploader), { root: 'params' });
+  const local = { folder: uploader.from ?? process.cwd(), params: withoutSecrets(encode(params, { root: 'params' })) };
   const startedAt = new Date().toISOString();
   const moment = startedAt.slice(0, 19).replace(/[-:]/g, '').replace('T', '-');
   const runId = [pipeline.name, ...(kind === 'run' ? [] : [kind]), moment, randomBytes(2).toString('hex')].join('-');

@@ -1,8 +1,6 @@
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { CONFIG_FILE } from '../code/project.ts';
 import { InputError } from '../errors.ts';
-import { Fingerprints } from '../steps/fingerprint.ts';
-import { CONFIG_FILE, loadConfig } from './load.ts';
+import { loadConfig } from './load.ts';
 import type { Config, Settings } from './schema.ts';
 
 /** A function that the user has registered in the config. A run gives only its name, so it cannot load other code. */
@@ -13,17 +11,11 @@ export interface FunctionName {
   builtIn?: string[];
 }
 
-export async function loadFunction<F>({ kind, name, builtIn = [] }: FunctionName, { folder }: Settings): Promise<F> {
-  const registered = (await loadConfig(folder)).functions?.[kind] ?? {};
+export async function loadFunction<F>({ kind, name, builtIn = [] }: FunctionName, settings: Settings): Promise<F> {
+  const registered = (await loadConfig(settings)).functions?.[kind] ?? {};
   if (Object.hasOwn(registered, name)) return registered[name] as F;
   const known = [...builtIn, ...Object.keys(registered)].join(', ') || 'none yet';
   throw new InputError(
     `"${name}" is not among the ${kind} (${known}). Register your own under functions.${kind} in ${CONFIG_FILE}.`,
   );
-}
-
-/** Checks that they exist, and answers with a digest of the config's code, imports included. */
-export async function fingerprintFunctions(wanted: FunctionName[], settings: Settings): Promise<string> {
-  for (const name of wanted) await loadFunction(name, settings);
-  return new Fingerprints().of(pathToFileURL(join(settings.folder, CONFIG_FILE)).href);
 }

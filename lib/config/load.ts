@@ -1,20 +1,26 @@
-import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { z } from 'zod';
+import type { Compiled } from '../code/compile.ts';
+import { importChecked } from '../code/load.ts';
+import { CONFIG_FILE, compileConfig, pinnedCode } from '../code/project.ts';
 import { InputError } from '../errors.ts';
 import { isS3 } from '../store/store.ts';
 import { findGpus } from '../tensorflow/devices.ts';
-import { importSource } from './import-source.ts';
 import { configSchema, type Settings } from './schema.ts';
 import { usualSlots } from './slots.ts';
 
-export const CONFIG_FILE = 'temporal.config.ts';
+type CheckedConfig = z.output<typeof configSchema>;
 
-/** Reads `temporal.config.ts` from a folder, where there is one. */
-export async function loadConfig(folder: string): Promise<z.output<typeof configSchema>> {
-  const path = join(folder, CONFIG_FILE);
+/** The config that goes with these settings: a run's own, or else the one on the disk. */
+export async function loadConfig(settings: Pick<Settings, 'folder'>): Promise<CheckedConfig> {
+  const pinned = pinnedCode(settings);
+  return evaluateConfig(pinned ? pinned.config : await compileConfig(settings.folder), settings.folder);
+}
+
+/** It is run afresh each time, as it may read the clock or the environment. */
+export async function evaluateConfig(code: Compiled | undefined, folder: string): Promise<CheckedConfig> {
   const parsed = configSchema.safeParse(
-    existsSync(path) ? (await importSource<{ default?: unknown }>(path, { fresh: true })).default : {},
+    code ? (await importChecked<{ default?: unknown }>(code, folder, { fresh: true })).default : {},
   );
   if (parsed.success) return parsed.data;
   const causes = parsed.error.issues.map(({ path, message }) => `${path.join('.') || 'default export'}: ${message}`);
@@ -23,7 +29,11 @@ export async function loadConfig(folder: string): Promise<z.output<typeof config
 
 /** The folder's config, with the environment applied. */
 export async function loadSettings(folder: string = process.cwd(), env = process.env): Promise<Settings> {
-  const { functions: _functions, forecasts: _forecasts, webhook: _webhook, ...config } = await loadConfig(folder);
+  return settingsOf(await loadConfig({ folder: resolve(folder) }), resolve(folder), env);
+}
+
+export function settingsOf(whole: CheckedConfig, folder: string, env = process.env): Settings {
+  const { functions: _functions, forecasts: _forecasts, webhook: _webhook, ...config } = whole;
   const home = resolve(folder, env.HEADRACE_HOME || '.headrace');
   const store = env.HEADRACE_STORE || config.store || join(home, 'store');
   if (!isS3(store) && /^[a-z][a-z0-9]+:\/\//i.test(store)) {

@@ -1,9 +1,8 @@
-import { existsSync } from 'node:fs';
-import { readdir } from 'node:fs/promises';
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { importSource } from '../config/import-source.ts';
-import { InputError } from '../errors.ts';
+import { z } from 'zod';
+import { importChecked } from '../code/load.ts';
+import type { PipelineCode } from '../code/project.ts';
+import { InputError, messageOf } from '../errors.ts';
+import { suggest } from '../nearest.ts';
 import type { Pipeline, PipelineDefinition } from './pipeline.ts';
 
 export function checkName(name: string, taken: string[]): void {
@@ -12,21 +11,28 @@ export function checkName(name: string, taken: string[]): void {
   if (taken.includes(name)) throw new InputError(`There is a pipeline named ${name} already.`);
 }
 
-/** Each folder of a project's `pipelines/` that has a `pipeline.ts` is a pipeline of that name. */
-export async function findPipelines(project: string, taken: string[]): Promise<Pipeline[]> {
-  const found: Pipeline[] = [];
-  for (const name of (await readdir(join(project, 'pipelines')).catch(() => [])).sort()) {
-    const [definition, steps, workflows] = ['pipeline.ts', 'steps.ts', 'workflow.ts'].map((file) =>
-      join(project, 'pipelines', name, file),
-    );
-    if (![definition, steps, workflows].every(existsSync)) continue;
-    checkName(name, taken);
-    const { default: own } = await importSource<{ default?: PipelineDefinition }>(definition);
+/** Reads the definition of a project's pipeline. A broken one has a `fault`, and keeps no other from running. */
+export async function openPipeline(code: PipelineCode, project: string): Promise<Pipeline> {
+  const { name } = code;
+  try {
+    if (code.fault !== undefined) throw new InputError(code.fault);
+    const { default: own } = await importChecked<{ default?: PipelineDefinition }>(code.definition, project);
     if (!own?.params?.run?.shape || !own.params.predict?.shape)
       throw new InputError('its default export needs params.run and params.predict, each a z.object.', {
         file: `pipelines/${name}/pipeline.ts`,
       });
-    found.push({ ...own, name, steps: pathToFileURL(steps).href, workflows });
+    return { ...own, name, steps: code.steps, definition: code.definition, workflows: code.workflows };
+  } catch (error) {
+    const [fault, none] = [messageOf(error), z.object({})];
+    return { name, summary: `broken: ${fault}`, steps: '', params: { run: none, predict: none }, fault };
   }
-  return found;
+}
+
+/** Fails where there is no such pipeline, or it is broken. */
+export function pipelineNamed(pipelines: Pipeline[], name: string): Pipeline {
+  const pipeline = pipelines.find((own) => own.name === name);
+  if (pipeline?.fault) throw new InputError(pipeline.fault);
+  if (pipeline) return pipeline;
+  const names = pipelines.map((own) => own.name);
+  throw new InputError(`There is no pipeline ${name}. ${suggest(name, names)}`);
 }

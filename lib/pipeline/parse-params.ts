@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { InputError } from '../errors.ts';
+import { suggest } from '../nearest.ts';
 import type { RunKind } from '../runs/log.ts';
 import { importSteps } from '../steps/step.ts';
 import { type Field, fieldsOf, findField, flagOf } from './fields.ts';
@@ -16,15 +17,15 @@ export interface Params {
 
 /** Checks parameters and applies their defaults. Flags, `--params` files and the Temporal UI all come through here. */
 export async function parseParams(pipeline: Pipeline, kind: RunKind, input: unknown): Promise<Params> {
+  if (pipeline.fault) throw new InputError(pipeline.fault);
   const schema = pipeline.params[kind];
   const parsed = schema.safeParse(coerce(fieldsOf(schema), input ?? {}), { reportInput: true });
   if (!parsed.success) throw new InputError(describe(parsed.error.issues[0]));
   const params = parsed.data as Params;
   if (params.force.length > 0) {
-    const steps = ['download', ...Object.keys(await importSteps(pipeline.steps))];
+    const steps = ['download', ...Object.keys(await importSteps(pipeline.steps, process.cwd()))];
     const unknown = params.force.find((name) => !steps.includes(name));
-    if (unknown)
-      throw new InputError(`--force: ${pipeline.name} has no step "${unknown}". It has ${steps.join(', ')}.`);
+    if (unknown) throw new InputError(`--force: ${pipeline.name} has no step "${unknown}". ${suggest(unknown, steps)}`);
   }
   return params;
 }
@@ -35,7 +36,13 @@ function coerce(fields: Field[], input: unknown): Record<string, unknown> {
   const coerced: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(input as object)) {
     const field = findField(fields, key);
-    if (!field) throw new InputError(`Unknown parameter "${key}". Known: ${fields.map((f) => f.key).join(', ')}.`);
+    if (!field)
+      throw new InputError(
+        `Unknown parameter "${key}". ${suggest(
+          key,
+          fields.map((known) => known.key),
+        )}`,
+      );
     if (value === undefined || value === null) continue;
     const one = (item: unknown): unknown =>
       field.type === 'number' && typeof item === 'string' && /\d/.test(item) && Number.isFinite(Number(item))

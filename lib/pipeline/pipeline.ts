@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { Compiled } from '../code/compile.ts';
 import type { RunKind } from '../runs/log.ts';
 
 export interface Pipeline {
@@ -6,10 +7,14 @@ export interface Pipeline {
   name: string;
   /** One line, for `--help`. */
   summary: string;
-  /** The URL of the module that exports its steps. */
-  steps: string;
-  /** For a project's own pipeline: the path of the module that exports its workflows as `run`, `predict` and `track`. */
-  workflows?: string;
+  /** The module that exports its steps. A built-in one is given by its URL. */
+  steps: string | Compiled;
+  /** For a project's own pipeline: the module that exports its workflows as `run`, `predict` and `track`. */
+  workflows?: Compiled;
+  /** And the module that defines it. */
+  definition?: Compiled;
+  /** Why it cannot run, where its code is broken. */
+  fault?: string;
   /** The one schema behind the flags, `--help`, `--params` files and the check on a run from the Temporal UI. */
   params: Record<RunKind, z.ZodObject>;
   /** A command for real data, shown after a run on the simulated sample. */

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { FETCHED } from '../download/memory.ts';
 import { Forecasts } from '../forecasts/forecasts.ts';
-import { RunLog } from '../runs/log.ts';
+import { RunLog, type RunRecord, type StepRecord } from '../runs/log.ts';
 import { CACHE_ENTRY } from '../steps/cache.ts';
 import { Documents } from '../store/documents.ts';
 import type { Format } from '../store/format.ts';
-import { refsIn } from '../store/ref.ts';
+import { type FileRef, refsIn } from '../store/ref.ts';
 import type { Store, StoredKey } from '../store/store.ts';
 import { Registry, type Version } from './registry.ts';
 
@@ -19,27 +19,38 @@ export interface CollectOptions {
 
 export interface Collected {
   versions: { name: string; version: number }[];
+  /** Their number, the large values of finished runs' histories included. */
   artifacts: number;
   bytes: number;
+  /** Each of them, largest first. `origin` is the step that made it or the file that it holds, where that is known. */
+  objects: { key: string; size: number; origin?: string }[];
 }
 
 /** What belongs to no finished run may be the upload of one that is about to start. */
 const UPLOAD_MS = 3_600_000;
 /** A step that has just found its output in the cache has it on record within this time. */
 const SETTLE_MS = 2000;
+/** Between the store's clock and that of the machine which started a run. S3 refuses requests past 15 minutes. */
+const CLOCK_SKEW_MS = 900_000;
+const PAYLOAD_ORIGIN = "large values in finished runs' histories";
 
 /** Deletes what no kept version, forecast or running workflow can reach. */
 export async function collectGarbage(store: Store, options: CollectOptions): Promise<Collected> {
   const started = Date.now();
   const versions = await surplusVersions(store, options.keep);
-  const doomed = async (): Promise<(StoredKey & { limit: number })[]> => {
-    const { reached, ended, safeBefore } = await mark(store, versions, started, options);
-    return (await store.list('artifacts/'))
-      .map((found) => ({
-        ...found,
-        limit: Math.min(safeBefore, Math.max(ended.get(digestOf(found)) ?? 0, started - UPLOAD_MS)),
-      }))
-      .filter((found) => !reached.has(digestOf(found)) && found.modified.getTime() <= found.limit);
+  const doomed = async (): Promise<(StoredKey & { limit: number; origin?: string })[]> => {
+    const { reached, ended, origins, safeBefore, oldestRunning } = await mark(store, versions, started, options);
+    const artifacts = (await store.list('artifacts/')).map((found) => ({
+      ...found,
+      limit: Math.min(safeBefore, Math.max(ended.get(digestOf(found)) ?? 0, started - UPLOAD_MS)),
+      origin: origins.get(digestOf(found)),
+    }));
+    // Only a running workflow reads its history again, and all that is in it was written after it started.
+    const limit = Math.min(started, oldestRunning - CLOCK_SKEW_MS);
+    const payloads = (await store.list('payloads/')).map((found) => ({ ...found, limit, origin: PAYLOAD_ORIGIN }));
+    return [...artifacts, ...payloads].filter(
+      (found) => !reached.has(digestOf(found)) && found.modified.getTime() <= found.limit,
+    );
   };
   let artifacts = await doomed();
   if (!options.dryRun) {
@@ -63,6 +74,7 @@ export async function collectGarbage(store: Store, options: CollectOptions): Pro
     versions: versions.map(({ name, version }) => ({ name, version })),
     artifacts: artifacts.length,
     bytes: artifacts.reduce((sum, { size }) => sum + size, 0),
+    objects: artifacts.map(({ key, size, origin }) => ({ key, size, origin })).sort((a, b) => b.size - a.size),
   };
 }
 
@@ -83,12 +95,21 @@ interface Marks {
   ended: Map<string, number>;
   /** What was written since may be the output of a step that is still running. */
   safeBefore: number;
+  oldestRunning: number;
+  /** By digest. */
+  origins: Map<string, string>;
 }
 
 /** Runs are read first: one that ends meanwhile has then published before the versions are read. */
 async function mark(store: Store, surplus: Version[], now: number, { attemptMinutes }: CollectOptions): Promise<Marks> {
   const [log, registry, forecasts] = [new RunLog(store), new Registry(store), new Forecasts(store)];
-  const marks: Marks = { reached: new Set(), ended: new Map(), safeBefore: now };
+  const marks: Marks = {
+    reached: new Set(),
+    ended: new Map(),
+    origins: new Map(),
+    safeBefore: now,
+    oldestRunning: Number.POSITIVE_INFINITY,
+  };
   const reach = (value: unknown): void => {
     for (const { sha256 } of refsIn(value)) marks.reached.add(sha256);
   };
@@ -107,7 +128,10 @@ async function mark(store: Store, surplus: Version[], now: number, { attemptMinu
   }
   for (const name of await forecasts.names()) reach(await forecasts.all(name));
   for (const run of runs.values()) {
-    const touched = [run, await log.stepsOf(run.runId)];
+    const steps = await log.stepsOf(run.runId);
+    const touched = [run, steps];
+    nameOrigins(run, steps, marks.origins);
+    if (run.status === 'running') marks.oldestRunning = Math.min(marks.oldestRunning, Date.parse(run.startedAt));
     if (run.status === 'running' || whole.has(run.runId)) reach(touched);
     if (run.status === 'running')
       marks.safeBefore = Math.min(marks.safeBefore, Math.max(Date.parse(run.startedAt), now - 60_000 * attemptMinutes));
@@ -115,6 +139,15 @@ async function mark(store: Store, surplus: Version[], now: number, { attemptMinu
     for (const { sha256 } of refsIn(touched)) marks.ended.set(sha256, Math.max(marks.ended.get(sha256) ?? 0, end));
   }
   return marks;
+}
+
+function nameOrigins({ pipeline, input, result }: RunRecord, steps: StepRecord[], origins: Marks['origins']): void {
+  const name = (value: unknown, origin: (ref: Partial<FileRef>) => string): void => {
+    for (const ref of refsIn(value)) if (!origins.has(ref.sha256)) origins.set(ref.sha256, origin(ref));
+  };
+  name(input, (file) => `${pipeline}: the input ${file.name}`);
+  for (const { step, input, output } of steps) name([output, input], () => `${pipeline}: step ${step}`);
+  name(result, (file) => `${pipeline}: ${file.name ?? 'a result'}`);
 }
 
 async function forget<T>(store: Store, prefix: string, format: Format<T>, digests: Set<string>): Promise<void> {

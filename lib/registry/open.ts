@@ -1,6 +1,7 @@
 import type { Settings } from '../config/schema.ts';
 import { Artifacts } from '../store/artifacts.ts';
 import { openStore } from '../store/open.ts';
+import { decode } from '../store/tagged.ts';
 import { Registry, type Version } from './registry.ts';
 
 /** A published version and its store, for a user's own process. */
@@ -10,9 +11,6 @@ export async function openModel<Model>(
 ): Promise<{ found: Version<Model>; artifacts: Artifacts; settings: Settings }> {
   const settings = await (await import('../config/load.ts')).loadSettings(folder);
   const artifacts = new Artifacts(await openStore(settings.store));
-  return {
-    found: (await new Registry(artifacts.store).find(name, pipeline, version)) as Version<Model>,
-    artifacts,
-    settings,
-  };
+  const found = await new Registry(artifacts.store).find(name, pipeline, version);
+  return { found: { ...found, model: decode<Model>(found.model) } as Version<Model>, artifacts, settings };
 }

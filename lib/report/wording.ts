@@ -32,8 +32,8 @@ export function moment(iso: string): string {
   return iso.slice(0, 19).replace('T', ' ');
 }
 
-export function describePublication({ name, version, promoted, reason }: Publication): string {
-  return `${name} version ${version} is ${promoted ? 'current' : 'stored, but not current'}: ${reason}.`;
+export function describePublication({ name, version, promoted, refused, reason }: Publication): string {
+  return `${name} version ${version} is ${promoted ? 'current' : 'stored, but not current'}: ${reason}${refused ? '' : '.'}`;
 }
 
 export function scoreTable(metrics: Metrics, best?: string): TextTable {

@@ -1,16 +1,17 @@
 import { uploadInputs } from '../client/upload.ts';
-import { type FunctionName, fingerprintFunctions } from '../config/functions.ts';
+import { type FunctionName, loadFunction } from '../config/functions.ts';
 import type { Settings } from '../config/schema.ts';
 import { withoutSecrets } from '../download/secrets.ts';
-import { InputError } from '../errors.ts';
-import { type Params, parseParams } from '../pipeline/parse-params.ts';
+import { parseParams } from '../pipeline/parse-params.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
+import { objectionTo } from '../registry/gate.ts';
 import { type Candidate, type PublishRequest, Registry, sameModel, type Version } from '../registry/registry.ts';
 import { REPORT_BODY, type ReportBody } from '../report/body.ts';
 import { renderPage } from '../report/page.ts';
 import { type Artifacts, artifactKey } from '../store/artifacts.ts';
 import { digestValue } from '../store/digest.ts';
-import type { Ref } from '../store/ref.ts';
+import { type Ref, refsIn } from '../store/ref.ts';
+import { decode, type Encoded, encode } from '../store/tagged.ts';
 import { RunLog, type RunRecord } from './log.ts';
 import type { Publication, StoredResult } from './result.ts';
 
@@ -18,18 +19,30 @@ import type { Publication, StoredResult } from './result.ts';
 export interface Bookkeeping {
   openRun(
     run: Pick<RunRecord, 'runId' | 'pipeline' | 'kind' | 'input' | 'taskQueue'>,
-  ): Promise<{ params: Params; retries: Settings['retries'] }>;
+  ): Promise<{ params: Encoded; retries: Settings['retries']; code?: string }>;
   completeRun(end: { result: StoredResult; report?: Ref<ReportBody> }): Promise<StoredResult>;
   failRun(end: { runId: string; status: 'failed' | 'cancelled'; error: string }): Promise<void>;
-  /** The current version, unless there is none or it is the candidate itself. */
-  findRival(query: { name: string; candidate: Candidate; until?: string }): Promise<Version | undefined>;
+  /** The current version, unless there is none or it is the candidate itself; and why it must stay, if it must. */
+  findRival(query: {
+    name: string;
+    candidate: Candidate;
+    until?: string;
+  }): Promise<(Version & { objection?: string }) | undefined>;
   publishModel(request: PublishRequest): Promise<Publication | undefined>;
+  rejectModel(version: { name: string; version: number }): Promise<void>;
   findModel(query: { name: string; pipeline: string; version?: number; until?: string }): Promise<Version>;
   hasModel(name: string): Promise<boolean>;
   fingerprintFunctions(wanted: FunctionName[]): Promise<string>;
 }
 
-export function createBookkeeping(settings: Settings, artifacts: Artifacts, pipelines: Pipeline[]): Bookkeeping {
+/** The code that the run has. */
+interface RunCode {
+  /** Fails unless the pipeline exists and is sound. `code` is its fingerprint. */
+  check(pipeline: string): Promise<{ pipeline: Pipeline; code: string }>;
+  fingerprintFunctions(): string;
+}
+
+export function createBookkeeping(settings: Settings, artifacts: Artifacts, own: RunCode): Bookkeeping {
   const log = new RunLog(artifacts.store);
   const registry = new Registry(artifacts.store);
 
@@ -40,31 +53,36 @@ export function createBookkeeping(settings: Settings, artifacts: Artifacts, pipe
 
   return {
     async openRun(run) {
-      const { out, given: local, startedAt = new Date().toISOString() } = (await log.get(run.runId)) ?? {};
-      const record = {
+      const earlier = await log.get(run.runId);
+      const record: RunRecord = {
         ...run,
         input: withoutSecrets(run.input),
-        out,
-        given: local,
-        startedAt,
-        status: 'running' as const,
+        out: earlier?.out,
+        given: earlier?.given,
+        code: earlier?.status === 'running' ? earlier.code : undefined,
+        startedAt: earlier?.startedAt ?? new Date().toISOString(),
+        status: 'running',
       };
       await log.save(record);
-      const pipeline = pipelines.find(({ name }) => name === run.pipeline);
-      if (!pipeline) throw new InputError(`This worker has no pipeline named ${run.pipeline}.`);
-      const given = await parseParams(pipeline, run.kind, run.input);
+      await log.clearFailures(run.runId);
+      const { pipeline, code } = await own.check(run.pipeline);
+      const given = await parseParams(pipeline, run.kind, decode(run.input));
       // The command line has stored its local files already. A run from the Temporal UI may name the workers' own.
-      const params = await uploadInputs(pipeline.params[run.kind], given, {
+      const stored = await uploadInputs(pipeline.params[run.kind], given, {
         artifacts,
         settings,
         roots: settings.roots,
       });
-      if (digestValue(params) !== digestValue(given)) await log.save({ ...record, input: params });
-      await registry.checkOwner(params.name ?? pipeline.name, pipeline.name);
-      return { params, retries: settings.retries };
+      const [params, before] = [stored, given].map((value) => encode(value, { root: 'params' }));
+      const input = digestValue(params) === digestValue(before) ? record.input : params;
+      const opened = { ...record, input, code: record.code ?? code };
+      await log.save(opened);
+      await registry.checkOwner(stored.name ?? pipeline.name, pipeline.name);
+      return { params, retries: settings.retries, code: opened.code };
     },
 
     async completeRun({ result, report }) {
+      await artifacts.verify(refsIn(result.files));
       if (report) {
         const page = renderPage(await artifacts.load(REPORT_BODY, report), result, await log.stepsOf(result.runId));
         result.files = { report: { ...(await artifacts.saveBytes(page)), name: 'report.html' }, ...result.files };
@@ -81,14 +99,25 @@ export function createBookkeeping(settings: Settings, artifacts: Artifacts, pipe
 
     async findRival({ name, candidate, until }) {
       const current = await registry.asOf(name, until);
-      return current && !sameModel(current, candidate) ? current : undefined;
+      return current && !sameModel(current, candidate)
+        ? { ...current, objection: objectionTo(candidate, current) }
+        : undefined;
     },
 
-    publishModel: (request) => registry.publish(request),
+    async publishModel(request) {
+      // Only now can a corrupt artifact still be made again.
+      await artifacts.verify(refsIn([request.candidate.model, request.candidate.tested]));
+      return registry.publish(request);
+    },
+
+    rejectModel: (version) => registry.standings.set(version, 'rejected'),
 
     hasModel: async (name) => (await registry.owner(name)) !== undefined,
 
-    fingerprintFunctions: (wanted) => fingerprintFunctions(wanted, settings),
+    async fingerprintFunctions(wanted) {
+      for (const name of wanted) await loadFunction(name, settings);
+      return own.fingerprintFunctions();
+    },
 
     findModel: ({ name, pipeline, version, until }) => registry.find(name, pipeline, version, until),
   };

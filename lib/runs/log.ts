@@ -1,6 +1,8 @@
+import { digestValue } from '../store/digest.ts';
 import { Documents } from '../store/documents.ts';
 import { defineFormat } from '../store/format.ts';
 import type { Store } from '../store/store.ts';
+import type { Encoded } from '../store/tagged.ts';
 import type { StoredResult } from './result.ts';
 
 export type RunKind = 'run' | 'predict';
@@ -16,6 +18,8 @@ export interface RunRecord {
   out?: string;
   /** The parameters as they were given there, from which lost inputs can be stored again. */
   given?: { folder: string; params: unknown };
+  /** The fingerprint of the pipeline's code that it began with. */
+  code?: string;
   status: 'running' | 'completed' | 'failed' | 'cancelled';
   startedAt: string;
   endedAt?: string;
@@ -28,27 +32,40 @@ export interface StepRecord {
   step: string;
   label?: string;
   key: string;
-  input: unknown;
-  output: unknown;
+  /** Each is stowed in an artifact where it is large. */
+  input: Encoded;
+  output: Encoded;
   cached: boolean;
   attempt: number;
   startedAt: string;
   milliseconds: number;
 }
 
+/** The last failed attempt at one item of a step. */
+export interface StepFailure {
+  step: string;
+  label?: string;
+  error: string;
+  attempt: number;
+  at: string;
+}
+
 const RUN = defineFormat<RunRecord>('run', 1);
-const STEP = defineFormat<StepRecord>('run-step', 1);
+const STEP = defineFormat<StepRecord>('run-step', 2, { 1: (plain) => plain });
+const FAILURE = defineFormat<StepFailure>('run-step-failure', 1);
 
 /** The record of runs in the store, which outlives Temporal's retention of their histories. */
 export class RunLog {
   private readonly store: Store;
   private readonly runs: Documents<RunRecord>;
   private readonly steps: Documents<StepRecord>;
+  private readonly failures: Documents<StepFailure>;
 
   constructor(store: Store) {
     this.store = store;
     this.runs = new Documents(store, RUN);
     this.steps = new Documents(store, STEP);
+    this.failures = new Documents(store, FAILURE);
   }
 
   get(runId: string): Promise<RunRecord | undefined> {
@@ -70,11 +87,35 @@ export class RunLog {
     await this.steps.swap(`${folderOf(runId)}steps/${record.key}.json`, record, undefined);
   }
 
+  addFailure(runId: string, failure: StepFailure): Promise<void> {
+    return this.failures.write(failureKey(runId, failure), failure);
+  }
+
+  /** For an item whose later attempt has succeeded. */
+  removeFailure(runId: string, item: Pick<StepFailure, 'step' | 'label'>): Promise<void> {
+    return this.store.delete(failureKey(runId, item));
+  }
+
+  /** For a run that starts again. */
+  async clearFailures(runId: string): Promise<void> {
+    for (const { key } of await this.store.list(`${folderOf(runId)}failures/`)) await this.store.delete(key);
+  }
+
+  /** The items that have failed and not succeeded since, earliest first. */
+  async failuresOf(runId: string): Promise<StepFailure[]> {
+    const failures = await this.failures.readAll(`${folderOf(runId)}failures/`);
+    return failures.sort((a, b) => (a.at < b.at ? -1 : 1));
+  }
+
   /** In the order that they started. */
   async stepsOf(runId: string): Promise<StepRecord[]> {
     const records = await this.steps.readAll(`${folderOf(runId)}steps/`);
     return records.sort((a, b) => (a.startedAt < b.startedAt ? -1 : 1));
   }
+}
+
+function failureKey(runId: string, { step, label }: Pick<StepFailure, 'step' | 'label'>): string {
+  return `${folderOf(runId)}failures/${digestValue({ step, label })}.json`;
 }
 
 /** A run started from the Temporal UI may have any text as its id. */

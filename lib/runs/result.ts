@@ -19,7 +19,11 @@ export interface Publication {
   version: number;
   /** Whether this version is now the current one. */
   promoted: boolean;
+  /** Set where it was not let through. `reason` then ends with the command that overrules that. */
+  refused?: true;
   reason: string;
+  /** Set where it has replaced a version that it could not be compared with. The run's warnings repeat it. */
+  warning?: string;
 }
 
 /** What `run` and `predict` print with `--json`. `File` is a path there, and a ref in the workflow's own result. */

@@ -1,73 +1,115 @@
+import { hostname } from 'node:os';
 import { Context } from '@temporalio/activity';
-import type { Settings } from '../config/schema.ts';
+import { changedAmong } from '../code/changes.ts';
+import { shownPath } from '../code/files.ts';
+import { describeStep } from '../runs/failure.ts';
 import { RunLog } from '../runs/log.ts';
 import type { Artifacts } from '../store/artifacts.ts';
-import { digestValue } from '../store/digest.ts';
-import { asActivity } from './as-activity.ts';
+import { sha256 } from '../store/digest.ts';
 import { StepCache } from './cache.ts';
-import type { Fingerprints } from './fingerprint.ts';
-import type { Job, JobLink, StepCall, StepItem, StepReply } from './protocol.ts';
+import { stow } from './large-values.ts';
+import type { Job, JobLink, JobResult, JobSource, StepCall, StepItem, StepReply } from './protocol.ts';
 import { withBoundedScratch } from './scratch.ts';
-import { importSteps } from './step.ts';
+import type { StepCode } from './step-code.ts';
+import { describeThrown, StepError } from './step-error.ts';
 
 export interface StepDependencies {
-  settings: Settings;
+  source: JobSource;
   artifacts: Artifacts;
-  fingerprints: Fingerprints;
   /** Where the step's code runs: this process, or a child. */
-  execute(job: Job, link: JobLink): Promise<unknown>;
+  execute(job: Job, link: JobLink): Promise<JobResult>;
 }
 
-type StepActivity = (call: StepCall) => Promise<StepReply>;
+/** Raising it makes every earlier cache entry count for nothing. Those of the first may come from other code. */
+const CACHE_GENERATION = 2;
 
-/** One activity, named `owner.step`, per step that a module exports. Each adds the cache and the lineage. */
-export async function createStepActivities(
-  owner: string,
-  steps: string,
-  { settings, artifacts, fingerprints, execute }: StepDependencies,
-): Promise<Record<string, StepActivity>> {
-  const cache = new StepCache(artifacts);
-  const log = new RunLog(artifacts.store);
-  const activities: Record<string, StepActivity> = {};
-
-  for (const [name, step] of Object.entries(await importSteps(steps))) {
-    const code = await fingerprints.of(step.module);
-
-    const runItem = async (
-      { runId, forced }: StepCall,
-      item: StepItem,
-      report: JobLink['progress'],
-    ): Promise<[output: unknown, cached: boolean]> => {
-      const { info, cancellationSignal, log: logger, metricMeter } = Context.current();
-      const started = Date.now();
-      const key = digestValue({ step: `${owner}.${name}`, code, input: item.input });
-      const entry = step.cache ? await cache.get(key) : undefined;
-      // A forced step is computed once per run: not again after a retry or a resume.
-      const cached = entry !== undefined && (!forced || entry.runId === runId);
-      const progress = (text: string): void => report(`${[name, item.label].filter(Boolean).join(' ')}: ${text}`);
-      const job = { steps, name, key, input: item.input, forced, settings };
-      const output = cached
-        ? entry.output
-        : await withBoundedScratch(settings, cancellationSignal, (scratch, signal) =>
-            execute({ ...job, scratch }, { signal, progress }),
-          );
-      const timing = { startedAt: new Date(started).toISOString(), milliseconds: Date.now() - started };
-      await log.addStep(runId, { step: name, key, ...item, output, cached, attempt: info.attempt, ...timing });
-      if (step.cache && !cached) await cache.set(key, { output, runId });
-      logger.info('Step done', { run: runId, step: name, item: item.label, cached, milliseconds: timing.milliseconds });
-      metricMeter.createCounter('headrace_steps').add(1, { cached });
-      return [output, cached];
-    };
-
-    activities[`${owner}.${name}`] = asActivity(async (call: StepCall, progress) => {
-      const reply: StepReply = { outputs: [], cached: 0 };
-      for (const item of call.items) {
-        const [output, cached] = await runItem(call, item, progress);
-        reply.outputs.push(output);
-        reply.cached += Number(cached);
-      }
-      return reply;
-    });
+/** The body of a step's activity: it runs each item, and adds the cache and the lineage. */
+export async function runStep(
+  step: StepCode,
+  call: StepCall,
+  dependencies: StepDependencies,
+  progress: JobLink['progress'],
+): Promise<StepReply> {
+  const warnings = new Set(step.warnings);
+  if (call.code !== undefined && call.code !== step.pipelineCode)
+    warnings.add(
+      `Step ${step.name} ran on ${hostname()}, whose code for ${step.owner} differs from the code that the run began with. Give the workers and the client the same code and packages, and run it again.`,
+    );
+  const isRetry = Context.current().info.attempt > 1;
+  const reply: StepReply = { outputs: [], cached: 0 };
+  for (const [index, item] of call.items.entries()) {
+    const label = item.label ?? (call.first === undefined ? undefined : `item ${call.first + index + 1}`);
+    const report = (text: string): void => progress(`${[step.name, item.label].filter(Boolean).join(' ')}: ${text}`);
+    const done = await runItem(step, call, item, dependencies, report).catch((error: unknown) =>
+      fail(error, step, { runId: call.runId, label }, dependencies),
+    );
+    if (isRetry) await new RunLog(dependencies.artifacts.store).removeFailure(call.runId, { step: step.name, label });
+    reply.outputs.push(done.output);
+    reply.cached += Number(done.cached);
+    for (const warning of done.warnings) warnings.add(warning);
   }
-  return activities;
+  return warnings.size > 0 ? { ...reply, warnings: [...warnings] } : reply;
+}
+
+async function runItem(
+  step: StepCode,
+  { runId, forced }: StepCall,
+  { input, label }: StepItem,
+  { source, artifacts, execute }: StepDependencies,
+  progress: JobLink['progress'],
+): Promise<JobResult & { cached: boolean }> {
+  const { info, cancellationSignal, log, metricMeter } = Context.current();
+  const { owner, name } = step;
+  const [cache, started] = [new StepCache(artifacts), Date.now()];
+  // The input's keys count in their order, as a step can see that order.
+  const inputDigest = sha256(JSON.stringify(input) ?? '');
+  const keyNow = (): string =>
+    sha256([CACHE_GENERATION, owner, name, step.fingerprint(), step.isCovered ? '' : runId, inputDigest].join('\n'));
+  const key = keyNow();
+  const entry = step.cache ? await cache.get(key) : undefined;
+  // A forced step is computed once per run: not again after a retry or a resume.
+  const cached = entry !== undefined && (!forced || entry.runId === runId);
+  const { output, warnings = [] } = cached
+    ? entry
+    : await withBoundedScratch(source.settings, cancellationSignal, (scratch, signal) =>
+        execute({ owner, name, steps: step.builtIn, key, input, forced, scratch }, { signal, progress }),
+      );
+
+  const timing = { startedAt: new Date(started).toISOString(), milliseconds: Date.now() - started };
+  const kept = { input: await stow(input, artifacts), output: await stow(output, artifacts) };
+  const record = { step: name, key, label, ...kept, cached, attempt: info.attempt, ...timing };
+  await new RunLog(artifacts.store).addStep(runId, record);
+  const changed = cached || !step.cache ? undefined : changedAmong(step.onDisk);
+  if (changed)
+    warnings.push(
+      `${shownPath(changed, source.settings.folder)} changed during the run, so step ${name} may have used either version of it, and was not cached.`,
+    );
+  // The key is taken again, since the step may have set up TensorFlow.
+  else if (step.cache && !cached) await cache.set(keyNow(), { output: kept.output, warnings, runId });
+  log.info('Step done', { run: runId, step: name, item: label, cached, milliseconds: timing.milliseconds });
+  metricMeter.createCounter('headrace_steps').add(1, { cached });
+  return { output, warnings, cached };
+}
+
+/** Puts a failed attempt on record, and throws it with the item and the place. */
+async function fail(
+  error: unknown,
+  step: StepCode,
+  { runId, label }: { runId: string; label?: string },
+  { source, artifacts }: StepDependencies,
+): Promise<never> {
+  const { info, cancellationSignal } = Context.current();
+  if (cancellationSignal.aborted) throw error;
+  const thrown = describeThrown(error, source.settings.folder);
+  const { type, place, details = [] } = thrown;
+  const located = place ? `${thrown.message} (at ${place})` : thrown.message;
+  const failure = { step: step.name, label, error: located, attempt: info.attempt, at: new Date().toISOString() };
+  // Where the store itself is the fault, the first error is still the one to report.
+  await new RunLog(artifacts.store).addFailure(runId, failure).catch(() => {});
+  // Bad input's own sentence stands alone on its line.
+  const message =
+    type === 'InputError' && !step.builtIn
+      ? `${thrown.message}\n${describeStep(step.name, label)} refused it${place ? `, at ${place}` : ''}.`
+      : located;
+  throw new StepError({ ...thrown, message, details: label === undefined ? details : [...details, { item: label }] });
 }

@@ -1,9 +1,10 @@
-import { ApplicationFailure, Context } from '@temporalio/activity';
+import { ApplicationFailure, CancelledFailure, Context } from '@temporalio/activity';
 import { HEARTBEAT_TIMEOUT_MS } from './protocol.ts';
+import { describeThrown, type Thrown } from './step-error.ts';
 
-const NOT_RETRIED = ['InputError', 'PermanentError', 'LostArtifact'];
+const MOST_PROGRESS_CHARACTERS = 500;
 
-/** Wraps a function so that it heartbeats while it runs, and so that bad input is not retried. */
+/** Wraps a function so that it heartbeats while it runs, and so that what no retry can mend is not retried. */
 export function asActivity<Input, Output>(
   work: (input: Input, progress: (text: string) => void) => Promise<Output>,
 ): (input: Input) => Promise<Output> {
@@ -13,16 +14,19 @@ export function asActivity<Input, Output>(
     const pulse = setInterval(() => context.heartbeat(latest), HEARTBEAT_TIMEOUT_MS / 15);
     try {
       return await work(input, (text) => {
-        latest = text;
+        latest = text.slice(0, MOST_PROGRESS_CHARACTERS);
       });
     } catch (error) {
-      // By name, since an error from a child process has lost its class.
-      if (error instanceof Error && NOT_RETRIED.includes(error.name)) {
-        throw ApplicationFailure.nonRetryable(error.message, error.name);
-      }
-      throw error;
+      if (error instanceof CancelledFailure) throw error;
+      if (context.cancellationSignal.aborted) throw context.cancellationSignal.reason;
+      throw failureOf(describeThrown(error, process.cwd()));
     } finally {
       clearInterval(pulse);
     }
   };
+}
+
+function failureOf({ type, message, stack, permanent, nextRetryDelay, details }: Thrown): ApplicationFailure {
+  const failure = ApplicationFailure.create({ type, message, nonRetryable: permanent, nextRetryDelay, details });
+  return Object.assign(failure, { stack });
 }

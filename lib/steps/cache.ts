@@ -1,15 +1,20 @@
+import { LostArtifact } from '../errors.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import { Documents } from '../store/documents.ts';
 import { defineFormat } from '../store/format.ts';
 import { refsIn } from '../store/ref.ts';
+import type { Encoded } from '../store/tagged.ts';
+import { unstow } from './large-values.ts';
 
 export interface CacheEntry {
-  output: unknown;
+  /** A large one is stowed in an artifact. */
+  output: Encoded;
+  warnings?: string[];
   /** The run that computed it. */
   runId: string;
 }
 
-export const CACHE_ENTRY = defineFormat<CacheEntry>('step-cache-entry', 1);
+export const CACHE_ENTRY = defineFormat<CacheEntry>('step-cache-entry', 2, { 1: (plain) => plain });
 
 export class StepCache {
   private readonly artifacts: Artifacts;
@@ -23,7 +28,13 @@ export class StepCache {
   /** An entry counts only while every artifact that it points to is still there. */
   async get(key: string): Promise<CacheEntry | undefined> {
     const entry = await this.entries.readIfWhole(pathOf(key));
-    return entry && (await this.artifacts.hasAll(refsIn(entry.output))) ? entry : undefined;
+    if (!entry || !(await this.artifacts.hasAll(refsIn(entry.output)))) return undefined;
+    try {
+      return { ...entry, output: await unstow(entry.output, this.artifacts) };
+    } catch (error) {
+      if (error instanceof LostArtifact) return undefined;
+      throw error;
+    }
   }
 
   set(key: string, entry: CacheEntry): Promise<void> {

@@ -1,7 +1,8 @@
 // The entry point of a compute process. It runs one job at a time, for as long as its worker lives.
 import { Worker } from 'node:worker_threads';
-import type { Job, JobReply } from './protocol.ts';
+import type { Job, JobReply, JobSource } from './protocol.ts';
 import { runJob } from './run-job.ts';
+import { describeThrown } from './step-error.ts';
 
 // A step may block this thread for minutes, so another thread notices that the worker has been killed.
 const WATCH_PARENT = `setInterval(() => {
@@ -14,17 +15,25 @@ process.on('disconnect', () => process.exit());
 process.on('SIGINT', () => {});
 process.on('SIGTERM', () => {});
 
-process.on('message', async (job: Job) => {
-  process.send?.(await attempt(job));
+let source: JobSource;
+
+process.on('message', async (message: { job: Job; source?: JobSource }) => {
+  source = message.source ?? source;
+  process.send?.(await attempt(message.job));
+});
+
+// Thrown outside the step's own promise, as in a timer. The process may be in any state then, so it ends.
+process.on('uncaughtException', (error) => {
+  const reply: JobReply = { thrown: describeThrown(error, source?.settings.folder ?? '.'), isLast: true };
+  process.send?.(reply, () => process.exit(1));
 });
 
 async function attempt(job: Job): Promise<JobReply> {
   try {
     const progress = (text: string): void => void process.send?.({ progress: text });
-    const output = await runJob(job, { signal: new AbortController().signal, progress });
-    return { output, bytes: process.memoryUsage.rss() };
+    const result = await runJob(job, source, { signal: new AbortController().signal, progress });
+    return { ...result, bytes: process.memoryUsage.rss() };
   } catch (error) {
-    const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
-    return { error: { name, message, stack } };
+    return { thrown: describeThrown(error, source.settings.folder) };
   }
 }

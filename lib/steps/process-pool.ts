@@ -1,7 +1,8 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import type { Job, JobLink, JobReply } from './protocol.ts';
+import type { Job, JobLink, JobReply, JobResult, JobSource } from './protocol.ts';
+import { StepError } from './step-error.ts';
 
 const ENTRY = fileURLToPath(new URL('./child.js', import.meta.url));
 
@@ -22,6 +23,8 @@ export class ProcessPool {
   /** With the number of the GPU that each has, if any. */
   private readonly all = new Map<ChildProcess, string | undefined>();
   private readonly idle: ChildProcess[] = [];
+  /** The one snapshot whose code each has loaded. */
+  private readonly serves = new WeakMap<ChildProcess, string>();
   private readonly log: (text: string) => void;
   private readonly gpus: string[];
   private readonly mostIdleBytes: number;
@@ -37,18 +40,32 @@ export class ProcessPool {
     while (this.all.size < count) this.idle.push(this.spawn());
   }
 
-  async run(job: Job, link: JobLink): Promise<unknown> {
+  /** With `isRecent`, code on the disk has changed since this process started, and so perhaps since a warm child did. */
+  async run(job: Job, source: JobSource, link: JobLink, isRecent = false): Promise<JobResult> {
     link.signal.throwIfAborted();
-    const child = this.idle.pop() ?? this.spawn();
-    const reply = await ask(child, job, link);
-    if ('bytes' in reply && reply.bytes > this.mostIdleBytes) child.kill('SIGKILL');
+    const child = this.take(source.id, isRecent);
+    const message = { job, source: this.serves.has(child) ? undefined : source };
+    this.serves.set(child, source.id);
+    const reply = await ask(child, message, link);
+    if ('thrown' in reply ? reply.isLast : reply.bytes > this.mostIdleBytes) child.kill('SIGKILL');
     else this.idle.push(child);
-    if ('error' in reply) throw Object.assign(new Error(), reply.error);
-    return reply.output;
+    if ('thrown' in reply) throw new StepError(reply.thrown);
+    return reply;
   }
 
   async close(): Promise<void> {
     await Promise.all([...this.all.keys()].map((child) => child.kill('SIGKILL') && once(child, 'exit')));
+  }
+
+  private take(snapshot: string, isRecent: boolean): ChildProcess {
+    const fits = (child: ChildProcess): boolean =>
+      this.serves.has(child) ? this.serves.get(child) === snapshot : !isRecent;
+    const index = this.idle.findLastIndex(fits);
+    if (index >= 0) return this.idle.splice(index, 1)[0];
+    const retired = this.idle.shift();
+    // Its GPU is free for the one that takes its place.
+    if (retired?.kill('SIGKILL')) this.all.set(retired, undefined);
+    return this.spawn();
   }
 
   private spawn(): ChildProcess {
@@ -67,7 +84,11 @@ export class ProcessPool {
   }
 }
 
-function ask(child: ChildProcess, job: Job, { signal, progress }: JobLink): Promise<JobReply> {
+function ask(
+  child: ChildProcess,
+  message: { job: Job; source?: JobSource },
+  { signal, progress }: JobLink,
+): Promise<JobReply> {
   let lastWords = '';
   const listen = (chunk: Buffer): void => {
     lastWords = (lastWords + chunk).slice(-4000);
@@ -85,7 +106,7 @@ function ask(child: ChildProcess, job: Job, { signal, progress }: JobLink): Prom
     });
     child.stderr?.on('data', listen);
     signal.addEventListener('abort', kill);
-    child.send(job, (error) => error && reject(error));
+    child.send(message, (error) => error && reject(error));
   }).finally(() => {
     child.stderr?.off('data', listen);
     signal.removeEventListener('abort', kill);

@@ -1,4 +1,7 @@
+import type { ProjectCode } from '../code/project.ts';
 import type { Settings } from '../config/schema.ts';
+import type { Encoded } from '../store/tagged.ts';
+import type { Thrown } from './step-error.ts';
 
 export type Pool = 'io' | 'cpu' | 'gpu';
 
@@ -12,7 +15,7 @@ export function poolQueue(taskQueue: string, pool: Pool): string {
 export const HEARTBEAT_TIMEOUT_MS = 15_000;
 
 export interface StepItem {
-  input: unknown;
+  input: Encoded;
   /** What the item is, for people: `districts 21–40`. */
   label?: string;
 }
@@ -22,29 +25,45 @@ export interface StepCall {
   runId: string;
   forced: boolean;
   items: StepItem[];
+  /** The index of the first item in its fan-out, where that has several. It names an item that has no label. */
+  first?: number;
+  /** The fingerprint of the pipeline's code that the run began with. */
+  code?: string;
 }
 
 export interface StepReply {
-  outputs: unknown[];
+  outputs: Encoded[];
   cached: number;
+  warnings?: string[];
 }
 
-/** One attempt at one item, as a child process receives it. */
+/** What all the jobs of one snapshot share. A child process receives it once, and serves no other. */
+export interface JobSource {
+  id: string;
+  settings: Settings;
+  project: ProjectCode;
+}
+
+/** One attempt at one item. */
 export interface Job {
-  /** The URL of the module that exports the step. */
-  steps: string;
+  owner: string;
   name: string;
+  /** The URL of the module that exports a built-in step. */
+  steps?: string;
   /** Its cache key. */
   key: string;
-  input: unknown;
+  input: Encoded;
   scratch: string;
   forced: boolean;
-  settings: Settings;
 }
 
-/** `bytes` is the memory that the process holds afterwards. */
-export type JobReply =
-  { output: unknown; bytes: number } | { error: { name: string; message: string; stack?: string } };
+export interface JobResult {
+  output: Encoded;
+  warnings: string[];
+}
+
+/** `bytes` is the memory that the process holds afterwards. With `isLast`, the process is about to end. */
+export type JobReply = (JobResult & { bytes: number }) | { thrown: Thrown; isLast?: boolean };
 
 /** What a running job can be told, and can tell. */
 export interface JobLink {

@@ -1,27 +1,28 @@
+import { pinCode } from '../code/project.ts';
 import { Artifacts } from '../store/artifacts.ts';
 import { openStore } from '../store/open.ts';
+import { decode, describeConversion, encode } from '../store/tagged.ts';
 import { Checkpoint } from './checkpoint.ts';
-import type { Job, JobLink } from './protocol.ts';
+import type { Job, JobLink, JobResult, JobSource } from './protocol.ts';
 import { importSteps } from './step.ts';
 
 const opened = new Map<string, Artifacts>();
 
 /** Runs a step's code in this process. */
-export async function runJob(job: Job, { signal, progress }: JobLink): Promise<unknown> {
-  const { settings, scratch, forced } = job;
+export async function runJob(job: Job, { settings, project }: JobSource, link: JobLink): Promise<JobResult> {
+  const { name, scratch, forced } = job;
   const artifacts = opened.get(settings.store) ?? new Artifacts(await openStore(settings.store));
   opened.set(settings.store, artifacts);
-  const steps = await importSteps(job.steps);
+  pinCode(settings, project);
+  const own = project.pipelines.find((pipeline) => pipeline.name === job.owner);
+  const steps = await importSteps(own && 'steps' in own ? own.steps : (job.steps as string), settings.folder);
   const checkpoint = new Checkpoint(artifacts.store, job.key);
-  const output = await steps[job.name].run(job.input, {
-    artifacts,
-    scratch,
-    settings,
-    signal,
-    forced,
-    progress,
-    checkpoint,
-  });
+  const value = await steps[name].run(decode(job.input), { ...link, artifacts, scratch, settings, forced, checkpoint });
+
+  const warnings = new Set<string>();
+  const converted = (path: string, className: string): void =>
+    void warnings.add(describeConversion(name, path, className));
+  const output = encode(value, { root: 'output', converted });
   await checkpoint.discard();
-  return output;
+  return { output, warnings: [...warnings] };
 }

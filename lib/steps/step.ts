@@ -1,5 +1,5 @@
-import { fileURLToPath } from 'node:url';
-import { importSource } from '../config/import-source.ts';
+import type { Compiled } from '../code/compile.ts';
+import { importChecked } from '../code/load.ts';
 import type { Settings } from '../config/schema.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import type { Checkpoint } from './checkpoint.ts';
@@ -27,8 +27,8 @@ export interface Step<Input = never, Output = unknown> {
 }
 
 /**
- * Defines a step. Its input and output are JSON: parameters, refs and small figures. Equal inputs must give equal
- * outputs, unless `cache` is false.
+ * Defines a step. Its input and output are data of any size: JSON, typed arrays, maps, sets, dates and big integers.
+ * Equal inputs must give equal outputs, unless `cache` is false.
  *
  *     export const double = step(import.meta.url, async (input: { n: number }) => input.n * 2);
  */
@@ -40,7 +40,14 @@ export function step<Input, Output>(
   return { module, cache, run };
 }
 
-/** Imports a module, given by URL, that exports steps by name. */
-export async function importSteps(url: string): Promise<Record<string, Step<unknown>>> {
-  return { ...(url.endsWith('.ts') ? await importSource<object>(fileURLToPath(url)) : await import(url)) };
+/** The steps that a module exports, by name. A built-in module is given by its URL. */
+export async function importSteps(module: Compiled | string, project: string): Promise<Record<string, Step<unknown>>> {
+  const exported: Record<string, Step<unknown>> = await (typeof module === 'string'
+    ? import(module)
+    : importChecked(module, project));
+  return Object.fromEntries(
+    Object.entries(exported).filter(
+      ([, value]) => typeof value?.run === 'function' && typeof value.module === 'string',
+    ),
+  );
 }

@@ -3,6 +3,7 @@ import { createReadStream, createWriteStream } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { mapConcurrently } from '../concurrently.ts';
 import { InputError, LostArtifact } from '../errors.ts';
 import { digestStream, sha256 } from './digest.ts';
 import { type Format, type Stamped, stamp, unstamp } from './format.ts';
@@ -29,7 +30,12 @@ export class Artifacts {
   }
 
   async hasAll(refs: Ref[]): Promise<boolean> {
-    return (await Promise.all(refs.map((ref) => this.has(ref)))).every(Boolean);
+    return (await mapConcurrently(refs, 32, (ref) => this.has(ref))).every(Boolean);
+  }
+
+  /** Reads each artifact through, and fails as any read would where one is missing or corrupt. */
+  async verify(refs: Ref[]): Promise<void> {
+    await mapConcurrently(refs, 8, async (ref) => this.check(ref, (await digestStream(await this.open(ref))).sha256));
   }
 
   async save<T>(format: Format<T>, value: T): Promise<Ref<T>> {
@@ -68,7 +74,7 @@ export class Artifacts {
   async localPath(ref: Ref, scratch: string): Promise<string> {
     const inStore = this.store.pathOf?.(artifactKey(ref));
     if (inStore === undefined) return this.copyTo(ref, join(scratch, randomUUID()));
-    await this.check(ref, (await digestStream(await this.open(ref))).sha256);
+    await this.verify([ref]);
     return inStore;
   }
 

@@ -1,3 +1,4 @@
+import { mapConcurrently } from '../concurrently.ts';
 import { PermanentError } from '../errors.ts';
 import { type Format, type Stamped, stamp, unstamp } from './format.ts';
 import type { PutOptions, Store } from './store.ts';
@@ -36,10 +37,7 @@ export class Documents<T> {
 
   /** The records that exist under these keys. */
   async readEach(keys: string[]): Promise<T[]> {
-    const values: (T | undefined)[] = [];
-    for (let from = 0; from < keys.length; from += 32) {
-      values.push(...(await Promise.all(keys.slice(from, from + 32).map((key) => this.read(key)))));
-    }
+    const values = await mapConcurrently(keys, 32, (key) => this.read(key));
     return values.filter((value) => value !== undefined);
   }
 

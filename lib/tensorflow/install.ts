@@ -25,6 +25,17 @@ const CURE =
 
 export const installedFolder = (): string => join(cacheFolder(), `tfjs-node-${VERSION}`);
 
+let libraries: string | undefined;
+
+/** Which libtensorflow the copy in the user's cache has, for cache keys: two versions give different weights. */
+export function installedLibraries(): string {
+  if (!libraries && existsSync(installedFolder())) {
+    const isFromWheel = existsSync(join(installedFolder(), 'node_modules', CPU_PACKAGE, 'tensorflow'));
+    libraries = isFromWheel ? `${LIBRARIES.name}@${LIBRARIES.version}` : `${CPU_PACKAGE}@${VERSION}`;
+  }
+  return libraries ?? 'none';
+}
+
 /** The folder in the user's cache from which `@tensorflow/tfjs-node` loads. It is set up on first need. */
 export async function installTensorFlow(offline: boolean, progress: (text: string) => void): Promise<string> {
   const folder = installedFolder();

@@ -1,6 +1,11 @@
 import { executeChild, scheduleActivity } from '@temporalio/workflow';
+import { messageOf, PermanentError } from '../errors.ts';
+import { describeStep } from '../runs/failure.ts';
 import type { Pool, StepCall, StepItem, StepReply } from '../steps/protocol.ts';
-import { activityOptions, advance, type RunState, run } from './state.ts';
+import { decode, describeConversion, encode } from '../store/tagged.ts';
+import { asFailure } from './errors.ts';
+import { whenThereIsRoom } from './in-flight.ts';
+import { activityOptions, advance, type RunState, run, warnings } from './state.ts';
 
 export interface StepAddress {
   owner: string;
@@ -27,11 +32,13 @@ interface Plan {
   address: StepAddress;
   batches: StepItem[][];
   window: number;
+  /** The index of its first item, where the fan-out has several. */
+  first?: number;
 }
 
 /** An activity adds up to six events to a history. A run's own history holds all its fan-outs; a child's, only one. */
 const [ACTIVITIES_IN_RUN, ACTIVITIES_PER_CHILD] = [250, 1000];
-/** Temporal refuses a payload above 2 MiB, and a workflow task that schedules more than 4 MB. */
+/** Large inputs are spread over more activities and children. */
 const BYTES_PER_CHILD = 500_000;
 const BYTES_PER_BATCH = 40_000;
 const CHILDREN_IN_FLIGHT = 2;
@@ -44,38 +51,68 @@ export async function fanOut<Input, Output>(
 ): Promise<Output[]> {
   if (inputs.length === 0) return [];
   const { label, batch = Math.min(100, Math.ceil(inputs.length / 500)), window = 64 } = options;
-  const items = inputs.map((input) => ({ input, label: label?.(input) }));
+  const items = inputs.map((input) => itemOf(address.name, input, label?.(input)));
   const batches = chunk(items, batch, BYTES_PER_BATCH);
   advance(address.name, { total: items.length });
-  const plan = { address, batches, window };
-  return (await (batches.length > ACTIVITIES_IN_RUN ? inChildren(plan) : inActivities(plan))).outputs as Output[];
+  const plan = { address, batches, window, first: items.length > 1 ? 0 : undefined };
+  const reply = await (batches.length > ACTIVITIES_IN_RUN ? inChildren(plan) : inActivities(plan));
+  for (const warning of reply.warnings ?? []) warnings.add(warning);
+  return reply.outputs.map(decode<Output>);
+}
+
+function itemOf(step: string, input: unknown, label: string | undefined): StepItem {
+  const converted = (path: string, className: string): void =>
+    void warnings.add(describeConversion(step, path, className));
+  try {
+    return { input: input === undefined ? undefined : encode(input, { root: 'input', converted }), label };
+  } catch (error) {
+    throw new PermanentError(`${describeStep(step, label)} cannot be called: ${messageOf(error)}`);
+  }
 }
 
 /** The child workflow that runs one part of a large fan-out. */
 export function fanOutPart(parent: RunState, plan: Plan): Promise<StepReply> {
   Object.assign(run, parent);
   advance(plan.address.name, { total: plan.batches.flat().length });
-  return inActivities(plan);
-}
-
-function inActivities({ address, batches, window }: Plan): Promise<StepReply> {
-  const { owner, name, pool } = address;
-  return gather(name, batches, window, (items) => {
-    const call: StepCall = { runId: run.runId, forced: run.force.includes(name), items };
-    const summary = [name, items[0].label, items.length > 1 && `and ${items.length - 1} more`].filter(Boolean);
-    return scheduleActivity(`${owner}.${name}`, [call], {
-      ...activityOptions(pool),
-      summary: summary.join(' ').slice(0, 120),
-    });
+  return inActivities(plan).catch((error: unknown) => {
+    throw asFailure(error);
   });
 }
 
-function inChildren({ address, batches, window }: Plan): Promise<StepReply> {
+function inActivities({ address, batches, window, first }: Plan): Promise<StepReply> {
+  const { owner, name, pool } = address;
+  const firsts = firstIndexes(batches, first);
+  const code = owner === run.pipeline ? run.code : undefined;
+  return gather(name, batches, window, (items, index) => {
+    const call: StepCall = { runId: run.runId, forced: run.force.includes(name), items, first: firsts[index], code };
+    const item = [items[0].label, items.length > 1 && `and ${items.length - 1} more`].filter(Boolean).join(' ');
+    const options = { ...activityOptions(pool), summary: `${name} ${item}`.trim().slice(0, 120) };
+    const activity = whenThereIsRoom(call, () => scheduleActivity<StepReply>(`${owner}.${name}`, [call], options));
+    // An attempt that has timed out says nothing of its item.
+    activity.catch((error: object) => Object.assign(error, { item: items[0].label && item }));
+    return activity;
+  });
+}
+
+function inChildren({ address, batches, window, first }: Plan): Promise<StepReply> {
   const parts = chunk(batches, ACTIVITIES_PER_CHILD, BYTES_PER_CHILD);
   const share = Math.ceil(window / Math.min(parts.length, CHILDREN_IN_FLIGHT));
-  return gather(address.name, parts, Math.min(window, CHILDREN_IN_FLIGHT), (part) =>
-    executeChild<typeof fanOutPart>('fanOutPart', { args: [run, { address, batches: part, window: share }] }),
+  const firsts = firstIndexes(
+    parts.map((part) => part.flat()),
+    first,
   );
+  return gather(address.name, parts, Math.min(window, CHILDREN_IN_FLIGHT), (part, index) => {
+    const plan = { address, batches: part, window: share, first: firsts[index] };
+    return whenThereIsRoom(plan, () => executeChild<typeof fanOutPart>('fanOutPart', { args: [run, plan] }));
+  });
+}
+
+/** Where each group starts, counted from `first`. */
+function firstIndexes(groups: StepItem[][], first: number | undefined): number[] {
+  if (first === undefined) return [];
+  const firsts = [first];
+  for (const { length } of groups) firsts.push(firsts[firsts.length - 1] + length);
+  return firsts;
 }
 
 /** Keeps `window` parts in flight, and starts no more after one has failed. */
@@ -83,14 +120,14 @@ async function gather<Part>(
   step: string,
   parts: Part[],
   window: number,
-  start: (part: Part) => Promise<StepReply>,
+  start: (part: Part, index: number) => Promise<StepReply>,
 ): Promise<StepReply> {
   const replies: StepReply[] = [];
   let next = 0;
   const lane = async (): Promise<void> => {
     while (next < parts.length) {
       const index = next++;
-      replies[index] = await start(parts[index]).catch((error: unknown) => {
+      replies[index] = await start(parts[index], index).catch((error: unknown) => {
         next = parts.length;
         throw error;
       });
@@ -98,7 +135,11 @@ async function gather<Part>(
     }
   };
   await Promise.all(Array.from({ length: Math.min(window, parts.length) }, lane));
-  return { outputs: replies.flatMap(({ outputs }) => outputs), cached: replies.reduce((n, r) => n + r.cached, 0) };
+  return {
+    outputs: replies.flatMap((reply) => reply.outputs),
+    cached: replies.reduce((sum, reply) => sum + reply.cached, 0),
+    warnings: [...new Set(replies.flatMap((reply) => reply.warnings ?? []))],
+  };
 }
 
 /** Cuts items that are too small for a step each into groups. */

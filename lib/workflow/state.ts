@@ -13,6 +13,8 @@ export interface RunState {
   refit?: boolean;
   approve?: boolean;
   retries: Settings['retries'];
+  /** The fingerprint of the pipeline's code that the run began with. */
+  code?: string;
 }
 
 // Temporal gives each workflow execution its own copy of a module's variables.
@@ -26,6 +28,9 @@ export const run: RunState = {
 };
 
 export const stages: StageProgress[] = [];
+
+/** The kit's own, which the run's result adds to the pipeline's. */
+export const warnings = new Set<string>();
 
 /** `note` stands above the table in the Temporal UI, until the next change. */
 export function advance(step: string, change: Partial<Omit<StageProgress, 'step'>>, note = ''): void {

@@ -1,14 +1,16 @@
 import { CancellationScope, defineQuery, isCancellation, setHandler, workflowInfo } from '@temporalio/workflow';
+import type { Params as CommonParams } from '../pipeline/parse-params.ts';
 import type { ReportBody } from '../report/body.ts';
 import { explainFailure } from '../runs/failure.ts';
 import type { RunKind } from '../runs/log.ts';
 import { APPROVAL, type StageProgress, type StoredResult } from '../runs/result.ts';
 import type { Ref } from '../store/ref.ts';
+import { decode } from '../store/tagged.ts';
 import { listenForApproval } from './approval.ts';
 import { bookkeeping } from './bookkeeping.ts';
 import { asFailure } from './errors.ts';
 import { pick } from './pick.ts';
-import { run, stages } from './state.ts';
+import { run, stages, warnings } from './state.ts';
 
 const MOST_PASSES = 3;
 
@@ -29,12 +31,14 @@ export function defineWorkflow<Params>(
     setHandler(defineQuery<StageProgress[]>('progress'), () => stages);
     listenForApproval();
     try {
-      const { params, retries } = await bookkeeping().openRun({ runId, pipeline, kind, input, taskQueue });
+      const { retries, code, ...opened } = await bookkeeping().openRun({ runId, pipeline, kind, input, taskQueue });
+      const params = decode<CommonParams>(opened.params);
       Object.assign(run, {
         runId,
         pipeline,
         name: params.name ?? pipeline,
         retries,
+        code,
         ...pick(params, 'force', 'until', 'refit', 'approve'),
       });
       return await rebuilding(() => complete(dag(params as Params)));
@@ -56,7 +60,7 @@ async function complete(ended: Promise<Outcome>): Promise<StoredResult> {
     runId: run.runId,
     pipeline: run.pipeline,
     ...outcome,
-    warnings: [...new Set(outcome.warnings)],
+    warnings: [...new Set([...(outcome.warnings ?? []), ...warnings])],
     steps: tally(),
     stages,
   };

@@ -58,12 +58,12 @@ it('retries a passing fault, doubling the wait', async () => {
 });
 
 it('gives up after the configured attempts, having capped the wait', async () => {
-  const outcome = { message: 'Step misbehave failed on every attempt: a passing fault' };
+  const outcome = { message: expect.stringMatching(/^Step misbehave failed on every attempt: a passing fault \(at /) };
   expect(await misbehave('throw', 99)).toMatchObject({ outcome, attempts: 4, minutes: 63 });
 });
 
 it('does not retry bad input', async () => {
-  const outcome = { type: 'InputError', message: 'a.csv, line 3: the cause.' };
+  const outcome = { type: 'InputError', message: expect.stringMatching(/^a.csv, line 3: the cause.\n/) };
   expect(await misbehave('refuse', 99)).toMatchObject({ outcome, attempts: 1, minutes: 0 });
 });
 

@@ -4,6 +4,7 @@ import { loadSettings } from '../../lib/config/load.ts';
 import { Checkpoint } from '../../lib/steps/checkpoint.ts';
 import { Artifacts } from '../../lib/store/artifacts.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
+import { decode, encode } from '../../lib/store/tagged.ts';
 import { folderWith } from './files.ts';
 
 /** What it takes to call steps directly, on a store of their own. */
@@ -22,8 +23,8 @@ export async function stepBench(env = {}, files = {}) {
     ...(await artifacts.saveBytes(content)),
     name,
   });
-  // Through JSON both ways, as Temporal would carry it.
-  const carried = (value) => JSON.parse(JSON.stringify(value));
+  // As Temporal would carry it.
+  const carried = (value) => decode(JSON.parse(JSON.stringify(encode(value, { root: 'value' }))));
   const run = async (step, input) => {
     const output = await step.run(carried(input), { ...context, scratch: folderWith() });
     await context.checkpoint.discard();

@@ -1,6 +1,5 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
-import { InputError } from '../../../dist/lib/errors.js';
-import { step } from '../../../dist/lib/steps/step.js';
+import { InputError, step } from 'headrace/pipeline';
 
 export const square = step(import.meta.url, async (n) => n * n);
 

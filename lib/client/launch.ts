@@ -1,0 +1,42 @@
+import type { Client, WorkflowHandle } from '@temporalio/client';
+import { fingerprintPipeline } from '../pipeline/fingerprint.ts';
+import { type Pipeline, workflowType } from '../pipeline/pipeline.ts';
+import type { RunLog } from '../runs/log.ts';
+import type { NewRun } from './new-run.ts';
+
+interface Launcher {
+  /** As this machine has it, if it does. */
+  pipeline?: Pipeline;
+  log: RunLog;
+  say(line: string): void;
+}
+
+/**
+ * Starts a run's workflow, or joins it where it is still open. Steps that were done come from the cache. A run that
+ * stopped with its pools, and whose code has changed since, starts again: its history holds the old code's results.
+ */
+export async function launch(
+  { client, taskQueue, ownsPools }: { client: Client; taskQueue: string; ownsPools: boolean },
+  run: NewRun & { taskQueue?: string },
+  { pipeline, log, say }: Launcher,
+): Promise<WorkflowHandle> {
+  const [isNew, isOpen] = [!run.taskQueue, run.status === 'running'];
+  // Pools in this process note the code themselves. Other workers compare theirs with the client's.
+  const code = pipeline && (isNew ? !ownsPools : ownsPools && isOpen) ? await fingerprintPipeline(pipeline) : undefined;
+  const startsAgain = code !== undefined && run.code !== undefined && code !== run.code;
+  if (startsAgain) say('Its code has changed, so the run starts again. Unchanged steps come from the cache.');
+  if (startsAgain) await client.workflow.getHandle(run.runId).terminate('Its code has changed.').catch(unlessEnded);
+  // Recorded first, so that `resume` knows the run however early this process dies.
+  if (isNew || startsAgain) await log.save({ ...run, taskQueue, code });
+  return client.workflow.start(workflowType(run.pipeline, run.kind), {
+    workflowId: run.runId,
+    workflowIdConflictPolicy: 'USE_EXISTING',
+    taskQueue,
+    args: [run.input],
+    staticSummary: `${run.kind} ${run.pipeline}`,
+  });
+}
+
+function unlessEnded(error: Error): void {
+  if (error.name !== 'WorkflowNotFoundError') throw error;
+}

@@ -1,0 +1,64 @@
+import { SourceMap, type SourceMapping } from 'node:module';
+import { resolve } from 'node:path';
+import { unescape as unescapeUrl } from 'node:querystring';
+import { InputError, messageOf } from '../errors.ts';
+import type { Compiled } from './compile.ts';
+import { packageFolderOf, shownPath } from './files.ts';
+import { BASE } from './resolver.ts';
+
+/** What stack traces call a compiled script. */
+const FRAME = /headrace-code:([0-9a-f]{64}):(\d+):(\d+)/g;
+
+const maps = new Map<string, string>();
+const modules = new Map<string, Promise<unknown>>();
+let evaluations = 0;
+
+/** Runs compiled code, from memory. With `fresh`, it is run again even if it has been imported before. */
+export function importCompiled<Module>({ id, code, map }: Compiled, { fresh = false } = {}): Promise<Module> {
+  const known = modules.get(id);
+  if (known && !fresh) return known as Promise<Module>;
+  const script = Buffer.from(`${code}\n//# sourceURL=headrace-code:${id}`).toString('base64');
+  const module = import(`data:text/javascript;base64,${script}#${evaluations++}`);
+  maps.set(id, map);
+  modules.set(id, module);
+  module.catch(() => modules.delete(id));
+  return module;
+}
+
+/** As `importCompiled`. What the module throws is an `InputError` that names its place. */
+export function importChecked<Module>(
+  compiled: Compiled,
+  project: string,
+  options = { fresh: false },
+): Promise<Module> {
+  return importCompiled<Module>(compiled, options).catch((error: unknown) => {
+    const message = messageOf(error).replace(/data:text\/javascript;\S+/g, 'this file');
+    const place = placeOf(error, project) ?? { file: shownPath(compiled.path, project) };
+    throw new InputError(message.trim().replace(/\s*\n\s*/g, ' '), place);
+  });
+}
+
+/** A stack trace with the project's own files and lines, in place of compiled scripts'. */
+export function sourceStack(stack: string): string {
+  return stack.replace(FRAME, (frame, id, line, column) => {
+    const place = sourceOf(id, Number(line), Number(column));
+    return place ? `${place.file}:${place.line}` : frame;
+  });
+}
+
+/** The innermost line of the project's own code that an error passed through. */
+export function placeOf(error: unknown, project: string): { file: string; line: number } | undefined {
+  for (const [, id, line, column] of String((error as Error | undefined)?.stack).matchAll(FRAME)) {
+    const place = sourceOf(id, Number(line), Number(column));
+    if (place && !packageFolderOf(place.file)) return { ...place, file: shownPath(place.file, project) };
+  }
+  return undefined;
+}
+
+function sourceOf(id: string, line: number, column: number): { file: string; line: number } | undefined {
+  const map = maps.get(id);
+  const entry: Partial<SourceMapping> = map ? new SourceMap(JSON.parse(map)).findEntry(line - 1, column - 1) : {};
+  const { originalSource, originalLine = 0 } = entry;
+  if (!originalSource || /^(lazy|absent):/.test(originalSource)) return undefined;
+  return { file: resolve(BASE, unescapeUrl(originalSource)), line: originalLine + 1 };
+}

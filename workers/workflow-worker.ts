@@ -1,0 +1,116 @@
+// A Temporal worker has one bundle for life. This one picks a bundle for each run, from that run's snapshot, through
+// the SDK's own seam for making sandboxes. That seam is not public, which is why the SDK's minor version is pinned.
+import { readFile } from 'node:fs/promises';
+import { Worker, type WorkerOptions } from '@temporalio/worker';
+import { parseWorkflowCode } from '@temporalio/worker/internal';
+import type { Workflow, WorkflowCreateOptions, WorkflowCreator } from '@temporalio/worker/lib/workflow/interface';
+import { buildStamp } from '../lib/code/files.ts';
+import { BUILT_IN_BUNDLE, SUFFIXES } from './bundle.ts';
+import type { Snapshots } from './snapshots.ts';
+
+type CreatorArguments = Parameters<(typeof Worker)['createWorkflowCreator']>;
+
+export function createWorkflowWorker(options: WorkerOptions, snapshots: Snapshots): Promise<Worker> {
+  class SnapshotWorker extends Worker {
+    protected static override async createWorkflowCreator(
+      ...[builtIn, ...rest]: CreatorArguments
+    ): Promise<WorkflowCreator> {
+      const open = async (path: string): Promise<WorkflowCreator> =>
+        Worker.createWorkflowCreator(parseWorkflowCode(await readFile(path, 'utf8'), path), ...rest);
+      return new Sandboxes(snapshots, open, Worker.createWorkflowCreator(builtIn, ...rest));
+    }
+  }
+  return SnapshotWorker.create({
+    ...options,
+    workflowBundle: { codePath: BUILT_IN_BUNDLE },
+    // A run whose history no longer fits the code fails, and `resume` starts it again. Temporal would retry for ever.
+    workflowFailureErrorTypes: { '*': ['Error'] },
+  });
+}
+
+interface Bundle {
+  /** The project's pipeline that it holds. The built-in bundle has none. */
+  pipeline?: string;
+  path: string;
+  key: string;
+}
+
+/** A thread of sandboxes for one bundle. */
+interface Sandbox extends Bundle {
+  creator: Promise<WorkflowCreator>;
+  workflows: number;
+}
+
+const builtInBundle = (): Bundle => ({ path: BUILT_IN_BUNDLE, key: buildStamp() });
+
+class Sandboxes implements WorkflowCreator {
+  private readonly snapshots: Snapshots;
+  private readonly open: (path: string) => Promise<WorkflowCreator>;
+  private readonly all = new Set<Sandbox>();
+
+  constructor(
+    snapshots: Snapshots,
+    open: (path: string) => Promise<WorkflowCreator>,
+    builtIn: Promise<WorkflowCreator>,
+  ) {
+    this.snapshots = snapshots;
+    this.open = open;
+    this.all.add({ ...builtInBundle(), creator: builtIn, workflows: 0 });
+  }
+
+  async createWorkflow(options: WorkflowCreateOptions): Promise<Workflow> {
+    const sandbox = this.sandboxFor(await this.bundleFor(options.info));
+    sandbox.workflows++;
+    try {
+      const workflow = await (await sandbox.creator).createWorkflow(options);
+      return {
+        activate: (activation) => workflow.activate(activation),
+        getAndResetSinkCalls: () => workflow.getAndResetSinkCalls(),
+        dispose: () => workflow.dispose().finally(() => sandbox.workflows--),
+      };
+    } catch (error) {
+      sandbox.workflows--;
+      throw error;
+    }
+  }
+
+  async destroy(): Promise<void> {
+    await Promise.all([...this.all].map((sandbox) => this.close(sandbox)));
+  }
+
+  private async bundleFor(info: WorkflowCreateOptions['info']): Promise<Bundle> {
+    const snapshot = await this.snapshots.forExecution(
+      info.runId,
+      info.parent?.runId ?? info.continuedFromExecutionRunId,
+    );
+    const own = snapshot.parts.project.pipelines.find(({ name }) =>
+      Object.values(SUFFIXES).some((suffix) => name + suffix === info.workflowType),
+    );
+    if (!own) return builtInBundle();
+    try {
+      const path = await snapshot.bundleOf(own.name);
+      return { pipeline: own.name, path, key: path };
+    } catch (error) {
+      // The built-in bundle fails a new run with the cause. One from before this worker waits for the code to be mended.
+      if (!info.unsafe.isReplaying) return builtInBundle();
+      this.snapshots.forget(info.runId);
+      throw error;
+    }
+  }
+
+  private sandboxFor(bundle: Bundle): Sandbox {
+    const known = [...this.all].find(({ key }) => key === bundle.key);
+    if (known) return known;
+    for (const older of this.all)
+      if (older.pipeline === bundle.pipeline && older.workflows === 0) void this.close(older);
+    const sandbox = { ...bundle, creator: this.open(bundle.path), workflows: 0 };
+    sandbox.creator.catch(() => this.all.delete(sandbox));
+    this.all.add(sandbox);
+    return sandbox;
+  }
+
+  private async close(sandbox: Sandbox): Promise<void> {
+    this.all.delete(sandbox);
+    await (await sandbox.creator.catch(() => undefined))?.destroy();
+  }
+}
