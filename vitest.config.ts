@@ -20,7 +20,7 @@ const runTheBuild: Plugin = {
 class SlowFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
     const slow = ({ moduleId }: TestSpecification): number =>
-      Number(/test\/(pipelines|cluster|daily|cli)\//.test(moduleId));
+      Number(/test\/(pipelines|cluster|daily|cli|own)\//.test(moduleId));
     return (await super.sort(files)).sort((a, b) => slow(b) - slow(a));
   }
 }

@@ -60,7 +60,10 @@ export async function locate(plugin: PluginBuild, args: OnResolveArgs): Promise<
  */
 export function addImports(files: Record<string, SourceFile>, built: Built, outside: Map<string, string>): void {
   for (const [name, { imports }] of Object.entries(built.metafile.inputs)) {
-    const paths = imports.flatMap(({ path, external }) => outside.get(path) ?? (external ? [] : resolve(BASE, path)));
+    const isFile = (path: string): boolean => resolve(BASE, path) in files;
+    const paths = imports.flatMap(
+      ({ path, external }) => outside.get(path) ?? (!external && isFile(path) ? resolve(BASE, path) : []),
+    );
     files[resolve(BASE, name)]?.imports.push(...paths);
   }
   for (const { id, location } of built.warnings) {

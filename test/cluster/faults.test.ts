@@ -1,6 +1,6 @@
-// `npm run faults` runs fifty. FAULTS sets their number, and FAULT_SEED the first one's seed.
+// `npm run faults` runs fifty: every kind in every pipeline. FAULTS sets their number, and FAULT_SEED the first one's seed.
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { S3Client } from '@aws-sdk/client-s3';
 import { beforeAll, describe, expect, it } from 'vitest';
@@ -9,49 +9,59 @@ import { createRandom } from '../../lib/ml/random.ts';
 import { Registry } from '../../lib/registry/registry.ts';
 import { RunLog } from '../../lib/runs/log.ts';
 import { S3Store } from '../../lib/store/s3.ts';
+import { CASES } from '../pipelines/cases.ts';
 import { headrace, json, processes, spawnCli, until } from '../support/cli.ts';
 import { startCluster } from '../support/cluster.ts';
 import { folderWith } from '../support/files.ts';
 import { serveHttp } from '../support/http-server.ts';
-import { tripsCsv } from '../taxi/city.ts';
-import { FAULTS, mountScratch } from './faults.ts';
+import { FAULTS } from './faults.ts';
 import { startProxy } from './proxy.ts';
 
-const [COUNT, FIRST] = [Number(process.env.FAULTS ?? 4), Number(process.env.FAULT_SEED ?? 0)];
+const [COUNT, FIRST] = [Number(process.env.FAULTS ?? 5), Number(process.env.FAULT_SEED ?? 0)];
 const LANES = COUNT > 10 ? 3 : 1;
-const [APRIL, MAY] = [
-  tripsCsv('2014-04-01 00:00', '2014-05-01 00:00'),
-  tripsCsv('2014-05-01 00:00', '2014-06-01 00:00'),
-];
-const command = (may) => ['run', 'taxi', '--trips', 'april.csv', may, '--rounds', '60'];
 const ACTIVITY_STARTED = 2;
+const NEEDS_GPU_POOL = ['air', 'traces'];
 
-let expected;
-beforeAll(async () => {
-  expected = readFileSync(
-    (await json(folderWith({ 'april.csv': APRIL, 'may.csv': MAY }), command('may.csv'))).files.predictions,
-    'utf8',
-  );
-});
+/** A pipeline's case, with the last of its input files at an address. */
+async function inputsOf(name) {
+  const all = await CASES[name].files();
+  const [local, remote] = Object.keys(all).filter((path) => path.startsWith('in/'));
+  const { [remote]: served, ...files } = all;
+  const command = (url) => [
+    ...['run', name],
+    ...CASES[name].run.flatMap((arg) => (arg === 'in' ? [arg, `${url}/${basename(remote)}`] : arg)),
+  ];
+  return { files, localInput: all[local], served: Buffer.from(served), command };
+}
 
-async function trial(cluster, seed, kind, onTestFinished) {
-  const random = createRandom(seed);
+const faultFree = {};
+
+async function runWithoutFault(name, onTestFinished) {
+  const { files, served, command } = await inputsOf(name);
+  const { url } = await serveHttp((_, response) => response.end(served), onTestFinished);
+  const { steps, files: saved } = await json(folderWith(files), command(url));
+  return { steps: steps.ran, predictions: readFileSync(saved.predictions, 'utf8') };
+}
+
+async function trial(cluster, seed, name, kind, onTestFinished) {
+  const [random, fault] = [createRandom(seed), FAULTS[kind]];
+  const expected = await (faultFree[name] ??= runWithoutFault(name, onTestFinished));
+  const { files, localInput, served, command } = await inputsOf(name);
   const proxy = await startProxy(cluster.env.AWS_ENDPOINT_URL);
   const client = await connectClient(localCluster(cluster.env.TEMPORAL_ADDRESS));
   const config = { 'temporal.config.ts': `export default { server: { taskQueue: 'trial-${seed}' } };` };
   const env = { ...cluster.env, AWS_ENDPOINT_URL: proxy.url, HEADRACE_STORE: `s3://test/trial-${seed}` };
-  const [folder, home, workers] = [folderWith({ 'april.csv': APRIL, ...config }), folderWith(config), {}];
+  const [folder, home, workers] = [folderWith({ ...files, ...config }), folderWith(config), {}];
   const scratch = join(home, '.headrace/scratch');
-  if (kind === 'fill the scratch disk') onTestFinished(mountScratch(scratch));
-  onTestFinished(() => Promise.all([proxy.stop(), client.connection.close(), cluster.stopWorkers()]));
   const startWorker = async (pool) =>
-    (workers[pool] = await cluster.startWorker(pool, env, { folder: pool === 'cpu' ? home : folderWith(config) }));
-  await Promise.all(['io', 'cpu'].map(startWorker));
-  let cuts = kind === 'cut a download short' ? 1 + Math.floor(2 * random()) : 0;
+    (workers[pool] = await cluster.startWorker(pool, env, { folder: pool === 'io' ? folderWith(config) : home }));
+  const computeProcesses = () =>
+    processes().filter(({ parent }) => [workers.cpu, workers.gpu].some((worker) => worker?.child.pid === parent));
+  const download = { cuts: 0 };
   const { url } = await serveHttp((_, response) => {
-    response.writeHead(200, { 'content-length': MAY.length });
-    if (cuts-- > 0) response.write(MAY.slice(0, random() * MAY.length), () => response.destroy());
-    else response.end(MAY);
+    response.writeHead(200, { 'content-length': served.length });
+    if (download.cuts-- > 0) response.write(served.subarray(0, random() * served.length), () => response.destroy());
+    else response.end(served);
   }, onTestFinished);
 
   // Not through the environment, which the clusters' trials share.
@@ -62,9 +72,24 @@ async function trial(cluster, seed, kind, onTestFinished) {
   } = cluster.env;
   const s3 = { endpoint, credentials: { accessKeyId, secretAccessKey }, region: 'us-east-1', forcePathStyle: true };
   const store = new S3Store(env.HEADRACE_STORE, new S3Client(s3));
-  const running = spawnCli(folder, [...command(`${url}/may.csv`), '--out', 'out'], env);
+  const parts = {
+    cluster,
+    client,
+    workers,
+    startWorker,
+    computeProcesses,
+    proxy,
+    store,
+    scratch,
+    download,
+    localInput,
+  };
+  await fault.prepare?.({ ...parts, random, onTestFinished });
+  onTestFinished(() => Promise.all([proxy.stop(), client.connection.close(), cluster.stopWorkers()]));
+  for (const pool of ['io', 'cpu', ...(NEEDS_GPU_POOL.includes(name) ? ['gpu'] : [])]) await startWorker(pool);
+  const running = spawnCli(folder, [...command(url), '--out', 'out'], env);
   const [, runId] = await running.prints(/^Run (\S+)/m);
-  const steps = 1 + Math.floor(10 * random());
+  const steps = fault.inject ? 1 + Math.floor(0.6 * expected.steps * random()) : 0;
   await until(async () => (await store.list(`runs/${runId}/steps/`)).length >= steps);
 
   let [ended, recovery, watching] = [false, undefined, true];
@@ -72,19 +97,21 @@ async function trial(cluster, seed, kind, onTestFinished) {
   const watcher = (async () => {
     for (; watching; await sleep(100)) {
       const [pointer, version] = [
-        await store.has('models/taxi/current.json'),
-        await new Registry(store).current('taxi'),
+        await store.has(`models/${name}/current.json`),
+        await new Registry(store).current(name),
       ];
-      if (pointer) expect(version?.metrics.baseline.rmse).toBeGreaterThan(0);
+      if (pointer) expect(version?.metrics.baseline[version.measure.name]).toBeGreaterThan(0);
     }
   })();
-  const timeRecovery = async () => {
+  const timeRecovery = async (pool) => {
     const [started, pending] = [
       Date.now(),
       async () => (await client.workflow.getHandle(runId).describe()).raw.pendingActivities,
     ];
     const lost = (await pending())
-      .filter(({ state }) => state === ACTIVITY_STARTED)
+      .filter(
+        ({ state, activityOptions }) => state === ACTIVITY_STARTED && activityOptions.taskQueue.name.endsWith(pool),
+      )
       .map(({ activityId }) => activityId);
     await until(
       async () =>
@@ -93,44 +120,30 @@ async function trial(cluster, seed, kind, onTestFinished) {
           ({ activityId, attempt, state }) => !lost.includes(activityId) || (attempt > 1 && state === ACTIVITY_STARTED),
         ),
     );
-    recovery = (Date.now() - started) / 1000;
+    if (lost.length > 0) recovery = (Date.now() - started) / 1000;
   };
-  const children = processes().filter(({ parent }) => parent === workers.cpu.child.pid);
-  await FAULTS[kind]({
-    cluster,
-    workers,
-    startWorker,
-    proxy,
-    store,
-    scratch,
-    random,
-    folder,
-    runId,
-    env,
-    timeRecovery,
-  });
+  const children = computeProcesses();
+  await fault.inject?.({ ...parts, random, folder, runId, env, timeRecovery });
 
   const { code, stderr } = await outcome;
-  if (code !== 0) {
-    expect(stderr).toMatch(/^Error: .+\nTo go on from there: headrace resume \S+\n$/m);
-    if (kind === 'cancel') expect((await new RunLog(store).get(runId)).status).toBe('cancelled');
-    expect(await headrace(folder, ['resume', runId], env)).toMatchObject({ code: 0 });
-  }
+  expect({ code, stderr }).toMatchObject(fault.outcome);
+  expect((await new RunLog(store).get(runId)).status).toBe(fault.status ?? 'completed');
+  if (fault.status) expect(await headrace(folder, ['resume', runId], env)).toMatchObject({ code: 0 });
   watching = false;
   await watcher;
-  expect(readFileSync(join(folder, 'out/predictions.csv'), 'utf8')).toBe(expected);
-  expect([(await new Registry(store).versions('taxi')).length, (recovery ?? 0) < 30]).toEqual([1, true]);
+  expect(readFileSync(join(folder, 'out/predictions.csv'), 'utf8')).toBe(expected.predictions);
+  expect([(await new Registry(store).versions(name)).length, (recovery ?? 0) < 30]).toEqual([1, true]);
 
-  children.push(...processes().filter(({ parent }) => parent === workers.cpu.child.pid));
+  children.push(...computeProcesses());
   for (const { child } of Object.values(workers)) child.kill('SIGTERM');
   expect(
     (await Promise.all(Object.values(workers).map((worker) => worker.ended))).map((worker) => worker.code),
-  ).toEqual([0, 0]);
+  ).toEqual(Object.keys(workers).map(() => 0));
   await until(() => !processes().some(({ pid }) => children.some((child) => child.pid === pid)));
   const retried = (await new RunLog(store).stepsOf(runId)).filter(({ attempt }) => attempt > 1).length;
   if (LANES > 1)
     console.log(
-      `Fault ${seed}, ${kind}: ${code === 0 ? 'finished' : 'resumed'}, ${retried} steps retried${recovery ? `, running again after ${recovery.toFixed(1)} s` : ''}`,
+      `Fault ${seed}, ${name}, ${kind}: ${code === 0 ? 'finished' : 'resumed'}, ${retried} steps retried${recovery ? `, running again after ${recovery.toFixed(1)} s` : ''}`,
     );
 }
 
@@ -140,13 +153,13 @@ describe.concurrent.each([...Array(LANES).keys()])('cluster %d', (lane) => {
     cluster = await startCluster();
     return cluster.stop;
   });
-  const kinds = Object.keys(FAULTS);
-  // Each cluster takes every kind in turn.
+  const [kinds, names] = [Object.keys(FAULTS), Object.keys(CASES)];
   for (let seed = FIRST + lane; seed < FIRST + COUNT; seed += LANES) {
-    const kind = kinds[(Math.floor(seed / LANES) + 3 * (seed % LANES)) % kinds.length];
+    const kind = kinds[seed % kinds.length];
+    const name = names[(seed + Math.floor(seed / kinds.length)) % names.length];
     it.sequential(
-      `ends with the fault-free predictions after fault ${seed}: ${kind}`,
-      ({ onTestFinished }) => trial(cluster, seed, kind, onTestFinished),
+      `ends with the fault-free predictions after fault ${seed}, in ${name}: ${kind}`,
+      ({ onTestFinished }) => trial(cluster, seed, name, kind, onTestFinished),
       300_000,
     );
   }

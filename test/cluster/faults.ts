@@ -2,67 +2,135 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { headrace, processes } from '../support/cli.ts';
+import { expect } from 'vitest';
+import { RunLog } from '../../lib/runs/log.ts';
+import { artifactKey } from '../../lib/store/artifacts.ts';
+import { sha256 } from '../../lib/store/digest.ts';
+import { refsIn } from '../../lib/store/ref.ts';
+import { headrace, until } from '../support/cli.ts';
 
-/** What can go wrong in a run. Each gets the trial: its cluster, workers, proxy, store and seeded `random`. */
+const FINISHES = { code: 0 };
+
+/**
+ * What can go wrong in a run, and how the command must then end. One that does not finish is finished by `resume`.
+ * `prepare` comes before the run, and `inject` once some of its steps are done. Both get the trial.
+ */
 export const FAULTS = {
-  async 'kill a compute process'({ workers }) {
-    for (const { pid } of processes().filter(({ parent }) => parent === workers.cpu.child.pid))
-      process.kill(pid, 'SIGKILL');
+  'kill a compute process': {
+    outcome: FINISHES,
+    async inject({ computeProcesses }) {
+      for (const { pid } of await until(() => computeProcesses().length > 0 && computeProcesses()))
+        process.kill(pid, 'SIGKILL');
+    },
   },
 
-  async 'kill a worker'({ workers, startWorker, random, timeRecovery }) {
-    const pool = random() < 0.7 ? 'cpu' : 'io';
-    workers[pool].child.kill('SIGKILL');
-    await Promise.all([timeRecovery(), startWorker(pool)]);
+  'make S3 answer 500 and 503': {
+    outcome: FINISHES,
+    async inject({ proxy, random }) {
+      let refused = 0;
+      proxy.faults.status = () => (random() < 0.6 ? [500, 503][refused++ % 2] : undefined);
+      await Promise.all([sleep(4000), until(() => refused > 0)]);
+      proxy.faults.status = () => undefined;
+    },
   },
 
-  async 'make S3 answer 500 and 503'({ proxy, random }) {
-    proxy.faults.status = () => (random() < 0.6 ? [500, 503][Math.floor(2 * random())] : undefined);
-    await sleep(4000);
-    proxy.faults.status = () => undefined;
+  cancel: {
+    outcome: { code: 1, stderr: expect.stringMatching(/^Error: The run was cancelled.\nTo go on from there/m) },
+    status: 'cancelled',
+    async inject({ workers, client, folder, runId, env }) {
+      // Held, so that the run cannot end first.
+      workers.io.child.kill('SIGSTOP');
+      const cancelled = headrace(folder, ['cancel', runId], env);
+      const events = async () => (await client.workflow.getHandle(runId).fetchHistory()).events;
+      await until(async () => (await events()).some((event) => event.workflowExecutionCancelRequestedEventAttributes));
+      workers.io.child.kill('SIGCONT');
+      await cancelled;
+    },
   },
 
-  async 'corrupt an artifact'({ store, random }) {
-    const artifacts = await store.list('artifacts/');
-    await store.put(artifacts[Math.floor(random() * artifacts.length)].key, Buffer.from('corrupt'));
+  "corrupt a step's artifact": {
+    outcome: FINISHES,
+    async inject({ store, runId, random }) {
+      const log = new RunLog(store);
+      const inputs = refsIn((await log.get(runId)).input).map(artifactKey);
+      const made = await until(async () => {
+        const outputs = (await log.stepsOf(runId)).map(({ output }) => output);
+        const keys = refsIn(outputs)
+          .map(artifactKey)
+          .filter((key) => !inputs.includes(key));
+        return keys.length > 0 && keys;
+      });
+      await store.put(made[Math.floor(random() * made.length)], Buffer.from('corrupt'));
+    },
   },
 
-  async cancel({ folder, runId, env }) {
-    await headrace(folder, ['cancel', runId], env);
+  'kill a worker': {
+    outcome: FINISHES,
+    async inject({ workers, startWorker, random, timeRecovery }) {
+      const pools = Object.keys(workers);
+      const pool = pools[Math.floor(random() * pools.length)];
+      workers[pool].child.kill('SIGKILL');
+      await Promise.all([timeRecovery(pool), startWorker(pool)]);
+    },
   },
 
-  /** The trial's server does it, as it answers. */
-  async 'cut a download short'() {},
-
-  async 'kill the Temporal server'({ cluster }) {
-    await cluster.killServer();
-    await sleep(2000);
-    await cluster.restartServer();
+  // No worker can make a user's own file again. `resume` stores it again, from the client's disk.
+  'corrupt an input': {
+    outcome: {
+      code: 1,
+      stderr: expect.stringMatching(/^Error: Artifact \w+ \(.+\) (is missing|was corrupt).*\nTo go on/m),
+    },
+    status: 'failed',
+    async prepare({ store, localInput }) {
+      await store.put(artifactKey({ sha256: sha256(localInput) }), Buffer.from('corrupt'));
+    },
   },
 
-  async 'stop S3 for 30 s'({ cluster }) {
-    cluster.s3.process.kill('SIGSTOP');
-    await sleep(30_000);
-    cluster.s3.process.kill('SIGCONT');
+  'cut a download short': {
+    outcome: { ...FINISHES, stderr: expect.stringContaining('Retrying download') },
+    prepare({ download, random }) {
+      download.cuts = 2 + Math.floor(2 * random());
+    },
   },
 
-  async 'fill the scratch disk'({ scratch }) {
-    const filler = join(scratch, 'filler');
-    try {
-      writeFileSync(filler, Buffer.alloc(SCRATCH_BYTES));
-    } catch (error) {
-      if (error.code !== 'ENOSPC') throw error;
-    }
-    await sleep(5000);
-    rmSync(filler);
+  'kill the Temporal server': {
+    outcome: FINISHES,
+    async inject({ cluster }) {
+      await cluster.killServer();
+      await sleep(2000);
+      await cluster.restartServer();
+    },
+  },
+
+  'stop S3 for 30 s': {
+    outcome: FINISHES,
+    async inject({ cluster }) {
+      cluster.s3.process.kill('SIGSTOP');
+      await sleep(30_000);
+      cluster.s3.process.kill('SIGCONT');
+    },
+  },
+
+  'fill the scratch disk': {
+    outcome: FINISHES,
+    prepare: ({ scratch, onTestFinished }) => onTestFinished(mountScratch(scratch)),
+    async inject({ scratch }) {
+      const filler = join(scratch, 'filler');
+      try {
+        writeFileSync(filler, Buffer.alloc(SCRATCH_BYTES));
+      } catch (error) {
+        if (error.code !== 'ENOSPC') throw error;
+      }
+      await sleep(5000);
+      rmSync(filler);
+    },
   },
 };
 
 const SCRATCH_BYTES = 16 << 20;
 
 /** Makes a folder a small disk of its own, and answers with how to undo that. It takes root, on Linux. */
-export function mountScratch(folder: string) {
+function mountScratch(folder: string) {
   mkdirSync(folder, { recursive: true });
   execFileSync('mount', ['-t', 'tmpfs', '-o', `size=${SCRATCH_BYTES}`, 'tmpfs', folder]);
   return () => execFileSync('umount', ['--lazy', folder]);

@@ -1,0 +1,94 @@
+import { randomUUID } from 'node:crypto';
+import { existsSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, it } from 'vitest';
+import { headrace, json, refusal } from '../support/cli.ts';
+import { folderWith } from '../support/files.ts';
+import { edit, isWaiting, pipelineFiles, startDev, WAIT_STEP, write } from '../support/project.ts';
+
+const own = (name, imports = '', answer = "'step 1'") =>
+  pipelineFiles(name, {
+    steps: `${imports}
+export const inWorker = step(import.meta.url, async () => ${answer});
+export const inChild = step(import.meta.url, async (_, { settings }) => [${answer}, settings.scratchGb], { cache: false });
+${WAIT_STEP}`,
+    pools: { wait: 'io', inWorker: 'io', inChild: 'cpu' },
+    body: "await steps.wait(); return ['workflow 1', await steps.inWorker(), ...(await steps.inChild()), params.extra];",
+  });
+
+let folder, dev;
+beforeAll(async () => {
+  folder = folderWith(own('first'));
+  dev = await startDev(folder);
+  return dev.stop;
+});
+
+/** As the Temporal UI starts one. */
+const fromUi = (type, input = {}, taskQueue = 'headrace') =>
+  dev.client.workflow
+    .execute(type, { workflowId: randomUUID(), taskQueue, args: [input], workflowExecutionTimeout: '60s' })
+    .then(
+      ({ details }) => details.value,
+      (error) => error.cause.message,
+    );
+
+it('gives the next run what is on the disk, while one under way keeps what it began with', async () => {
+  write(folder, { hold: '' });
+  const underWay = json(folder, ['run', 'first']);
+  await isWaiting(folder);
+  for (const _ of [1, 2]) edit(folder, 'pipelines/first/steps.ts', 'step 1', 'step 2');
+  edit(folder, 'pipelines/first/workflow.ts', "await steps.wait(); return ['workflow 1'", "return ['workflow 2'");
+  edit(folder, 'pipelines/first/pipeline.ts', 'n: z', 'extra: z.string().optional(), n: z');
+  write(folder, { 'temporal.config.ts': 'export default { scratchGb: 7 };' });
+  expect(await fromUi('first', { extra: 'new' })).toEqual(['workflow 2', 'step 2', 'step 2', 7, 'new']);
+  expect((await json(folder, ['run', 'first', '--extra', 'flag'])).details.value.at(-1)).toBe('flag');
+  rmSync(join(folder, 'hold'));
+  const { details, warnings } = await underWay;
+  expect([details.value, warnings]).toEqual([['workflow 1', 'step 1', 'step 1', 100, null], []]);
+});
+
+it('runs a new pipeline, and one whose package is upgraded', async () => {
+  const installed = (version) => ({
+    'node_modules/answer/package.json': `{ "version": "${version}" }`,
+    'node_modules/answer/index.js': `module.exports = '${version}';`,
+  });
+  write(folder, { ...installed('1.0.0'), ...own('second', "import answer from 'answer';", 'answer') });
+  expect((await json(folder, ['run', 'second'])).details.value.slice(1, 3)).toEqual(['1.0.0', '1.0.0']);
+  write(folder, installed('2.0.0'));
+  expect((await fromUi('second')).slice(1, 3)).toEqual(['2.0.0', '2.0.0']);
+});
+
+it.each([
+  ['pipelines/second/steps.ts', 'export const inWorker', 'export const const inWorker', 3],
+  ['pipelines/second/workflow.ts', 'await steps.wait();', 'await steps.wait(;', 4],
+  ['pipelines/second/pipeline.ts', 'const schema =', 'const schema = missing ??', 2],
+  ['temporal.config.ts', '7 }', '7 ]', 1],
+])('shows a fault in %s with its place, and lives on', async (file, sound, broken, line) => {
+  const place = `${file}, line ${line}: `;
+  edit(folder, file, sound, broken);
+  try {
+    expect(await fromUi('second')).toContain(place);
+    expect(await refusal(folder, ['run', 'second', '--n', '1'])).toContain(place);
+    await dev.prints(new RegExp(`Error: ${place}`));
+    if (file !== 'temporal.config.ts') expect(await fromUi('first')).toContain('workflow 2');
+  } finally {
+    edit(folder, file, broken, sound);
+  }
+  expect(await fromUi('second')).toContain('workflow 1');
+});
+
+it('fails a run of a workflow that does not exist', async () => {
+  expect(await fromUi('frist')).toBe('There is no pipeline frist. Did you mean "first"?');
+  expect(await fromUi('firstPredict')).toBe('pipelines/first/workflow.ts exports no workflow "predict".');
+});
+
+it('moves to the store, the task queue and the slots that the config names', async () => {
+  write(folder, { 'temporal.config.ts': "export default { store: 'moved', pools: { cpu: 1 } };" });
+  await fromUi('first');
+  expect(existsSync(join(folder, 'moved/runs'))).toBe(true);
+  write(folder, { 'temporal.config.ts': "export default { store: 'moved', server: { taskQueue: 'other' } };" });
+  expect(await fromUi('first', {}, 'other')).toContain('workflow 2');
+  await expect
+    .poll(async () => (await headrace(folder, ['run', 'first'])).stderr, { timeout: 30_000 })
+    .toContain('/workflows/');
+});
