@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { messageOf } from '../lib/errors.ts';
+import { catchStrays } from '../lib/steps/strays.ts';
 import { addApprove } from './approve.ts';
 import { addCancel } from './cancel.ts';
 import { addDev } from './dev.ts';
@@ -39,6 +40,8 @@ const all = [...commands, addModels, addPromote, addExport, addSchedule, addNew,
 
 // A reader that has gone, such as `head`, is no failure.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+catchStrays((error) => say(`A step left work running, which failed after the step had ended: ${messageOf(error)}`));
 
 // A flag may be spelt with underscores too, as in --sampling_ratio.
 const args = process.argv.map((arg) => arg.replace(/^--\w[\w-]*/, (flag) => flag.replaceAll('_', '-')));

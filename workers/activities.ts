@@ -38,7 +38,9 @@ export function createPoolActivities(
       throw new Error(`This worker does not have the code that the run began with. ${messageOf(error)}`);
     });
     const { id, settings, project, artifacts } = snapshot.parts;
-    const [source, isRecent] = [{ id, settings, project }, isRecentCode(step)];
+    // What an import that cannot be followed has loaded for one run must not serve the next.
+    const source = { id: step.isCovered ? id : `${id} ${execution}`, settings, project };
+    const isRecent = !step.isCovered || isRecentCode(step);
     const execute: StepDependencies['execute'] = (job, link) =>
       pool === 'io' && !isRecent
         ? runJob(job, source, link)

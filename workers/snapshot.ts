@@ -1,6 +1,7 @@
 import { backfill, dailyForecast } from '../activities/daily/pipeline.ts';
-import { loadPipelines } from '../activities/pipelines.ts';
+import { pipelines as builtIn, loadPipelines } from '../activities/pipelines.ts';
 import { CodeGraph } from '../lib/code/graph.ts';
+import { forgetLinked } from '../lib/code/in-place.ts';
 import { compileConfig, compilePipelines, type ProjectCode, pinCode } from '../lib/code/project.ts';
 import { evaluateConfig, settingsOf } from '../lib/config/load.ts';
 import type { Settings } from '../lib/config/schema.ts';
@@ -19,6 +20,8 @@ import { bundleOwnWorkflows } from './bundle.ts';
 const SHARED = { name: 'shared', steps: new URL('../lib/download/steps.js', import.meta.url).href };
 
 interface Parts extends JobSource {
+  /** Tells one state of the code from another, whatever the settings. */
+  codeId: string;
   artifacts: Artifacts;
   /** Every kind of run, the daily forecast included. */
   pipelines: Pipeline[];
@@ -40,7 +43,7 @@ export class Snapshot {
 
   /** Reads the disk. Where nothing has changed, it answers with `previous`. */
   static async take(folder: string, overrides: Partial<Settings>, previous?: Snapshot): Promise<Snapshot> {
-    const parts = await readParts(folder, overrides, previous?.parts.artifacts).catch((error: unknown): Parts => {
+    const parts = await readParts(folder, overrides, previous?.parts).catch((error: unknown): Parts => {
       if (!previous || !(error instanceof InputError)) throw error;
       return { ...previous.parts, id: digestValue(error.message), fault: error.message };
     });
@@ -77,21 +80,23 @@ function remember<T>(known: Map<string, Promise<T>>, key: string, make: () => Pr
   return value;
 }
 
-async function readParts(folder: string, overrides: Partial<Settings>, opened?: Artifacts): Promise<Parts> {
+async function readParts(folder: string, overrides: Partial<Settings>, previous?: Parts): Promise<Parts> {
   const [configCode, own] = await Promise.all([compileConfig(folder), compilePipelines(folder)]);
-  const project: ProjectCode = { config: configCode, pipelines: own };
-  const config = await evaluateConfig(configCode, folder);
+  const tensorFlow = [GPU_PACKAGE, CPU_PACKAGE].flatMap((name) => resolveFrom(folder, name) ?? []);
+  const sound = [SHARED, dailyForecast, ...builtIn, ...own.flatMap((one) => (one.fault === undefined ? [one] : []))];
+  const graph = await CodeGraph.of([...sound.flatMap(rootsOf), ...tensorFlow, ...(configCode ? [configCode] : [])]);
+  const codeId = digestValue([configCode, own, graph.onDisk()]);
+  if (previous && codeId !== previous.codeId) forgetLinked(graph.onDisk().map(({ path }) => path));
+  // A module stays in memory once it has run, so unchanged code is not run again.
+  const project: ProjectCode = codeId === previous?.codeId ? previous.project : { config: configCode, pipelines: own };
+
+  const config = await evaluateConfig(project.config, folder);
   const settings = { ...settingsOf(config, folder), ...overrides };
   pinCode(settings, project);
-  const pipelines = [...(await loadPipelines(folder, own)), dailyForecast, backfill];
-  const byName = {
-    functions: configCode && config.functions ? [configCode] : [],
-    tensorFlow: [GPU_PACKAGE, CPU_PACKAGE].flatMap((name) => resolveFrom(folder, name) ?? []),
-  };
-  const sound = [SHARED, ...pipelines.filter(({ fault }) => !fault)];
-  const graph = await CodeGraph.of([...sound.flatMap(rootsOf), ...byName.functions, ...byName.tensorFlow]);
-  const faults = pipelines.map(({ fault }) => fault);
-  const id = digestValue({ settings, project, faults, disk: graph.stamp() });
+  const pipelines = [...(await loadPipelines(folder, project.pipelines)), dailyForecast, backfill];
+  const byName = { functions: configCode && config.functions ? [configCode] : [], tensorFlow };
+  const id = digestValue([codeId, settings, pipelines.map(({ fault }) => fault)]);
+  const opened = previous?.artifacts;
   const artifacts = opened?.store.location === settings.store ? opened : new Artifacts(await openStore(settings.store));
-  return { id, settings, project, artifacts, pipelines, graph, byName };
+  return { id, codeId, settings, project, artifacts, pipelines, graph, byName };
 }

@@ -23,7 +23,7 @@ export async function launch(
   const [isNew, isOpen] = [!run.taskQueue, run.status === 'running'];
   // Pools in this process note the code themselves. Other workers compare theirs with the client's.
   const code = pipeline && (isNew ? !ownsPools : ownsPools && isOpen) ? await fingerprintPipeline(pipeline) : undefined;
-  const startsAgain = code !== undefined && run.code !== undefined && code !== run.code;
+  const startsAgain = !isNew && code !== undefined && code !== run.code;
   if (startsAgain) say('Its code has changed, so the run starts again. Unchanged steps come from the cache.');
   if (startsAgain) await client.workflow.getHandle(run.runId).terminate('Its code has changed.').catch(unlessEnded);
   // Recorded first, so that `resume` knows the run however early this process dies.

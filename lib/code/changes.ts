@@ -9,11 +9,11 @@ export function changedAmong(files: DiskFile[]): string | undefined {
   return files.find(({ path, stamp }) => stampOf(path) !== stamp)?.path;
 }
 
-/** Whether this process may hold an earlier state of one of these modules. Node never loads a module twice. */
+/** Whether this process may hold an earlier state of one of these files. Node never loads a module twice. */
 export function mayHoldOlder(files: DiskFile[]): boolean {
   const isNewer = ({ path, stamp }: DiskFile): boolean => {
     if (!firstSeen.has(path)) firstSeen.set(path, stamp);
     return firstSeen.get(path) !== stamp || Number.parseFloat(stamp) > performance.timeOrigin;
   };
-  return files.filter((file) => file.isModule && isNewer(file)).length > 0;
+  return files.filter(isNewer).length > 0;
 }

@@ -1,12 +1,11 @@
-import { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
 import { dirname, extname, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import type { Loader, OnResolveArgs, OnResolveResult, Plugin } from 'esbuild';
 import { InputError } from '../errors.ts';
 import { sha256 } from '../store/digest.ts';
-import { ENTRY_POINTS, isOwn, nearestManifest, packageFolderOf, readJson, shownPath } from './files.ts';
+import { ENTRY_POINTS, packageFolderOf, shownPath } from './files.ts';
+import { STAND_INS, standInFor, staysInPlace } from './in-place.ts';
 import { addImports, BASE, build, firstFault, LOOKING_UP, locate } from './resolver.ts';
 import { computedImports, describeFile, lex, SCRIPT, type SourceFile } from './source-file.ts';
 
@@ -72,24 +71,19 @@ function snapshotPlugin(target: Target, files: Record<string, SourceFile>, outsi
     setup(plugin) {
       plugin.onResolve({ filter: /./ }, async (args) => {
         if (args.pluginData === LOOKING_UP || args.kind === 'entry-point') return undefined;
+        if (args.namespace === 'placed') return { path: args.importer, namespace: args.path.split(':')[0] };
         if (target === 'workflow') return resolveForWorkflow(args);
         if (isBuiltin(args.path)) return { external: true };
         const path = await locate(plugin, args);
         if (path === undefined)
           return args.kind === 'import-statement' ? undefined : { path: args.path, namespace: 'absent' };
         if (!staysInPlace(path, args)) return { path };
-        const isLazy = args.kind === 'dynamic-import';
-        const name = args.kind.startsWith('require') || isLazy ? path : pathToFileURL(path).href;
-        outside.set(isLazy ? `lazy:${name}` : name, path);
-        return isLazy ? { path, namespace: 'lazy' } : { path: name, external: true };
+        const standIn = standInFor(path, args);
+        outside.set(standIn.external ? standIn.path : `${standIn.namespace}:${path}`, path);
+        return standIn;
       });
-      // `import()` awaits a module that has a `then`, which lets this one stand for another.
-      plugin.onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({
-        contents: `export const then = (...settle) => __headraceKit.importInPlace(${quote(path)}).then(...settle);`,
-      }));
-      plugin.onLoad({ filter: /./, namespace: 'absent' }, ({ path }) => ({
-        contents: `module.exports = __headraceKit.missing(${quote(path)});`,
-      }));
+      for (const [namespace, write] of Object.entries(STAND_INS))
+        plugin.onLoad({ filter: /./, namespace }, ({ path }) => ({ contents: write(path) }));
       plugin.onLoad({ filter: /./, namespace: 'file' }, async ({ path }) => {
         const bytes = await readFile(path);
         files[path] = describeFile(path, bytes);
@@ -108,20 +102,6 @@ function withContext(text: string, path: string): string {
   for (const at of computedImports(lex(rewritten).imports).sort((a, b) => b - a))
     rewritten = `${rewritten.slice(0, at)}__headrace.${rewritten.slice(at)}`;
   return `var __headrace = __headraceKit.contextOf(${quote(path)}); ${rewritten}`;
-}
-
-/** Node itself loads installed packages, and linked CommonJS ones, which may depend on how it does that. */
-function staysInPlace(path: string, { path: specifier }: OnResolveArgs): boolean {
-  if (path.endsWith('.node')) return true;
-  if (!/\.[cm]?js$/.test(path)) return false;
-  return isOwn(path) || packageFolderOf(path) !== undefined || (/^[^./#]/.test(specifier) && isCommonJs(path));
-}
-
-export function isCommonJs(path: string): boolean {
-  if (!path.endsWith('.js')) return path.endsWith('.cjs');
-  const manifest = nearestManifest(path);
-  if (manifest && readJson<{ type: string }>(manifest).type === 'module') return false;
-  return !lex(readFileSync(path, 'utf8')).isModule;
 }
 
 /** Temporal's bundler supplies the kit and the SDK. */

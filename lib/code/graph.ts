@@ -22,8 +22,6 @@ interface Node {
 export interface DiskFile {
   path: string;
   stamp: string;
-  /** Whether Node loads it, and so keeps it for the life of the process. */
-  isModule: boolean;
 }
 
 /** All the code that something runs. */
@@ -57,9 +55,8 @@ export class CodeGraph {
   /** Of a root; or of one `module` that the root imports, where that is the one that exports `name`. */
   closure(root: Compiled | string, part?: { module: string; name: string }): Closure {
     const keyIn = (path: string): string => (typeof root === 'string' ? keyOf(path) : compiledKey(root, path));
-    // A step that a helper makes for another file runs that file's code too, so it gets the whole root's.
-    const isPart = part && this.nodes.get(keyIn(part.module))?.exports?.includes(part.name);
-    const first = keyIn(isPart ? part.module : typeof root === 'string' ? root : root.path);
+    const whole = keyIn(typeof root === 'string' ? root : root.path);
+    const first = part && this.isSourceOf(part.name, keyIn(part.module), whole) ? keyIn(part.module) : whole;
 
     const order = new Map([[first, 0]]);
     const closure: Closure = { fingerprint: '', paths: new Set(), onDisk: [], unfollowed: [] };
@@ -76,10 +73,21 @@ export class CodeGraph {
     return { ...closure, fingerprint: sha256(lines.join('\n')) };
   }
 
-  /** Changes whenever a file that Node would load has been written. */
-  stamp(): string {
-    const stamps = [...this.nodes.values()].flatMap(({ onDisk }) => (onDisk ? [`${onDisk.path} ${onDisk.stamp}`] : []));
-    return sha256(stamps.sort().join('\n'));
+  /** Every file that is read from the disk when it is needed. */
+  onDisk(): DiskFile[] {
+    return [...this.nodes.values()].flatMap(({ onDisk }) => onDisk ?? []).sort((a, b) => (a.path < b.path ? -1 : 1));
+  }
+
+  /** A step that a helper makes for another file, or that another file renames, depends on that file's code too. */
+  private isSourceOf(name: string, module: string, root: string): boolean {
+    const namers = [...this.reach(root)].filter((key) => this.nodes.get(key)?.exports?.includes(name));
+    return namers.includes(module) && namers.every((key) => key === module || !this.reach(key).has(module));
+  }
+
+  private reach(first: string): Set<string> {
+    const reached = new Set([first]);
+    for (const key of reached) for (const need of this.nodes.get(key)?.needs ?? []) reached.add(need);
+    return reached;
   }
 
   /** These answer with the keys that the new nodes need. */
@@ -110,12 +118,12 @@ export class CodeGraph {
 
   private addScanned(path: string, file: ScannedFile): string[] {
     if (isOwn(path)) ownFiles.set(path, file);
-    return this.add(keyOf(path), { ...nodeOf(file, keyOf), onDisk: { path, stamp: file.stamp, isModule: true } });
+    return this.add(keyOf(path), { ...nodeOf(file, keyOf), onDisk: { path, stamp: file.stamp } });
   }
 
   private packageNode(folder: string): Node {
     const path = join(folder, 'package.json');
-    const onDisk = { path, stamp: stampOf(path), isModule: true };
+    const onDisk = { path, stamp: stampOf(path) };
     const { identity, dependencies } = this.packages.describe(folder);
     return { digest: identity, needs: dependencies.flatMap(keysOfPackage), onDisk };
   }
@@ -152,5 +160,5 @@ function assetNode(path: string): Node {
   const stamp = stampOf(path);
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return { digest: 'no file', needs: [] };
   const needs = SCRIPT.test(path) && !isOwn(path) ? [keyOf(path)] : [];
-  return { digest: sha256(readFileSync(path)), needs, onDisk: { path, stamp, isModule: false } };
+  return { digest: sha256(readFileSync(path)), needs, onDisk: { path, stamp } };
 }

@@ -10,18 +10,19 @@ import { BASE } from './resolver.ts';
 const FRAME = /headrace-code:([0-9a-f]{64}):(\d+):(\d+)/g;
 
 const maps = new Map<string, string>();
-const modules = new Map<string, Promise<unknown>>();
+const modules = new WeakMap<Compiled, Promise<unknown>>();
 let evaluations = 0;
 
-/** Runs compiled code, from memory. With `fresh`, it is run again even if it has been imported before. */
-export function importCompiled<Module>({ id, code, map }: Compiled, { fresh = false } = {}): Promise<Module> {
-  const known = modules.get(id);
+/** Runs compiled code, from memory: once for each compilation, or with `fresh` each time. */
+export function importCompiled<Module>(compiled: Compiled, { fresh = false } = {}): Promise<Module> {
+  const { id, code, map } = compiled;
+  const known = modules.get(compiled);
   if (known && !fresh) return known as Promise<Module>;
   const script = Buffer.from(`${code}\n//# sourceURL=headrace-code:${id}`).toString('base64');
   const module = import(`data:text/javascript;base64,${script}#${evaluations++}`);
   maps.set(id, map);
-  modules.set(id, module);
-  module.catch(() => modules.delete(id));
+  modules.set(compiled, module);
+  module.catch(() => modules.delete(compiled));
   return module;
 }
 
@@ -33,7 +34,8 @@ export function importChecked<Module>(
 ): Promise<Module> {
   return importCompiled<Module>(compiled, options).catch((error: unknown) => {
     const message = messageOf(error).replace(/data:text\/javascript;\S+/g, 'this file');
-    const place = placeOf(error, project) ?? { file: shownPath(compiled.path, project) };
+    const place = syntaxPlaceOf(error, project) ??
+      placeOf(error, project) ?? { file: shownPath(compiled.path, project) };
     throw new InputError(message.trim().replace(/\s*\n\s*/g, ' '), place);
   });
 }
@@ -55,10 +57,16 @@ export function placeOf(error: unknown, project: string): { file: string; line: 
   return undefined;
 }
 
+/** Node starts the stack of a CommonJS module's syntax error with its place. */
+function syntaxPlaceOf(error: unknown, project: string): { file: string; line: number } | undefined {
+  const [, path, line] = /^(\/.+):(\d+)\n/.exec(String((error as Error | undefined)?.stack)) ?? [];
+  return path ? { file: shownPath(path, project), line: Number(line) } : undefined;
+}
+
 function sourceOf(id: string, line: number, column: number): { file: string; line: number } | undefined {
   const map = maps.get(id);
   const entry: Partial<SourceMapping> = map ? new SourceMap(JSON.parse(map)).findEntry(line - 1, column - 1) : {};
   const { originalSource, originalLine = 0 } = entry;
-  if (!originalSource || /^(lazy|absent):/.test(originalSource)) return undefined;
+  if (!originalSource || /^[a-z]+:/.test(originalSource)) return undefined;
   return { file: resolve(BASE, unescapeUrl(originalSource)), line: originalLine + 1 };
 }

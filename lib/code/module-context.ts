@@ -2,10 +2,13 @@
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { compile, isCommonJs } from './compile.ts';
+import { compile } from './compile.ts';
 import { isOwn, packageFolderOf } from './files.ts';
+import { importInPlace } from './in-place.ts';
 import { importCompiled } from './load.ts';
 import { build, LOOKING_UP, locate } from './resolver.ts';
+
+export { exportsOf, importInPlace } from './in-place.ts';
 
 interface ModuleContext {
   meta: ImportMeta & { env: NodeJS.ProcessEnv };
@@ -26,12 +29,6 @@ export function contextOf(path: string): ModuleContext {
     require,
     import: (specifier) => importComputed(String(specifier), path),
   };
-}
-
-/** As Node's `import()`. A CommonJS module also gives by name the exports that Node cannot see without running it. */
-export async function importInPlace(path: string): Promise<unknown> {
-  const module = await import(pathToFileURL(path).href);
-  return isCommonJs(path) ? { ...module.default, ...module } : module;
 }
 
 export function missing(specifier: string): never {

@@ -18,6 +18,7 @@ const OPTIONS = {
   conditions: ['module-sync', 'node-addons'],
   mainFields: ['main'],
   treeShaking: false,
+  keepNames: true,
   ignoreAnnotations: true,
   // The project's own tsconfig.json is not in the fingerprint, so it must not change what runs.
   tsconfigRaw: { compilerOptions: { experimentalDecorators: true } },

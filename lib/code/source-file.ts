@@ -10,6 +10,7 @@ export interface SourceFile {
   imports: string[];
   /** The paths of the files that it names with `new URL('./file', import.meta.url)`. */
   assets: string[];
+  /** The names that it gives to its exports, and does not just pass on. */
   exports: string[];
   /** The lines at which it imports something whose name is computed. */
   unfollowed: number[];
@@ -26,7 +27,13 @@ await init();
 export function lex(text: string): { imports: readonly Import[]; exports: string[]; isModule: boolean } {
   try {
     const [imports, exports, , isModule] = parse(text);
-    return { imports, exports: exports.flatMap((item) => (item.type === 'direct' ? [item.name] : [])), isModule };
+    return {
+      imports,
+      exports: exports.flatMap((item) =>
+        item.type === 'direct' || (item.type === 'reexport' && item.importName !== item.name) ? [item.name] : [],
+      ),
+      isModule,
+    };
   } catch {
     return { imports: [], exports: [], isModule: false };
   }

@@ -102,14 +102,14 @@ async function fail(
   if (cancellationSignal.aborted) throw error;
   const thrown = describeThrown(error, source.settings.folder);
   const { type, place, details = [] } = thrown;
-  const located = place ? `${thrown.message} (at ${place})` : thrown.message;
+  const located = place ? `${thrown.message} (${place})` : thrown.message;
   const failure = { step: step.name, label, error: located, attempt: info.attempt, at: new Date().toISOString() };
   // Where the store itself is the fault, the first error is still the one to report.
   await new RunLog(artifacts.store).addFailure(runId, failure).catch(() => {});
   // Bad input's own sentence stands alone on its line.
   const message =
     type === 'InputError' && !step.builtIn
-      ? `${thrown.message}\n${describeStep(step.name, label)} refused it${place ? `, at ${place}` : ''}.`
+      ? `${thrown.message}\n${describeStep(step.name, label)} refused it${place ? `, ${place}` : ''}.`
       : located;
   throw new StepError({ ...thrown, message, details: label === undefined ? details : [...details, { item: label }] });
 }

@@ -1,10 +1,12 @@
 import { pinCode } from '../code/project.ts';
 import { Artifacts } from '../store/artifacts.ts';
 import { openStore } from '../store/open.ts';
-import { decode, describeConversion, encode } from '../store/tagged.ts';
+import { type Conversion, decode, describeConversion, encode } from '../store/tagged.ts';
 import { Checkpoint } from './checkpoint.ts';
 import type { Job, JobLink, JobResult, JobSource } from './protocol.ts';
 import { importSteps } from './step.ts';
+import { describeThrown, StepError } from './step-error.ts';
+import { withStrays } from './strays.ts';
 
 const opened = new Map<string, Artifacts>();
 
@@ -17,11 +19,13 @@ export async function runJob(job: Job, { settings, project }: JobSource, link: J
   const own = project.pipelines.find((pipeline) => pipeline.name === job.owner);
   const steps = await importSteps(own && 'steps' in own ? own.steps : (job.steps as string), settings.folder);
   const checkpoint = new Checkpoint(artifacts.store, job.key);
-  const value = await steps[name].run(decode(job.input), { ...link, artifacts, scratch, settings, forced, checkpoint });
+  const context = { ...link, artifacts, scratch, settings, forced, checkpoint };
+  const value = await withStrays(() => steps[name].run(decode(job.input), context)).catch((error: unknown) => {
+    throw new StepError(describeThrown(error, settings.folder, steps[name].origin));
+  });
 
   const warnings = new Set<string>();
-  const converted = (path: string, className: string): void =>
-    void warnings.add(describeConversion(name, path, className));
+  const converted = (...conversion: Conversion): void => void warnings.add(describeConversion(name, ...conversion));
   const output = encode(value, { root: 'output', converted });
   await checkpoint.discard();
   return { output, warnings: [...warnings] };

@@ -7,7 +7,7 @@ export interface Thrown {
   type: string;
   message: string;
   stack?: string;
-  /** In the project's own code: `pipelines/sales/steps.ts:12`. */
+  /** In the project's own code, such as `at pipelines/sales/steps.ts:12`. */
   place?: string;
   /** Whether another attempt would end the same way. */
   permanent: boolean;
@@ -34,19 +34,20 @@ const PERMANENT_TYPES = ['InputError', 'PermanentError', 'LostArtifact'];
 type AnyError = NodeJS.ErrnoException &
   Partial<Pick<Thrown, 'type' | 'nextRetryDelay' | 'details'>> & { nonRetryable?: boolean };
 
-export function describeThrown(value: unknown, project: string): Thrown {
+export function describeThrown(value: unknown, project: string, origin?: Error): Thrown {
   if (value instanceof StepError) return value.thrown;
   const error: AnyError = value instanceof Error ? value : new Error(textOf(value));
   const isFailure = error.name === 'ApplicationFailure';
   const type = (isFailure ? error.type : error.name) || 'Error';
   const mistake = isMistake(error);
-  const place = placeOf(value, project);
+  const [thrownAt, definedAt] = [value, origin].map((source) => placeOf(source, project));
+  const place = thrownAt ?? definedAt;
   const message = mistake && type !== 'Error' ? `${type}: ${error.message}` : error.message;
   return {
     type,
     message: shortened(`${message}${causeOf(error)}`),
     stack: shortened(sourceStack(error.stack ?? '')),
-    place: place && `${place.file}:${place.line}`,
+    place: place && `${thrownAt ? 'at' : 'in the step at'} ${place.file}:${place.line}`,
     permanent:
       mistake || error instanceof PermanentError || PERMANENT_TYPES.includes(type) || error.nonRetryable === true,
     ...(isFailure && { nextRetryDelay: error.nextRetryDelay ?? undefined, details: error.details ?? undefined }),

@@ -23,6 +23,8 @@ export interface Step<Input = never, Output = unknown> {
   /** The module whose code, imports included, goes into the cache key. */
   module: string;
   cache: boolean;
+  /** Its stack says where the step is defined, for a failure whose own does not pass through the step. */
+  origin?: Error;
   run(input: Input, context: StepContext): Promise<Output>;
 }
 
@@ -37,7 +39,7 @@ export function step<Input, Output>(
   run: (input: Input, context: StepContext) => Promise<Output>,
   { cache = true }: { cache?: boolean } = {},
 ): Step<Input, Output> {
-  return { module, cache, run };
+  return { module, cache, origin: new Error(), run };
 }
 
 /** The steps that a module exports, by name. A built-in module is given by its URL. */

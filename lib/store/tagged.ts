@@ -8,11 +8,13 @@ export const TAG = '$headrace';
 /** JSON that `decode` turns back into the value that it was made from. */
 export type Encoded = unknown;
 
+export type Conversion = [path: string, className: string, arrivesAs: string];
+
 export interface EncodeOptions {
   /** What messages call the value, such as `output`. */
   root: string;
-  /** Hears of each object that travels as its `toJSON()`, and so arrives as something else. */
-  converted?(path: string, className: string): void;
+  /** Hears of each object that arrives as something else, such as what its `toJSON()` gives. */
+  converted?(...conversion: Conversion): void;
   /** Takes typed arrays over, for a format that keeps their bytes elsewhere. Undefined leaves one to `encode`. */
   replace?(value: unknown): unknown;
 }
@@ -74,8 +76,10 @@ export function encode(value: unknown, { root, converted, replace }: EncodeOptio
   }
 
   function visitObject(item: object): Encoded {
-    if (Array.isArray(item)) return Array.from(item, (member, index) => below(index, member));
-    const kind = kindOf(item);
+    const [kind, className] = [kindOf(item), item.constructor?.name || kindOf(item)];
+    const isSubclass = kind !== className && ['Array', 'Map', 'Set', 'Date'].includes(kind);
+    if (isSubclass) converted?.(describePath(root, path), className, `a plain ${kind}`);
+    if (Array.isArray(item)) return visitArray(item);
     if (kind === 'Date') return tagged(kind, (item as Date).toJSON());
     if (kind === 'Set') return tagged(kind, visitObject([...(item as Set<unknown>)]));
     if (kind === 'Map') {
@@ -91,9 +95,8 @@ export function encode(value: unknown, { root, converted, replace }: EncodeOptio
       const bytes = new Uint8Array(item.buffer, item.byteOffset, item.byteLength);
       return tagged(isBuffer ? 'Buffer' : kind, base64.fromByteArray(bytes));
     }
-    const className = item.constructor?.name || kind;
     if ('toJSON' in item && typeof item.toJSON === 'function') {
-      converted?.(describePath(root, path), className);
+      converted?.(describePath(root, path), className, 'what its toJSON() gives');
       return visit(item.toJSON());
     }
     if (kind !== 'Object' || hasMethods(item)) return refuse(`an instance of ${className}`);
@@ -102,6 +105,15 @@ export function encode(value: unknown, { root, converted, replace }: EncodeOptio
     // A user's own key may look like a tag: this one, or a container's.
     const isAmbiguous = [TAG, '$array', '$number'].some((key) => Object.hasOwn(item, key));
     return isAmbiguous ? tagged('Object', encoded) : Object.fromEntries(encoded);
+  }
+
+  /** Some libraries give arrays properties, such as a table's `columns`. */
+  function visitArray(array: unknown[]): Encoded {
+    const members = Array.from(array, (member, index) => below(index, member));
+    const keys = Object.keys(array);
+    const named = keys.slice(keys.findLastIndex((key) => /^\d+$/.test(key)) + 1);
+    if (named.length === 0) return members;
+    return tagged('Array', [members, visit(Object.fromEntries(named.map((key) => [key, Reflect.get(array, key)])))]);
   }
 
   return visit(value);
@@ -136,6 +148,8 @@ function revive(type: string, value: string & [string, unknown][]): unknown {
       return BigInt(value);
     case 'Date':
       return new Date(value ?? Number.NaN);
+    case 'Array':
+      return Object.assign(...decode<[unknown[], object]>(value));
     case 'Set':
       return new Set(decode<unknown[]>(value));
     case 'Map':
@@ -157,6 +171,6 @@ function revive(type: string, value: string & [string, unknown][]): unknown {
 }
 
 /** The warning for `converted`. Indexes are left out, so that a thousand rows give one warning. */
-export function describeConversion(step: string, path: string, className: string): string {
-  return `Step ${step}: ${path.replace(/\[\d+\]/g, '[…]')} is an instance of ${className}, and arrives as what its toJSON() gives.`;
+export function describeConversion(step: string, ...[path, className, arrivesAs]: Conversion): string {
+  return `Step ${step}: ${path.replace(/\[\d+\]/g, '[…]')} is an instance of ${className}, and arrives as ${arrivesAs}.`;
 }

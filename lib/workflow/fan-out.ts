@@ -2,7 +2,7 @@ import { executeChild, scheduleActivity } from '@temporalio/workflow';
 import { messageOf, PermanentError } from '../errors.ts';
 import { describeStep } from '../runs/failure.ts';
 import type { Pool, StepCall, StepItem, StepReply } from '../steps/protocol.ts';
-import { decode, describeConversion, encode } from '../store/tagged.ts';
+import { type Conversion, decode, describeConversion, encode } from '../store/tagged.ts';
 import { asFailure } from './errors.ts';
 import { whenThereIsRoom } from './in-flight.ts';
 import { activityOptions, advance, type RunState, run, warnings } from './state.ts';
@@ -61,8 +61,7 @@ export async function fanOut<Input, Output>(
 }
 
 function itemOf(step: string, input: unknown, label: string | undefined): StepItem {
-  const converted = (path: string, className: string): void =>
-    void warnings.add(describeConversion(step, path, className));
+  const converted = (...conversion: Conversion): void => void warnings.add(describeConversion(step, ...conversion));
   try {
     return { input: input === undefined ? undefined : encode(input, { root: 'input', converted }), label };
   } catch (error) {

@@ -10,6 +10,7 @@ import { listenForApproval } from './approval.ts';
 import { bookkeeping } from './bookkeeping.ts';
 import { asFailure } from './errors.ts';
 import { pick } from './pick.ts';
+import { plainJson } from './plain-json.ts';
 import { run, stages, warnings } from './state.ts';
 
 const MOST_PASSES = 3;
@@ -64,7 +65,7 @@ async function complete(ended: Promise<Outcome>): Promise<StoredResult> {
     steps: tally(),
     stages,
   };
-  return bookkeeping().completeRun({ result, report });
+  return bookkeeping().completeRun({ result: plainJson(result), report });
 }
 
 /** A lost artifact voids the cached step that made it, so a second pass runs that step, and takes the rest from the cache. */

@@ -94,7 +94,7 @@ describe('bad usage', () => {
       /temporal.config.ts: retries.attempts/,
     ],
     [{ 'temporal.config.ts': 'export default { stroe: "x" };' }, ['runs'], /temporal.config.ts: .*"stroe"/],
-    [{ 'temporal.config.ts': 'export default {' }, ['runs'], /temporal.config.ts: /],
+    [{ 'temporal.config.ts': 'export default {' }, ['runs'], /temporal.config.ts, line 1: /],
     [{ 'p.json': '{\n"horizon": 1,\n}' }, ['run', 'taxi', '--params', 'p.json'], /p.json, line 3: this is not JSON/],
     [{ 'p.json': '{"horizn": 1}' }, ['run', 'taxi', '--params', 'p.json'], /Unknown parameter "horizn"/],
     [{}, ['run', 'taxis'], /unknown command 'taxis'/],

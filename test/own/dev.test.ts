@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { headrace, json, refusal } from '../support/cli.ts';
@@ -56,6 +56,30 @@ it('runs a new pipeline, and one whose package is upgraded', async () => {
   expect((await json(folder, ['run', 'second'])).details.value.slice(1, 3)).toEqual(['1.0.0', '1.0.0']);
   write(folder, installed('2.0.0'));
   expect((await fromUi('second')).slice(1, 3)).toEqual(['2.0.0', '2.0.0']);
+});
+
+it('reads a data file and a computed import again, where a module has kept the old ones', async () => {
+  const files = (value) => ({ 'pipelines/third/rate.txt': value, 'pipelines/fourth/rate.json': value });
+  write(folder, {
+    ...own('third', "const rate = fs.readFileSync(new URL('./rate.txt', import.meta.url), 'utf8');", 'Number(rate)'),
+    ...own('fourth', '', "require(['./rate', 'json'].join('.'))"),
+  });
+  for (const value of [1, 2]) {
+    write(folder, files(`${value}`));
+    for (const name of ['third', 'fourth']) expect((await fromUi(name)).slice(1, 3)).toEqual([value, value]);
+  }
+});
+
+it('shows a syntax error in a linked CommonJS package, and takes up its new exports', async () => {
+  write(folder, { 'linked/package.json': '{}', 'linked/index.js': 'exports.first = 1;' });
+  symlinkSync('../linked', join(folder, 'node_modules/linked'));
+  write(folder, own('third', "import { first } from 'linked';", 'first'));
+  expect((await fromUi('third'))[1]).toBe(1);
+  write(folder, { 'linked/index.js': '\nexports.first = (;' });
+  expect(await fromUi('third')).toContain('linked/index.js, line 2: ');
+  write(folder, { 'linked/index.js': 'exports.next = () => 2;' });
+  write(folder, own('third', "import { next } from 'linked'; const value = next();", 'value'));
+  expect((await fromUi('third')).slice(1, 3)).toEqual([2, 2]);
 });
 
 it.each([

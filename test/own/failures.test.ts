@@ -16,9 +16,10 @@ export const train = step(import.meta.url, async ({ n, mode }, { settings }) => 
   if (n === 2 && mode === 'timer') await new Promise(() => setTimeout(() => mode.no.such));
   if (n === 2 && mode.startsWith('port')) await fetch('http://127.0.0.1:' + mode.slice(4));
   return n === 2 && mode.endsWith('bug') ? fold(undefined) : n;
-});`,
-    pools: { train: 'cpu', trian: 'io' },
-    body: `if (params.mode === 'unlisted') return steps.tran(); if (params.mode === 'unexported') return steps.trian(); if (params.mode === 'workflow') params.no.such;
+});
+export const stray = step(import.meta.url, () => new Promise(() => void fs.promises.readFile('absent.csv')));`,
+    pools: { train: 'cpu', trian: 'io', stray: 'io' },
+    body: `if (params.mode === 'stray') return steps.stray(); if (params.mode === 'unlisted') return steps.tran(); if (params.mode === 'unexported') return steps.trian(); if (params.mode === 'workflow') params.no.such;
       const inputs = [...Array(params.n || 3).keys()].map((n) => ({ n, mode: params.mode }));
       return hr.fanOut(steps.train, inputs, params.mode === 'child-bug' ? {} : { label: ({ n }) => 'fold ' + n });`,
   }),
@@ -55,6 +56,7 @@ it("names the step, the item and the user's line, tries a programming error once
 it.each([
   ['child-bug', 1, /Step train \(item 3\) failed: TypeError.*helper.ts:3/],
   ['timer', 1, /Step train \(fold 2\) failed: TypeError.*pipelines\/own\/steps.ts:7/],
+  ['stray', 1, /Step stray failed on every attempt: ENOENT.*\(in the step at pipelines\/own\/steps.ts:11\)/],
   ['refuse', 2, /Error: too few rows.\nStep train \(fold 2\) refused it, at pipelines\/own\/steps.ts:5./],
   ['workflow', 1, /reading 'such'\) \(at pipelines\/own\/workflow.ts:4\)/],
   ['unlisted', 2, /lists no step "tran". Did you mean "train"\?\n$/],

@@ -25,7 +25,7 @@ ${WAIT_STEP}`,
       async rich() {
         const made = await steps.make();
         const sizes = await hr.fanOut(steps.size, [new Set([1]), new Set([1, 2])]);
-        return [await steps.check(made), made.date.getTime(), made.map.get(1).has(2n), made.floats[0], sizes];
+        return [await steps.check(made), made.date.getTime(), made.map.get(1).has(2n), made.floats[0], sizes, made.map];
       },
       many: async () => (await hr.fanOut(steps.text, upTo(251).map((n) => [n, 9000]))).map((text) => parseInt(text) + text.length),
       large: async () => steps.size(await steps.text([params.n, 5e6])),
@@ -52,7 +52,7 @@ const answerOf = async (...args) => (await json(folder, command(...args))).detai
 it('passes typed arrays, maps, sets, dates and every number as they are, fresh or cached', async () => {
   for (const cached of [0, 3]) {
     const { details, steps } = await json(folder, command('rich'));
-    expect([details.value, steps.cached]).toEqual([[true, 5, true, 1.5, [1, 2]], cached]);
+    expect([details.value, steps.cached]).toEqual([[true, 5, true, 1.5, [1, 2], [[1, [2]]]], cached]);
   }
 });
 

@@ -111,3 +111,25 @@ it('loads packages as Node does, and gives each file its own place', async () =>
     place: [`file://${folder}/a%20b/deep.ts`, `${folder}/a b`, `${folder}/a b/five.ts`],
   });
 });
+
+it('tells two steps of one file apart, when either is exported under the same name', async () => {
+  const as = (exported) => ({
+    'lazy.ts': 'export const train = 1, other = 2;',
+    'step.ts': `export { ${exported} } from './lazy.ts';`,
+  });
+  const part = { module: 'lazy.ts', name: 'train' };
+  expect(await fingerprint(as('other as train'), part)).not.toBe(await fingerprint(as('train'), part));
+});
+
+it('keeps the order of imports, and the names of classes and functions', async () => {
+  const folder = folderWith({
+    ...installed('classic', {}, 'exports.seen = globalThis.isSetUp;'),
+    ...installed('modern', { type: 'module' }, 'export const seen = globalThis.isSetUp; export default 1;'),
+    'set-up.ts': 'globalThis.isSetUp = true; export function fit() {}',
+    'step.ts': `import { fit as other } from './set-up.ts'; import { seen } from 'classic'; import one, * as modern from 'modern';
+      class Ridge { static create() { return new Ridge(); } } function fit() {}
+      export default [seen, modern.seen, one, Ridge.name, fit.name, other.name];`,
+  });
+  const { default: values } = await importCompiled(await compile(join(folder, 'step.ts'), folder));
+  expect(values).toEqual([true, true, 1, 'Ridge', 'fit', 'fit']);
+});

@@ -41,6 +41,15 @@ it('stores any value in an artifact as it was', () => {
   );
 });
 
+it("keeps an array's own properties, and tells of a subclass that arrives as its plain class", () => {
+  class Counter extends Map {}
+  const heard = [];
+  const value = { rows: Object.assign([1], { columns: ['a'] }), counts: new Counter([['a', 1]]) };
+  const arrived = decode(encode(value, { root: 'output', converted: (...conversion) => heard.push(conversion) }));
+  expect([arrived.rows.columns, arrived.counts.get('a')]).toEqual([['a'], 1]);
+  expect(heard).toEqual([['output.counts', 'Counter', 'a plain Map']]);
+});
+
 it('leaves plain JSON as it is', () => {
   const plain = { b: [1, 'two', null], a: { deep: true } };
   expect(JSON.stringify(encode({ ...plain, absent: undefined }, { root: 'output' }))).toBe(JSON.stringify(plain));
