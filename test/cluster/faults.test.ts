@@ -103,27 +103,33 @@ async function trial(cluster, seed, name, kind, onTestFinished) {
       if (pointer) expect(version?.metrics.baseline[version.measure.name]).toBeGreaterThan(0);
     }
   })();
-  const timeRecovery = async (pool) => {
-    const [started, pending] = [
-      Date.now(),
-      async () => (await client.workflow.getHandle(runId).describe()).raw.pendingActivities,
-    ];
-    const lost = (await pending())
-      .filter(
-        ({ state, activityOptions }) => state === ACTIVITY_STARTED && activityOptions.taskQueue.name.endsWith(pool),
-      )
-      .map(({ activityId }) => activityId);
-    await until(
-      async () =>
-        ended ||
-        (await pending()).every(
-          ({ activityId, attempt, state }) => !lost.includes(activityId) || (attempt > 1 && state === ACTIVITY_STARTED),
-        ),
+  const started = async (pool) =>
+    (await client.workflow.getHandle(runId).describe()).raw.pendingActivities.filter(
+      ({ state, activityOptions }) => state === ACTIVITY_STARTED && activityOptions.taskQueue.name.endsWith(pool),
     );
-    if (lost.length > 0) recovery = (Date.now() - started) / 1000;
+  /** The first of these pools in which one step stays under way for a while, as it does once its process is stopped. */
+  const holdsAStep = async (pools) => {
+    for (const pool of pools) {
+      const [first] = await started(pool);
+      if (
+        first &&
+        (await sleep(1500, true)) &&
+        (await started(pool)).some(({ activityId }) => activityId === first.activityId)
+      )
+        return pool;
+    }
+  };
+  const timeRecovery = async (pool) => {
+    const [killed, lost] = [Date.now(), (await started(pool)).map(({ activityId }) => activityId)];
+    const isWaiting = ({ activityId, attempt, state }) =>
+      lost.includes(activityId) && !(attempt > 1 && state === ACTIVITY_STARTED);
+    await until(
+      async () => ended || !(await client.workflow.getHandle(runId).describe()).raw.pendingActivities.some(isWaiting),
+    );
+    recovery = (Date.now() - killed) / 1000;
   };
   const children = computeProcesses();
-  await fault.inject?.({ ...parts, random, folder, runId, env, timeRecovery });
+  await fault.inject?.({ ...parts, random, folder, runId, env, holdsAStep, timeRecovery });
 
   const { code, stderr } = await outcome;
   expect({ code, stderr }).toMatchObject(fault.outcome);
@@ -141,6 +147,7 @@ async function trial(cluster, seed, name, kind, onTestFinished) {
   ).toEqual(Object.keys(workers).map(() => 0));
   await until(() => !processes().some(({ pid }) => children.some((child) => child.pid === pid)));
   const retried = (await new RunLog(store).stepsOf(runId)).filter(({ attempt }) => attempt > 1).length;
+  if (fault.costsAnAttempt) expect(stderr.includes('Retrying') || retried > 0).toBe(true);
   if (LANES > 1)
     console.log(
       `Fault ${seed}, ${name}, ${kind}: ${code === 0 ? 'finished' : 'resumed'}, ${retried} steps retried${recovery ? `, running again after ${recovery.toFixed(1)} s` : ''}`,

@@ -18,9 +18,11 @@ const FINISHES = { code: 0 };
 export const FAULTS = {
   'kill a compute process': {
     outcome: FINISHES,
-    async inject({ computeProcesses }) {
-      for (const { pid } of await until(() => computeProcesses().length > 0 && computeProcesses()))
-        process.kill(pid, 'SIGKILL');
+    costsAnAttempt: true,
+    async inject({ computeProcesses, holdsAStep }) {
+      const signal = (name) => computeProcesses().map(({ pid }) => process.kill(pid, name));
+      await until(() => signal('SIGSTOP') && holdsAStep(['cpu', 'gpu']));
+      signal('SIGKILL');
     },
   },
 
@@ -66,11 +68,17 @@ export const FAULTS = {
 
   'kill a worker': {
     outcome: FINISHES,
-    async inject({ workers, startWorker, random, timeRecovery }) {
-      const pools = Object.keys(workers);
-      const pool = pools[Math.floor(random() * pools.length)];
-      workers[pool].child.kill('SIGKILL');
-      await Promise.all([timeRecovery(pool), startWorker(pool)]);
+    costsAnAttempt: true,
+    async inject({ workers, startWorker, computeProcesses, holdsAStep, random, timeRecovery }) {
+      const held = await until(
+        () => computeProcesses().map(({ pid }) => process.kill(pid, 'SIGSTOP')) && holdsAStep(['cpu', 'gpu']),
+      );
+      // The io worker, which runs the workflow, goes too in some trials.
+      const pools = random() < 0.5 ? [held] : [held, 'io'];
+      const children = computeProcesses();
+      for (const pool of pools) workers[pool].child.kill('SIGKILL');
+      for (const { pid } of children) process.kill(pid, 'SIGCONT');
+      await Promise.all([timeRecovery(held), ...pools.map(startWorker)]);
     },
   },
 
