@@ -6,8 +6,10 @@ interface Predictors {
   /** The day after the model's own data. */
   taxi: () => Promise<{ district: string; hour: string; predicted: number; low: number; high: number }[]>;
   temperature: (question: Question) => Promise<{ time: string; predicted: number; low: number; high: number }[]>;
-  /** The day after the model's own data. */
-  air: () => Promise<{ date: string; predicted: number; low: number; high: number; aqi: number; category: string }[]>;
+  /** The day after the model's own data. Without `median`, the model is an older one, and `predicted` is its median. */
+  air: () => Promise<
+    { date: string; predicted: number; median?: number; low: number; high: number; aqi: number; category: string }[]
+  >;
   traces: (traces: TracePoint[][]) => Promise<{ class: string; probabilities: Record<string, number> }[]>;
 }
 

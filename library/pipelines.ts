@@ -18,7 +18,7 @@ interface Typed<Schemas extends Record<`${RunKind}Schema`, z.ZodType>, Models ex
 interface BuiltIn {
   taxi: Typed<typeof taxi, 'linear' | 'forest' | 'boosting', 'rmse' | 'mae' | 'mpe'>;
   temperature: Typed<typeof temperature, 'anomaly' | 'seasonal' | 'product' | 'sum', 'rmse' | 'mae'>;
-  air: Typed<typeof air, 'tabular' | 'forest' | 'cnn' | 'combined', 'r2' | 'rmse' | 'mae'>;
+  air: Typed<typeof air, 'line' | 'tabular' | 'forest' | 'cnn' | 'combined', 'r2' | 'rmse' | 'mae'>;
   traces: Typed<typeof traces, 'cnn', 'accuracy' | 'macroF1'>;
   vectors: Typed<typeof vectors, 'lopq', 'recallAt1' | 'recallAt10' | 'recallAt100'>;
 }

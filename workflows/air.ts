@@ -39,7 +39,7 @@ export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
   const { best, errors } = selected;
   const fits = fitsOf(final.filter(({ model }) => model === best || model === 'tabular'));
   const model: AirModel = {
-    formatVersion: 1,
+    formatVersion: 2,
     inputs,
     sites: joined.sites,
     view,
@@ -99,7 +99,7 @@ export const airPredict = defineWorkflow('air', 'predict', async (params: AirPre
   const target = targetOf(params, joined);
   const { table, forecasts } = await applyModel(model, sources, [target, target + 1]);
   const { predictions, ...predicted } = await steps.predict({
-    model: pick(model, 'best', 'errors', 'variables'),
+    model: pick(model, 'formatVersion', 'best', 'errors', 'variables'),
     days: table.days,
     forecasts,
     target,

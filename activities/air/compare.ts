@@ -2,10 +2,11 @@ import { rmse } from '../../lib/ml/metrics.ts';
 import type { Comparison } from '../../lib/registry/gate.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { Ref } from '../../lib/store/ref.ts';
+import type { Change } from './models/forecast.ts';
 import type { ModelName } from './models/model.ts';
 import type { Forecasts } from './score.ts';
 import { DAYS, type Day } from './table/days.ts';
-import { loadChanges } from './table/scored.ts';
+import { levelOf, loadChanges } from './table/scored.ts';
 
 type Contender = { best: ModelName; forecasts: Forecasts[] };
 
@@ -23,10 +24,10 @@ export const compare = step(
       ({ target, actual }) => actual > 0 && own.has(target) && other.has(target),
     );
     if (days.length === 0) return { incomparable: 'it was trained on all of these test days' };
-    const errorOf = (changes: Map<number, number>): number =>
+    const errorOf = (changes: Map<number, Change>): number =>
       rmse(
         days.map(({ actual }) => actual),
-        days.map(({ target, today }) => today * Math.exp(changes.get(target) ?? 0)),
+        days.map((day) => levelOf(day, changes.get(day.target)).mean),
       );
     return { rows: days.length, candidate: errorOf(own), current: errorOf(other) };
   },

@@ -8,7 +8,7 @@ import { formatDay } from '../../lib/time.ts';
 import type { AirModel } from './models/model.ts';
 import type { Forecasts } from './score.ts';
 import type { Day } from './table/days.ts';
-import { loadScored, scoresOf } from './table/scored.ts';
+import { intervalOf, loadScored, scoresOf } from './table/scored.ts';
 
 export interface EvaluateInput {
   model: AirModel;
@@ -27,31 +27,33 @@ export interface Evaluation {
 export const evaluate = step(import.meta.url, async (input: EvaluateInput, context): Promise<Evaluation> => {
   const { model, simulated } = input;
   const { days, models } = await loadScored(input.days, input.forecasts, context.artifacts);
-  const columns = [...models.values()];
-  const lines = days.map(
-    ({ target, today, actual }, row) =>
-      `${formatDay(target)},${[today, actual, ...columns.map((column) => column[row])].map(numberCell)}\n`,
-  );
-  const [low, high] = (model.errors[model.best] ?? [0, 0]).map((error) =>
-    (models.get(model.best) ?? []).map((value) => value * Math.exp(error)),
-  );
+  // Programs may count on the places of the other columns, so the line's comes after them.
+  const named = [...models].sort(([a], [b]) => Number(a === 'line') - Number(b === 'line'));
+  const withMedian = named.filter(([name]) => name !== 'baseline' && name !== 'line');
+  const header = ['date,today,actual', ...named.map(([name]) => name), ...withMedian.map(([name]) => `${name}_median`)];
+  const lines = days.map(({ target, today, actual }, row) => {
+    const forecasts = [...named.map(([, own]) => own[row].mean), ...withMedian.map(([, own]) => own[row].median)];
+    return `${formatDay(target)},${[today, actual, ...forecasts].map(numberCell)}\n`;
+  });
+  const intervals = (models.get(model.best) ?? []).map((level) => intervalOf(level, model.errors[model.best]));
   return {
     candidate: {
       model,
       metrics: Object.fromEntries([...models].map(([name, predicted]) => [name, scoresOf(days, predicted)])),
       best: model.best,
       measure: { name: 'rmse', better: 'lower' },
+      mustNotLoseTo: models.has('line') ? ['line'] : [],
       data: { from: formatDay(input.firstDay), to: formatDay(days[days.length - 1].target) },
       simulated,
     },
-    predictions: await saveText('predictions.csv', [`date,today,actual,${[...models.keys()]}\n`, ...lines], context),
+    predictions: await saveText('predictions.csv', [`${header}\n`, ...lines], context),
     details: {
       testDays: days.length,
       testFrom: formatDay(days[0].target),
       intervalCoverage: coverage(
         days.map(({ actual }) => actual),
-        low,
-        high,
+        intervals.map(({ low }) => low),
+        intervals.map(({ high }) => high),
       ),
       simulated,
     },

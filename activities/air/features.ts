@@ -61,6 +61,7 @@ export const features = step(import.meta.url, async (input: FeaturesInput, { art
     days.push({
       target: day + 1,
       today,
+      lastHour: pastOf(pm25, cutoff)(24, 0).findLast((value) => value >= 0) ?? today,
       actual: round4(dayMean(pm25, midnight + 48)) || Number.NaN,
       columns: [
         ...levelColumns(pastOf(pm25, cutoff), day),

@@ -1,4 +1,4 @@
-import { numberCell, round4 } from '../../lib/csv.ts';
+import { numberCell } from '../../lib/csv.ts';
 import { InputError } from '../../lib/errors.ts';
 import { figure, type TextTable } from '../../lib/report/wording.ts';
 import { saveText } from '../../lib/steps/save-text.ts';
@@ -10,10 +10,10 @@ import { type AirModel, seesImages } from './models/model.ts';
 import type { Forecasts } from './score.ts';
 import { FEWEST_HOURS } from './sources/series.ts';
 import { DAYS, type Day } from './table/days.ts';
-import { loadChanges } from './table/scored.ts';
+import { intervalOf, levelOf, loadChanges } from './table/scored.ts';
 
 export interface PredictInput {
-  model: Pick<AirModel, 'best' | 'errors' | 'variables'>;
+  model: Pick<AirModel, 'formatVersion' | 'best' | 'errors' | 'variables'>;
   days: Ref<Day[]>;
   forecasts: Forecasts[];
   target: number;
@@ -39,17 +39,16 @@ export const predict = step(import.meta.url, async (input: PredictInput, context
   }
   const changes = await loadChanges(input.forecasts, context.artifacts);
   const used = seesImages(model.best) && !day.pixels ? 'tabular' : model.best;
-  const change = changes.get(used)?.get(target) ?? 0;
-  const [predicted, low, high] = [0, ...(model.errors[used] ?? [0, 0])].map((error) =>
-    round4(day.today * Math.exp(change + error)),
-  );
+  const level = levelOf(day, changes.get(used)?.get(target));
+  const [predicted, { low, high }] = [level.mean, intervalOf(level, model.errors[used])];
   const { aqi, category } = airQualityIndex(predicted);
 
   const warnings =
     used === model.best ? [] : [`There is no usable image for ${before}, so tabular stands in for ${model.best}.`];
   if (model.variables.length > 0 && !day.hasWeather)
     warnings.push(`There is no weather for ${before}, so the training days' mean stands in.`);
-  const details = { date, today: day.today, predicted, low, high, aqi, category, model: used };
+  const median = model.formatVersion > 1 && { median: level.median };
+  const details = { date, today: day.today, predicted, low, high, aqi, category, model: used, ...median };
   const cells = Object.values(details).map((value) => (typeof value === 'number' ? numberCell(value) : value));
   return {
     predictions: await saveText('predictions.csv', [`${Object.keys(details)}\n${cells}\n`], context),

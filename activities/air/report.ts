@@ -12,7 +12,7 @@ import { imageStrip, imageValue } from './report/images.ts';
 import type { Forecasts } from './score.ts';
 import type { Selected } from './select.ts';
 import type { Day } from './table/days.ts';
-import { loadScored } from './table/scored.ts';
+import { intervalOf, loadScored } from './table/scored.ts';
 
 export interface ReportInput {
   days: Ref<Day[]>;
@@ -26,11 +26,11 @@ export const report = step(import.meta.url, async ({ selected, details, ...input
   const scored = await loadScored(input.days, input.forecasts, artifacts);
   const { days, models } = scored;
   const { best, errors } = selected;
+  const intervals = (models.get(best) ?? []).map((level) => intervalOf(level, errors[best]));
   const data: ReportData = {
     best,
-    interval: errors[best] ?? [0, 0],
-    days: days.map(({ target, today, actual }) => ({ date: formatDay(target), today, actual })),
-    models: [...models],
+    days: days.map(({ target, today, actual }, row) => ({ date: formatDay(target), today, actual, ...intervals[row] })),
+    models: [...models].map(([name, levels]) => [name, levels.map(({ mean }) => mean)]),
   };
   const pictures = [...(await loadPictures(input.images, artifacts)).values()];
   return saveReport(artifacts, {
@@ -39,7 +39,7 @@ export const report = step(import.meta.url, async ({ selected, details, ...input
     sections: [
       section(
         'Forecast against actual',
-        `The line is ${best}, with its interval, and the dots are the actual daily means, over the US AQI's bands.`,
+        `The curve is the forecast of ${best}, with its interval, and the dots are the actual daily means, over the US AQI's bands.`,
         chart('forecast'),
       ),
       section(

@@ -6,7 +6,9 @@ import type { Ref } from '../../lib/store/ref.ts';
 import { loadTensorFlow } from '../../lib/tensorflow/load.ts';
 import { saveTensorBoard } from '../../lib/tensorflow/tensorboard.ts';
 import type { Span } from '../../lib/time.ts';
+import { fitLine, mediansOf, withMeanFactor } from './models/forecast.ts';
 import { gridOf } from './models/grid.ts';
+import { fitMean } from './models/mean.ts';
 import { FIT, type Fit, type ModelName } from './models/model.ts';
 import { fitNetwork } from './models/network.ts';
 import { fitTabular, predictTabular } from './models/tabular.ts';
@@ -40,15 +42,28 @@ async function trainingDays(
   );
 }
 
-/** Fits `tabular` or `forest`. */
+function fitTable(days: Day[], seed: number): Required<Pick<Fit, 'tabular' | 'mean'>> {
+  const random = createRandom(seed);
+  const tabular = fitTabular(days, random);
+  return { tabular, mean: fitMean(days, mediansOf(days, predictTabular(tabular, days)), random) };
+}
+
+function fitImageForest(days: Day[], seed: number): Promise<Fit> {
+  return withMeanFactor({ forest: fitForest(gridOf(days), days.map(logChange), FOREST, createRandom(seed)) }, days);
+}
+
+/** Fits `line`, `tabular` or `forest`. */
 export const train = step(import.meta.url, async (input: TrainInput, { artifacts }): Promise<Trained> => {
-  const [days, random] = [await trainingDays(input, artifacts), createRandom(input.seed)];
+  const { model, seed } = input;
+  const days = await trainingDays(input, artifacts);
   const pictured = days.filter(({ pixels }) => pixels);
   const fit =
-    input.model === 'forest'
-      ? { forest: fitForest(gridOf(pictured), pictured.map(logChange), FOREST, random) }
-      : { tabular: fitTabular(days, random) };
-  return { fit: await artifacts.save(FIT, fit) };
+    model === 'line'
+      ? { line: fitLine(days) }
+      : model === 'forest'
+        ? await fitImageForest(pictured, seed)
+        : fitTable(days, seed);
+  return { fit: await artifacts.save<Fit>(FIT, fit) };
 });
 
 /** Fits `cnn`, or `combined`, whose network learns what the tabular model leaves. */
@@ -59,16 +74,16 @@ export const trainNetwork = step(
     const { tf, device } = await loadTensorFlow(context, input.requireGpu);
     const all = await trainingDays(input, context.artifacts);
     const days = all.filter(({ pixels }) => pixels);
-    const tabular = input.model === 'combined' ? fitTabular(all, createRandom(seed)) : undefined;
-    const explained = tabular && predictTabular(tabular, days);
+    const table = input.model === 'combined' ? fitTable(all, seed) : undefined;
+    const explained = table && predictTabular(table.tabular, days);
     const targets = days.map((day, row) => logChange(day) - (explained?.[row] ?? 0));
     const { history, ...network } = await fitNetwork(
       tf,
-      { days, targets, withColumns: Boolean(tabular), epochs, seed },
+      { days, targets, withColumns: Boolean(table), epochs, seed },
       context,
     );
     return {
-      fit: await context.artifacts.save(FIT, { tabular, network }),
+      fit: await context.artifacts.save(FIT, await withMeanFactor({ ...table, network }, days, tf)),
       logs: await saveTensorBoard(tf, history, context),
       device,
     };

@@ -8,6 +8,8 @@ export interface Scores {
   best: string;
   /** The measure that the gate decides by. */
   measure: { name: string; better: 'lower' | 'higher' };
+  /** Models in `metrics`, besides the baseline, that `best` must be at least as good as. */
+  mustNotLoseTo?: string[];
   /** The version that `metrics` were measured on, where that is not this one. */
   inheritedFrom?: number;
 }
@@ -36,7 +38,7 @@ export function objectionTo(candidate: Provenance, rival: Provenance & { version
 
 /** A model must beat the baseline, and must not lose to the current model where the two can be compared. */
 export function judge(
-  { metrics, best, measure, inheritedFrom }: Scores,
+  { metrics, best, measure, mustNotLoseTo = [], inheritedFrom }: Scores,
   rival?: { version: number; comparison: Comparison },
 ): Verdict {
   const beats = (a: number, b: number): boolean => (measure.better === 'lower' ? a < b : a > b);
@@ -46,6 +48,9 @@ export function judge(
   if (!isScore(score) || !isScore(baseline) || !beats(score, baseline)) {
     return { passed: false, reason: `${best} does not beat the baseline (${versus(score, baseline)})` };
   }
+  const winner = mustNotLoseTo.find((name) => beats(metrics[name][measure.name], score));
+  if (winner)
+    return { passed: false, reason: `${best} loses to ${winner} (${versus(score, metrics[winner][measure.name])})` };
   if (inheritedFrom !== undefined)
     return {
       passed: true,

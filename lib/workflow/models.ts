@@ -58,7 +58,7 @@ export async function findModel<Model>(version: number | undefined): Promise<{
   return {
     model: decode<Model>(found.model),
     used: { name: found.name, version: found.version },
-    scores: pick(found, 'metrics', 'best', 'measure', 'inheritedFrom', 'data', 'simulated'),
+    scores: pick(found, 'metrics', 'best', 'measure', 'mustNotLoseTo', 'inheritedFrom', 'data', 'simulated'),
     warnings: found.simulated ? [`Version ${found.version} of ${found.name} was trained on simulated data.`] : [],
   };
 }

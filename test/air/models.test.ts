@@ -2,10 +2,11 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { FIT } from '../../activities/air/models/model.ts';
+import { CHANGES } from '../../activities/air/score.ts';
 import * as steps from '../../activities/air/steps.ts';
 import { DAYS } from '../../activities/air/table/days.ts';
 import { loadScored, scoresOf } from '../../activities/air/table/scored.ts';
-import { createRandom, shuffleFront } from '../../lib/ml/random.ts';
+import { createRandom, normal, shuffleFront } from '../../lib/ml/random.ts';
 import { noBrowser, openPage } from '../support/browser.ts';
 import { json, refusal } from '../support/cli.ts';
 import { folderWith, readCsv } from '../support/files.ts';
@@ -64,6 +65,50 @@ it.each(['cnn', 'forest'])(
   },
 );
 
+/** Made-up days: `next` gives tomorrow's mean from the last hour and a standard normal draw. */
+async function forecastsOf(model, next) {
+  const random = createRandom(3);
+  const days = Array.from({ length: 3000 }, (_, target) => {
+    const lastHour = 20 + 80 * random();
+    return {
+      target,
+      today: 60,
+      lastHour,
+      actual: next(lastHour, normal(random)),
+      columns: [Math.log(lastHour), random()],
+    };
+  });
+  const ref = await artifacts.save(DAYS, days);
+  const { fit } = await run(steps.train, { model, days: ref, training: [0, 2500], seed: 1 });
+  const forecasts = [await run(steps.score, { model, fit, days: ref, targets: [2500, 3000] })];
+  const scored = await loadScored(ref, forecasts, artifacts);
+  return { levels: scored.models.get(model).map((level, row) => ({ ...level, ...scored.days[row] })) };
+}
+
+it('fits the line by least squares on the last hour', async () => {
+  const { levels } = await forecastsOf('line', (lastHour) => 7 + lastHour / 2);
+  for (const { mean, lastHour } of levels) expect(mean).toBeCloseTo(7 + lastHour / 2, 2);
+});
+
+it("forecasts a log-normal day's mean and its median, which differ by e to the half variance", async () => {
+  const { levels } = await forecastsOf('tabular', (lastHour, draw) => lastHour * Math.exp(0.8 * draw));
+  const ratio = (key) => levels.reduce((sum, level) => sum + level[key] / level.lastHour, 0) / levels.length;
+  expect([ratio('median'), ratio('mean') / Math.exp(0.32)]).toEqual([expect.closeTo(1, 1), expect.closeTo(1, 1)]);
+});
+
+it('chooses the best model by its error in µg/m³, and not in logs', async () => {
+  const days = [10, 10, 10, 200].map((actual, target) => ({ target, today: 10, actual, columns: [] }));
+  const saying = async (model, levels) => {
+    const changes = levels.map((level, target) => [
+      target,
+      { mean: Math.log(level / 10), median: Math.log(level / 10) },
+    ]);
+    return { model, changes: await artifacts.save(CHANGES, changes) };
+  };
+  const forecasts = [await saying('line', [25, 25, 25, 200]), await saying('tabular', [10, 10, 10, 100])];
+  expect((await run(steps.select, { days: await artifacts.save(DAYS, days), forecasts })).best).toBe('line');
+});
+
 it.each([24, 12])('uses nothing from after the cutoff, at hour %d', async (cutoffHour) => {
   const moment = `2023-09-01 ${String(cutoffHour).padStart(2, '0')}`;
   const spoil = (line) => (line.split(',')[1] >= moment ? line.replace(/,[^,]*,[^,]*,[^,]*$/, ',500,40,30') : line);
@@ -108,7 +153,22 @@ it('forecasts from a new image, falls back without one, and reports on a phone',
     'forest',
     'cnn',
     'combined',
+    'line',
+    ...['tabular', 'forest', 'cnn', 'combined'].map((name) => `${name}_median`),
   ]);
+  const rows = readCsv(trained.files.predictions);
+  const average = (cell) => rows.reduce((sum, row) => sum + cell(row), 0) / rows.length;
+  const change = (row, column) => Math.log(row[column] / row.today);
+  const centre = average((row) => change(row, 'actual'));
+  expect(trained.metrics.tabular).toMatchObject({
+    rmse: expect.closeTo(Math.sqrt(average((row) => (row.tabular - row.actual) ** 2)), 6),
+    r2: expect.closeTo(
+      1 -
+        average((row) => (change(row, 'tabular_median') - change(row, 'actual')) ** 2) /
+          average((row) => (change(row, 'actual') - centre) ** 2),
+      6,
+    ),
+  });
   const predict = () => json(folder, ['predict', 'air', '--pm25', 'new.csv', '--images', 'images']);
   const { details } = await predict();
   expect([details.date, details.model, details.low < details.predicted && details.predicted < details.high]).toEqual([

@@ -50,3 +50,13 @@ it.each([
     expect(judge(scores, comparison && { version: 1, comparison }).passed).toBe(passed);
   },
 );
+
+it('the gate refuses a model that loses to one that it must not lose to, and passes that one itself', () => {
+  const metrics = { tree: { m: 1.5 }, line: { m: 1.4 }, baseline: { m: 2 } };
+  const scores = { metrics, measure: { name: 'm', better: 'lower' }, mustNotLoseTo: ['line'] };
+  expect(judge({ ...scores, best: 'tree' })).toEqual({
+    passed: false,
+    reason: 'tree loses to line (m 1.5 against 1.4)',
+  });
+  expect(judge({ ...scores, best: 'line' }).passed).toBe(true);
+});

@@ -1,27 +1,34 @@
+import type { Ridge } from '../../../lib/ml/ridge.ts';
 import type { Ensemble } from '../../../lib/ml/trees/ensemble.ts';
 import { defineFormat } from '../../../lib/store/format.ts';
 import type { Ref } from '../../../lib/store/ref.ts';
 import type { Cleaned } from '../clean.ts';
 import type { View } from '../images/view.ts';
 import type { Variable, WeatherRows } from '../sources/series.ts';
+import type { MeanModel } from './mean.ts';
 import type { ImageNetwork } from './network.ts';
 import type { Tabular } from './tabular.ts';
 
 /** Simplest first, which is how a tie is settled. */
-export const MODELS = ['baseline', 'tabular', 'forest', 'cnn', 'combined'] as const;
+export const MODELS = ['baseline', 'line', 'tabular', 'forest', 'cnn', 'combined'] as const;
 
 export type ModelName = (typeof MODELS)[number];
 
-export const seesImages = (name: ModelName): boolean => name !== 'baseline' && name !== 'tabular';
+export const seesImages = (name: ModelName): boolean => MODELS.indexOf(name) > MODELS.indexOf('tabular');
 
 /** One model's fit. `combined` has both a tabular part and a network. */
 export interface Fit {
+  line?: Ridge;
   tabular?: Tabular;
+  /** Goes with `tabular`, which gives the median. */
+  mean?: MeanModel;
   forest?: Ensemble;
   network?: ImageNetwork;
+  /** What an image model's mean is multiplied by. Default: 1. */
+  meanFactor?: number;
 }
 
-export const FIT = defineFormat<Fit>('air-fit', 1);
+export const FIT = defineFormat<Fit>('air-fit', 2, { 1: (medianOnly) => medianOnly });
 
 export type Fits = Partial<Record<ModelName, Ref<Fit>>>;
 
@@ -33,7 +40,8 @@ export interface Inputs {
 
 /** What the registry keeps. */
 export interface AirModel {
-  formatVersion: 1;
+  /** The first forecasts the median, and the second the mean. */
+  formatVersion: 1 | 2;
   inputs: Inputs;
   /** In lower case. */
   sites: string[];
@@ -43,7 +51,7 @@ export interface AirModel {
   best: ModelName;
   /** The best model's, and `tabular` to fall back on. */
   fits: Fits;
-  /** Per model: the 10% and 90% quantiles of its error in the log change, on the validation folds. */
+  /** Per model: the 10% and 90% quantiles of its median's error in the log change, on the validation folds. */
   errors: Partial<Record<ModelName, [number, number]>>;
   /** The first day that it was not trained to forecast. */
   trainedTo: number;

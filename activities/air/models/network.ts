@@ -6,14 +6,14 @@ import { type Network, predictRows, type Rows, withModel } from '../../../lib/te
 import { type Batch, type EpochLog, trainNetwork } from '../../../lib/tensorflow/trainer.ts';
 import type { LayersModel, TensorFlow } from '../../../lib/tensorflow/types.ts';
 import { isBlack, PICTURE_BYTES, SIZE } from '../images/picture.ts';
-import type { Day } from '../table/days.ts';
+import { type ColumnScale, type Day, scalesOf, standardise } from '../table/days.ts';
 
 /** How days become a network's input. All of it comes from the training days. */
 interface Centring {
   /** Per pixel and colour, without the gaps between swaths. */
   pixels: Float32Array;
   /** Per column, for the network that also sees the table. */
-  columns?: { mean: number; deviation: number }[];
+  columns?: ColumnScale[];
 }
 
 export interface ImageNetwork {
@@ -112,13 +112,9 @@ function centringOf(days: Day[], withColumns: boolean): Centring {
       for (let colour = at; colour < at + 3; colour++) totals[colour] += pixels[colour];
     }
   }
-  const columns = days[0].columns.map((_, column) => {
-    const centre = mean(days.map((day) => day.columns[column])) || 0;
-    return { mean: centre, deviation: Math.sqrt(mean(days.map((day) => (day.columns[column] - centre) ** 2))) || 1 };
-  });
   return {
     pixels: Float32Array.from(totals, (total, at) => total / (counts[Math.floor(at / 3)] || 1)),
-    columns: withColumns ? columns : undefined,
+    columns: withColumns ? scalesOf(days) : undefined,
   };
 }
 
@@ -134,8 +130,6 @@ function inputsOf(days: Day[], { pixels: means, columns }: Centring): Rows[] {
   }
   const image = { values, shape: [days.length, SIZE, SIZE, 3] };
   if (!columns) return [image];
-  const table = days.flatMap((day) =>
-    columns.map(({ mean, deviation }, column) => (day.columns[column] - mean) / deviation || 0),
-  );
+  const table = days.flatMap((day) => standardise(day, columns));
   return [image, { values: Float32Array.from(table), shape: [days.length, columns.length] }];
 }

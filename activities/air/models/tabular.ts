@@ -1,9 +1,9 @@
-import { type Booster, fitBoosting, predictBoosting } from '../../../lib/ml/boosting.ts';
+import { type Booster, type BoostingOptions, fitBoosting, predictBoosting } from '../../../lib/ml/boosting.ts';
 import type { Random } from '../../../lib/ml/random.ts';
 import { fitRidge, predictRidge, type Ridge } from '../../../lib/ml/ridge.ts';
 import { type Day, logChange, matrixOf } from '../table/days.ts';
 
-/** The mean of a ridge regression and of small boosted trees, which validates better than either. */
+/** The median's model, fitted in logs: the average of a ridge regression and of small boosted trees, which validates better than either. */
 export interface Tabular {
   ridge: Ridge;
   booster: Booster;
@@ -11,7 +11,6 @@ export interface Tabular {
 
 const PENALTY = 20;
 const TREES = {
-  loss: 'squared',
   learningRate: 0.02,
   maxLeaves: 8,
   maxDepth: 4,
@@ -21,12 +20,15 @@ const TREES = {
   bins: 32,
 } as const;
 
+/** A year of days is too few for many trees. */
+export function treeOptions(days: number, loss: BoostingOptions['loss']): BoostingOptions {
+  return { ...TREES, loss, trees: Math.min(400, Math.floor(days / 2)) };
+}
+
 export function fitTabular(days: Day[], random: Random): Tabular {
   const [x, y] = [matrixOf(days.map(({ columns }) => columns)), days.map(logChange)];
   const ridge = fitRidge(x, y, PENALTY);
-  // A year of days is too few for many trees.
-  const trees = Math.min(400, Math.floor(days.length / 2));
-  return { ridge, booster: fitBoosting({ x, y }, { ...TREES, trees }, random) };
+  return { ridge, booster: fitBoosting({ x, y }, treeOptions(days.length, 'squared'), random) };
 }
 
 export function predictTabular({ ridge, booster }: Tabular, days: Day[]): Float64Array {

@@ -12,7 +12,7 @@ export function imageValue({ days, models }: Scored, validation: Record<string, 
   const [plain, combined] = [models.get('tabular'), models.get('combined')];
   if (!plain || !combined) return section('What the image adds', 'This run had no images to learn from.');
   const gains = days.map(
-    ({ actual }, row) => Math.log(actual / plain[row]) ** 2 - Math.log(actual / combined[row]) ** 2,
+    ({ actual }, row) => Math.log(actual / plain[row].median) ** 2 - Math.log(actual / combined[row].median) ** 2,
   );
   const variance = (values: number[]): number => mean(values.map((value) => value ** 2)) - mean(values) ** 2;
   const [gain, noise] = [mean(gains), 2 * Math.sqrt(variance(gains) / days.length)].map(

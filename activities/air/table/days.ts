@@ -1,4 +1,5 @@
 import { createMatrix, type Matrix } from '../../../lib/ml/matrix.ts';
+import { mean } from '../../../lib/ml/statistics.ts';
 import { defineFormat } from '../../../lib/store/format.ts';
 
 /** What is known at one day's cutoff, and the mean of the day after. */
@@ -7,6 +8,8 @@ export interface Day {
   target: number;
   /** µg/m³, over the 24 hours before the cutoff. */
   today: number;
+  /** The latest valid hour of those. */
+  lastHour: number;
   /** NaN where the day is not whole. */
   actual: number;
   columns: number[];
@@ -14,7 +17,9 @@ export interface Day {
   pixels?: Uint8Array;
 }
 
-export const DAYS = defineFormat<Day[]>('air-days', 1);
+export const DAYS = defineFormat<Day[]>('air-days', 2, {
+  1: (days: Day[]) => days.map((day) => ({ ...day, lastHour: (day.today + 2) * Math.exp(day.columns[1]) - 2 })),
+});
 
 export const logChange = ({ actual, today }: Day): number => Math.log(actual / today);
 
@@ -22,4 +27,21 @@ export function matrixOf(rows: number[][]): Matrix {
   const matrix = createMatrix(rows.length, rows[0]?.length ?? 0);
   for (const [row, values] of rows.entries()) matrix.values.set(values, row * matrix.columns);
   return matrix;
+}
+
+export interface ColumnScale {
+  mean: number;
+  deviation: number;
+}
+
+export function scalesOf(days: Day[]): ColumnScale[] {
+  return days[0].columns.map((_, column) => {
+    const centre = mean(days.map((day) => day.columns[column])) || 0;
+    return { mean: centre, deviation: Math.sqrt(mean(days.map((day) => (day.columns[column] - centre) ** 2))) || 1 };
+  });
+}
+
+/** A missing value becomes the mean. */
+export function standardise({ columns }: Day, scales: ColumnScale[]): number[] {
+  return scales.map((scale, column) => (columns[column] - scale.mean) / scale.deviation || 0);
 }

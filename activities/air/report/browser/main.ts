@@ -5,15 +5,15 @@ import type { ReportData } from '../data.ts';
 
 const BAND_COLOURS = ['#00e400', '#ffe600', '#ff7e00', '#ff0000', '#8f3f97', '#7e0023'];
 
-const { best, interval, days, models } = reportData<ReportData>();
+const { best, days, models } = reportData<ReportData>();
 
 const predicted = new Map(models).get(best) ?? [];
-const rows = days.map(({ date, actual }, row) => ({
+const rows = days.map(({ date, actual, low, high }, row) => ({
   date: new Date(date),
   actual,
   forecast: predicted[row],
-  low: predicted[row] * Math.exp(interval[0]),
-  high: predicted[row] * Math.exp(interval[1]),
+  low,
+  high,
 }));
 const top = 1.05 * Math.max(...rows.flatMap(({ actual, forecast }) => [actual, forecast]));
 const bands = BANDS.map(({ category, top: to }, at) => ({
