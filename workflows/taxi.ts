@@ -12,7 +12,7 @@ export const taxi = defineWorkflow('taxi', 'run', async (params: TaxiParams) => 
   );
   const { table, split, rows, ...joined } = await steps.features({
     ...inputs,
-    ...pick(params, 'testFrom', 'minPickups', 'horizon', 'country', 'weatherIsForecast'),
+    ...pick(params, 'testFrom', 'minPickups', 'horizon', 'timeZone', 'country', 'weatherIsForecast'),
     zones: region.zones,
     recipe: pick(params, 'models', 'trees', 'depth', 'rounds', 'leaves', 'loss', 'seed'),
   });

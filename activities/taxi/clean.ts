@@ -13,6 +13,7 @@ import { tallyGroups } from './sources/tally.ts';
 import { type ColumnFlags, expectedColumns, findTripColumns, type TripColumns } from './sources/trip-columns.ts';
 import { loadZoneFinder } from './sources/zone-finder.ts';
 import type { Zones } from './sources/zone-shapes.ts';
+import { NEW_YORK } from './table/assumptions.ts';
 
 /** How places and times are read. A model keeps it, so that newer trips are read as its own were. */
 export interface Region {
@@ -38,10 +39,13 @@ export interface Cleaned {
   hours?: Span;
   /** Why no row has a place that can be used. Beside other files it is a warning; alone, an error. */
   unusable?: string;
+  /** Whether it has columns that only New York's Taxi and Limousine Commission uses. */
+  hasTlcColumns?: boolean;
   warnings: string[];
 }
 
-const NEW_YORK = { area: [-80, 40, -70, 50] as Box, timeZone: 'America/New_York' };
+const AROUND_NEW_YORK: Box = [-80, 40, -70, 50];
+const TLC_COLUMN = /^([tl]pep_?pickup|pu_?location_?id$|dispatching_?base|trip_?pickup_?datetime$)/i;
 /** Elsewhere, the area reaches this many degrees from the middle of the trips. */
 const REACH = 3;
 
@@ -54,14 +58,12 @@ export const clean = step(import.meta.url, async (input: CleanInput, context): P
     const byCoordinates = columns.place !== undefined && 'lat' in columns.place;
     const zones = input.zones && byCoordinates ? await loadZoneFinder(artifacts, input.zones) : undefined;
     const time = { dateOrder: input.dateOrder, timeZone: input.timeZone };
-    const options: GroupOptions = { time, zones, area: (input.area as Box) ?? NEW_YORK.area };
+    const options: GroupOptions = { time, zones, area: (input.area as Box) ?? AROUND_NEW_YORK };
     const warnings: string[] = [];
 
     let groups = await groupTrips(table, columns, options);
     if (!input.area && liesElsewhere(rowsByFault(groups))) {
       groups = await groupTrips(table, columns, { ...options, area: await areaAround(table, columns) });
-      if (!input.timeZone)
-        warnings.push("The trips are not in New York. Set --time-zone and --country for the city's own.");
     }
     const unusable = await checkGroups(table, groups);
     const known = [columns.time, columns.clock, columns.count];
@@ -79,6 +81,7 @@ export const clean = step(import.meta.url, async (input: CleanInput, context): P
       rows,
       hours,
       unusable,
+      hasTlcColumns: table.columns.some(({ name }) => TLC_COLUMN.test(name)),
       warnings,
     };
   });

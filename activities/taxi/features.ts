@@ -8,6 +8,7 @@ import type { TaxiParams } from './params.ts';
 import { slotVenues, VENUES } from './sources/venues.ts';
 import { ELEMENTS, WEATHER, type Weather, weatherOn } from './sources/weather-days.ts';
 import { ZONES, type Zones } from './sources/zone-shapes.ts';
+import { describeAssumptions, isInNewYork, NEW_YORK } from './table/assumptions.ts';
 import { busyDistricts, describeDistrict } from './table/districts.ts';
 import { joinCounts } from './table/join.ts';
 import type { Inputs } from './table/refresh.ts';
@@ -17,7 +18,7 @@ import { type Layout, TABLE, type Table } from './table/table.ts';
 
 export interface FeaturesInput
   extends Inputs,
-    Pick<TaxiParams, 'testFrom' | 'minPickups' | 'horizon' | 'country' | 'weatherIsForecast'> {
+    Pick<TaxiParams, 'testFrom' | 'minPickups' | 'horizon' | 'timeZone' | 'country' | 'weatherIsForecast'> {
   zones?: Ref<Zones>;
   recipe: Recipe;
 }
@@ -33,7 +34,7 @@ export interface Features {
 
 /** Joins counts, holidays, weather and events into one table, and splits it by time. */
 export const features = step(import.meta.url, async (input: FeaturesInput, { artifacts }): Promise<Features> => {
-  const { horizon, country, minPickups } = input;
+  const { horizon, country = NEW_YORK.country, minPickups } = input;
   const survey = await surveyFiles(input.cleaned, artifacts);
   const { placing, hasDropoffs, rows, warnings } = survey;
   const split = splitHours(survey.spans, horizon, input.testFrom);
@@ -53,6 +54,7 @@ export const features = step(import.meta.url, async (input: FeaturesInput, { art
 
   const period = `${formatDay(dayOf(training[0]))} to ${formatDay(dayOf(training[1] - 1))}`;
   const usedVenues = new Set(districts.flatMap((district) => district.venues.flat()));
+  if (!isInNewYork(districts, input.cleaned)) warnings.push(...describeAssumptions(input));
   if (weather && !layout.weather)
     warnings.push(`The weather is not used: it has no day in the training period, ${period}.`);
   if (input.events && usedVenues.size === 0)

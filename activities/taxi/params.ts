@@ -40,8 +40,9 @@ export const runSchema = z
     timeZone: param.timeZone('for clock changes, and for times with an offset (default: America/New_York)'),
     country: z
       .string()
-      .default('US')
-      .meta({ description: 'whose holidays to use, such as GB or DE-BY', value: 'CODE' }),
+      .min(1)
+      .optional()
+      .meta({ description: 'whose holidays to use, such as GB or DE-BY (default: US)', value: 'CODE' }),
     weatherIsForecast: z.boolean().default(false).describe("use a day's own weather, not only earlier days'"),
     testFrom: param.date('the first day of the test rows (default: the last fifth of the data)'),
     minPickups: z.number().min(0).default(1).describe('model districts that average this many an hour before the test'),

@@ -64,10 +64,31 @@ describe('trips', () => {
       ['2024-07-01 10:00 52.52,13.41 1'],
       { 'outside the area': 1 },
     ]);
-    expect((await clean('time,lat,lon\n2024-07-01 08:30,-33.87,151.21\n')).warnings).toEqual([
-      expect.stringContaining('not in New York'),
-    ]);
   });
+
+  const hourly = (header, place) =>
+    [header, ...Array.from({ length: 48 }, (_, hour) => `${textOf(hourOf('2024-07-01 00:00') + hour)},${place}`)].join(
+      '\n',
+    );
+  it.each([
+    ['time,lat,lon', '40.75,-73.99', {}, undefined],
+    ['tpep_pickup_datetime,PULocationID', '161', {}, undefined],
+    ['time,zone', 'Mitte', { timeZone: 'Europe/Berlin', country: 'DE' }, undefined],
+    ['time,zone', 'Mitte', {}, /America\/New_York and US holidays were assumed. Set --time-zone and --country/],
+    ['time,lat,lon', '-33.87,151.21', { country: 'AU' }, /America\/New_York were assumed. Set --time-zone for/],
+    [
+      'time,lat,lon',
+      '43.65,-79.38',
+      { timeZone: 'America/Toronto' },
+      /but US holidays were assumed. Set --country for/,
+    ],
+  ])(
+    'as %s at %s, with %j, say what was assumed unless they are in New York',
+    async (header, place, flags, warning) => {
+      const { warnings } = await join({ cleaned: [await clean(hourly(header, place))] }, flags);
+      expect(warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
+    },
+  );
 
   it('stay in New York where most have no fix and a few stray fixes outnumber the rest', async () => {
     const places = [...Array(10).fill('0,0'), '36.14,-115.18', '36.14,-115.18', '40.76,-73.94'];
