@@ -125,7 +125,7 @@ async function readImages(
   parts: [number, number][],
   model?: AirModel,
 ): Promise<Cropped[]> {
-  if (model && Object.keys(model.fits).length === 1) return [];
+  if (model && Object.keys(model.fits).every((name) => name === 'line' || name === 'tabular')) return [];
   if (sources.length === 0)
     return fanOut(
       steps.tiles,

@@ -6,7 +6,7 @@ import type { Ref } from '../../lib/store/ref.ts';
 import { loadTensorFlow } from '../../lib/tensorflow/load.ts';
 import { saveTensorBoard } from '../../lib/tensorflow/tensorboard.ts';
 import type { Span } from '../../lib/time.ts';
-import { fitLine, mediansOf, withMeanFactor } from './models/forecast.ts';
+import { fitLine, withMeanFactor } from './models/forecast.ts';
 import { gridOf } from './models/grid.ts';
 import { fitMean } from './models/mean.ts';
 import { FIT, type Fit, type ModelName } from './models/model.ts';
@@ -44,8 +44,7 @@ async function trainingDays(
 
 function fitTable(days: Day[], seed: number): Required<Pick<Fit, 'tabular' | 'mean'>> {
   const random = createRandom(seed);
-  const tabular = fitTabular(days, random);
-  return { tabular, mean: fitMean(days, mediansOf(days, predictTabular(tabular, days)), random) };
+  return { tabular: fitTabular(days, random), mean: fitMean(days, random) };
 }
 
 function fitImageForest(days: Day[], seed: number): Promise<Fit> {

@@ -4,12 +4,17 @@ import { expect, it } from 'vitest';
 import { FIT } from '../../activities/air/models/model.ts';
 import { CHANGES } from '../../activities/air/score.ts';
 import * as steps from '../../activities/air/steps.ts';
+import { levelColumns, pastOf } from '../../activities/air/table/columns.ts';
 import { DAYS } from '../../activities/air/table/days.ts';
+import { rangesOf, withinRanges } from '../../activities/air/table/ranges.ts';
 import { loadScored, scoresOf } from '../../activities/air/table/scored.ts';
+import { loadModel } from '../../index.ts';
 import { createRandom, normal, shuffleFront } from '../../lib/ml/random.ts';
+import { formatHour } from '../../lib/time.ts';
 import { noBrowser, openPage } from '../support/browser.ts';
 import { json, refusal } from '../support/cli.ts';
 import { folderWith, readCsv } from '../support/files.ts';
+import { serveHttp } from '../support/http-server.ts';
 import { stepBench } from '../support/steps.ts';
 import { city } from './city.ts';
 
@@ -65,18 +70,18 @@ it.each(['cnn', 'forest'])(
   },
 );
 
-/** Made-up days: `next` gives tomorrow's mean from the last hour and a standard normal draw. */
-async function forecastsOf(model, next) {
+/** A made-up day that stands at 60 until its last hour. */
+function dayEndingAt(lastHour, target) {
+  const hours = Float32Array.from({ length: 24 }, (_, hour) => (hour < 23 ? 60 : lastHour));
+  return { target, today: 60 + (lastHour - 60) / 24, lastHour, columns: levelColumns(pastOf(hours, 24), target - 1) };
+}
+
+/** `next` gives tomorrow's mean from the last hour and a standard normal draw. `spoil` changes the days that are forecast. */
+async function forecastsOf(model, next, spoil = (day) => day) {
   const random = createRandom(3);
   const days = Array.from({ length: 3000 }, (_, target) => {
-    const lastHour = 20 + 80 * random();
-    return {
-      target,
-      today: 60,
-      lastHour,
-      actual: next(lastHour, normal(random)),
-      columns: [Math.log(lastHour), random()],
-    };
+    const day = dayEndingAt(20 + 80 * random(), target);
+    return { ...(target < 2500 ? day : spoil(day)), actual: next(day.lastHour, normal(random)) };
   });
   const ref = await artifacts.save(DAYS, days);
   const { fit } = await run(steps.train, { model, days: ref, training: [0, 2500], seed: 1 });
@@ -94,6 +99,23 @@ it("forecasts a log-normal day's mean and its median, which differ by e to the h
   const { levels } = await forecastsOf('tabular', (lastHour, draw) => lastHour * Math.exp(0.8 * draw));
   const ratio = (key) => levels.reduce((sum, level) => sum + level[key] / level.lastHour, 0) / levels.length;
   expect([ratio('median'), ratio('mean') / Math.exp(0.32)]).toEqual([expect.closeTo(1, 1), expect.closeTo(1, 1)]);
+});
+
+it('is not carried away by one wild last hour, as the line is', async () => {
+  const highest = async (model) => {
+    const next = (lastHour, draw) => lastHour * Math.exp(0.1 * draw);
+    const { levels } = await forecastsOf(model, next, ({ target }) => dayEndingAt(900, target));
+    return Math.max(...levels.map(({ mean }) => mean));
+  };
+  expect(await highest('line')).toBeGreaterThan(850);
+  expect(await highest('tabular')).toBeLessThan(200);
+});
+
+it('shows the mean no season until every month has been seen', () => {
+  const year = Array.from({ length: 365 }, (_, target) => dayEndingAt(60, target));
+  const seasonOf = (training) => withinRanges([year[100]], rangesOf(training))[0].columns.slice(12, 16);
+  expect(seasonOf(year.slice(0, 330))).toEqual([0, 0, 0, 0]);
+  expect(seasonOf(year)).toEqual(year[100].columns.slice(12, 16));
 });
 
 it('chooses the best model by its error in µg/m³, and not in logs', async () => {
@@ -190,4 +212,31 @@ it('forecasts from a new image, falls back without one, and reports on a phone',
   expect(await page.locator('#forecast circle').count()).toBe(trained.details.testDays);
   expect(await page.getByText('The image helps.').count()).toBe(1);
   expect([await page.evaluate(() => document.documentElement.scrollWidth), faults]).toEqual([380, []]);
+});
+
+it('publishes the line where it is best, which then predicts with no image', async () => {
+  const random = createRandom(5);
+  const lastHours = Array.from({ length: 60 }, () => 20 + Math.round(80 * random()));
+  const lines = lastHours.flatMap((last, day) => {
+    const others = (24 * (5 + 0.8 * (lastHours[day - 1] ?? 50)) - last) / 23;
+    return Array.from(
+      { length: 24 },
+      (_, hour) => `${formatHour(24 * (19_000 + day) + hour)},${hour < 23 ? others : last}`,
+    );
+  });
+  const folder = folderWith({ 'a.csv': ['time,pm25', ...lines].join('\n') });
+  const { url, requests } = await serveHttp((_, response) => response.writeHead(404).end());
+  const env = { HEADRACE_GIBS_URL: url };
+  const trained = await json(folder, ['run', 'air', '--pm25', 'a.csv', '--lat', '40', '--lon', '116'], env);
+  expect([trained.best, trained.published.promoted, requests.length > 0]).toEqual(['line', true, true]);
+
+  const asked = requests.length;
+  const { details } = await json(folder, ['predict', 'air'], env);
+  expect([details.model, details.predicted, requests.length]).toEqual([
+    'line',
+    expect.closeTo(5 + 0.8 * lastHours[59], 2),
+    asked,
+  ]);
+  const [own] = await (await loadModel('air', { folder })).predict();
+  expect(own).toMatchObject({ predicted: details.predicted, median: details.median });
 });

@@ -192,7 +192,7 @@ describe('the US AQI', () => {
 
 describeRealData("Beijing's readings", 'air', (data) => {
   it('give the published accuracy, which the predictions bear out', async () => {
-    const { metrics, best, files } = await json(folderWith(), [
+    const { metrics, best, files, details } = await json(folderWith(), [
       'run',
       'air',
       '--pm25',
@@ -207,11 +207,10 @@ describeRealData("Beijing's readings", 'air', (data) => {
       metrics[best].rmse,
       6,
     );
-    expect([metrics.baseline.rmse, metrics[best].r2 >= 0.55, metrics[best].rmse <= 47]).toEqual([
-      expect.closeTo(67.1, 1),
-      true,
-      true,
-    ]);
+    expect([metrics.baseline.rmse, metrics.line.rmse]).toEqual([expect.closeTo(67.1, 1), expect.closeTo(44.6, 1)]);
+    expect(metrics[best].rmse).toBeLessThanOrEqual(0.98 * metrics.line.rmse);
+    expect(metrics[best].r2).toBeGreaterThan(0.55);
+    expect(Math.abs(details.intervalCoverage - 0.8)).toBeLessThanOrEqual(0.03);
   });
 
   it('agree hour by hour between stateair and the UCI file', async () => {

@@ -31,10 +31,6 @@ export function fitLine(days: Day[]): Ridge {
   );
 }
 
-export function mediansOf(days: Day[], changes: ArrayLike<number>): number[] {
-  return days.map(({ today }, row) => today * Math.exp(bounded(changes[row])));
-}
-
 /** A fit with a network needs `tf`. One of the first format has no part for the mean, and gives its median for it. */
 export async function forecastChanges(fit: Fit, days: Day[], tf?: TensorFlow): Promise<Change[]> {
   const { line, tabular, mean, forest, network, meanFactor = 1 } = fit;
@@ -43,7 +39,7 @@ export async function forecastChanges(fit: Fit, days: Day[], tf?: TensorFlow): P
   const fromImage = forest
     ? predictForest(forest, gridOf(days))
     : network && tf && (await predictNetwork(tf, network, days));
-  const expected = mean && fromTable ? predictMean(mean, days, mediansOf(days, fromTable)).map(changeTo) : fromTable;
+  const expected = mean ? predictMean(mean, days).map(changeTo) : fromTable;
   return days.map((_, row) => ({
     mean: bounded((expected?.[row] ?? 0) + (fromImage?.[row] ?? 0) + Math.log(meanFactor)),
     median: bounded((fromTable?.[row] ?? 0) + (fromImage?.[row] ?? 0)),

@@ -11,6 +11,14 @@ export function pastOf(values: Float32Array, cutoff: number): Past {
 
 const log = (value: number): number => Math.log(value + 2);
 
+/** Places in `levelColumns`. */
+export const LEVEL_COLUMNS = { today: 0, lastHour: 1, month: 8, season: [12, 13, 14, 15, 16, 17] };
+
+/** The µg/m³ behind a column that stands against today's level. */
+export function levelAt({ today, columns }: { today: number; columns: number[] }, column: number): number {
+  return (today + 2) * Math.exp(columns[column]) - 2;
+}
+
 /** The level now, how the last hours stand to it, and the season. Their order is a part of the stored model. */
 export function levelColumns(pm25: Past, day: number): number[] {
   const today = log(mean(pm25(24, 0)));

@@ -1,6 +1,7 @@
 import { createMatrix, type Matrix } from '../../../lib/ml/matrix.ts';
 import { mean } from '../../../lib/ml/statistics.ts';
 import { defineFormat } from '../../../lib/store/format.ts';
+import { LEVEL_COLUMNS, levelAt } from './columns.ts';
 
 /** What is known at one day's cutoff, and the mean of the day after. */
 export interface Day {
@@ -18,7 +19,7 @@ export interface Day {
 }
 
 export const DAYS = defineFormat<Day[]>('air-days', 2, {
-  1: (days: Day[]) => days.map((day) => ({ ...day, lastHour: (day.today + 2) * Math.exp(day.columns[1]) - 2 })),
+  1: (days: Day[]) => days.map((day) => ({ ...day, lastHour: levelAt(day, LEVEL_COLUMNS.lastHour) })),
 });
 
 export const logChange = ({ actual, today }: Day): number => Math.log(actual / today);
