@@ -56,9 +56,11 @@ await runParts({
     }
   },
 
-  /** Both workers stay up between the rounds, as on a cluster. */
+  /** What one more step costs: the slope between two sizes, on every side. Both workers stay up, as on a cluster. */
   async overhead() {
-    const [items, peerItems] = [1000, 20];
+    const sizes = { inProcess: [100, 600], default: [10, 40] };
+    const [small, large] = sizes.inProcess;
+    const slopeOf = (seconds) => async () => ((await seconds(large)) - (await seconds(small))) / (large - small);
     engineLog();
     const connection = await NativeConnection.connect({ address: server.address });
     const options = {
@@ -72,16 +74,18 @@ await runParts({
     const [ours, theirs] = await worker.runUntil(
       race(
         5,
-        async () => (await squares(folder, '--items', items, '--batch', 1, '--force', 'square')).details.seconds,
-        () => client.workflow.execute('bare', { workflowId: `${Date.now()}`, taskQueue: 'bare', args: [items] }),
+        slopeOf(
+          async (items) => (await squares(folder, '--items', items, '--batch', 1, '--force', 'square')).details.seconds,
+        ),
+        slopeOf((items) =>
+          client.workflow.execute('bare', { workflowId: `${Date.now()}`, taskQueue: 'bare', args: [items] }),
+        ),
       ),
     );
     await stop();
     await connection.close();
-    const dagster = peer('steps-dagster', scratch(), peerItems);
-    const each = [ours / items, theirs / items, dagster.default / peerItems, dagster.inProcess / peerItems].map(
-      (seconds) => (1000 * seconds).toFixed(1),
-    );
+    const dagster = peer('steps-dagster', scratch(), JSON.stringify(sizes));
+    const each = [ours, theirs, dagster.default, dagster.inProcess].map((seconds) => (1000 * seconds).toFixed(1));
     console.log(
       `Milliseconds a step: ${each[0]}; a bare activity ${each[1]}; Dagster ${dagster.version} ${each[2]}, or ${each[3]} in one process`,
     );

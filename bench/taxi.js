@@ -11,14 +11,14 @@ import { fitBoosting } from '../dist/lib/ml/boosting.js';
 import { fitForest } from '../dist/lib/ml/forest.js';
 import { createMatrix } from '../dist/lib/ml/matrix.js';
 import { createRandom } from '../dist/lib/ml/random.js';
+import { WEEK_HOURS } from '../dist/lib/time.js';
 import { compare, headrace, peer, race, realData, runParts, scratch, sql, stepContext, time } from './harness.js';
 
 const UBER = realData('taxi/uber-2014');
 const uberFiles = () => readdirSync(UBER).map((name) => join(UBER, name));
 const cleanFile = (file, context) => clean.run({ file, kind: 'trips', columns: {} }, context);
 
-/** The Uber run's training rows, district by district, also written where the peer can read them. */
-async function trainingRows(columnsOf) {
+async function uberTable() {
   const context = await stepContext();
   const cleaned = [];
   for (const path of uberFiles()) cleaned.push(...(await cleanFile(await context.stored(path), context)));
@@ -27,19 +27,27 @@ async function trainingRows(columnsOf) {
     { ...params, weather: undefined, events: undefined, zones: undefined, cleaned, recipe: params },
     context,
   );
-  const table = await context.artifacts.load(TABLE, joined.table);
-  const [frame, hours, { districts }] = [
-    new Frame(table),
-    knownHours(table, [168, joined.split.test.trainTo]),
-    table.layout,
-  ];
+  return { table: await context.artifacts.load(TABLE, joined.table), split: joined.split };
+}
+
+/** The rows of some hours, district by district. */
+function rowsOf(table, span, columnsOf) {
+  const [frame, hours, { districts }] = [new Frame(table), knownHours(table, span), table.layout];
   const x = createMatrix(districts.length * hours.length, columnsOf(frame.view(0), 0).length);
   for (const index of districts.keys())
     fillRows(x, index * hours.length, columnsOf(frame.view(index), index), atHorizon(hours, 1));
-  const [y, folder] = [actualPickups(table, hours), scratch()];
-  writeFileSync(join(folder, 'x'), x.values);
-  writeFileSync(join(folder, 'y'), y);
-  return { x, y, folder, each: hours.length, districts: districts.length };
+  return { x, y: actualPickups(table, hours), each: hours.length, districts: districts.length };
+}
+
+const boostingColumns = (view) => [...ratioColumns(view).linear, ...ratioColumns(view).others];
+
+/** The Uber run's training rows, also written where the peer can read them. */
+async function trainingRows(columnsOf) {
+  const [{ table, split }, folder] = [await uberTable(), scratch()];
+  const rows = rowsOf(table, [WEEK_HOURS, split.test.trainTo], columnsOf);
+  writeFileSync(join(folder, 'x'), rows.x.values);
+  writeFileSync(join(folder, 'y'), rows.y);
+  return { ...rows, folder };
 }
 
 /** Simulated trips over three months, one file a month. */
@@ -94,19 +102,38 @@ await runParts({
 
   async run() {
     const command = ['run', 'taxi', '--trips', UBER, '--test-from', '2014-06-01'];
-    let [ours, theirs] = [];
+    const tuned = peer('taxi-run', UBER, scratch());
+    console.log(`The script, tuned: ${JSON.stringify(tuned)}`);
+    let ours;
     const times = await race(
       3,
       async () => (ours = await headrace(command)).seconds,
-      () => (theirs = peer('taxi-run', UBER, scratch())).wall,
+      () => peer('taxi-run', UBER, scratch(), JSON.stringify(tuned.settings)).wall,
       async () => (await headrace(command, { folder: ours.folder })).seconds,
     );
     compare('Cold Uber run', times[0], times[1], 'Python');
-    console.log(`Again, from the cache: ${times[2].toFixed(2)} s. Python's RMSE: ${JSON.stringify(theirs.rmse)}`);
+    console.log(`Again, from the cache: ${times[2].toFixed(2)} s`);
+  },
+
+  async features() {
+    const [{ table, split }, folder] = [await uberTable(), scratch()];
+    const spans = {
+      early: [WEEK_HOURS, split.validation.trainTo],
+      validation: split.validation.scored,
+      training: [WEEK_HOURS, split.test.trainTo],
+      test: split.test.scored,
+    };
+    for (const [name, span] of Object.entries(spans)) {
+      const { x, y } = rowsOf(table, span, boostingColumns);
+      const start = rowsOf(table, span, (view) => [{ at: ratioColumns(view).start }]).x.values;
+      for (const [column, values] of Object.entries({ x: x.values, y, start: Float64Array.from(start) }))
+        writeFileSync(join(folder, `${name}.${column}`), values);
+    }
+    console.log(`LightGBM on Headrace's features: ${JSON.stringify(peer('taxi-features', folder))}`);
   },
 
   async boosting() {
-    const { x, y, folder } = await trainingRows((view) => [...ratioColumns(view).linear, ...ratioColumns(view).others]);
+    const { x, y, folder } = await trainingRows(boostingColumns);
     for (const bins of [64, 256]) {
       const options = {
         loss: 'poisson',

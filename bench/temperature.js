@@ -1,21 +1,8 @@
 import { join } from 'node:path';
 import { forecastHours, historyBefore } from '../dist/activities/temperature/kernels/day-ahead.js';
 import { Place } from '../dist/activities/temperature/kernels/place.js';
-import { score } from '../dist/activities/temperature/steps.js';
 import { parseDay } from '../dist/lib/time.js';
-import {
-  compare,
-  headrace,
-  peer,
-  race,
-  realData,
-  runParts,
-  scratch,
-  spanOf,
-  sql,
-  stepsOfRun,
-  time,
-} from './harness.js';
+import { headrace, peer, realData, runParts, scratch, sql, stepsOfRun, time } from './harness.js';
 
 const COURSE = realData('temperature/liu-ml-course');
 
@@ -23,28 +10,14 @@ await runParts({
   async evaluate() {
     const files = ['--stations', join(COURSE, 'stations.csv.gz'), '--readings', join(COURSE, 'temps50k.csv.gz')];
     const run = await headrace(['run', 'temperature', ...files, '--test-from', '2010-01-01']);
-    const { steps, artifacts } = await stepsOfRun(run, 'score');
-    const ours = () =>
-      time(async () => {
-        for (const { input } of steps) await score.run(input, { artifacts });
-      });
-    const theirs = peer('temperature-kernels', COURSE);
-    compare(
-      'Forecasting 8,977 test readings with every model, one thread',
-      ...(await race(3, ours)),
-      theirs.seconds,
-      'NumPy',
-    );
-    compare('The same in the run, fanned out', spanOf(steps), theirs.seconds, 'NumPy');
-    console.log(
-      `The whole cold run, fitting included: ${run.seconds.toFixed(1)} s; interval covers ${run.details.intervalCoverage.toFixed(3)}`,
-    );
-    console.log(
-      'RMSE:',
-      JSON.stringify(Object.entries(run.metrics).map(([name, { rmse }]) => `${name} ${rmse.toFixed(3)}`)),
-      'NumPy:',
-      JSON.stringify(theirs.rmse),
-    );
+    const scores = Object.entries(run.metrics).map(([name, { rmse }]) => `${name} ${rmse.toFixed(3)}`);
+    console.log(`RMSE: ${scores.join(', ')}; interval covers ${run.details.intervalCoverage.toFixed(3)}`);
+    console.log(`The cold run: ${run.seconds.toFixed(1)} s`);
+    const { testRows, results } = peer('temperature-accuracy', COURSE, '2010-01-01');
+    if (testRows !== run.details.testRows)
+      throw new Error(`The peer has ${testRows} test rows, and the run ${run.details.testRows}.`);
+    for (const [name, { rmse, settings }] of Object.entries(results))
+      console.log(`Tuned ${name}: RMSE ${rmse.toFixed(3)}, with ${JSON.stringify(settings)}`);
   },
 
   /** 500 simulated stations, hourly from 2005 on, in five files of ten million readings. */

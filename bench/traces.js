@@ -1,16 +1,15 @@
-import { writeFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Batcher } from '../dist/activities/traces/models/batches.js';
 import { MEMBER } from '../dist/activities/traces/models/model.js';
 import { normalize } from '../dist/activities/traces/phrases/normalize.js';
 import { cutPhrases, fillPhrases } from '../dist/activities/traces/phrases/phrases.js';
+import { wordVectors } from '../dist/activities/traces/phrases/words.js';
 import { WORDS } from '../dist/activities/traces/preprocess.js';
-import { INDEX } from '../dist/activities/traces/sources/trace.js';
-import { PLAN } from '../dist/activities/traces/split.js';
+import { INDEX, POINT, POINTS, pointsOf } from '../dist/activities/traces/sources/trace.js';
+import { PLAN, TESTED, UNUSED } from '../dist/activities/traces/split.js';
 import { preprocess } from '../dist/activities/traces/steps.js';
 import { PROGRESS } from '../dist/activities/traces/train.js';
-import { createRandom } from '../dist/lib/ml/random.js';
-import { concat, sum } from '../dist/lib/ml/statistics.js';
+import { sum } from '../dist/lib/ml/statistics.js';
 import { compare, headrace, peer, runParts, scratch, spanOf, stepsOfRun, time } from './harness.js';
 
 const GEOLIFE = process.env.GEOLIFE;
@@ -19,64 +18,66 @@ const files = ['--traces', join(GEOLIFE, 'train'), '--test-traces', join(GEOLIFE
 const run = await headrace(['run', 'traces', ...files, '--class-map', 'taxi=car,subway=rail,train=rail']);
 const { steps: folds, artifacts } = await stepsOfRun(run, 'train');
 
-/** Writes one epoch of a fold's phrases where the peer can read them. */
-async function exportFold({ input, output }, path) {
-  const { metadata, network } = await artifacts.load(MEMBER, output.member);
-  const sets = { training: { vectors: [], labels: [] }, validation: { vectors: [], labels: [] } };
-  for (const [partition, { roles, labels }] of (await artifacts.load(PLAN, input.plan)).entries()) {
-    const { vectors, starts } = await artifacts.load(WORDS, input.words[partition]);
-    for (const [trace, role] of roles.entries()) {
-      if (role < 0) continue;
-      const set = role === input.fold ? sets.validation : sets.training;
-      set.vectors.push(
-        normalize(vectors.subarray(starts[trace], starts[trace + 1]), metadata.input_shape[1], metadata),
-      );
-      set.labels.push(labels[trace]);
+const TEST = -3;
+
+/** Writes every trace that the run used, with its class and its role, where the peers can read it. */
+async function exportTraces() {
+  const [{ input, output: split }] = (await stepsOfRun(run, 'split')).steps;
+  const { metadata } = await artifacts.load(MEMBER, folds[0].output.member);
+  const plan = await artifacts.load(PLAN, split.plan);
+  const parts = input.training.map((partition, at) => ({ partition, traces: [...plan[at].roles.keys()], ...plan[at] }));
+  for (const { partition, only } of split.tests) {
+    const { traces, labels } = await artifacts.load(TESTED, only);
+    parts.push({ partition, traces, labels, roles: traces.map(() => TEST) });
+  }
+  const [folder, lengths] = [scratch(), { points: [], words: [] }];
+  const described = { labels: [], roles: [], lengths, classes: split.classes.length };
+  for (const { partition, traces, labels, roles } of parts) {
+    const [index, all] = [await artifacts.load(INDEX, partition.index), await artifacts.load(POINTS, partition.points)];
+    for (const [row, trace] of traces.entries()) {
+      if (roles[row] === UNUSED) continue;
+      const points = pointsOf(all, index, trace);
+      for (const [kind, values] of Object.entries({
+        points,
+        words: Float32Array.from(wordVectors(points, metadata)),
+      })) {
+        appendFileSync(join(folder, kind), values);
+        lengths[kind].push(values.length);
+      }
+      described.labels.push(labels[row]);
+      described.roles.push(roles[row]);
     }
   }
-  for (const [name, set] of Object.entries(sets)) {
-    const { count, at } = new Batcher(set, metadata, input.recipe.train).forTraining(createRandom(1));
-    const batches = Array.from({ length: count }, (_, index) => at(index));
-    writeFileSync(
-      `${path}-${name}.x`,
-      concat(
-        Float32Array,
-        batches.map(({ inputs }) => inputs[0].values),
-      ),
-    );
-    writeFileSync(
-      `${path}-${name}.y`,
-      concat(
-        Float32Array,
-        batches.map(({ targets }) => targets),
-      ),
-    );
-  }
-  const layers = network.topology.config.layers.filter((layer) => layer.class_name === 'Conv1D');
-  return {
-    shape: metadata.input_shape,
-    classes: metadata.classes.length,
-    convolutions: layers.map(({ config }) => [config.filters, config.kernel_size[0], config.strides[0]]),
-    epochs: (await artifacts.load(PROGRESS, output.progress)).history.length,
-    parameters: network.weights.length,
-  };
+  const widths = { points: POINT, words: metadata.input_shape[1] };
+  writeFileSync(join(folder, 'traces.json'), JSON.stringify({ ...described, widths }));
+  return folder;
 }
+
+const scoresOf = ({ accuracy, macroF1 }) => `accuracy ${accuracy.toFixed(3)}, macro F1 ${macroF1.toFixed(3)}`;
 
 await runParts({
   accuracy() {
+    const { cnn, baseline } = run.metrics;
     console.log(
-      `GeoLife, the whole cold run: ${run.seconds.toFixed(0)} s`,
-      JSON.stringify(run.metrics),
-      run.details.keptFolds,
+      `The cold run takes ${run.seconds.toFixed(0)} s. cnn: ${scoresOf(cnn)}; baseline: ${scoresOf(baseline)}`,
     );
   },
 
-  async folds() {
-    const [folder, described] = [scratch(), []];
-    for (const [index, fold] of folds.entries()) described.push(await exportFold(fold, join(folder, String(index))));
-    writeFileSync(join(folder, 'folds.json'), JSON.stringify(described));
-    const theirs = peer('traces-keras', folder, folds[0].input.recipe.train.batchSize);
-    if (theirs.parameters !== described[0].parameters) throw new Error("The peer's network is no longer the same.");
+  async lightgbm() {
+    const theirs = peer('traces-lightgbm', await exportTraces());
+    console.log(
+      `LightGBM: ${scoresOf(theirs)}, in ${theirs.seconds.toFixed(0)} s with its search; ${theirs.trees} trees, ${JSON.stringify(theirs.settings)}`,
+    );
+  },
+
+  async keras() {
+    const theirs = peer('traces-keras', await exportTraces());
+    const { network } = await artifacts.load(MEMBER, folds[0].output.member);
+    if (theirs.parameters !== network.weights.length) throw new Error("The peer's network is no longer the same.");
+    const progress = await Promise.all(folds.map(({ output }) => artifacts.load(PROGRESS, output.progress)));
+    console.log(
+      `Keras: ${scoresOf(theirs)}; epochs ${theirs.epochs}, against ${progress.map(({ history }) => history.length)}`,
+    );
     compare(`${folds.length} folds on two cores`, spanOf(folds), theirs.seconds, 'Keras');
   },
 

@@ -1,4 +1,7 @@
-"""Maps an op that does nothing over some items, with Dagster's default executor and in one process."""
+"""Maps an op that does nothing over some items, in one process and with Dagster's default executor.
+
+It prints the seconds that one more item adds: the slope between two sizes, which leaves the start-up out.
+"""
 import json
 import os
 import sys
@@ -6,12 +9,12 @@ import time
 
 import dagster as dg
 
-folder, items = sys.argv[1], int(sys.argv[2])
+folder, sizes = sys.argv[1], json.loads(sys.argv[2])
 
 
-@dg.op(out=dg.DynamicOut())
-def numbers():
-    for number in range(items):
+@dg.op(out=dg.DynamicOut(), config_schema={"items": int})
+def numbers(context):
+    for number in range(context.op_config["items"]):
         yield dg.DynamicOutput(number, mapping_key=str(number))
 
 
@@ -25,10 +28,15 @@ def squares():
     numbers().map(square)
 
 
-def timed(work):
-    started = time.perf_counter()
-    assert work().success
-    return time.perf_counter() - started
+def slope(execute, small, large):
+    def seconds(items):
+        config = {"loggers": {"console": {"config": {"log_level": "ERROR"}}}, "ops": {"numbers": {"config": {"items": items}}}}
+        started = time.perf_counter()
+        assert execute(config).success
+        return time.perf_counter() - started
+
+    seconds(1)  # The first run also sets up the instance.
+    return (seconds(large) - seconds(small)) / (large - small)
 
 
 if __name__ == "__main__":
@@ -37,8 +45,7 @@ if __name__ == "__main__":
     os.environ["DAGSTER_HOME"] = folder
     # Its child processes log each start, whatever the level.
     os.dup2(os.open(f"{folder}/log", os.O_WRONLY | os.O_CREAT), 2)
-    quiet = {"loggers": {"console": {"config": {"log_level": "ERROR"}}}}
     with dg.DagsterInstance.get() as instance:
-        default = timed(lambda: dg.execute_job(dg.reconstructable(squares), instance, run_config=quiet))
-        in_process = timed(lambda: squares.execute_in_process(instance=instance, run_config=quiet))
+        in_process = slope(lambda config: squares.execute_in_process(instance=instance, run_config=config), *sizes["inProcess"])
+        default = slope(lambda config: dg.execute_job(dg.reconstructable(squares), instance, run_config=config), *sizes["default"])
     print(json.dumps({"default": default, "inProcess": in_process, "version": dg.__version__}))

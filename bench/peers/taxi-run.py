@@ -1,18 +1,20 @@
 """The Uber job as one script: DuckDB counts, scikit-learn fits each district, and LightGBM fits them all.
 
-It has no validation pass, intervals or report, so it does less than the run that it is compared with.
+With no settings as its third argument, it searches for LightGBM's on the last fifth of the training hours. With them, it
+only finds the number of trees there, as Headrace does, and that is the run that is timed. It makes no intervals, no
+day-ahead model and no report, and validates only LightGBM, so it does less than the run that it is compared with.
 """
 import json
 import sys
 
 import duckdb
-import lightgbm
 import numpy as np
 import pandas as pd
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.linear_model import Ridge
+from tuning import choose, fit_and_predict, grid as combinations, rmse
 
-trips, out = sys.argv[1:]
+trips, out, *given = sys.argv[1:]
 counts = duckdb.execute(
     """SELECT date_trunc('hour', time) AS hour, round(lat * 100)::INT * 100000 + round(lon * 100)::INT AS cell, count(*) AS n
        FROM read_csv(?, header = true, auto_detect = false, timestampformat = '%m/%d/%Y %H:%M:%S',
@@ -56,11 +58,21 @@ for rows, target in zip(x[:, :, :basic], y):
     predicted["linear"].append(Ridge().fit(wide[train], target[train]).predict(wide[test]))
     forest = RandomForestRegressor(10, max_depth=10, min_samples_leaf=8, max_features=0.4, random_state=1)
     predicted["forest"].append(forest.fit(rows[train], target[train]).predict(rows[test]))
-data = lightgbm.Dataset(x[:, train].reshape(-1, len(columns)), y[:, train].ravel())
-booster = lightgbm.train(dict(objective="poisson", learning_rate=0.05, verbose=-1), data, 600)
-predicted["boosting"] = booster.predict(x[:, test].reshape(-1, len(columns)))
+
+start = profiles[0].to_numpy().T + 0.1
+
+
+def pooled(mask):
+    return {"x": x[:, mask].reshape(-1, len(columns)), "y": y[:, mask].ravel(), "start": start[:, mask].ravel()}
+
+
+validation = train & (hours >= hours[~test][int(0.8 * (~test).sum())].normalize())
+choices = combinations(objective=["poisson", "l2"], from_start=[True, False], num_leaves=[15, 63], min_data_in_leaf=[50])
+settings, trees = choose([json.loads(given[0])] if given else choices, pooled(train & ~validation), pooled(validation))
+predicted["boosting"] = fit_and_predict(settings, trees, pooled(train), pooled(test))
 
 index = pd.MultiIndex.from_product([own.columns, hours[test]])
 table = pd.DataFrame({name: np.ravel(values) for name, values in {"actual": y[:, test], **predicted}.items()}, index)
 table.to_csv(f"{out}/predictions.csv")
-print(json.dumps({"rmse": {name: round(((table[name] - table.actual) ** 2).mean() ** 0.5, 3) for name in predicted}}))
+scores = {name: rmse(table.actual, table[name]) for name in predicted}
+print(json.dumps({"rmse": scores, "testRows": len(table), "settings": settings, "trees": trees}))

@@ -70,17 +70,19 @@ it.each(['cnn', 'forest'])(
   },
 );
 
-/** A made-up day that stands at 60 until its last hour. */
-function dayEndingAt(lastHour, target) {
-  const hours = Float32Array.from({ length: 24 }, (_, hour) => (hour < 23 ? 60 : lastHour));
-  return { target, today: 60 + (lastHour - 60) / 24, lastHour, columns: levelColumns(pastOf(hours, 24), target - 1) };
+/** A made-up day that stands at one level until its last hour. */
+function dayEndingAt(lastHour, target, level = 60) {
+  const hours = Float32Array.from({ length: 24 }, (_, hour) => (hour < 23 ? level : lastHour));
+  const columns = levelColumns(pastOf(hours, 24), target - 1);
+  return { target, today: level + (lastHour - level) / 24, lastHour, columns };
 }
 
 /** `next` gives tomorrow's mean from the last hour and a standard normal draw. `spoil` changes the days that are forecast. */
 async function forecastsOf(model, next, spoil = (day) => day) {
   const random = createRandom(3);
   const days = Array.from({ length: 3000 }, (_, target) => {
-    const day = dayEndingAt(20 + 80 * random(), target);
+    const level = 20 + 80 * random();
+    const day = dayEndingAt(level * (0.5 + random()), target, level);
     return { ...(target < 2500 ? day : spoil(day)), actual: next(day.lastHour, normal(random)) };
   });
   const ref = await artifacts.save(DAYS, days);
