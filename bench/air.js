@@ -18,7 +18,7 @@ async function peersOf(run) {
   const rowsOf = (own) => ({
     x: own.map(({ columns, today, lastHour }) => [...columns, Math.log(lastHour + 2), today, lastHour]),
     y: own.map(({ actual }) => actual),
-    start: own.map(({ today, lastHour }) => (today + lastHour) / 2 + 1),
+    start: own.map(({ today, lastHour }) => Math.sqrt((today + 2) * (lastHour + 2))),
   });
   const path = join(scratch(), 'days.json');
   writeFileSync(path, JSON.stringify({ training: rowsOf(training), test: rowsOf(test) }));

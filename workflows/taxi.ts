@@ -14,6 +14,7 @@ export const taxi = defineWorkflow('taxi', 'run', async (params: TaxiParams) => 
     ...inputs,
     ...pick(params, 'testFrom', 'minPickups', 'horizon', 'timeZone', 'country', 'weatherIsForecast'),
     zones: region.zones,
+    simulated,
     recipe: pick(params, 'models', 'trees', 'depth', 'rounds', 'leaves', 'loss', 'seed'),
   });
 

@@ -21,6 +21,7 @@ export interface FeaturesInput
     Pick<TaxiParams, 'testFrom' | 'minPickups' | 'horizon' | 'timeZone' | 'country' | 'weatherIsForecast'> {
   zones?: Ref<Zones>;
   recipe: Recipe;
+  simulated?: boolean;
 }
 
 export interface Features {
@@ -54,7 +55,7 @@ export const features = step(import.meta.url, async (input: FeaturesInput, { art
 
   const period = `${formatDay(dayOf(training[0]))} to ${formatDay(dayOf(training[1] - 1))}`;
   const usedVenues = new Set(districts.flatMap((district) => district.venues.flat()));
-  if (!isInNewYork(districts, input.cleaned)) warnings.push(...describeAssumptions(input));
+  if (!input.simulated && !isInNewYork(districts, input.cleaned)) warnings.push(...describeAssumptions(input));
   if (weather && !layout.weather)
     warnings.push(`The weather is not used: it has no day in the training period, ${period}.`);
   if (input.events && usedVenues.size === 0)

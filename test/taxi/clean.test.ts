@@ -74,6 +74,7 @@ describe('trips', () => {
     ['time,lat,lon', '40.75,-73.99', {}, undefined],
     ['tpep_pickup_datetime,PULocationID', '161', {}, undefined],
     ['time,zone', 'Mitte', { timeZone: 'Europe/Berlin', country: 'DE' }, undefined],
+    ['time,zone', 'Mitte', { simulated: true }, undefined],
     ['time,zone', 'Mitte', {}, /America\/New_York and US holidays were assumed. Set --time-zone and --country/],
     ['time,lat,lon', '-33.87,151.21', { country: 'AU' }, /America\/New_York were assumed. Set --time-zone for/],
     [
