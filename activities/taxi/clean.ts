@@ -1,6 +1,7 @@
 import { InputError } from '../../lib/errors.ts';
 import type { Box } from '../../lib/geo.ts';
 import { sum } from '../../lib/ml/statistics.ts';
+import { nameKey } from '../../lib/read/columns.ts';
 import { localFile } from '../../lib/read/stored.ts';
 import { type DateOrder, readTables, type Table } from '../../lib/read/table.ts';
 import type { RowCounts } from '../../lib/runs/result.ts';
@@ -45,7 +46,7 @@ export interface Cleaned {
 }
 
 const AROUND_NEW_YORK: Box = [-80, 40, -70, 50];
-const TLC_COLUMN = /^([tl]pep_?pickup|pu_?location_?id$|dispatching_?base|trip_?pickup_?datetime$)/i;
+const TLC_COLUMN = /^([tl]peppickup|pulocationid$|dispatchingbase|trippickupdatetime$)/;
 /** Elsewhere, the area reaches this many degrees from the middle of the trips. */
 const REACH = 3;
 
@@ -81,7 +82,7 @@ export const clean = step(import.meta.url, async (input: CleanInput, context): P
       rows,
       hours,
       unusable,
-      hasTlcColumns: table.columns.some(({ name }) => TLC_COLUMN.test(name)),
+      hasTlcColumns: table.columns.some(({ name }) => TLC_COLUMN.test(nameKey(name))),
       warnings,
     };
   });

@@ -74,7 +74,7 @@ describe('trips', () => {
     ['time,lat,lon', '40.75,-73.99', {}, undefined],
     ['tpep_pickup_datetime,PULocationID', '161', {}, undefined],
     ['time,zone', 'Mitte', { timeZone: 'Europe/Berlin', country: 'DE' }, undefined],
-    ['time,zone', 'Mitte', { simulated: true }, undefined],
+    ['Tpep Pickup Datetime,PU Location ID', '161', {}, undefined],
     ['time,zone', 'Mitte', {}, /America\/New_York and US holidays were assumed. Set --time-zone and --country/],
     ['time,lat,lon', '-33.87,151.21', { country: 'AU' }, /America\/New_York were assumed. Set --time-zone for/],
     [
@@ -90,6 +90,11 @@ describe('trips', () => {
       expect(warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
     },
   );
+
+  it('of the simulated city have no place whose clock could be wrong', async () => {
+    const { warnings } = await join({ cleaned: [await clean(hourly('time,zone', 'Mitte'))], simulated: true });
+    expect(warnings).toEqual([]);
+  });
 
   it('stay in New York where most have no fix and a few stray fixes outnumber the rest', async () => {
     const places = [...Array(10).fill('0,0'), '36.14,-115.18', '36.14,-115.18', '40.76,-73.94'];
