@@ -10,7 +10,7 @@ export const taxi = defineWorkflow('taxi', 'run', async (params: TaxiParams) => 
     pick(params, 'area', 'timeZone'),
     'simulate',
   );
-  const { table, split, rows, ...joined } = await steps.features({
+  const { table, split, rows, assumed, ...joined } = await steps.features({
     ...inputs,
     ...pick(params, 'testFrom', 'minPickups', 'horizon', 'timeZone', 'country', 'weatherIsForecast'),
     zones: region.zones,
@@ -30,7 +30,16 @@ export const taxi = defineWorkflow('taxi', 'run', async (params: TaxiParams) => 
     fanOut(steps.backtest, plan.folds),
   ]);
 
-  const evaluation = await steps.evaluate({ table, test: split.test, trained, best, intervals, region, simulated });
+  const evaluation = await steps.evaluate({
+    table,
+    test: split.test,
+    trained,
+    best,
+    intervals,
+    region,
+    simulated,
+    assumed,
+  });
   const { candidate, predictions, details } = evaluation;
   const report = await steps.report({ candidate, rows: evaluation.rows, experiments, folds });
   const published = await publish(
@@ -69,7 +78,7 @@ export const taxiPredict = defineWorkflow('taxi', 'predict', async (params: Taxi
     model,
     until: params.until,
   });
-  warnings.push(...read.warnings, ...predicted.warnings);
+  warnings.push(...(model.assumed ? [model.assumed] : []), ...read.warnings, ...predicted.warnings);
   return { rows, model: used, warnings, files: { predictions }, details };
 });
 

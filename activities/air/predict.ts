@@ -12,6 +12,9 @@ import { FEWEST_HOURS } from './sources/series.ts';
 import { DAYS, type Day } from './table/days.ts';
 import { intervalOf, levelOf, loadChanges } from './table/scored.ts';
 
+/** A last hour so many times the day's mean, and above so many µg/m³, may be a sensor's fault. */
+const WILD = { times: 5, above: 50 };
+
 export interface PredictInput {
   model: Pick<AirModel, 'formatVersion' | 'best' | 'errors' | 'variables'>;
   days: Ref<Day[]>;
@@ -47,6 +50,10 @@ export const predict = step(import.meta.url, async (input: PredictInput, context
     used === model.best ? [] : [`There is no usable image for ${before}, so tabular stands in for ${model.best}.`];
   if (model.variables.length > 0 && !day.hasWeather)
     warnings.push(`There is no weather for ${before}, so the training days' mean stands in.`);
+  if (day.lastHour > WILD.times * day.today && day.lastHour > WILD.above)
+    warnings.push(
+      `The last hour of ${before} reads ${figure(day.lastHour, 0)} µg/m³, against a mean of ${figure(day.today, 0)}. The forecast leans on that hour, so check the reading.`,
+    );
   const median = model.formatVersion > 1 && { median: level.median };
   const details = { date, today: day.today, predicted, low, high, aqi, category, model: used, ...median };
   const cells = Object.values(details).map((value) => (typeof value === 'number' ? numberCell(value) : value));

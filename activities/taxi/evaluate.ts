@@ -22,6 +22,7 @@ export interface EvaluateInput {
   intervals: Ref<Intervals>;
   region: Region;
   simulated: boolean;
+  assumed?: string;
 }
 
 /** The test rows. Each array is districts × hours. */
@@ -45,7 +46,7 @@ export interface Evaluation {
 /** Scores every model on the test rows, beside the baseline, and puts the version together. */
 export const evaluate = step(import.meta.url, async (input: EvaluateInput, context): Promise<Evaluation> => {
   const { artifacts } = context;
-  const { best, region, intervals, simulated } = input;
+  const { best, region, intervals, simulated, assumed } = input;
   const table = await artifacts.load(TABLE, input.table);
   const { start, layout } = table;
   const hours = knownHours(table, input.test.scored);
@@ -74,6 +75,7 @@ export const evaluate = step(import.meta.url, async (input: EvaluateInput, conte
         best,
         fits,
         intervals,
+        ...(assumed && { assumed }),
       },
       metrics: Object.fromEntries(Object.entries(models).map(([name, predicted]) => [name, score(actual, predicted)])),
       best,

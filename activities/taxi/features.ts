@@ -30,6 +30,7 @@ export interface Features {
   /** Every model and setting to try on the validation hours. */
   trials: Task[];
   rows: RowCounts;
+  assumed?: string;
   warnings: string[];
 }
 
@@ -55,7 +56,8 @@ export const features = step(import.meta.url, async (input: FeaturesInput, { art
 
   const period = `${formatDay(dayOf(training[0]))} to ${formatDay(dayOf(training[1] - 1))}`;
   const usedVenues = new Set(districts.flatMap((district) => district.venues.flat()));
-  if (!input.simulated && !isInNewYork(districts, input.cleaned)) warnings.push(...describeAssumptions(input));
+  const assumed = input.simulated || isInNewYork(districts, input.cleaned) ? undefined : describeAssumptions(input);
+  if (assumed) warnings.push(assumed);
   if (weather && !layout.weather)
     warnings.push(`The weather is not used: it has no day in the training period, ${period}.`);
   if (input.events && usedVenues.size === 0)
@@ -69,7 +71,7 @@ export const features = step(import.meta.url, async (input: FeaturesInput, { art
     venues: venues.filter(({ name }) => usedVenues.has(name)),
   };
   const ref = await artifacts.save(TABLE, table);
-  return { table: ref, split, trials: trialTasks(ref, table, split.validation, input.recipe), rows, warnings };
+  return { table: ref, split, trials: trialTasks(ref, table, split.validation, input.recipe), rows, assumed, warnings };
 });
 
 function weatherMeans(weather: Weather, [from, to]: Span): number[] {

@@ -133,6 +133,21 @@ it('chooses the best model by its error in µg/m³, and not in logs', async () =
   expect((await run(steps.select, { days: await artifacts.save(DAYS, days), forecasts })).best).toBe('line');
 });
 
+it('lets no one wild day choose the best model', async () => {
+  const days = Array.from({ length: 200 }, (_, target) => ({
+    target,
+    today: target ? 10 : 50,
+    actual: 12,
+    columns: [],
+  }));
+  const changes = days.map(({ target, today }) => {
+    const change = Math.log((target ? 12 : 200) / today);
+    return [target, { mean: change, median: change }];
+  });
+  const forecasts = [{ model: 'tabular', changes: await artifacts.save(CHANGES, changes) }];
+  expect((await run(steps.select, { days: await artifacts.save(DAYS, days), forecasts })).best).toBe('tabular');
+});
+
 it.each([24, 12])('uses nothing from after the cutoff, at hour %d', async (cutoffHour) => {
   const moment = `2023-09-01 ${String(cutoffHour).padStart(2, '0')}`;
   const spoil = (line) => (line.split(',')[1] >= moment ? line.replace(/,[^,]*,[^,]*,[^,]*$/, ',500,40,30') : line);
@@ -241,4 +256,10 @@ it('publishes the line where it is best, which then predicts with no image', asy
   ]);
   const [own] = await (await loadModel('air', { folder })).predict();
   expect(own).toMatchObject({ predicted: details.predicted, median: details.median });
+
+  const wild = Array.from({ length: 24 }, (_, hour) => `${formatHour(24 * 19_060 + hour)},${hour < 23 ? 30 : 990}`);
+  writeFileSync(join(folder, 'b.csv'), ['time,pm25', ...wild].join('\n'));
+  expect((await json(folder, ['predict', 'air', '--pm25', 'b.csv'], env)).warnings).toEqual([
+    expect.stringContaining('reads 990 µg/m³, against a mean of 70'),
+  ]);
 });

@@ -75,13 +75,13 @@ describe('trips', () => {
     ['tpep_pickup_datetime,PULocationID', '161', {}, undefined],
     ['time,zone', 'Mitte', { timeZone: 'Europe/Berlin', country: 'DE' }, undefined],
     ['Tpep Pickup Datetime,PU Location ID', '161', {}, undefined],
-    ['time,zone', 'Mitte', {}, /America\/New_York and US holidays were assumed. Set --time-zone and --country/],
-    ['time,lat,lon', '-33.87,151.21', { country: 'AU' }, /America\/New_York were assumed. Set --time-zone for/],
+    ['time,zone', 'Mitte', {}, /America\/New_York and US holidays were assumed. Train with --time-zone and --country/],
+    ['time,lat,lon', '-33.87,151.21', { country: 'AU' }, /America\/New_York were assumed. Train with --time-zone for/],
     [
       'time,lat,lon',
       '43.65,-79.38',
       { timeZone: 'America/Toronto' },
-      /but US holidays were assumed. Set --country for/,
+      /but US holidays were assumed. Train with --country for/,
     ],
   ])(
     'as %s at %s, with %j, say what was assumed unless they are in New York',

@@ -40,6 +40,12 @@ describe('a run on zones whose names are markup and formulas', () => {
     ]);
   });
 
+  it('says, in the run and in every prediction, which clock and holidays it assumed', async () => {
+    const assumed = expect.stringContaining('America/New_York and US holidays were assumed');
+    expect(result.warnings).toContainEqual(assumed);
+    expect((await json(folder, ['predict', 'taxi', '--model', '1'])).warnings).toContainEqual(assumed);
+  });
+
   it('writes a row for every district and test hour, from which the metrics follow', () => {
     const predictions = readCsv(result.files.predictions);
     expect([predictions.length, predictions[0].hour]).toEqual([4 * 7 * 24, '2014-05-25 00:00']);

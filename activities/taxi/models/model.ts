@@ -25,6 +25,8 @@ export interface TaxiModel {
   /** By model, in the order of their districts. */
   fits: Record<string, Ref<Fit>[]>;
   intervals: Ref<Intervals>;
+  /** The warning of a time zone or holidays that training had to assume. Every prediction repeats it. */
+  assumed?: string;
 }
 
 /** districts × hours, by one of a version's models. */

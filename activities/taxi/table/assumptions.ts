@@ -16,12 +16,18 @@ export function isInNewYork(districts: Layout['districts'], cleaned: Cleaned[]):
 }
 
 /** The warning for data that does not show itself to be New York's. */
-export function describeAssumptions({ timeZone, country }: { timeZone?: string; country?: string }): string[] {
+export function describeAssumptions({
+  timeZone,
+  country,
+}: {
+  timeZone?: string;
+  country?: string;
+}): string | undefined {
   const assumed = [
     ...(timeZone ? [] : [{ what: `the clock changes of ${NEW_YORK.timeZone}`, flag: '--time-zone' }]),
     ...(country ? [] : [{ what: `${NEW_YORK.country} holidays`, flag: '--country' }]),
   ];
-  if (assumed.length === 0) return [];
+  if (assumed.length === 0) return undefined;
   const [what, flags] = [assumed.map((own) => own.what).join(' and '), assumed.map((own) => own.flag).join(' and ')];
-  return [`Nothing shows that this data is New York's, but ${what} were assumed. Set ${flags} for the place's own.`];
+  return `Nothing shows that this data is New York's, but ${what} were assumed. Train with ${flags} for the place's own.`;
 }
