@@ -1,13 +1,14 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DAYS } from '../dist/activities/air/table/days.js';
+import { rangesOf, withinRanges } from '../dist/activities/air/table/ranges.js';
 import { loadScored } from '../dist/activities/air/table/scored.js';
 import { headrace, peer, realData, runParts, scratch, stepsOfRun } from './harness.js';
 
 const data = (path) => realData(`air/${path}`);
 const city = (name) => ['--pm25', data(`west-africa-2023/pm25/${name}_2023_YTD.csv.gz`)];
 
-/** The peers get the run's own features, training days and test days. */
+/** The peers get the run's own training days, test days and features, held within the same ranges. */
 async function peersOf(run) {
   const { steps, artifacts } = await stepsOfRun(run, 'evaluate');
   const { days, forecasts } = steps[0].input;
@@ -20,8 +21,8 @@ async function peersOf(run) {
     y: own.map(({ actual }) => actual),
     start: own.map(({ today, lastHour }) => Math.sqrt((today + 2) * (lastHour + 2))),
   });
-  const path = join(scratch(), 'days.json');
-  writeFileSync(path, JSON.stringify({ training: rowsOf(training), test: rowsOf(test) }));
+  const [path, held] = [join(scratch(), 'days.json'), (own) => rowsOf(withinRanges(own, rangesOf(training)))];
+  writeFileSync(path, JSON.stringify({ training: held(training), test: held(test) }));
   return peer('air-tabular', path).rmse;
 }
 

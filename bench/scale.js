@@ -73,7 +73,7 @@ await runParts({
     const stop = await startWorker(folder, 'io');
     const [ours, theirs] = await worker.runUntil(
       race(
-        5,
+        3,
         slopeOf(
           async (items) => (await squares(folder, '--items', items, '--batch', 1, '--force', 'square')).details.seconds,
         ),

@@ -102,13 +102,22 @@ await runParts({
 
   async run() {
     const command = ['run', 'taxi', '--trips', UBER, '--test-from', '2014-06-01'];
-    const tuned = peer('taxi-run', UBER, scratch());
+    const script = (choices) => peer('taxi-run', UBER, scratch(), JSON.stringify(choices));
+    const only = ({ settings }) => Object.fromEntries(Object.entries(settings).map(([key, value]) => [key, [value]]));
+    const tuned = script({
+      objective: ['poisson', 'l2'],
+      from_start: [true, false],
+      num_leaves: [15, 63],
+      min_data_in_leaf: [50],
+    });
     console.log(`The script, tuned: ${JSON.stringify(tuned)}`);
+    const timed = script({ ...only(tuned), most_trees: [300], learning_rate: [0.05, 0.1, 0.15, 0.25] });
+    console.log(`With at most 300 trees, as Headrace has: ${JSON.stringify(timed)}`);
     let ours;
     const times = await race(
       3,
       async () => (ours = await headrace(command)).seconds,
-      () => peer('taxi-run', UBER, scratch(), JSON.stringify(tuned.settings)).wall,
+      () => script(only(timed)).wall,
       async () => (await headrace(command, { folder: ours.folder })).seconds,
     );
     compare('Cold Uber run', times[0], times[1], 'Python');

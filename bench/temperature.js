@@ -11,7 +11,9 @@ await runParts({
     const files = ['--stations', join(COURSE, 'stations.csv.gz'), '--readings', join(COURSE, 'temps50k.csv.gz')];
     const run = await headrace(['run', 'temperature', ...files, '--test-from', '2010-01-01']);
     const scores = Object.entries(run.metrics).map(([name, { rmse }]) => `${name} ${rmse.toFixed(3)}`);
-    console.log(`RMSE: ${scores.join(', ')}; interval covers ${run.details.intervalCoverage.toFixed(3)}`);
+    console.log(
+      `RMSE on ${run.details.testRows} readings: ${scores.join(', ')}; interval covers ${run.details.intervalCoverage.toFixed(3)}`,
+    );
     console.log(`The cold run: ${run.seconds.toFixed(1)} s`);
     const { testRows, results } = peer('temperature-accuracy', COURSE, '2010-01-01');
     if (testRows !== run.details.testRows)

@@ -4,6 +4,7 @@ It prints the seconds that one more item adds: the slope between two sizes, whic
 """
 import json
 import os
+import statistics
 import sys
 import time
 
@@ -36,7 +37,7 @@ def slope(execute, small, large):
         return time.perf_counter() - started
 
     seconds(1)  # The first run also sets up the instance.
-    return (seconds(large) - seconds(small)) / (large - small)
+    return statistics.median((seconds(large) - seconds(small)) / (large - small) for _ in range(3))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ def read(name):
     return {"x": np.fromfile(f"{sys.argv[1]}/{name}.x", np.float32).reshape(len(y), -1), "y": y, "start": start}
 
 
-candidates = grid(objective=["poisson", "l2"], from_start=[True], num_leaves=[15, 63], min_data_in_leaf=[20, 200])
+candidates = grid(objective=["poisson", "l2"], from_start=[True, False], num_leaves=[15, 63], min_data_in_leaf=[20, 200])
 settings, trees = choose(candidates, read("early"), read("validation"))
 test = read("test")
 predicted = fit_and_predict(settings, trees, read("training"), test)

@@ -1,20 +1,22 @@
 """The Uber job as one script: DuckDB counts, scikit-learn fits each district, and LightGBM fits them all.
 
-With no settings as its third argument, it searches for LightGBM's on the last fifth of the training hours. With them, it
-only finds the number of trees there, as Headrace does, and that is the run that is timed. It makes no intervals, no
+Its third argument lists the choices for LightGBM, among which it searches on the last fifth of the training hours. The timed
+run gets one choice, and so only finds the number of trees there, as Headrace does. It makes no intervals, no
 day-ahead model and no report, and validates only LightGBM, so it does less than the run that it is compared with.
 """
 import json
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
 import numpy as np
 import pandas as pd
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.linear_model import Ridge
+from threadpoolctl import threadpool_limits
 from tuning import choose, fit_and_predict, grid as combinations, rmse
 
-trips, out, *given = sys.argv[1:]
+trips, out, choices = sys.argv[1:]
 counts = duckdb.execute(
     """SELECT date_trunc('hour', time) AS hour, round(lat * 100)::INT * 100000 + round(lon * 100)::INT AS cell, count(*) AS n
        FROM read_csv(?, header = true, auto_detect = false, timestampformat = '%m/%d/%Y %H:%M:%S',
@@ -52,12 +54,17 @@ x = np.stack([column.to_numpy(np.float32) for column in columns], -1).swapaxes(0
 y = own.to_numpy().T
 
 one_hot = np.hstack([np.eye(24)[hours.hour], np.eye(7)[hours.day_of_week]])
-predicted = {"baseline": own.shift(168).to_numpy().T[:, test], "linear": [], "forest": []}
-for rows, target in zip(x[:, :, :basic], y):
+
+
+def fit_district(rows, target):
     wide = np.hstack([one_hot, rows[:, 2:]])
-    predicted["linear"].append(Ridge().fit(wide[train], target[train]).predict(wide[test]))
     forest = RandomForestRegressor(10, max_depth=10, min_samples_leaf=8, max_features=0.4, random_state=1)
-    predicted["forest"].append(forest.fit(rows[train], target[train]).predict(rows[test]))
+    return Ridge().fit(wide[train], target[train]).predict(wide[test]), forest.fit(rows[train], target[train]).predict(rows[test])
+
+
+with threadpool_limits(1), ThreadPoolExecutor(2) as pool:
+    linear, forest = zip(*pool.map(fit_district, x[:, :, :basic], y))
+predicted = {"baseline": own.shift(168).to_numpy().T[:, test], "linear": linear, "forest": forest}
 
 start = profiles[0].to_numpy().T + 0.1
 
@@ -67,8 +74,7 @@ def pooled(mask):
 
 
 validation = train & (hours >= hours[~test][int(0.8 * (~test).sum())].normalize())
-choices = combinations(objective=["poisson", "l2"], from_start=[True, False], num_leaves=[15, 63], min_data_in_leaf=[50])
-settings, trees = choose([json.loads(given[0])] if given else choices, pooled(train & ~validation), pooled(validation))
+settings, trees = choose(combinations(**json.loads(choices)), pooled(train & ~validation), pooled(validation))
 predicted["boosting"] = fit_and_predict(settings, trees, pooled(train), pooled(test))
 
 index = pd.MultiIndex.from_product([own.columns, hours[test]])

@@ -29,7 +29,7 @@ def dataset(settings, rows):
 
 
 def parameters(settings):
-    return {**COMMON, "metric": "rmse", **{key: value for key, value in settings.items() if key != "from_start"}}
+    return {**COMMON, "metric": "rmse", **{key: value for key, value in settings.items() if key not in ("from_start", "most_trees")}}
 
 
 def validate(settings, training, validation):
@@ -37,7 +37,7 @@ def validate(settings, training, validation):
     booster = lightgbm.train(
         parameters(settings),
         dataset(settings, training),
-        MOST_TREES,
+        settings.get("most_trees", MOST_TREES),
         valid_sets=[dataset(settings, validation)],
         callbacks=[lightgbm.early_stopping(PATIENCE, verbose=False)],
     )
