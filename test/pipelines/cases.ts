@@ -46,7 +46,7 @@ export const CASES: Record<string, PipelineCase> = {
       const { csv, images } = await city(130);
       return { 'in/first.csv': csv(0, 60), 'in/second.csv': csv(60, 120), ...images };
     },
-    run: ['--pm25', 'in', '--images', 'images', '--folds', '2', '--epochs', '2'],
+    run: ['--pm25', 'in', '--images', 'images', '--folds', '2', '--epochs', '2', '--test-from', '2023-03-20'],
     predict: ['--images', 'images'],
     more: { files: async () => ({ 'in/third.csv': (await city(130)).csv(120, 130) }), step: 'clean' },
     killIn: 'trainNetwork',
