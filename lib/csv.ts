@@ -14,16 +14,3 @@ export function round4(value: number): number {
 export function numberCell(value: number): string {
   return Number.isFinite(value) ? String(round4(value)) : '';
 }
-
-/** Reads a result file back as objects. The first column is text, and the others are numbers where they can be. */
-export function parseResult(csv: string): Record<string, string | number | null>[] {
-  const lines: string[][] = [[]];
-  for (const [, quoted, plain, end] of csv.matchAll(/(?:"((?:[^"]|"")*)"|([^,\n]*))([,\n])/g)) {
-    lines[lines.length - 1].push((quoted?.replaceAll('""', '"') ?? plain).replace(/^'(?=\s*[=+\-@]|[\t\r])/, ''));
-    if (end === '\n') lines.push([]);
-  }
-  const [header, ...rows] = lines.slice(0, -1);
-  const read = (cell: string, column: number): string | number | null =>
-    column === 0 || Number.isNaN(Number(cell)) ? cell : cell === '' ? null : Number(cell);
-  return rows.map((cells) => Object.fromEntries(cells.map((cell, column) => [header[column], read(cell, column)])));
-}

@@ -26,3 +26,11 @@ export const formatDay = (day: number): string => formatHour(day * 24).slice(0, 
 
 /** A stretch of hours or days: `from` is in it, and `to` is not. */
 export type Span = [from: number, to: number];
+
+export function isTimeZone(name: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat('en-US', { timeZone: name }));
+  } catch {
+    return false;
+  }
+}

@@ -1,5 +1,5 @@
-import { parseResult } from '../../lib/csv.ts';
 import { type Forecast, Forecasts, folderOf } from '../../lib/forecasts/forecasts.ts';
+import { parseResult } from '../../lib/read/results.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { FileRef } from '../../lib/store/ref.ts';
 import { renderDay } from './report/day.ts';

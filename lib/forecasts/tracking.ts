@@ -1,5 +1,5 @@
-import { parseResult } from '../csv.ts';
 import { rmse } from '../ml/metrics.ts';
+import { parseResult } from '../read/results.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import type { Ref } from '../store/ref.ts';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { NAME } from '../config/schema.ts';
-import { isTimeZone } from '../read/time-zone.ts';
 import type { Source } from '../store/ref.ts';
+import { isTimeZone } from '../time.ts';
 import type { FileOptions } from './fields.ts';
 
 const storedFile = z.object({ name: z.string(), sha256: z.string().regex(/^[0-9a-f]{64}$/), size: z.int().min(0) });

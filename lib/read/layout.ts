@@ -3,7 +3,7 @@ import { nameKey } from './columns.ts';
 import { decode } from './encoding.ts';
 import { NotATableError } from './format.ts';
 import { MAX_COLUMNS } from './limits.ts';
-import { isComment, RecordSplitter, type TextRecord } from './records.ts';
+import { isComment, RecordReader, type TextRecord } from './records.ts';
 import type { LocalFile } from './unpack.ts';
 
 export interface TableOptions {
@@ -38,6 +38,7 @@ interface Split {
 const SEPARATORS = ['\t', ';', '|', ','];
 const HEAD_RECORDS = 500;
 const HEAD_CHARACTERS = 4e6;
+const PIECE_CHARACTERS = 1 << 14;
 const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*\n/i;
 const NUMBER_OR_DATE = /^[-+]?\d[\d\s.,:/TZ+-]*([AP]M)?$/;
 
@@ -104,13 +105,15 @@ function refuseOtherText(text: string, file: LocalFile): void {
 }
 
 function split(file: LocalFile, text: string, whole: boolean, separator: string): Split {
-  const splitter = new RecordSplitter(file.name, separator);
+  const reader = new RecordReader(file.name, separator);
   const records: TextRecord[] = [];
   try {
-    for (const record of splitter.write(text)) {
-      if (records.push(record) === HEAD_RECORDS) return { separator, records };
+    for (let at = 0; at < text.length; at += PIECE_CHARACTERS) {
+      for (const record of reader.write(text.slice(at, at + PIECE_CHARACTERS))) {
+        if (records.push(record) === HEAD_RECORDS) return { separator, records };
+      }
     }
-    if (whole) records.push(...splitter.end());
+    if (whole) records.push(...reader.end());
     return { separator, records };
   } catch (fault) {
     if (!(fault instanceof InputError)) throw fault;

@@ -1,5 +1,8 @@
+import { CsvError, type Options, parse } from 'csv-parse/sync';
 import { InputError } from '../errors.ts';
+import { decode } from './encoding.ts';
 import { MAX_ROW_LENGTH } from './limits.ts';
+import type { LocalFile } from './unpack.ts';
 
 export interface TextRecord {
   /** The line on which the record starts, from 1. */
@@ -11,71 +14,121 @@ export interface TextRecord {
 }
 
 const COMMENT = /^\s*#(\s|#|$)/;
+const LINE_FEED = 0x0a;
+
+/** A file's records, some at a time. A blank line is a record with no cells. */
+export async function* readRecords(
+  file: LocalFile,
+  separator: string,
+  maxLength = MAX_ROW_LENGTH,
+): AsyncGenerator<Iterable<TextRecord>> {
+  const reader = new RecordReader(file.name, separator, maxLength);
+  for await (const piece of decode(file)) yield reader.write(piece);
+  yield reader.end();
+}
 
 /**
- * Splits text with LF line ends into records. A CSV library's lenient mode would let an unclosed quote swallow the
- * rows after it; this accepts stray quotes only where no separator or line end hangs on them.
+ * Hands text with LF line ends to csv-parse, whole lines at a time. It goes on after a stray quote, which csv-parse
+ * cannot, but only where no separator or line end hangs on that quote: else the rows after it would be swallowed.
  */
-export class RecordSplitter {
+export class RecordReader {
   readonly #file: string;
   readonly #separator: string;
-  #line = 0;
+  readonly #maxLength: number;
+  readonly #options: Options;
+  /** The text that is not yet a whole record, and the line that it starts on. */
   #rest = '';
-  #open: { line: number; text: string } | undefined;
+  #line = 1;
 
-  constructor(file: string, separator: string) {
+  constructor(file: string, separator: string, maxLength = MAX_ROW_LENGTH) {
     this.#file = file;
     this.#separator = separator;
+    this.#maxLength = maxLength;
+    this.#options = { delimiter: separator, record_delimiter: '\n', relax_column_count: true, relax_quotes: true };
   }
 
-  *write(text: string): Generator<TextRecord> {
-    const lines = (this.#rest + text).split('\n');
-    this.#rest = lines.pop() ?? '';
-    for (const line of lines) {
-      const record = this.#take(line);
-      if (record) yield record;
-    }
-    this.#checkLength(this.#rest, this.#line + 1);
+  *write(piece: string): Generator<TextRecord> {
+    const text = this.#rest + piece;
+    const end = text.lastIndexOf('\n') + 1;
+    const open = yield* this.#parse(Buffer.from(text.slice(0, end)));
+    this.#rest = open + text.slice(end);
+    if (this.#rest.length > this.#maxLength) throw open ? this.#unclosed() : this.#tooLong();
   }
 
   *end(): Generator<TextRecord> {
     // DOS programs end a file with Ctrl-Z.
     if (this.#rest && this.#rest !== '\x1a') yield* this.write('\n');
-    if (this.#open) throw this.#unclosed(this.#open.line);
+    if (this.#rest.includes('"')) throw this.#unclosed();
   }
 
-  #take(next: string): TextRecord | undefined {
-    this.#line += 1;
-    const open = this.#open;
-    const line = open?.line ?? this.#line;
-    const text = open ? `${open.text}\n${next}` : next;
-    if (open && text.length > MAX_ROW_LENGTH) throw this.#unclosed(line);
-    this.#checkLength(text, line);
+  /** Yields the records of some lines, and returns the text from a quote that is still open at their end. */
+  *#parse(lines: Buffer): Generator<TextRecord, string> {
+    for (let rest = lines; rest.length > 0; ) {
+      const { records, bytes, fault } = this.#parseUntilFault(rest);
+      yield* records;
+      if (!fault) break;
+      rest = rest.subarray(bytes);
+      const line = rest.toString('utf8', 0, rest.indexOf(LINE_FEED));
+      if (fault.code === 'CSV_QUOTE_NOT_CLOSED' && !COMMENT.test(line)) return rest.toString();
+      yield this.#record(this.#withStrayQuotes(line), this.#line + 1);
+      rest = rest.subarray(rest.indexOf(LINE_FEED) + 1);
+    }
+    return '';
+  }
 
-    const staysOpen = open && !next.replaceAll('""', '').includes('"');
-    let cells = staysOpen ? 'open' : splitCells(text, this.#separator);
-    if (typeof cells === 'string' && COMMENT.test(text)) cells = [text.trim()];
-    if (cells === 'broken') throw this.#unclosed(line);
-    this.#open = typeof cells === 'string' ? { line, text } : undefined;
-    if (typeof cells === 'string') return undefined;
+  #parseUntilFault(lines: Buffer): { records: TextRecord[]; bytes: number; fault?: CsvError } {
+    const records: TextRecord[] = [];
+    const firstLine = this.#line;
+    let bytes = 0;
+    try {
+      parse(lines, {
+        ...this.#options,
+        trim: true,
+        on_record: (cells, info) => {
+          if (info.bytes - bytes > this.#maxLength) throw this.#tooLong();
+          bytes = info.bytes;
+          records.push(this.#record(cells, firstLine + info.lines));
+          return null;
+        },
+      });
+      return { records, bytes };
+    } catch (fault) {
+      if (fault instanceof CsvError) return { records, bytes, fault };
+      throw fault;
+    }
+  }
 
-    const width = cells.length;
+  /** The cells of one line that has text after a closing quote, such as `"Joe" Smith`. */
+  #withStrayQuotes(line: string): string[] {
+    if (COMMENT.test(line)) return [line];
+    try {
+      const [cells] = parse(line, { ...this.#options, ltrim: true });
+      if (!cells.some((cell) => cell.startsWith('"') && cell.includes(this.#separator))) return cells;
+    } catch (fault) {
+      if (!(fault instanceof CsvError)) throw fault;
+    }
+    throw this.#unclosed();
+  }
+
+  #record(written: string[], nextLine: number): TextRecord {
+    const cells = written.map((cell) => cell.trim());
     while (cells.at(-1) === '') cells.pop();
-    return { line, cells, width };
+    const record = { line: this.#line, cells, width: written.length };
+    this.#line = nextLine;
+    return record;
   }
 
-  #checkLength(text: string, line: number): void {
-    if (text.length <= MAX_ROW_LENGTH) return;
-    throw new InputError(
-      `the line is longer than ${MAX_ROW_LENGTH.toLocaleString('en')} characters. Save the table with one row a line.`,
-      { file: this.#file, line },
+  #tooLong(): InputError {
+    return new InputError(
+      `the line is longer than ${this.#maxLength.toLocaleString('en')} characters. Save the table with one row a line.`,
+      { file: this.#file, line: this.#line },
     );
   }
 
-  #unclosed(line: number): InputError {
+  #unclosed(): InputError {
     return new InputError('a quote (") opens a cell and is not closed at its end. Close the quote, or remove it.', {
       file: this.#file,
-      line,
+      line: this.#line,
     });
   }
 }
@@ -88,31 +141,4 @@ export function isComment({ cells, width }: TextRecord, columns: number): boolea
   const first = cells[0] ?? '';
   if (width === 1 && first.startsWith('```')) return true;
   return first.startsWith('#') && (width < columns || (first !== '#' && COMMENT.test(first)));
-}
-
-function splitCells(text: string, separator: string): string[] | 'open' | 'broken' {
-  if (!text.includes('"')) return text.split(separator).map((cell) => cell.trim());
-  const cellEnd = (from: number): number => {
-    const end = text.indexOf(separator, from);
-    return end < 0 ? text.length : end;
-  };
-  const cells: string[] = [];
-  for (let start = 0, end = 0; start <= text.length; start = end + 1) {
-    end = cellEnd(start);
-    const plain = text.slice(start, end).trim();
-    if (!plain.startsWith('"')) {
-      cells.push(plain);
-      continue;
-    }
-    const opening = text.indexOf('"', start);
-    let closing = text.indexOf('"', opening + 1);
-    while (closing >= 0 && text[closing + 1] === '"') closing = text.indexOf('"', closing + 2);
-    if (closing < 0) return 'open';
-    end = cellEnd(closing);
-    const quoted = text.slice(opening + 1, closing);
-    if (text.slice(closing + 1, end).trim() === '') cells.push(quoted.replaceAll('""', '"').trim());
-    else if (quoted.includes(separator) || quoted.includes('\n')) return 'broken';
-    else cells.push(plain);
-  }
-  return cells;
 }

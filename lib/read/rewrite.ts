@@ -1,14 +1,12 @@
 import { writeFile } from 'node:fs/promises';
 import { InputError } from '../errors.ts';
 import { nameKey } from './columns.ts';
-import { decode } from './encoding.ts';
 import type { Layout } from './layout.ts';
-import { isComment, RecordSplitter, type TextRecord } from './records.ts';
+import { isComment, readRecords, type TextRecord } from './records.ts';
 import type { LocalFile } from './unpack.ts';
 
 /** Writes each data row as strict CSV: its line number, whether it overflows, then one cell for each column. */
 export async function rewrite(file: LocalFile, layout: Layout, path: string): Promise<void> {
-  const splitter = new RecordSplitter(file.name, layout.separator);
   const width = layout.names.length;
   const isHeader = repeatedHeaderTest(file, layout);
   let seen = 0;
@@ -30,8 +28,7 @@ export async function rewrite(file: LocalFile, layout: Layout, path: string): Pr
     return text;
   };
   async function* pieces(): AsyncGenerator<string> {
-    for await (const piece of decode(file)) yield format(splitter.write(piece));
-    yield format(splitter.end());
+    for await (const records of readRecords(file, layout.separator)) yield format(records);
   }
 
   await writeFile(path, pieces());

@@ -1,42 +1,60 @@
+// Instants and wall clocks are both in milliseconds since 1970. A zone is a name, or an offset such as `UTC+1`.
+import { DateTime, Info, type Zone } from 'luxon';
 import { InputError } from '../errors.ts';
 import { quote } from './columns.ts';
 
-const QUARTER_HOUR = 900_000;
+export type Shift = (time: number) => number;
 
-/** A function from an instant to the zone's wall clock, both in milliseconds since 1970. */
-export function wallClockIn(timeZone: string): (instant: number) => number {
-  let format: Intl.DateTimeFormat;
-  try {
-    format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
-  } catch {
-    throw new InputError(`${quote(timeZone)} is not a time zone. Give a name such as America/New_York.`);
-  }
-  // Intl is slow, and clocks change on the quarter hour.
+const MINUTE = 60_000;
+const QUARTER_HOUR = 15 * MINUTE;
+
+/** From an instant to what the zone's clocks show. */
+export function wallClockIn(timeZone: string): Shift {
+  const zone = zoneNamed(timeZone);
+  return byQuarterHour((instant) => zone.offset(instant));
+}
+
+/** From what the zone's clocks show to the instant. A time that comes twice is the first; a skipped one follows the gap. */
+export function instantsIn(timeZone: string): Shift {
+  const zone = zoneNamed(timeZone);
+  return byQuarterHour((wall) => {
+    const readings = DateTime.fromMillis(wall, { zone: 'utc' }).setZone(zone, { keepLocalTime: true });
+    return (Math.min(...readings.getPossibleOffsets().map(Number)) - wall) / MINUTE;
+  });
+}
+
+export function instantIn(timeZone: string, wall: number): number {
+  return instantsIn(timeZone)(wall);
+}
+
+/** From the zone's standard time, which has no summer time, to the instant. */
+export function instantsInStandardTime(timeZone: string): Shift {
+  const zone = zoneNamed(timeZone);
   const offsets = new Map<number, number>();
-  return (instant) => {
-    const quarter = Math.floor(instant / QUARTER_HOUR);
-    let offset = offsets.get(quarter);
-    if (offset === undefined) {
-      const [, sign, hours = 0, minutes = 0] = /GMT([-+−])(\d\d):(\d\d)/.exec(format.format(instant)) ?? [];
-      offset = (sign === '+' ? 1 : -1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
-      if (offsets.size > 1e6) offsets.clear();
-      offsets.set(quarter, offset);
-    }
-    return instant + offset;
+  return (wall) => {
+    const year = new Date(wall).getUTCFullYear();
+    if (!offsets.has(year)) offsets.set(year, Math.min(...[0, 6].map((month) => zone.offset(Date.UTC(year, month)))));
+    return wall - (offsets.get(year) as number) * MINUTE;
   };
 }
 
-/** The instant at which a zone's clocks show a time, both in milliseconds. A skipped time maps to just after the gap. */
-export function instantIn(timeZone: string, wall: number): number {
-  const clock = wallClockIn(timeZone);
-  const [before, after] = [-1, 1].map((side) => wall - (clock(wall + side * 86_400_000) - (wall + side * 86_400_000)));
-  return clock(before) !== wall && clock(after) === wall ? after : before;
+function zoneNamed(name: string): Zone {
+  const zone = Info.normalizeZone(name);
+  if (zone.isValid) return zone;
+  throw new InputError(`${quote(name)} is not a time zone. Give a name such as America/New_York.`);
 }
 
-export function isTimeZone(name: string): boolean {
-  try {
-    return Boolean(new Intl.DateTimeFormat('en-US', { timeZone: name }));
-  } catch {
-    return false;
-  }
+/** Adds the minutes that `minutesAt` gives. Looking them up is slow, and clocks change on the quarter hour. */
+function byQuarterHour(minutesAt: (time: number) => number): Shift {
+  const known = new Map<number, number>();
+  return (time) => {
+    const quarter = Math.floor(time / QUARTER_HOUR);
+    let minutes = known.get(quarter);
+    if (minutes === undefined) {
+      minutes = Math.trunc(minutesAt(quarter * QUARTER_HOUR));
+      if (known.size > 1e6) known.clear();
+      known.set(quarter, minutes);
+    }
+    return time + minutes * MINUTE;
+  };
 }

@@ -1,5 +1,5 @@
 import type { Settings } from '../config/schema.ts';
-import { parseResult } from '../csv.ts';
+import { parseResult } from '../read/results.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import type { Ref } from '../store/ref.ts';
 import { Checkpoint } from './checkpoint.ts';
