@@ -6,7 +6,8 @@ import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { buildStamp } from '../lib/code/files.ts';
 import type { Settings } from '../lib/config/schema.ts';
-import { PermanentError } from '../lib/errors.ts';
+import { InputError, PermanentError } from '../lib/errors.ts';
+import { whyUnwritable } from '../lib/folders.ts';
 import { withLock } from '../lib/lock.ts';
 import type { DevServerOptions } from './dev-server.ts';
 import { findTemporal } from './engines.ts';
@@ -69,6 +70,9 @@ export async function leaseServer(
   { serves, say, ...ports }: LeaseOptions,
 ): Promise<{ lease: Promise<Lease> }> {
   const folder = folderOf(settings);
+  const fault = await whyUnwritable(folder);
+  if (fault)
+    throw new InputError(`The local server cannot keep its state, as ${fault}. Name another home with HEADRACE_HOME.`);
   const executable = await findTemporal(settings.offline, say);
   await mkdir(folder, { recursive: true });
   let onItsWay = (): void => {};

@@ -12,6 +12,7 @@ import type {
 } from '../activities/air/types.ts';
 import { inGroups } from '../lib/workflow/fan-out.ts';
 import { download, fanOut, pick, proxySteps, type RowCounts, sumRows } from '../lib/workflow/index.ts';
+import { refuseUnusedFlags, reviewNotes } from '../lib/workflow/notes.ts';
 import { distinct } from '../lib/workflow/pick.ts';
 import { dropRows, parseDay } from '../lib/workflow/rows.ts';
 
@@ -49,6 +50,7 @@ interface Read {
   joined: Joined;
   rows: RowCounts;
   simulated: boolean;
+  warnings: string[];
 }
 
 /** Download → clean → join. A prediction adds to its `model`'s readings, unless both are the sample's. */
@@ -56,7 +58,7 @@ export async function readReadings(
   params: AirParams | AirPredictParams,
   model?: AirModel,
   otherwise: 'simulate' | 'nothing' = 'simulate',
-): Promise<{ located: Located; cleaned: Inputs['cleaned']; joined: Joined }> {
+): Promise<{ located: Located; cleaned: Inputs['cleaned']; joined: Joined; fresh: Inputs['cleaned'] }> {
   const located = await steps.locate({
     ...pick(params, 'pm25', 'images', 'locationIds', 'from', 'to', 'until'),
     otherwise,
@@ -64,22 +66,27 @@ export async function readReadings(
       ? { known: { ...model.view, bounds: (params.imageBounds as View['bounds']) ?? model.view.bounds } }
       : { flags: pick(params as AirParams, 'lat', 'lon', 'box', 'imageBounds', 'layer') },
   });
-  const flags = pick(params, 'site', 'valueColumn', 'timeColumn', 'dateColumn', 'hourLabels', 'timeZone', 'dateOrder');
+  const columns = pick(params, 'siteColumn', 'valueColumn', 'timeColumn', 'dateColumn');
+  const flags = { ...columns, ...pick(params, 'site', 'hourLabels', 'timeZone', 'dateOrder', 'units', 'sheet') };
   const groups = [
     ...inGroups(await download(located.pm25), 1),
     ...inGroups(await download(located.archive), FILES_A_STEP),
   ];
   const fresh = await fanOut(
     steps.clean,
-    groups.map((files) => ({ files, flags })),
+    groups.map((files) => ({ files, flags, usualUnits: model?.units })),
     { label: ({ files }) => files[0].name },
   );
+  // A workbook may yet come as the weather.
+  refuseUnusedFlags(fresh, { except: '--sheet' });
+  const own = fresh.map(({ notes: _, ...file }) => file);
   // Newer files come first, so that a corrected reading replaces the one that the model had.
-  const cleaned = model && !located.simulated ? distinct([...fresh, ...model.inputs.cleaned]) : fresh;
+  const cleaned = model && !located.simulated ? distinct([...own, ...model.inputs.cleaned]) : own;
   const { cutoffHour } = model ?? (params as AirParams);
   return {
     located,
     cleaned,
+    fresh,
     joined: await steps.join({ files: cleaned.map(({ readings }) => readings), cutoffHour, until: params.until }),
   };
 }
@@ -87,7 +94,7 @@ export async function readReadings(
 /** The readings, then the weather and the images of their days. */
 export async function readInputs(...args: Parameters<typeof readReadings>): Promise<Read> {
   const [params, model] = args;
-  const { located, cleaned, joined } = await readReadings(...args);
+  const { located, cleaned, joined, fresh } = await readReadings(...args);
   const [{ view, simulated }, { cutoffHour }] = [located, model ?? (params as AirParams)];
   const target = model && targetOf(params as AirPredictParams, joined);
   const wanted = await steps.schedule({
@@ -99,7 +106,7 @@ export async function readInputs(...args: Parameters<typeof readReadings>): Prom
     download(wanted.weather).then((files) =>
       fanOut(
         steps.weather,
-        files.map((file) => ({ file, ...pick(params, 'dateOrder', 'timeZone') })),
+        files.map((file) => ({ file, ...pick(params, 'dateOrder', 'timeZone', 'sheet') })),
       ),
     ),
     readImages(
@@ -109,10 +116,19 @@ export async function readInputs(...args: Parameters<typeof readReadings>): Prom
       model,
     ),
   ]);
-  const inputs = { cleaned, weather: [...given, ...(model?.inputs.weather ?? [])] };
+  const warnings = reviewNotes([...fresh, ...given]);
+  const inputs = { cleaned, weather: [...given.map(({ notes: _, ...ref }) => ref), ...(model?.inputs.weather ?? [])] };
   const weather = [...inputs.weather, ...cleaned.flatMap((file) => file.weather ?? [])];
   const rows = dropRows(sumRows(cleaned.map((file) => file.rows)), joined.dropped);
-  return { sources: { hourly: joined.hourly, weather, images, cutoffHour }, inputs, view, joined, rows, simulated };
+  return {
+    sources: { hourly: joined.hourly, weather, images, cutoffHour },
+    inputs,
+    view,
+    joined,
+    rows,
+    simulated,
+    warnings,
+  };
 }
 
 export function targetOf({ until, date = until }: AirPredictParams, { lastDay }: Joined): number {

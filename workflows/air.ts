@@ -5,7 +5,7 @@ import { readInputs, readReadings, steps, targetOf } from './air-inputs.ts';
 import { applyModel, compare, fit, fitsOf, forecast } from './air-models.ts';
 
 export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
-  const { sources, inputs, view, joined, rows, simulated } = await readInputs(params);
+  const { sources, inputs, view, joined, rows, simulated, warnings } = await readInputs(params);
   const { days, variables, images, ...table } = await steps.features(sources);
   const split = await steps.split({
     days,
@@ -42,6 +42,7 @@ export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
     formatVersion: 2,
     inputs,
     sites: joined.sites,
+    units: params.units,
     view,
     cutoffHour: params.cutoffHour,
     variables,
@@ -79,6 +80,7 @@ export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
     ...{ rows, metrics: candidate.metrics, best, published, report, device: devicesOf(trained) },
     warnings: [
       simulated ? ['No readings were given, so this run is on a simulated city.'] : [],
+      warnings,
       joined.warnings,
       table.warnings,
       describeDropped('Images', lost),
@@ -91,7 +93,7 @@ export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
 
 export const airPredict = defineWorkflow('air', 'predict', async (params: AirPredictParams) => {
   const { model, used, scores, warnings } = await findModel<AirModel>(params.model);
-  const { sources, joined, rows } = await readInputs(
+  const { sources, joined, rows, ...read } = await readInputs(
     params,
     model,
     scores.simulated && params.until ? 'simulate' : 'nothing',
@@ -104,7 +106,7 @@ export const airPredict = defineWorkflow('air', 'predict', async (params: AirPre
     forecasts,
     target,
   });
-  warnings.push(...joined.warnings, ...table.warnings, ...predicted.warnings);
+  warnings.push(...read.warnings, ...joined.warnings, ...table.warnings, ...predicted.warnings);
   return { ...predicted, rows, model: used, warnings, files: { predictions } };
 });
 

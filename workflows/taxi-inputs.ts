@@ -8,6 +8,7 @@ import type {
   TaxiSteps,
 } from '../activities/taxi/types.ts';
 import { download, fanOut, pick, proxySteps } from '../lib/workflow/index.ts';
+import { reviewNotes } from '../lib/workflow/notes.ts';
 import { AFTER_CUTOFF, dropRows, parseDay } from '../lib/workflow/rows.ts';
 
 export const steps = proxySteps<TaxiSteps>('taxi', {
@@ -43,21 +44,26 @@ export async function readInputs(
   );
 
   const region = shapes.length > 0 ? { ...given, zones: await steps.zones({ files: shapes }) } : given;
-  const { dateOrder, weatherUnits: units } = params;
+  const { dateOrder, hourLabels, sheet, weatherUnits: units } = params;
   const columns = pick(params, 'timeColumn', 'zoneColumn', 'latColumn', 'lonColumn', 'countColumn');
+  const how = { ...region, columns, dateOrder, hourLabels, sheet };
   const files = [
-    ...trips.map((file) => ({ file, kind: 'trips' as const, ...region, columns, dateOrder })),
-    ...counts.map((file) => ({ file, kind: 'counts' as const, ...region, columns, dateOrder })),
+    ...trips.map((file) => ({ file, kind: 'trips' as const, ...how })),
+    ...counts.map((file) => ({ file, kind: 'counts' as const, ...how })),
   ];
   const [cleaned, weather, events] = await Promise.all([
     cleanUntil(files, params.until),
-    days.length > 0 ? steps.weather({ files: days, stations, units, dateOrder }) : undefined,
-    listings.length > 0 ? steps.events({ files: listings, dateOrder, timeZone: region.timeZone }) : undefined,
+    days.length > 0 ? steps.weather({ files: days, stations, units, dateOrder, sheet }) : undefined,
+    listings.length > 0 ? steps.events({ files: listings, dateOrder, sheet, timeZone: region.timeZone }) : undefined,
   ]);
 
   const { simulated } = located;
   const warnings = simulated ? ['No trips were given, so this run is on a simulated city.'] : [];
-  warnings.push(...(weather?.warnings ?? []), ...(events?.warnings ?? []));
+  warnings.push(
+    ...reviewNotes([...cleaned, weather, events]),
+    ...(weather?.warnings ?? []),
+    ...(events?.warnings ?? []),
+  );
   return {
     inputs: { cleaned, weather: weather?.ref, events: events?.ref },
     region,

@@ -1,13 +1,16 @@
 import type {
   Archive,
   Inputs,
+  Partition,
+  TemperatureModel,
   TemperatureParams,
   TemperaturePredictParams,
   TemperatureSteps,
 } from '../activities/temperature/types.ts';
 import { download, fanOut, pick, proxySteps, type RowCounts, sumRows } from '../lib/workflow/index.ts';
+import { reviewNotes } from '../lib/workflow/notes.ts';
 import { distinct } from '../lib/workflow/pick.ts';
-import { parseDay } from '../lib/workflow/rows.ts';
+import { listSome, parseDay } from '../lib/workflow/rows.ts';
 
 export const steps = proxySteps<TemperatureSteps>('temperature', {
   locate: 'cpu',
@@ -29,10 +32,16 @@ export const steps = proxySteps<TemperatureSteps>('temperature', {
   track: 'cpu',
 });
 
+/** What a run's own flags, or its model, say of how to read. `timeZone` is the readings'. */
+interface Reading extends Pick<TemperatureModel, 'quality' | 'conventions'> {
+  timeZone?: string;
+  zoneFlag?: string;
+}
+
 /** Download → clean → merge, which training and prediction share. A prediction adds to its model's `earlier` inputs. */
 export async function readInputs(
   params: TemperatureParams | TemperaturePredictParams,
-  quality: string[],
+  { quality, conventions: usual, ...zone }: Reading,
   earlier?: Inputs,
 ): Promise<{ inputs: Inputs; archive: Archive; rows: RowCounts; simulated: boolean; warnings: string[] }> {
   const otherwise = earlier ? 'nothing' : 'simulate';
@@ -53,19 +62,28 @@ export async function readInputs(
   const [cleaned, listed] = await Promise.all([
     fanOut(
       steps.clean,
-      readings.map((file) => ({ file, columns, quality, dateOrder: params.dateOrder })),
+      readings.map((file) => ({
+        file,
+        columns,
+        quality,
+        usual,
+        ...zone,
+        ...pick(params, 'dateOrder', 'units', 'sheet'),
+      })),
       { label },
     ),
     fanOut(
       steps.stations,
-      stations.map((file) => ({ file, columns })),
+      stations.map((file) => ({ file, columns, sheet: params.sheet })),
       { label },
     ),
   ]);
 
+  const noted = reviewNotes([...cleaned.flat(), ...listed]);
+
   // Newer files come first, so that a corrected reading replaces the one that the model had.
   const inputs = {
-    cleaned: distinct([...cleaned.flat(), ...(earlier?.cleaned ?? [])]),
+    cleaned: distinct([...cleaned.flat().map(({ notes: _, ...file }) => file), ...(earlier?.cleaned ?? [])]),
     stations: [...listed.map(({ sites }) => sites), ...(earlier?.stations ?? [])],
   };
   const { sites, partitions } = await steps.join({ ...inputs, wanted: params.stationIds });
@@ -80,7 +98,7 @@ export async function readInputs(
   const rows = sumRows([...inputs.cleaned.map((file) => ({ ...file.rows, kept: 0 })), ...lost]);
   const { simulated } = located;
   const warnings = simulated ? ['No readings were given, so this run is on a simulated network.'] : [];
-  warnings.push(...listed.flatMap((file) => file.warnings));
+  warnings.push(...noted, ...listed.flatMap((file) => file.warnings), ...describeIds(merged));
   return {
     inputs,
     archive: { sites, partitions: merged.map((partition) => partition.readings) },
@@ -88,4 +106,20 @@ export async function readInputs(
     simulated,
     warnings,
   };
+}
+
+function describeIds(merged: Partition[]): string[] {
+  const quoted = (id: string): string => JSON.stringify(id);
+  const unknown = distinct(merged.flatMap(({ unknownIds = [] }) => unknownIds)).map(quoted);
+  const respelled = distinct(merged.flatMap(({ respelledIds = [] }) => respelledIds)).map((ids) =>
+    ids.map(quoted).join(' and '),
+  );
+  return [
+    ...(unknown.length > 0
+      ? [
+          `Readings of stations with no known position are dropped, such as ${listSome(unknown)}. Add them to --stations.`,
+        ]
+      : []),
+    ...(respelled.length > 0 ? [`These spellings are taken for one station: ${listSome(respelled, '; ')}.`] : []),
+  ];
 }

@@ -4,7 +4,7 @@ import { readInputs, steps } from './temperature-inputs.ts';
 
 export const temperature = defineWorkflow('temperature', 'run', async (params: TemperatureParams) => {
   const { quality, distanceWidth: km, dateWidth: days, timeWidth: hours, wrapDates: wrap } = params;
-  const { inputs, archive, rows, simulated, warnings } = await readInputs(params, quality);
+  const { inputs, archive, rows, simulated, warnings } = await readInputs(params, pick(params, 'quality', 'timeZone'));
   const split = await steps.split({ archive, ...pick(params, 'testFrom', 'folds') });
 
   const seasonal = await steps.choose(
@@ -24,7 +24,7 @@ export const temperature = defineWorkflow('temperature', 'run', async (params: T
     steps.score,
     split.tests.map((part) => ({ archive, fitted, days: part })),
   );
-  const model = { inputs, sites: archive.sites, quality, fitted, best };
+  const model = { inputs, sites: archive.sites, quality, conventions: pick(params, 'units', 'timeZone'), fitted, best };
   const { predictions, ...evaluation } = await steps.evaluate({ model, split, scored, simulated });
   const report = await steps.report({ ...evaluation, archive });
   const { candidate, details } = evaluation;
@@ -51,7 +51,7 @@ export const temperaturePredict = defineWorkflow('temperature', 'predict', async
   const { model, used, scores, warnings } = await findModel<TemperatureModel>(params.model);
   const { archive, rows, ...read } = await readInputs(
     params,
-    model.quality,
+    { ...pick(model, 'quality', 'conventions'), timeZone: params.readingsTimeZone, zoneFlag: '--readings-time-zone' },
     scores.simulated && params.until ? undefined : model.inputs,
   );
   const asked = { ...pick(params, 'lat', 'lon', 'elevation', 'hours', 'timeZone'), date: params.date ?? params.until };
@@ -66,6 +66,9 @@ export const temperaturePredict = defineWorkflow('temperature', 'predict', async
 
 export const temperatureTrack = defineTracker(async (params: TemperatureParams & TemperaturePredictParams, asked) => {
   const simulated = params.readings.length + params.stationIds.length === 0 && !params.near;
-  const { archive } = await readInputs({ ...params, until: simulated ? asked.date : undefined }, params.quality);
+  const { archive } = await readInputs(
+    { ...params, until: simulated ? asked.date : undefined },
+    { quality: params.quality, timeZone: params.readingsTimeZone },
+  );
   return steps.track({ archive, ...pick(params, 'lat', 'lon'), ...asked });
 });

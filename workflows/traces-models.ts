@@ -10,7 +10,7 @@ import type {
 } from '../activities/traces/types.ts';
 import { fingerprintFunctions } from '../lib/workflow/functions.ts';
 import { download, fanOut, pick } from '../lib/workflow/index.ts';
-import { partitionsOf, readTraces, steps } from './traces-inputs.ts';
+import { partitionsOf, readTraces, reviewReading, steps } from './traces-inputs.ts';
 
 interface Fitted {
   files: Cleaned[];
@@ -32,6 +32,7 @@ export async function fit(params: Omit<TracesParams, 'force' | 'approve'>): Prom
   const [training, testing] = await Promise.all(
     [sources, params.testTraces].map((given) => readTraces(given, params, { labelled: true, asGiven: false })),
   );
+  reviewReading([...training, ...testing]);
   const split = await steps.split({
     training: partitionsOf(training),
     testing: testing.length > 0 ? partitionsOf(testing) : undefined,

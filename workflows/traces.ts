@@ -33,6 +33,7 @@ export const tracesPredict = defineWorkflow('traces', 'predict', async (params: 
   const asGiven = params.frozenModel.length > 0;
   const sources = params.traces.length > 0 ? params.traces : await steps.simulate({ users: 1, seed: 2 });
   const files = await readTraces(sources, params, { labelled: false, asGiven });
+  const { rows, points, ...read } = account(files);
   const { model, used, warnings } = await chooseModel(params);
 
   const partitions = partitionsOf(files);
@@ -48,7 +49,6 @@ export const tracesPredict = defineWorkflow('traces', 'predict', async (params: 
     classified,
   });
 
-  const { rows, points, ...read } = account(files);
   if (params.traces.length === 0) warnings.push('No traces were given, so these are simulated ones.');
   warnings.push(...read.warnings, ...written.warnings);
   return {

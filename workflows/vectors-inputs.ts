@@ -48,14 +48,14 @@ export function engineFor(dimension: number, { engine, requireGpu }: Params): En
 /** Download → clean, which training and prediction share. */
 export async function readVectors(
   sources: Sources,
-  flags: Partial<Pick<Params, 'idColumn' | 'vectorColumn' | 'dataUdf'>>,
+  flags: Partial<Pick<Params, 'idColumn' | 'vectorColumn' | 'dataUdf' | 'sheet'>>,
 ): Promise<Cleaned[]> {
   const name = sources.length > 0 ? flags.dataUdf : undefined;
   const loader = name ? { name, code: await fingerprintFunctions([{ kind: 'loaders', name }]) } : undefined;
   const inputs = (await download(sources)).map((file) => ({
     file,
     loader,
-    ...pick(flags, 'idColumn', 'vectorColumn'),
+    ...pick(flags, 'idColumn', 'vectorColumn', 'sheet'),
   }));
   return fanOut(steps.clean, inputs, { label: ({ file }) => file.name });
 }

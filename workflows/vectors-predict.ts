@@ -1,5 +1,6 @@
 import type { VectorsModel, VectorsPredictParams } from '../activities/vectors/types.ts';
 import { defineWorkflow, findModel, pick, publish, refuse } from '../lib/workflow/index.ts';
+import { reviewNotes } from '../lib/workflow/notes.ts';
 import { devicesOf } from '../lib/workflow/rows.ts';
 import { checkDimension, engineFor, partitionsOf, readExisting, readVectors, rowsOf, steps } from './vectors-inputs.ts';
 import { encode, resultsOf, search, usualQuota } from './vectors-search.ts';
@@ -12,6 +13,7 @@ export const vectorsPredict = defineWorkflow('vectors', 'predict', async (params
   const found = foreign ? undefined : await findModel<VectorsModel>(params.model);
   const base = foreign ?? (found?.model as VectorsModel);
   const files = await Promise.all([params.data, params.queries].map((own) => readVectors(own, params)));
+  const noted = reviewNotes(files.flat());
   checkDimension(files.flat(), { name: 'the model', dimension: base.coder.dimension });
   const [data, queries] = files.map(partitionsOf);
 
@@ -26,12 +28,15 @@ export const vectorsPredict = defineWorkflow('vectors', 'predict', async (params
   const model = { ...base, shards: [...base.shards, ...fresh] };
   const warnings = [
     ...(found?.warnings ?? []),
+    ...noted,
     ...(joins && fresh.length < shards.length ? ['Vectors that the index already holds were not added again.'] : []),
   ];
-  const codes =
+  const written =
     data.length > 0
       ? await steps.writeCodes(joins ? { shards: fresh, first: rowsOf(base.shards) } : { shards, first: 0 })
       : undefined;
+  warnings.push(...(written?.warnings ?? []));
+  const codes = written && pick(written, 'name', 'sha256', 'size');
 
   const quota = params.quota ?? (foreign ? usualQuota(rowsOf(data)) : model.quota);
   const results = resultsOf(await search(model, { queries, without: [], ...pick(params, 'limit', 'rerank') }, quota));

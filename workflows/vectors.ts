@@ -1,5 +1,6 @@
 import type { VectorsModel, VectorsParams } from '../activities/vectors/types.ts';
 import { defineWorkflow, fanOut, pick, publish, refuse } from '../lib/workflow/index.ts';
+import { reviewNotes } from '../lib/workflow/notes.ts';
 import { devicesOf } from '../lib/workflow/rows.ts';
 import {
   checkDimension,
@@ -26,6 +27,7 @@ export const vectors = defineWorkflow('vectors', 'run', async (params: VectorsPa
     [sources, params.data.length > 0 ? params.train : [], params.queries].map((own) => readVectors(own, params)),
   );
   const [[{ dimension }], [data, train, given]] = [files[0], files.map(partitionsOf)];
+  const noted = reviewNotes(files.flat());
   checkDimension(files.flat(), files[0][0]);
   const existing = await readExisting(
     params.existingModelProto,
@@ -70,6 +72,7 @@ export const vectors = defineWorkflow('vectors', 'run', async (params: VectorsPa
   const exported = await steps.exportModel({ coder, S });
   const warnings = [
     ...(simulated ? ['No vectors were given, so this run is on simulated ones.'] : []),
+    ...noted,
     ...plan.warnings,
   ];
   const outcome = {
@@ -92,7 +95,7 @@ export const vectors = defineWorkflow('vectors', 'run', async (params: VectorsPa
   );
   const searched = await Promise.all([model, plain].map((own) => search(own, test, quota)));
   const searches = searched.map(resultsOf);
-  const [[lopq, baseline], predictions, codes, report] = await Promise.all([
+  const [[lopq, baseline], predictions, { warnings: ofCodes = [], ...codes }, report] = await Promise.all([
     steps.evaluate({ truth, searches }),
     steps.writeResults({ results: searches[0], queries: test.queries, data }),
     steps.writeCodes({ shards: model.shards, first: 0 }),
@@ -121,6 +124,7 @@ export const vectors = defineWorkflow('vectors', 'run', async (params: VectorsPa
   return {
     ...outcome,
     ...scores,
+    warnings: [...warnings, ...ofCodes],
     published,
     report,
     details,

@@ -19,3 +19,17 @@ export function airQualityIndex(concentration: number): { aqi: number; category:
     category: band.category,
   };
 }
+
+/** Each band's highest concentration and highest index, as they stood from 2012 to 2024. */
+const BANDS_OF_2012 = [12, 35.4, 55.4, 150.4, 250.4, 350.4, 500.4].map((top, band) => ({
+  top,
+  index: [50, 100, 150, 200, 300, 400, 500][band],
+}));
+
+/** The µg/m³ behind a value of the US index. */
+export function concentrationOf(aqi: number, scale: 'aqi' | 'aqi-2012'): number {
+  const bands = scale === 'aqi' ? BANDS : BANDS_OF_2012;
+  const at = bands.findIndex(({ index }, band) => aqi <= index || band === bands.length - 1);
+  const [bottom, lowest] = at > 0 ? [bands[at - 1].top + 0.1, bands[at - 1].index + 1] : [0, 0];
+  return bottom + ((bands[at].top - bottom) * (aqi - lowest)) / (bands[at].index - lowest);
+}

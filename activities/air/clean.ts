@@ -1,13 +1,14 @@
 import { InputError } from '../../lib/errors.ts';
 import { quote } from '../../lib/read/columns.ts';
+import { type FileNotes, startReading } from '../../lib/read/notes.ts';
 import { localFile } from '../../lib/read/stored.ts';
 import { readTables } from '../../lib/read/table.ts';
 import { type RowCounts, sumRows } from '../../lib/runs/result.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Ref } from '../../lib/store/ref.ts';
-import type { Reading } from './params.ts';
+import type { Reading, Units } from './params.ts';
 import { findClock, TIME_NAMES } from './sources/clock.ts';
-import { labelsEnd, readPm25, VALUE_NAMES } from './sources/pm25.ts';
+import { readPm25, VALUE_NAMES } from './sources/pm25.ts';
 import { READINGS, type Readings, WEATHER_ROWS, type WeatherRows } from './sources/series.ts';
 import { readWeatherTable } from './sources/weather.ts';
 
@@ -16,20 +17,26 @@ export interface Cleaned {
   /** Where the files have weather columns of their own. */
   weather?: Ref<WeatherRows[]>;
   rows: RowCounts;
+  notes?: FileNotes;
 }
 
 /** Reads one of the user's files, or some days of the archive's, where a day may well lack PM2.5. */
 export const clean = step(
   import.meta.url,
-  async ({ files, flags }: { files: FileRef[]; flags: Reading }, context): Promise<Cleaned> => {
+  async (
+    { files, flags, usualUnits }: { files: FileRef[]; flags: Reading; usualUnits?: Units },
+    context,
+  ): Promise<Cleaned> => {
     const expect = [...VALUE_NAMES, ...TIME_NAMES, flags.valueColumn ?? 'year', flags.timeColumn ?? 'hour'];
+    const reading = startReading(context, flags);
+    const { notes } = reading;
     const tables = [];
     for (const file of files) {
-      const own = await readTables(await localFile(file, context), context, { expect }, async (table) => {
-        const clock = await findClock(table, flags);
+      const own = await readTables(await localFile(file, context), reading, { expect }, async (table) => {
+        const clock = await findClock(table, flags, notes);
         return {
-          ...(await readPm25(table, clock, flags)),
-          weather: await readWeatherTable(table, clock, labelsEnd(table, flags) ? 60 : 0),
+          ...(await readPm25(table, clock, { ...flags, usualUnits }, notes)),
+          weather: await readWeatherTable(table, clock),
         };
       });
       tables.push(...own);
@@ -47,6 +54,7 @@ export const clean = step(
       ),
       weather: weather.length > 0 ? await context.artifacts.save(WEATHER_ROWS, weather) : undefined,
       rows: sumRows(tables.map(({ rows }) => rows)),
+      notes: notes.summary,
     };
   },
 );

@@ -1,5 +1,7 @@
 import { InputError } from '../../lib/errors.ts';
-import { quote } from '../../lib/read/columns.ts';
+import { quoteAll } from '../../lib/read/columns.ts';
+import { describeStrayDays, realDays } from '../../lib/read/stray-dates.ts';
+import { counted } from '../../lib/report/wording.ts';
 import { AFTER_CUTOFF } from '../../lib/runs/result.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { Ref } from '../../lib/store/ref.ts';
@@ -18,7 +20,10 @@ export interface Joined {
   warnings: string[];
 }
 
-/** Merges all files into one value an hour: the mean of the sites. Of two readings at one site and time, the first stays. */
+/**
+ * Merges all files into one value an hour: the mean of the sites. Of two readings at one site and time, the first stays.
+ * A daily mean stands for each hour of its day, unless that day has hourly readings enough.
+ */
 export const join = step(
   import.meta.url,
   async (
@@ -29,51 +34,84 @@ export const join = step(
     const names = [
       ...new Map(tables.flatMap(({ sites }) => sites.filter(Boolean).map((site) => [site.toLowerCase(), site]))),
     ];
-    const byMinute = new Map<string, Map<number, number>>();
-    const end = until ? 1440 * parseDay(until) : Number.POSITIVE_INFINITY;
-    let late = 0;
-    let [repeated, first, last] = [0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-    for (const { sites, site, minute, value } of tables) {
+    const rowsByDay = new Map<number, number>();
+    for (const { minute } of tables)
+      for (const own of minute) rowsByDay.set(dayOf(own / 60), (rowsByDay.get(dayOf(own / 60)) ?? 0) + 1);
+    const real = realDays(rowsByDay);
+    const end = until ? parseDay(until) : Number.POSITIVE_INFINITY;
+    const [hourly, daily]: BySite[] = [new Map(), new Map()];
+    const dropped = { repeated: 0, [AFTER_CUTOFF]: 0, 'stray date': 0 };
+    let [first, last] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+    for (const { sites, site, minute, value, daily: isDaily } of tables) {
+      const bySite = isDaily ? daily : hourly;
       for (let row = 0; row < value.length; row++) {
-        late += Number(minute[row] >= end);
-        if (minute[row] >= end) continue;
+        const day = dayOf(minute[row] / 60);
         // A file that names no site is taken to be of the first.
         const key = sites[site[row]].toLowerCase() || names[0]?.[0];
-        const own = byMinute.get(key) ?? new Map<number, number>();
-        byMinute.set(key, own);
-        if (own.has(minute[row])) repeated++;
-        else own.set(minute[row], value[row]);
-        [first, last] = [Math.min(first, dayOf(minute[row] / 60)), Math.max(last, dayOf(minute[row] / 60))];
+        const own = bySite.get(key) ?? new Map<number, number>();
+        if (day < real.first || day > real.last) dropped['stray date']++;
+        else if (day >= end) dropped[AFTER_CUTOFF]++;
+        else if (own.has(minute[row])) dropped.repeated++;
+        else {
+          bySite.set(key, own.set(minute[row], value[row]));
+          [first, last] = [Math.min(first, day), Math.max(last, day)];
+        }
       }
     }
-    if (byMinute.size === 0)
+    if (first > last)
+      throw new InputError('No valid PM2.5 reading was found. Check the files, or --location-ids, --from and --to.');
+    if (daily.size > 0 && cutoffHour < 24)
       throw new InputError(
-        'No valid PM2.5 reading was found. Check the files, or --site, --location-ids, --from and --to.',
+        `--cutoff-hour ${cutoffHour} needs hourly readings: a daily mean is not known until its day has ended.`,
       );
 
-    const [totals, counts] = [0, 1].map(() => new Float64Array((last + 1 - first) * 24));
-    for (const own of byMinute.values()) {
-      for (const [minute, value] of own) {
-        totals[Math.floor(minute / 60) - first * 24] += value;
-        counts[Math.floor(minute / 60) - first * 24]++;
-      }
+    const [pm25, means] = [hourly, daily].map((bySite) => meanByHour(bySite, [first, last + 1]));
+    let fromMeans = 0;
+    for (let midnight = 0; midnight < pm25.length; midnight += 24) {
+      if (Number.isNaN(means[midnight]) || dayMean(pm25, midnight + 24) >= 0) continue;
+      pm25.fill(means[midnight], midnight, midnight + 24);
+      fromMeans++;
     }
-    const pm25 = Float32Array.from(totals, (total, hour) => total / counts[hour]);
     const whole = Array.from({ length: last + 1 - first }, (_, day) => dayMean(pm25, day * 24 + cutoffHour) > 0);
-    if (!whole.includes(true)) {
+    if (!whole.includes(true))
       throw new InputError(
-        `No day has ${FEWEST_HOURS} valid hours. The readings must be hourly. If the time of day stands apart, give --date-column and --time-column.`,
+        `No day has ${FEWEST_HOURS} valid hours. The readings must be hourly, or daily means with a date and no time.`,
       );
-    }
-    const listed = names.slice(0, 12).map(([, name]) => quote(name));
+
+    const strays = describeStrayDays(rowsByDay, real);
+    const sites = quoteAll(
+      names.map(([, name]) => name),
+      12,
+    );
     return {
       hourly: await artifacts.save(HOURLY, { first: first * 24, pm25 }),
       days: [first + whole.indexOf(true), last + 1],
       lastDay: first + whole.lastIndexOf(true),
       sites: names.map(([key]) => key).slice(0, 100),
-      dropped: { repeated, [AFTER_CUTOFF]: late },
-      warnings:
-        names.length > 1 ? [`This is the mean of ${names.length} sites: ${listed.join(', ')}. --site takes one.`] : [],
+      dropped,
+      warnings: [
+        ...(names.length > 1 ? [`This is the mean of ${names.length} sites: ${sites}. --site takes one.`] : []),
+        ...(strays ? [`Readings ${strays}`] : []),
+        ...(fromMeans > 0
+          ? [
+              `Only the daily mean is known for ${counted(fromMeans, 'day')}, so there the models do not see how a day ended.`,
+            ]
+          : []),
+      ],
     };
   },
 );
+
+/** Values by site, then by minute. */
+type BySite = Map<string, Map<number, number>>;
+
+function meanByHour(bySite: BySite, [from, to]: Span): Float32Array {
+  const [totals, counts] = [0, 1].map(() => new Float64Array((to - from) * 24));
+  for (const own of bySite.values()) {
+    for (const [minute, value] of own) {
+      totals[Math.floor(minute / 60) - from * 24] += value;
+      counts[Math.floor(minute / 60) - from * 24]++;
+    }
+  }
+  return Float32Array.from(totals, (total, hour) => total / counts[hour]);
+}

@@ -1,6 +1,7 @@
 import { InputError } from '../../lib/errors.ts';
 import { parseJson } from '../../lib/read/json.ts';
 import { firstLine } from '../../lib/read/lines.ts';
+import { type FileNotes, startReading } from '../../lib/read/notes.ts';
 import { localFile } from '../../lib/read/stored.ts';
 import { readTables } from '../../lib/read/table.ts';
 import { readText } from '../../lib/read/text.ts';
@@ -9,7 +10,6 @@ import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Ref } from '../../lib/store/ref.ts';
 import type { Reading } from './params.ts';
 import { findClock, TIME_NAMES } from './sources/clock.ts';
-import { labelsEnd } from './sources/pm25.ts';
 import { WEATHER_ROWS, type WeatherRows } from './sources/series.ts';
 import { readWeatherTable, weatherRows } from './sources/weather.ts';
 
@@ -17,16 +17,18 @@ import { readWeatherTable, weatherRows } from './sources/weather.ts';
 export const weather = step(
   import.meta.url,
   async (
-    { file, ...flags }: { file: FileRef } & Pick<Reading, 'dateOrder' | 'timeZone'>,
+    { file, ...flags }: { file: FileRef } & Pick<Reading, 'dateOrder' | 'timeZone' | 'sheet'>,
     context,
-  ): Promise<Ref<WeatherRows[]>> => {
+  ): Promise<Ref<WeatherRows[]> & { notes?: FileNotes }> => {
+    const reading = startReading(context, flags);
+    const options = { expect: [...TIME_NAMES, 'year', 'temperature', 'humidity', 'wind_speed'] };
     const found: (WeatherRows | undefined)[] = [];
-    for await (const member of unpack(await localFile(file, context), context)) {
+    for await (const member of unpack(await localFile(file, context), reading, options)) {
       if (member.format === 'text' && (await firstLine(member)).startsWith('{')) {
         found.push(readOpenMeteo(parseJson(await readText(member, context), member.name) as Answer));
       } else if (!member.incidental) {
-        const tables = await readTables(member, context, { expect: [...TIME_NAMES, 'year'] }, async (table) =>
-          readWeatherTable(table, await findClock(table, flags), labelsEnd(table, {}) ? 60 : 0),
+        const tables = await readTables(member, context, options, async (table) =>
+          readWeatherTable(table, await findClock(table, flags, reading.notes)),
         );
         found.push(...tables);
       }
@@ -34,7 +36,8 @@ export const weather = step(
     const usable = found.filter((rows): rows is WeatherRows =>
       Boolean(rows?.hour.length && Object.keys(rows.values).length),
     );
-    if (usable.length > 0) return context.artifacts.save(WEATHER_ROWS, usable);
+    if (usable.length > 0)
+      return { ...(await context.artifacts.save(WEATHER_ROWS, usable)), notes: reading.notes.summary };
     throw new InputError(
       'this has no dated weather. It needs a time or date, and some of: temperature, dew point, humidity, pressure, wind speed, wind direction, precipitation.',
       { file: file.name },

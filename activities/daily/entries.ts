@@ -33,7 +33,11 @@ export async function paramsOf(
     const taken = given.find(([key]) => SET_BY_THE_SCHEDULE.includes(key));
     if (taken) throw new Error(`the schedule sets "${taken[0]}" itself.`);
     // A key that neither has goes to `run`, which names it.
-    const forRun = given.filter(([key]) => findField(run, key) || !findField(predict, key));
+    const scheduled = run.map((field) => ({ ...field, key: field.scheduledAs ?? field.key }));
+    const forRun = given.flatMap(([key, value]) => {
+      const field = findField(scheduled, key);
+      return field ? [[run[scheduled.indexOf(field)].key, value]] : findField(predict, key) ? [] : [[key, value]];
+    });
     return {
       pipeline,
       run: await parseParams(pipeline, 'run', Object.fromEntries(forRun)),

@@ -1,16 +1,20 @@
-import { InputError } from '../../lib/errors.ts';
 import type { Box } from '../../lib/geo.ts';
-import { sum } from '../../lib/ml/statistics.ts';
-import { nameKey } from '../../lib/read/columns.ts';
+import { nameKey, quote } from '../../lib/read/columns.ts';
+import { type FaultTally, NOTABLE_SHARE } from '../../lib/read/faults.ts';
+import { type FileNotes, type Notes, startReading } from '../../lib/read/notes.ts';
+import { statedClock } from '../../lib/read/stated-clock.ts';
 import { localFile } from '../../lib/read/stored.ts';
 import { type DateOrder, readTables, type Table } from '../../lib/read/table.ts';
+import { counted } from '../../lib/report/wording.ts';
 import type { RowCounts } from '../../lib/runs/result.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Ref } from '../../lib/store/ref.ts';
-import { hourOfDay, type Span } from '../../lib/time.ts';
+import type { Span } from '../../lib/time.ts';
+import { checkGroups } from './sources/check.ts';
 import { COUNTS, type Counts } from './sources/counts.ts';
-import { DROPOFF, FAULTS, type GroupOptions, type Groups, groupTrips } from './sources/group-trips.ts';
-import { tallyGroups } from './sources/tally.ts';
+import { type GroupOptions, groupTrips } from './sources/group-trips.ts';
+import { settleRepeats } from './sources/repeats.ts';
+import { STRAY_DATE, tallyGroups } from './sources/tally.ts';
 import { type ColumnFlags, expectedColumns, findTripColumns, type TripColumns } from './sources/trip-columns.ts';
 import { loadZoneFinder } from './sources/zone-finder.ts';
 import type { Zones } from './sources/zone-shapes.ts';
@@ -28,6 +32,8 @@ export interface CleanInput extends Region {
   kind: 'trips' | 'counts';
   columns: ColumnFlags;
   dateOrder?: DateOrder;
+  hourLabels?: 'start' | 'end';
+  sheet?: string;
   /** The first hour to leave out. */
   cutoff?: number;
 }
@@ -43,6 +49,7 @@ export interface Cleaned {
   /** Whether it has columns that only New York's Taxi and Limousine Commission uses. */
   hasTlcColumns?: boolean;
   warnings: string[];
+  notes?: FileNotes;
 }
 
 const AROUND_NEW_YORK: Box = [-80, 40, -70, 50];
@@ -54,25 +61,42 @@ const REACH = 3;
 export const clean = step(import.meta.url, async (input: CleanInput, context): Promise<Cleaned[]> => {
   const { artifacts } = context;
   const expect = expectedColumns(input.columns);
-  return readTables(await localFile(input.file, context), context, { expect }, async (table) => {
+  const reading = startReading(context, input);
+  const { notes } = reading;
+  return readTables(await localFile(input.file, context), reading, { expect }, async (table) => {
     const columns = findTripColumns(table, input.columns, input.kind);
     const byCoordinates = columns.place !== undefined && 'lat' in columns.place;
     const zones = input.zones && byCoordinates ? await loadZoneFinder(artifacts, input.zones) : undefined;
-    const time = { dateOrder: input.dateOrder, timeZone: input.timeZone };
-    const options: GroupOptions = { time, zones, area: (input.area as Box) ?? AROUND_NEW_YORK };
+    const time = { dateOrder: input.dateOrder, timeZone: input.timeZone, writtenIn: input.timeZone };
+    const endsHours = await readLabels(table, columns, input, notes);
+    const options: GroupOptions = { time, endsHours, zones, area: (input.area as Box) ?? AROUND_NEW_YORK };
     const warnings: string[] = [];
 
     let groups = await groupTrips(table, columns, options);
-    if (!input.area && liesElsewhere(rowsByFault(groups))) {
+    if (!input.area && liesElsewhere(groups.faults)) {
       groups = await groupTrips(table, columns, { ...options, area: await areaAround(table, columns) });
     }
-    const unusable = await checkGroups(table, groups);
-    const known = [columns.time, columns.clock, columns.count];
+    const unusable = await checkGroups(table, columns, groups);
+    if (!unusable) notes.warn(...(await groups.faults.warnings()));
+    if (input.area) notes.flag('--area', byCoordinates, 'no file has coordinates');
+    const known = [columns.time, columns.clock, columns.count, ...Object.values(columns.parts ?? {})];
     if (!columns.place && table.columns.some((column) => !known.includes(column) && !/^min/i.test(column.name))) {
-      warnings.push(`${table.name} is read as one place. If a column holds zones, name it with --zone-column.`);
+      warnings.push(
+        `${table.name} is read as one place. If a column holds zones, name it with --zone-column; coordinates, with --lat-column and --lon-column.`,
+      );
     }
 
-    const { counts, rows } = tallyGroups(groups, input.timeZone ?? NEW_YORK.timeZone, input.cutoff);
+    const timeZone = input.timeZone ?? NEW_YORK.timeZone;
+    const { counts, rows, strayHour } = tallyGroups(
+      await settleRepeats(groups, timeZone, notes),
+      timeZone,
+      input.cutoff,
+    );
+    if (strayHour !== undefined && rows.dropped[STRAY_DATE] > NOTABLE_SHARE * rows.read) {
+      const cause = (cell: string): string =>
+        `${counted(rows.dropped[STRAY_DATE], 'row')} on days far from the rest, or with very few trips, are dropped. This one has ${quote(cell)}.`;
+      notes.warn((await groups.errorInHour(strayHour, cause)).message);
+    }
     const hours =
       counts.spans.length > 0 ? ([counts.spans[0][0], counts.spans[counts.spans.length - 1][1]] as Span) : undefined;
     const placing = !columns.place ? 'single' : byCoordinates && !zones ? 'grid' : 'zone';
@@ -84,25 +108,40 @@ export const clean = step(import.meta.url, async (input: CleanInput, context): P
       unusable,
       hasTlcColumns: table.columns.some(({ name }) => TLC_COLUMN.test(nameKey(name))),
       warnings,
+      notes: notes.summary,
     };
   });
 });
 
-/** The rows with each of `FAULTS`. */
-function rowsByFault({ rows, fault }: Groups): number[] {
-  const totals = FAULTS.map(() => 0);
-  for (let at = 0; at < rows.length; at++) if (fault[at] !== DROPOFF) totals[fault[at]] += rows[at];
-  return totals;
+/** Whether each time names the end of its hour. It warns of what else the table says of its times. */
+async function readLabels(
+  table: Table,
+  { time, clock }: TripColumns,
+  input: CleanInput,
+  notes: Notes,
+): Promise<boolean> {
+  const stated = statedClock(table, [time, clock]);
+  if (stated?.kind === 'zone' && input.timeZone === undefined)
+    notes.warn(
+      `${table.name}: its times are in ${stated.zone}, and stay so. --time-zone converts them to the city's own.`,
+    );
+  if (input.hourLabels) return input.hourLabels === 'end';
+  const endsHours = input.kind === 'counts' && (await table.endsHours(time, clock));
+  if (endsHours)
+    notes.warn(
+      `${table.name}: each time is taken for the end of its hour. If it is the start, give --hour-labels start.`,
+    );
+  return endsHours;
 }
 
 /** Where few rows have a place at all, a handful of stray fixes must not move the city. */
-function liesElsewhere(rows: number[]): boolean {
-  return rows[FAULTS.indexOf('outside the area')] > Math.min(sum(rows) / 2, 10 * rows[0]);
+function liesElsewhere({ read, kept, dropped }: FaultTally): boolean {
+  return dropped['outside the area'] > Math.min(read / 2, 10 * kept);
 }
 
 async function areaAround(table: Table, { place }: TripColumns): Promise<Box> {
   const columns = place as Extract<TripColumns['place'], { lat: unknown }>;
-  const [lat, lon] = [await table.number(columns.lat), await table.number(columns.lon)];
+  const [lat, lon] = [await table.degrees(columns.lat), await table.degrees(columns.lon)];
   const middle = await table.query<{ lat: number; lon: number }>(
     `SELECT round(approx_quantile(${lat}, 0.5)) AS lat, round(approx_quantile(${lon}, 0.5)) AS lon
      FROM rows WHERE ${lat} <> 0 OR ${lon} <> 0`,
@@ -111,19 +150,4 @@ async function areaAround(table: Table, { place }: TripColumns): Promise<Box> {
     Math.max(-limit, Math.min(limit, degrees + sign * REACH));
   const [[north], [east]] = [middle.lat, middle.lon];
   return [around(east, -1, 180), around(north, -1, 90), around(east, 1, 180), around(north, 1, 90)];
-}
-
-/** A few faulty rows are dropped and counted. A table made of them is the wrong table, or is being misread. */
-async function checkGroups(table: Table, groups: Groups): Promise<Cleaned['unusable']> {
-  const rows = rowsByFault(groups);
-  const commonest = rows.indexOf(Math.max(...rows.slice(1)), 1);
-  if (sum(rows) === 0) throw new InputError('it has no rows.', { file: table.name });
-  if (sum(rows.slice(1, FAULTS.indexOf('no place'))) > sum(rows) / 2) throw await groups.explain(commonest);
-  if (rows[0] === 0) return (await groups.explain(commonest)).message;
-  const hours = new Set(groups.hour.filter((_, at) => groups.fault[at] === 0));
-  if (hours.size > 2 && [...hours].every((hour) => hourOfDay(hour) === 0)) {
-    const cause = 'its times are dates with no hour, and the forecast is hourly. Is --time-column needed?';
-    throw new InputError(cause, { file: table.name });
-  }
-  return undefined;
 }

@@ -1,6 +1,7 @@
 import { type Point, toPoint } from '../../lib/geo.ts';
 import { quote } from '../../lib/read/columns.ts';
 import { LATITUDE, LONGITUDE } from '../../lib/read/common-columns.ts';
+import { type FileNotes, startReading } from '../../lib/read/notes.ts';
 import { localFile } from '../../lib/read/stored.ts';
 import { readTables, type Table, type TimeOptions } from '../../lib/read/table.ts';
 import { describeDropped } from '../../lib/report/wording.ts';
@@ -28,14 +29,15 @@ const LONGEST_EVENT_HOURS = 31 * 24;
 export const events = step(
   import.meta.url,
   async (
-    { files, ...time }: { files: FileRef[] } & TimeOptions,
+    { files, sheet, ...time }: { files: FileRef[]; sheet?: string } & TimeOptions,
     context,
-  ): Promise<{ ref: Ref<Venue[]>; warnings: string[] }> => {
+  ): Promise<{ ref: Ref<Venue[]>; warnings: string[]; notes?: FileNotes }> => {
+    const reading = startReading(context, { sheet });
     const expect = [VENUE, START, END, LATITUDE].flatMap(({ names }) => names);
     const venues = new Map<string, { place?: Point; hours: number[] }>();
     const [seen, warnings] = [new Set<string>(), [] as string[]];
     for (const file of files) {
-      await readTables(await localFile(file, context), context, { expect }, async (table) => {
+      await readTables(await localFile(file, context), reading, { expect }, async (table) => {
         const { listed, dropped } = await readEvents(table, time);
         for (const { venue: name, place, start, end } of listed) {
           const key = `${start} ${name}`;
@@ -57,6 +59,7 @@ export const events = step(
         all.sort((a, b) => (a.name < b.name ? -1 : 1)),
       ),
       warnings,
+      notes: reading.notes.summary,
     };
   },
 );
@@ -80,7 +83,7 @@ async function readEvents(
   >(
     `SELECT ${venue ? table.text(venue) : 'NULL'} AS venue, ${table.overflows} AS overflows,
             epoch(${starts}) / 3600 AS start, ${ends ? `epoch(${ends}) / 3600` : 'NULL'} AS "end",
-            ${lat ? await table.number(lat) : 'NULL'} AS lat, ${lon ? await table.number(lon) : 'NULL'} AS lon
+            ${lat ? await table.degrees(lat) : 'NULL'} AS lat, ${lon ? await table.degrees(lon) : 'NULL'} AS lon
      FROM rows`,
   );
   if (rows.start.every((hour) => hour === null)) {

@@ -12,6 +12,7 @@ import { describeAssumptions, isInNewYork, NEW_YORK } from './table/assumptions.
 import { busyDistricts, describeDistrict } from './table/districts.ts';
 import { joinCounts } from './table/join.ts';
 import type { Inputs } from './table/refresh.ts';
+import { describeDistricts } from './table/silences.ts';
 import { type Split, splitHours } from './table/split.ts';
 import { surveyFiles } from './table/survey.ts';
 import { type Layout, TABLE, type Table } from './table/table.ts';
@@ -51,7 +52,7 @@ export const features = step(import.meta.url, async (input: FeaturesInput, { art
     .map((id) => describeDistrict(id, placing, zones))
     .map((district) => ({ ...district, venues: slotVenues(district.centre, venues, training) }));
   const means = weather ? weatherMeans(weather, training) : [];
-  const layout: Layout = { placing, districts, horizon, country, hasDropoffs };
+  const layout: Layout = { placing, districts, horizon, country, hasDropoffs, minPickups };
   if (means.some(Number.isFinite)) layout.weather = { isForecast: input.weatherIsForecast, means };
 
   const period = `${formatDay(dayOf(training[0]))} to ${formatDay(dayOf(training[1] - 1))}`;
@@ -70,6 +71,7 @@ export const features = step(import.meta.url, async (input: FeaturesInput, { art
     weather: layout.weather && weather,
     venues: venues.filter(({ name }) => usedVenues.has(name)),
   };
+  warnings.push(...describeDistricts(table));
   const ref = await artifacts.save(TABLE, table);
   return { table: ref, split, trials: trialTasks(ref, table, split.validation, input.recipe), rows, assumed, warnings };
 });

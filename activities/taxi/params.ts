@@ -5,7 +5,7 @@ import { NOAA_STATION_ID, TLC_SERVICES } from './sources/services.ts';
 const MONTH = String.raw`(19|20)\d\d-(0[1-9]|1[0-2])`;
 
 const sources = {
-  trips: param.files('trips with a pickup time and coordinates or a zone id (default: a simulated city)'),
+  trips: param.files('trips or orders, with a time and coordinates, a zone id or no place (default: a simulated city)'),
   counts: param.files('pickups already summed by the hour or finer'),
   service: z.array(z.enum(TLC_SERVICES)).default([]).describe("download this service's trips from New York's TLC"),
   months: z
@@ -25,6 +25,8 @@ const sources = {
   lonColumn: param.column('the column with the longitude'),
   countColumn: param.column('the column with the count'),
   dateOrder: param.dateOrder,
+  hourLabels: param.hourLabels,
+  sheet: param.sheet,
 };
 
 const monthsGoWithService = [
@@ -32,12 +34,21 @@ const monthsGoWithService = [
   '--service and --months go together, as in --service green --months 2024-01..2024-06.',
 ] as const;
 
+const flagsTakeEffect = param.allOf(
+  param.onlyWith(['trips', 'counts', 'service'], ['timeColumn', 'zoneColumn', 'latColumn', 'lonColumn', 'hourLabels']),
+  param.onlyWith(['counts'], ['countColumn']),
+  param.onlyWith(['weather'], ['weatherStations', 'weatherUnits']),
+  param.onlyWith(['trips', 'counts', 'weather', 'events'], ['sheet']),
+);
+
 export const runSchema = z
   .object({
     ...sources,
     zones: param.files('GeoJSON with the shape and name of each zone'),
     area: param.box("keep coordinates inside this box (default: the region around the file's trips)"),
-    timeZone: param.timeZone('for clock changes, and for times with an offset (default: America/New_York)'),
+    timeZone: param.timeZone(
+      'for clock changes (default: America/New_York), and to convert times in UTC or with an offset to',
+    ),
     country: z
       .string()
       .min(1)
@@ -69,7 +80,13 @@ export const runSchema = z
     ...param.dailyRunParams,
     ...param.runParams,
   })
-  .refine(...monthsGoWithService);
+  .refine(...monthsGoWithService)
+  .refine(
+    ({ weatherIsForecast, weather, trips, counts, service }) =>
+      !weatherIsForecast || weather.length > 0 || trips.length + counts.length + service.length === 0,
+    '--weather-is-forecast has no effect without --weather.',
+  )
+  .superRefine(flagsTakeEffect);
 
 export const predictSchema = z
   .object({
@@ -78,7 +95,8 @@ export const predictSchema = z
     ...param.dailyPredictParams,
     ...param.predictParams,
   })
-  .refine(...monthsGoWithService);
+  .refine(...monthsGoWithService)
+  .superRefine(flagsTakeEffect);
 
 export type TaxiParams = z.output<typeof runSchema>;
 export type TaxiPredictParams = z.output<typeof predictSchema>;

@@ -12,6 +12,7 @@ import { INTERVALS, predictModel, type TaxiModel } from './models/model.ts';
 import { OUTLOOK_HOURS } from './models/tasks.ts';
 import { weatherOn } from './sources/weather-days.ts';
 import { endingAt, type Inputs, refreshTable } from './table/refresh.ts';
+import { describeDistricts } from './table/silences.ts';
 import { TABLE, type Table } from './table/table.ts';
 
 export interface Prediction {
@@ -69,7 +70,11 @@ export const predict = step(
     return {
       predictions: await saveText('predictions.csv', hourlyCsv(table, hours, { predicted, low, high }), context),
       rows,
-      warnings: [...warnings, ...missingWeather(table, hours[ahead - 1])],
+      warnings: [
+        ...warnings,
+        ...describeDistricts(table, { onlyEnded: true }),
+        ...missingWeather(table, hours[ahead - 1]),
+      ],
       details: {
         from: formatHour(table.start + hours[0]),
         to: formatHour(table.start + hours[ahead - 1]),

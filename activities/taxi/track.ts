@@ -1,30 +1,47 @@
 import { type Asked, scoreForecasts, type Tracked } from '../../lib/forecasts/tracking.ts';
+import { sum } from '../../lib/ml/statistics.ts';
+import { idKey } from '../../lib/read/ids.ts';
 import { step } from '../../lib/steps/step.ts';
 import { dayOf, formatDay, HOUR_MS, parseDay, WEEK_HOURS } from '../../lib/time.ts';
 import type { Cleaned } from './clean.ts';
 import { COUNTS } from './sources/counts.ts';
+import { findSilences } from './table/silences.ts';
 import { surveyFiles } from './table/survey.ts';
 
 /** A day may lack the hour of a clock change, and so may the week before it. */
 const WHOLE_DAY = 22 / 24;
+/** Enough weeks to tell a series that has stopped from a quiet one. */
+const LOOK_BACK_DAYS = 35;
 
 /** Scores forecasts against the counts, beside the same hour last week. */
 export const track = step(
   import.meta.url,
   async (input: Asked & { cleaned: Cleaned[] }, { artifacts }): Promise<Tracked> => {
-    const { spans, parts } = await surveyFiles(input.cleaned, artifacts);
-    const wanted = new Set(input.forecasts.flatMap(({ date }) => [parseDay(date), parseDay(date) - 7]));
-    const counts = new Map<string, number>();
-    for (const part of wanted.size > 0 ? parts : []) {
+    const { spans, parts, placing, spellings } = await surveyFiles(input.cleaned, artifacts);
+    const days = input.forecasts.map(({ date }) => parseDay(date));
+    const [from, to] = [
+      24 * (Math.min(...days) - LOOK_BACK_DAYS),
+      Math.min(24 * (Math.max(...days) + 1), spans[spans.length - 1][1]),
+    ];
+    const isCovered = (hour: number): boolean => spans.some((span) => hour >= span[0] && hour < span[1]);
+    const covered = Array.from({ length: days.length > 0 ? to - from : 0 }, (_, at) => from + at).filter(isCovered);
+    const mainOf = new Map([...spellings].map(([id, [main]]) => [idKey(id), main]));
+    const keyOf = (id: string): string => spellings.get(id)?.[0] ?? mainOf.get(idKey(id)) ?? id;
+    const series = new Map<string, Map<number, number>>();
+    for (const part of covered.length > 0 ? parts : []) {
       const { districts, pickups } = await artifacts.load(COUNTS, part);
+      const keys = districts.map(keyOf);
       for (const [at, hour] of pickups.hour.entries()) {
-        if (!wanted.has(dayOf(hour))) continue;
-        const key = `${hour} ${districts[pickups.district[at]]}`;
-        counts.set(key, (counts.get(key) ?? 0) + pickups.count[at]);
+        if (hour < from || hour >= to) continue;
+        const own = series.get(keys[pickups.district[at]]) ?? new Map<number, number>();
+        series.set(keys[pickups.district[at]], own.set(hour, (own.get(hour) ?? 0) + pickups.count[at]));
       }
     }
-    const countAt = (hour: number, district: unknown): number =>
-      spans.some(([from, to]) => hour >= from && hour < to) ? (counts.get(`${hour} ${district}`) ?? 0) : Number.NaN;
+    for (const own of placing === 'zone' ? series.values() : []) {
+      const heard = Uint8Array.from(covered, (hour) => Number(own.has(hour)));
+      for (const span of findSilences(heard, sum([...own.values()].filter(Boolean))))
+        for (const hour of covered.slice(...span)) own.set(hour, Number.NaN);
+    }
     const midnight = 24 * parseDay(input.date);
     const last = spans.findLast(([from]) => from < midnight);
     return {
@@ -32,7 +49,11 @@ export const track = step(
       reachesDate: spans[spans.length - 1][1] > midnight,
       scores: await scoreForecasts(input, artifacts, WHOLE_DAY - 1e-9, (row) => {
         const hour = Date.parse(`${String(row.hour).replace(' ', 'T')}Z`) / HOUR_MS;
-        return { actual: countAt(hour, row.district), baseline: countAt(hour - WEEK_HOURS, row.district) };
+        if (!isCovered(hour) || !isCovered(hour - WEEK_HOURS)) return { actual: Number.NaN, baseline: Number.NaN };
+        const own = series.get(keyOf(String(row.district)));
+        const [actual, baseline] = [own?.get(hour) ?? 0, own?.get(hour - WEEK_HOURS) ?? 0];
+        const isGone = placing === 'zone' && !own;
+        return isGone || Number.isNaN(actual + baseline) ? undefined : { actual, baseline };
       }),
     };
   },

@@ -1,5 +1,6 @@
 import { InputError } from '../../lib/errors.ts';
 import type { Point } from '../../lib/geo.ts';
+import { type FileNotes, startReading } from '../../lib/read/notes.ts';
 import { localFile } from '../../lib/read/stored.ts';
 import type { DateOrder } from '../../lib/read/table.ts';
 import { describeDropped } from '../../lib/report/wording.ts';
@@ -14,6 +15,7 @@ export interface WeatherInput {
   stations: FileRef[];
   units?: Units;
   dateOrder?: DateOrder;
+  sheet?: string;
 }
 
 /** Days since 1970, for 1760 and 2100: a date outside them is a slip, and would stretch the table. */
@@ -22,19 +24,27 @@ const [EARLIEST_DAY, LATEST_DAY] = [-76_700, 47_500];
 /** Reads every station's daily weather into one series for the city. */
 export const weather = step(
   import.meta.url,
-  async (input: WeatherInput, context): Promise<{ ref: Ref<Weather>; warnings: string[] }> => {
+  async (input: WeatherInput, context): Promise<{ ref: Ref<Weather>; warnings: string[]; notes?: FileNotes }> => {
+    const within = startReading(context, input);
+    const { notes } = within;
     const files: NoaaFile[] = [];
     for (const file of input.files)
-      files.push(...(await readNoaa(await localFile(file, context), context, input.dateOrder)));
+      files.push(...(await readNoaa(await localFile(file, context), within, input.dateOrder)));
     const places = new Map<string, Point>(files.flatMap((file) => [...file.places]));
     for (const file of input.stations) {
-      for (const [id, place] of await readStationPlaces(await localFile(file, context), context)) places.set(id, place);
+      for (const [id, place] of await readStationPlaces(await localFile(file, context), within)) places.set(id, place);
     }
 
     const readings = files.flatMap((file) => {
       const dated = file.readings.filter(({ day }) => day > EARLIEST_DAY && day < LATEST_DAY);
       file.dropped['stray date'] = file.readings.length - dated.length;
       if (dated.length === 0) throw new InputError(`it has no value of ${ELEMENTS.join(', ')}.`, { file: file.name });
+      if (input.units)
+        notes.flag(
+          '--weather-units',
+          !file.inTenths || input.units === 'tenths',
+          `the format of ${file.name} is always in tenths`,
+        );
       const convert = TO_METRIC[file.inTenths ? 'tenths' : (input.units ?? detectUnits(file))];
       return dated.map((reading) => ({ ...reading, value: convert[reading.element](reading.value) }));
     });
@@ -46,6 +56,10 @@ export const weather = step(
         'Some weather stations have no coordinates, so all others fill their gaps. Add --weather-stations.',
       );
     }
-    return { ref: await context.artifacts.save(WEATHER, combineStations(readings, places)), warnings };
+    return {
+      ref: await context.artifacts.save(WEATHER, combineStations(readings, places)),
+      warnings,
+      notes: notes.summary,
+    };
   },
 );

@@ -7,6 +7,7 @@ import { formatDay, formatHour, monthOf } from '../../lib/time.ts';
 import type { Inputs } from './join.ts';
 import { type Fitted, MODELS, type ModelName } from './kernels/forecast.ts';
 import type { Archive } from './kernels/walk.ts';
+import type { Conventions } from './params.ts';
 import { FORECAST_COLUMNS, SCORED, type Scored } from './score.ts';
 import { SITES } from './sources/network.ts';
 import { DAY_MINUTES, dayOfMinute } from './sources/readings.ts';
@@ -18,6 +19,7 @@ export interface TemperatureModel {
   inputs: Inputs;
   sites: Archive['sites'];
   quality: string[];
+  conventions?: Conventions;
   fitted: Fitted;
   best: ModelName;
   /** The day that its fitting ended before. */

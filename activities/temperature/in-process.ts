@@ -3,7 +3,7 @@ import type { StepCaller } from '../../lib/steps/call.ts';
 import { formatHour, parseDay } from '../../lib/time.ts';
 import type { TemperatureModel } from './evaluate.ts';
 import { join } from './join.ts';
-import { forecastHours, historyBefore, lastDayBefore } from './kernels/day-ahead.ts';
+import { dayAfterReadings, forecastHours, historyBefore } from './kernels/day-ahead.ts';
 import type { History } from './kernels/history.ts';
 import { Place } from './kernels/place.ts';
 import { merge } from './merge.ts';
@@ -27,12 +27,13 @@ export async function predictor(
   const { sites, partitions } = await call(join, { ...model.inputs, wanted: [] });
   const archive = { sites, partitions: [] as Awaited<ReturnType<typeof merge.run>>['readings'][] };
   for (const partition of partitions) archive.partitions.push((await call(merge, partition)).readings);
-  const tomorrow = ((await lastDayBefore(archive, Number.POSITIVE_INFINITY, artifacts)) ?? 0) + 1;
+  const tomorrowIn = await dayAfterReadings(archive, artifacts);
   let loaded: { key: string; history: Promise<History> } | undefined;
   return async (question) => {
     const { data, error } = predictSchema.safeParse(question);
     if (!data) throw new InputError(`${error.issues[0].path.join('.')}: ${error.issues[0].message}.`);
-    const date = { day: data.date ? parseDay(data.date) : tomorrow, timeZone: data.timeZone ?? 'UTC' };
+    const { timeZone = 'UTC' } = data;
+    const date = { day: data.date ? parseDay(data.date) : tomorrowIn(timeZone), timeZone };
     const key = JSON.stringify(date);
     if (loaded?.key !== key) loaded = { key, history: historyBefore(archive, model.fitted, date, artifacts) };
     const history = await loaded.history;

@@ -28,6 +28,8 @@ export const join = step(
     if (absent !== undefined)
       throw new InputError(`--station-ids: SMHI has no hourly air temperature for station ${absent}.`);
     if (cleaned.length === 0) throw new InputError('SMHI has no hourly air temperature for any of those stations.');
+    if (cleaned.every(({ rows }) => rows.read === 0))
+      throw new InputError('The files of --readings describe stations, but hold no readings.');
     if (network.length === 0) throw new InputError('The readings do not say where their stations are. Add --stations.');
 
     const totals = new Map<number, number>();

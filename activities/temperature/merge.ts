@@ -1,4 +1,5 @@
 import { lowerBound } from '../../lib/ml/statistics.ts';
+import { idKey } from '../../lib/read/ids.ts';
 import { AFTER_CUTOFF } from '../../lib/runs/result.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { Ref } from '../../lib/store/ref.ts';
@@ -18,7 +19,12 @@ export interface Partition {
   readings: Ref<Readings>;
   rows: number;
   dropped: Record<string, number>;
+  /** Some ids that are no station's, and some that are another spelling of one's. */
+  unknownIds?: string[];
+  respelledIds?: [written: string, station: string][];
 }
+
+const MOST_NAMED = 8;
 
 /** Merges one partition of all files' readings in order of time. Of two at one station and time, the first file's stays. */
 export const merge = step(
@@ -31,11 +37,18 @@ export const merge = step(
     const finders = siteFinders(network);
     const [first, end] = years.map(firstMinuteOf);
     const parts: Readings[] = [];
+    const byKey = new Map(network.toReversed().map(({ id }) => [idKey(id), id]));
+    const [unknownIds, respelledIds] = [new Set<string>(), new Map<string, string>()];
     let unknown = 0;
     for (const ref of chunks) {
       const { ids, station, minute, value } = await artifacts.load(CHUNK, ref);
       const [from, to] = [lowerBound(minute, first), lowerBound(minute, end)];
-      const own = ids.map((id) => finders.get(id));
+      const own = ids.map((id) => {
+        const known = finders.has(id) ? id : byKey.get(idKey(id));
+        if (known === undefined) unknownIds.add(id);
+        else if (known !== id) respelledIds.set(id, known);
+        return finders.get(known ?? id);
+      });
       const site = station.slice(from, to).map((index, at) => own[index]?.(minute[from + at]) ?? -1);
       for (const index of site) unknown += Number(index < 0);
       parts.push({ site, minute: minute.slice(from, to), value: value.slice(from, to) });
@@ -73,6 +86,8 @@ export const merge = step(
       readings: await artifacts.save(READINGS, slice(all, 0, kept)),
       rows: kept,
       dropped: { 'unknown station': unknown, repeated: total - rows, [AFTER_CUTOFF]: rows - kept },
+      unknownIds: [...unknownIds].slice(0, MOST_NAMED),
+      respelledIds: [...respelledIds].slice(0, MOST_NAMED),
     };
   },
 );

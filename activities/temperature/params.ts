@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import * as param from '../../lib/pipeline/param-types.ts';
+import { TEMPERATURE_UNITS, type TemperatureUnit } from '../../lib/read/units.ts';
 
 const sources = {
-  readings: param.files('temperature readings in °C, at UTC times (default: a simulated network)'),
+  readings: param.files('temperature readings (default: a simulated network)'),
   stations: param.files("the stations' ids and coordinates, where the readings do not carry them"),
   stationIds: z
     .array(z.int().min(0))
@@ -26,50 +27,79 @@ const sources = {
   lonColumn: param.column("the column with a station's longitude"),
   elevationColumn: param.column("the column with a station's elevation in metres"),
   dateOrder: param.dateOrder,
+  units: z
+    .enum(TEMPERATURE_UNITS)
+    .optional()
+    .describe('of temperatures whose column names none; tenths are of °C (default: celsius)'),
+  sheet: param.sheet,
 };
 
-export const runSchema = z.object({
-  ...sources,
-  quality: z
-    .array(z.string().min(1))
-    .default([])
-    .meta({ description: 'the quality codes to keep (default: all)', value: 'CODE' }),
-  testFrom: param.date('the first day of the test rows (default: the last fifth of the readings)'),
-  distanceWidth: z
-    .number()
-    .positive()
-    .default(100)
-    .meta({ description: 'of the sum and product kernels', value: 'KM' }),
-  dateWidth: z.number().positive().default(4).meta({ description: 'of the sum and product kernels', value: 'DAYS' }),
-  timeWidth: z.number().positive().default(2).meta({ description: 'of the sum and product kernels', value: 'HOURS' }),
-  wrapDates: z.boolean().default(false).describe("let the sum's and the product's date kernel wrap around the year"),
-  folds: z.int().min(2).max(20).default(3).describe('validation folds'),
-  ...param.dailyRunParams,
-  ...param.runParams,
-});
+const flagsTakeEffect = param.allOf(
+  param.onlyWith(
+    ['readings'],
+    ['dateColumn', 'timeColumn', 'temperatureColumn', 'qualityColumn', 'units', 'readingsTimeZone'],
+  ),
+  param.onlyWith(['readings', 'stations'], ['stationColumn', 'latColumn', 'lonColumn', 'elevationColumn', 'sheet']),
+);
 
-export const predictSchema = z.object({
-  lat: param.latitude('of the place'),
-  lon: param.longitude('of the place'),
-  elevation: z
-    .number()
-    .min(-500)
-    .max(9000)
-    .optional()
-    .meta({ description: 'of the place (default: that of the nearest stations)', value: 'METRES' }),
-  date: param.date('the day to forecast (default: the day after the last reading)'),
-  hours: z
-    .array(z.number().min(0).max(24))
-    .min(1)
-    .default([4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24])
-    .describe('the hours to forecast; 24 is the midnight that ends the day'),
-  timeZone: param.timeZone('of --date and --hours (default: UTC)'),
-  ...sources,
-  readings: param.files('newer readings, used without retraining'),
-  ...param.dailyPredictParams,
-  ...param.predictParams,
-});
+export const runSchema = z
+  .object({
+    ...sources,
+    // In a schedule, `timeZone` is the forecast's, as in `predict`.
+    timeZone: param.scheduledAs(
+      'readingsTimeZone',
+      param.timeZone("of the readings' times, where a file names none (default: UTC)"),
+    ),
+    quality: z
+      .array(z.string().min(1))
+      .default([])
+      .meta({ description: 'the quality codes to keep (default: all)', value: 'CODE' }),
+    testFrom: param.date('the first day of the test rows (default: the last fifth of the readings)'),
+    distanceWidth: z
+      .number()
+      .positive()
+      .default(100)
+      .meta({ description: 'of the sum and product kernels', value: 'KM' }),
+    dateWidth: z.number().positive().default(4).meta({ description: 'of the sum and product kernels', value: 'DAYS' }),
+    timeWidth: z.number().positive().default(2).meta({ description: 'of the sum and product kernels', value: 'HOURS' }),
+    wrapDates: z.boolean().default(false).describe("let the sum's and the product's date kernel wrap around the year"),
+    folds: z.int().min(2).max(20).default(3).describe('validation folds'),
+    ...param.dailyRunParams,
+    ...param.runParams,
+  })
+  .superRefine(param.allOf(flagsTakeEffect, param.onlyWith(['readings'], ['timeZone'])));
+
+export const predictSchema = z
+  .object({
+    lat: param.latitude('of the place'),
+    lon: param.longitude('of the place'),
+    elevation: z
+      .number()
+      .min(-500)
+      .max(9000)
+      .optional()
+      .meta({ description: 'of the place (default: that of the nearest stations)', value: 'METRES' }),
+    date: param.date('the day to forecast (default: the day after the last reading)'),
+    hours: z
+      .array(z.number().min(0).max(24))
+      .min(1)
+      .default([4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24])
+      .describe('the hours to forecast; 24 is the midnight that ends the day'),
+    timeZone: param.timeZone('of --date and --hours (default: UTC)'),
+    ...sources,
+    readings: param.files('newer readings, used without retraining'),
+    readingsTimeZone: param.timeZone("of those readings' times, where a file names none (default: as in training)"),
+    ...param.dailyPredictParams,
+    ...param.predictParams,
+  })
+  .superRefine(flagsTakeEffect);
 
 export type TemperatureParams = z.output<typeof runSchema>;
 export type TemperaturePredictParams = z.output<typeof predictSchema>;
 export type ColumnFlags = Pick<TemperatureParams, Extract<keyof TemperatureParams, `${string}Column`>>;
+
+/** How to read a file that does not say. A model keeps it, so that newer readings are read as its own were. */
+export interface Conventions {
+  units?: TemperatureUnit;
+  timeZone?: string;
+}

@@ -7,7 +7,7 @@ import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Ref } from '../../lib/store/ref.ts';
 import { formatDay, formatHour, parseDay } from '../../lib/time.ts';
 import type { TemperatureModel } from './evaluate.ts';
-import { forecastHours, historyBefore, lastDayBefore } from './kernels/day-ahead.ts';
+import { dayAfterReadings, forecastHours, historyBefore } from './kernels/day-ahead.ts';
 import { MODELS } from './kernels/forecast.ts';
 import type { History } from './kernels/history.ts';
 import { Place } from './kernels/place.ts';
@@ -36,9 +36,7 @@ const STALE_DAYS = 7;
 export const predict = step(import.meta.url, async (input: PredictInput, context): Promise<Prediction> => {
   const { archive, model, hours, timeZone = 'UTC', lat, lon, elevation } = input;
   const { artifacts } = context;
-  const day = input.date
-    ? parseDay(input.date)
-    : ((await lastDayBefore(archive, Number.POSITIVE_INFINITY, artifacts)) ?? 0) + 1;
+  const day = input.date ? parseDay(input.date) : (await dayAfterReadings(archive, artifacts))(timeZone);
   const date = { day, timeZone };
   const history = await historyBefore(archive, model.fitted, date, artifacts);
   const place = new Place({ lat, lon, elevation }, history.places.sites);

@@ -1,3 +1,4 @@
+import { type FileNotes, startReading } from '../../lib/read/notes.ts';
 import { localFile } from '../../lib/read/stored.ts';
 import { readTables } from '../../lib/read/table.ts';
 import { describeDropped } from '../../lib/report/wording.ts';
@@ -5,29 +6,30 @@ import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Ref } from '../../lib/store/ref.ts';
 import type { ColumnFlags } from './params.ts';
 import { mergeSites, SITES, type Site } from './sources/network.ts';
-import { COURSE_STATION_COLUMNS, readSites, stationSpecs } from './sources/station-table.ts';
+import { COURSE_STATION_COLUMNS, noteStationFlags, readStationTable, stationSpecs } from './sources/station-table.ts';
 
 /** Reads one file of stations. */
 export const stations = step(
   import.meta.url,
   async (
-    { file, columns }: { file: FileRef; columns: ColumnFlags },
+    { file, columns, sheet }: { file: FileRef; columns: ColumnFlags; sheet?: string },
     context,
-  ): Promise<{ sites: Ref<Site[]>; warnings: string[] }> => {
+  ): Promise<{ sites: Ref<Site[]>; warnings: string[]; notes?: FileNotes }> => {
+    const reading = startReading(context, { sheet });
     const specs = stationSpecs(columns);
     const options = {
       expect: Object.values(specs).flatMap(({ names, given }) => [...names, ...(given ? [given] : [])]),
       headerless: (cells: string[]) =>
         cells.length === COURSE_STATION_COLUMNS.length ? COURSE_STATION_COLUMNS : undefined,
     };
-    const tables = await readTables(await localFile(file, context), context, options, (table) => {
-      // The flag may have been given for the readings' sake alone.
-      const names = [...(columns.stationColumn ? [columns.stationColumn] : []), ...specs.station.names];
-      return readSites(table, table.text(table.require({ ...specs.station, names, given: undefined })), columns);
+    const tables = await readTables(await localFile(file, context), reading, options, (table) => {
+      noteStationFlags(table, columns, reading.notes);
+      return readStationTable(table, columns, reading.notes);
     });
     return {
       sites: await context.artifacts.save(SITES, mergeSites(tables.map(({ sites }) => sites))),
       warnings: tables.flatMap(({ unplaced }) => describeDropped(file.name, { 'no id or no coordinates': unplaced })),
+      notes: reading.notes.summary,
     };
   },
 );

@@ -1,16 +1,20 @@
 import { InputError } from '../../lib/errors.ts';
+import { quote } from '../../lib/read/columns.ts';
+import { NotATableError } from '../../lib/read/format.ts';
 import { firstLine } from '../../lib/read/lines.ts';
+import { type FileNotes, startReading } from '../../lib/read/notes.ts';
 import { localFile } from '../../lib/read/stored.ts';
-import { type UnpackedFile, unpack } from '../../lib/read/unpack.ts';
+import { type LocalFile, type UnpackedFile, unpack } from '../../lib/read/unpack.ts';
 import type { RowCounts } from '../../lib/runs/result.ts';
-import { type StepContext, step } from '../../lib/steps/step.ts';
+import { step } from '../../lib/steps/step.ts';
 import type { FileRef } from '../../lib/store/ref.ts';
 import { type CollectOptions, Collector } from './sources/collector.ts';
 import { GeoLifeUser } from './sources/geolife.ts';
-import { readGpx } from './sources/gpx.ts';
 import { readJson } from './sources/json.ts';
-import { readTable } from './sources/table.ts';
+import { fieldSpecs } from './sources/names.ts';
+import { expectedColumns, readTable } from './sources/table.ts';
 import type { Partition, Sink } from './sources/trace.ts';
+import { readXml } from './sources/xml.ts';
 
 export interface Cleaned {
   partitions: Partition[];
@@ -18,46 +22,87 @@ export interface Cleaned {
   rows: RowCounts;
   points: RowCounts;
   notes: Record<string, number>;
+  /** The files of an unknown kind. */
+  skipped?: Skipped[];
+  reading?: FileNotes;
+}
+
+export interface Skipped {
+  name: string;
+  /** The error that it would give alone. */
+  cause?: string;
+}
+
+export interface CleanInput extends CollectOptions {
+  file: FileRef;
+  /** Whether there are other files, beside which this one is skipped if it is of an unknown kind. */
+  isOneOfMany?: boolean;
 }
 
 /** Reads one file of traces, of any format, into partitions. A zip file may hold several. */
-export const clean = step(
-  import.meta.url,
-  async (input: CollectOptions & { file: FileRef }, context): Promise<Cleaned> => {
-    const collector = new Collector(input, context.artifacts);
-    let user: GeoLifeUser | undefined;
-    for await (const member of unpack(await localFile(input.file, context), context)) {
-      const folder = GeoLifeUser.folderOf(member.name);
-      if (folder === undefined) {
-        await readOther(member, context, collector);
-        continue;
-      }
-      if (user?.folder !== folder) {
-        await user?.finish(collector);
-        user = new GeoLifeUser(folder);
-      }
-      await user.read(member, context, collector);
-    }
+export const clean = step(import.meta.url, async (input: CleanInput, context): Promise<Cleaned> => {
+  const reading = startReading(context, input.fields);
+  for (const { flag = '', given } of Object.values(fieldSpecs(input.fields)))
+    if (given) reading.notes.flag(flag, false, `no file has such a column or field, ${quote(given)}`);
+  const collector = new Collector(input, reading, context.artifacts);
+  const skipped: Skipped[] = [];
+  await skipUnknown(input.file.name, skipped, async () =>
+    readMembers(await localFile(input.file, context), collector, skipped),
+  );
+  await collector.flush();
+
+  const { partitions, rows, points, notes } = collector;
+  const where = { file: input.file.name };
+  if (rows.read === 0 && !input.isOneOfMany)
+    throw skipped[0]?.cause ? new InputError(skipped[0].cause) : new InputError('the file holds no trace.', where);
+  if (rows.read === 0 && skipped.length === 0) skipped.push({ name: input.file.name });
+  const [impossible = 0, untimed = 0] = [points.dropped['impossible coordinates'], points.dropped['no time']];
+  if (collector.offTheGlobe && impossible > points.read / 2 && impossible > 10)
+    throw new InputError(
+      `most points are not on the globe, such as [${collector.offTheGlobe}]. A point is longitude, then latitude, in degrees.`,
+      where,
+    );
+  if (untimed > 0 && points.kept === 0 && input.labelled)
+    throw new InputError('no point has a readable time. A point is [longitude, latitude, altitude, time].', where);
+  return { partitions, rows, points, notes, skipped, reading: reading.notes.summary };
+});
+
+async function readMembers(file: LocalFile, collector: Collector, skipped: Skipped[]): Promise<void> {
+  const options = { expect: expectedColumns(collector.fields), onSkip: (name: string) => skipped.push({ name }) };
+  let user: GeoLifeUser | undefined;
+  const finishUser = async (): Promise<void> => {
+    collector.file = user?.folder ?? '';
     await user?.finish(collector);
-    await collector.flush();
-
-    const { partitions, rows, points, notes } = collector;
-    const where = { file: input.file.name };
-    if (rows.read === 0) throw new InputError('the file holds no trace.', where);
-    const [impossible = 0, untimed = 0] = [points.dropped['impossible coordinates'], points.dropped['no time']];
-    if (impossible > points.read / 2 && impossible > 10) {
-      throw new InputError('most points are not on the globe. A point is longitude, then latitude, in degrees.', where);
+  };
+  for await (const member of unpack(file, collector.reading, options)) {
+    const folder = GeoLifeUser.folderOf(member.name);
+    if (folder === undefined) {
+      collector.file = member.name;
+      await skipUnknown(member.name, skipped, () => readOther(member, collector));
+      continue;
     }
-    if (untimed > 0 && points.kept === 0 && input.labelled) {
-      throw new InputError('no point has a readable time. A point is [longitude, latitude, altitude, time].', where);
+    if (user?.folder !== folder) {
+      await finishUser();
+      user = new GeoLifeUser(folder);
     }
-    return { partitions, rows, points, notes };
-  },
-);
+    await user.read(member, collector);
+  }
+  await finishUser();
+}
 
-async function readOther(file: UnpackedFile, context: StepContext, sink: Sink): Promise<void> {
+async function readOther(file: UnpackedFile, sink: Sink): Promise<void> {
   const start = file.format === 'text' ? await firstLine(file) : '';
-  if (/^[{[]/.test(start)) await readJson(file, context, sink);
-  else if (start.startsWith('<')) await readGpx(file, sink);
-  else if (!file.incidental) await readTable(file, context, sink);
+  if (/^[{[]/.test(start)) await readJson(file, sink);
+  else if (start.startsWith('<')) await readXml(file, sink);
+  else await readTable(file, sink);
+}
+
+/** A file of a known kind that is damaged is an error still. */
+async function skipUnknown(name: string, skipped: Skipped[], read: () => Promise<void>): Promise<void> {
+  try {
+    await read();
+  } catch (error) {
+    if (!(error instanceof NotATableError)) throw error;
+    skipped.push({ name, cause: error.message });
+  }
 }

@@ -34,13 +34,13 @@ export const evaluate = step(
       cnn: scores(rows.map(({ predicted }) => predicted)),
       baseline: scores(rows.map(() => commonest)),
     };
-    const lines = rows.map(({ id, actual, predicted }) => {
+    const lines = rows.map(({ id, file, actual, predicted }) => {
       const classes = [actual, predicted, commonest].map((label) => model.classes[label] ?? 'NA');
-      return `${[id, ...classes].map(textCell)}\n`;
+      return `${[id, ...classes, file].map(textCell)}\n`;
     });
     return {
       candidate: { model, metrics, best, measure: { name: 'accuracy', better: 'higher' }, simulated },
-      predictions: await saveText('predictions.csv', ['id,actual,cnn,baseline\n', lines.join('')], context),
+      predictions: await saveText('predictions.csv', ['id,actual,cnn,baseline,file\n', lines.join('')], context),
     };
   },
 );

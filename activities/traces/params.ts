@@ -3,7 +3,7 @@ import * as param from '../../lib/pipeline/param-types.ts';
 import { NORMALIZERS } from './phrases/normalize.ts';
 import { bundleOf, metadataCandidates } from './sources/local-files.ts';
 
-const FORMATS = 'JSON Lines, GeoJSON, GPX, tables of points or GeoLife folders';
+const FORMATS = "JSON Lines, GeoJSON, GPX, TCX, Google's location history, tables of points or GeoLife folders";
 const named = (description: string): z.ZodOptional<z.ZodString> =>
   z.string().min(1).optional().meta({ description, value: 'NAME' });
 
@@ -15,49 +15,59 @@ const columns = {
   lonColumn: param.column("the column with a point's longitude"),
   altitudeColumn: param.column("the column with a point's altitude"),
   dateOrder: param.dateOrder,
+  sheet: param.sheet,
 };
 
-export const runSchema = z.object({
-  traces: param.files(`labelled traces: ${FORMATS} (default: simulated ones)`, { bundle: bundleOf }),
-  testTraces: param.files('traces to test on (default: a fifth of the groups)', { bundle: bundleOf }),
-  labelColumn: param.column("the field with a trace's class"),
-  groupColumn: param.column('the field with what folds must not split, such as a user'),
-  ...columns,
-  classMap: z
-    .array(z.string().regex(/^[^=]+=[^=]+$/, 'expected FROM=TO, such as taxi=car'))
-    .default([])
-    .meta({ description: 'classes to merge or rename', value: 'FROM=TO' }),
-  classes: z
-    .array(z.string().min(1))
-    .default([])
-    .meta({ description: 'the classes to learn (default: all but very rare ones)', value: 'NAME' }),
-  config: param.files("a config file in trace-classifier's format"),
-  architecture: named('pooled, upstream, 2d or your own (default: pooled; upstream with --config)'),
-  optimizer: named('adam, sgd, rmsprop, adagrad, adadelta, adamax, nadam or your own'),
-  loss: named('a loss by its name in Keras, focal, or your own'),
-  normalize: z.enum(NORMALIZERS).optional().describe('how word vectors are scaled'),
-  epochs: z.int().min(1).max(10_000).optional().describe('the most epochs'),
-  folds: z.int().min(2).max(20).optional().describe('cross-validation folds'),
-  requireGpu: param.requireGpu,
-  ...param.runParams,
-});
+const flagsTakeEffect = param.onlyWith(
+  ['traces', 'testTraces'],
+  [...Object.keys(columns), 'labelColumn', 'groupColumn'],
+);
 
-export const predictSchema = z.object({
-  traces: param.files(`the traces to classify: ${FORMATS} (default: simulated ones)`, { bundle: bundleOf }),
-  ...columns,
-  frozenModel: param.files("trace-classifier's frozen .pb, with its metadata file beside it", {
-    companion: metadataCandidates,
-  }),
-  outputs: z
-    .array(z.enum(['class', 'probability', 'probabilities']))
-    .min(1)
-    .default(['class', 'probabilities'])
-    .describe("the class, that class's probability, and every class's"),
-  format: z.enum(['csv', 'geojson']).default('csv').describe('of the predictions'),
-  requireGpu: param.requireGpu,
-  ...param.predictParams,
-});
+export const runSchema = z
+  .object({
+    traces: param.files(`labelled traces: ${FORMATS} (default: simulated ones)`, { bundle: bundleOf }),
+    testTraces: param.files('traces to test on (default: a fifth of the groups)', { bundle: bundleOf }),
+    labelColumn: param.column("the field with a trace's class"),
+    groupColumn: param.column('the field with what folds must not split, such as a user'),
+    ...columns,
+    classMap: z
+      .array(z.string().regex(/^[^=]+=[^=]+$/, 'expected FROM=TO, such as taxi=car'))
+      .default([])
+      .meta({ description: 'classes to merge or rename', value: 'FROM=TO' }),
+    classes: z
+      .array(z.string().min(1))
+      .default([])
+      .meta({ description: 'the classes to learn (default: all but very rare ones)', value: 'NAME' }),
+    config: param.files("a config file in trace-classifier's format"),
+    architecture: named('pooled, upstream, 2d or your own (default: pooled; upstream with --config)'),
+    optimizer: named('adam, sgd, rmsprop, adagrad, adadelta, adamax, nadam or your own'),
+    loss: named('a loss by its name in Keras, focal, or your own'),
+    normalize: z.enum(NORMALIZERS).optional().describe('how word vectors are scaled'),
+    epochs: z.int().min(1).max(10_000).optional().describe('the most epochs'),
+    folds: z.int().min(2).max(20).optional().describe('cross-validation folds'),
+    requireGpu: param.requireGpu,
+    ...param.runParams,
+  })
+  .superRefine(flagsTakeEffect);
+
+export const predictSchema = z
+  .object({
+    traces: param.files(`the traces to classify: ${FORMATS} (default: simulated ones)`, { bundle: bundleOf }),
+    ...columns,
+    frozenModel: param.files("trace-classifier's frozen .pb, with its metadata file beside it", {
+      companion: metadataCandidates,
+    }),
+    outputs: z
+      .array(z.enum(['class', 'probability', 'probabilities', 'file', 'columns']))
+      .min(1)
+      .default(['class', 'probabilities', 'file', 'columns'])
+      .describe("the class, that class's probability, every class's, the trace's file, and the input's other columns"),
+    format: z.enum(['csv', 'geojson']).default('csv').describe('of the predictions'),
+    requireGpu: param.requireGpu,
+    ...param.predictParams,
+  })
+  .superRefine(flagsTakeEffect);
 
 export type TracesParams = z.output<typeof runSchema>;
 export type TracesPredictParams = z.output<typeof predictSchema>;
-export type Fields = Pick<TracesParams, Extract<keyof TracesParams, `${string}Column`> | 'dateOrder'>;
+export type Fields = Pick<TracesParams, Extract<keyof TracesParams, `${string}Column`> | 'dateOrder' | 'sheet'>;

@@ -8,6 +8,7 @@ import type { FileRef } from '../../lib/store/ref.ts';
 import type { Classified } from './classify.ts';
 import { PROBABILITIES } from './models/model.ts';
 import type { TracesPredictParams } from './params.ts';
+import { identify } from './sources/identity.ts';
 import { INDEX, type Partition, POINT, POINTS, pointsOf } from './sources/trace.ts';
 
 export interface PredictInput extends Pick<TracesPredictParams, 'outputs' | 'format'> {
@@ -16,10 +17,14 @@ export interface PredictInput extends Pick<TracesPredictParams, 'outputs' | 'for
   classified: Classified[];
 }
 
+type Output = PredictInput['outputs'][number];
+
 interface Row {
   id: string;
   class: string;
   probabilities: number[];
+  file: string;
+  others: Record<string, string>;
   points?: Float64Array;
 }
 
@@ -29,17 +34,18 @@ export const predict = step(
   async (input: PredictInput, context): Promise<{ predictions: FileRef; preview: TextTable; warnings: string[] }> => {
     const { classes, outputs, format } = input;
     const tally = new Map([...classes, 'NA'].map((name) => [name, 0]));
-    const header = ['id', ...outputs.flatMap((output) => (output === 'probabilities' ? classes : [output]))];
-    const cells = (row: Row): (string | number)[] => [
-      row.id,
-      ...outputs.flatMap<string | number>((output) =>
-        output === 'probability' ? Math.max(...row.probabilities) : row[output],
-      ),
-    ];
+    const { ids, renamed, others } = await identify(input.partitions, context.artifacts);
+    const header = headerOf(outputs, classes, others);
+    const cellsOf = (row: Row, output: Output): (string | number)[] => {
+      if (output === 'probability') return [Math.max(...row.probabilities)];
+      if (output === 'columns') return others.map((name) => (Object.hasOwn(row.others, name) ? row.others[name] : ''));
+      return [row[output]].flat();
+    };
+    const cells = (row: Row): (string | number)[] => [row.id, ...outputs.flatMap((output) => cellsOf(row, output))];
     async function* pieces(): AsyncGenerator<string> {
       yield format === 'csv' ? `${header.map(textCell)}\n` : '{"type":"FeatureCollection","features":[';
       let separator = '\n';
-      for await (const row of rowsOf(input, context.artifacts)) {
+      for await (const row of rowsOf(input, ids, context.artifacts)) {
         tally.set(row.class, (tally.get(row.class) ?? 0) + 1);
         if (format === 'csv') yield `${cells(row).map((cell) => textCell(String(cell)))}\n`;
         else yield separator + feature(row, Object.fromEntries(cells(row).map((cell, at) => [header[at], cell])));
@@ -55,13 +61,32 @@ export const predict = step(
         header: ['class', 'traces'],
         rows: [...tally].filter(([, n]) => n > 0).map(([name, n]) => [name, count(n)]),
       },
-      warnings: short ? [`Traces with too few timed points for one word, whose class is NA: ${count(short)}.`] : [],
+      warnings: [
+        ...(short ? [`Traces with too few timed points for one word, whose class is NA: ${count(short)}.`] : []),
+        ...(renamed ? [`Traces that share an id, to which their file or a number is added: ${count(renamed)}.`] : []),
+      ],
     };
   },
 );
 
+/** A column of the input that has a result's name, such as `class`, becomes `input_class`. */
+function headerOf(outputs: Output[], classes: string[], others: string[]): string[] {
+  const taken = new Set(['id', ...outputs, ...classes]);
+  const free = (name: string): string => (taken.has(name) ? free(`input_${name}`) : name);
+  const own = others.map((name) => {
+    const unique = free(name);
+    taken.add(unique);
+    return unique;
+  });
+  return [
+    'id',
+    ...outputs.flatMap((output) => (output === 'probabilities' ? classes : output === 'columns' ? own : output)),
+  ];
+}
+
 async function* rowsOf(
   { classes, partitions, classified, format }: PredictInput,
+  ids: string[][],
   artifacts: Artifacts,
 ): AsyncGenerator<Row> {
   for (const [at, partition] of partitions.entries()) {
@@ -72,7 +97,9 @@ async function* rowsOf(
       const own = all.subarray(trace * classes.length, (trace + 1) * classes.length);
       const probabilities = Array.from(own, (value) => Math.round(value * 1e6) / 1e6);
       yield {
-        id: index.ids[trace],
+        id: ids[at][trace],
+        file: index.files[trace],
+        others: index.others[trace],
         class: classes[label] ?? 'NA',
         probabilities,
         points: points && pointsOf(points, index, trace),

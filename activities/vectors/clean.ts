@@ -2,6 +2,7 @@ import { loadFunction } from '../../lib/config/functions.ts';
 import { InputError, messageOf } from '../../lib/errors.ts';
 import { readStart } from '../../lib/read/format.ts';
 import { firstLine } from '../../lib/read/lines.ts';
+import { type FileNotes, type Reading, startReading } from '../../lib/read/notes.ts';
 import { NPY_MAGIC } from '../../lib/read/numpy.ts';
 import { localFile } from '../../lib/read/stored.ts';
 import { type LocalFile, type UnpackedFile, unpack } from '../../lib/read/unpack.ts';
@@ -10,12 +11,13 @@ import type { FileRef } from '../../lib/store/ref.ts';
 import { readNpy, readVecs } from './sources/binary.ts';
 import { Collector, type Partition } from './sources/collector.ts';
 import { PICKLED_LINE, readJsonLines, readPickledLines } from './sources/lines.ts';
-import type { ColumnFlags } from './sources/names.ts';
+import { type ColumnFlags, columnSpecs } from './sources/names.ts';
 import { readParquet } from './sources/parquet.ts';
-import { readNumberLines } from './sources/text.ts';
+import { readNumberRows } from './sources/text.ts';
 
 export interface CleanInput extends ColumnFlags {
   file: FileRef;
+  sheet?: string;
   /** The user's own loader, and a digest of its code. */
   loader?: { name: string; code?: string };
 }
@@ -24,7 +26,11 @@ export interface Cleaned {
   name: string;
   dimension: number;
   partitions: Partition[];
+  notes?: FileNotes;
 }
+
+/** Not a list as NumPy prints it, with spaces alone, nor a text such as `[1] Introduction`. */
+const JSON_START = /^\{\s*("|\}|$)|^\[\s*([[{]|$)|^\[[^\s\]]*(,[^\]]*)?(\],?)?$|^\[ +[^\s\]]*,[^\]]*(\],?)?$/;
 
 type Row = ArrayLike<number> | { id?: string | number; vector: ArrayLike<number> };
 type Loader = (file: LocalFile) => Promise<Iterable<Row>> | Iterable<Row> | AsyncIterable<Row>;
@@ -35,33 +41,44 @@ export const clean = step(
   async ({ file, loader, ...flags }: CleanInput, context): Promise<Cleaned> => {
     const collector = new Collector(context.artifacts);
     const local = await localFile(file, context);
+    const reading = startReading(context, flags);
+    for (const { flag = '', given } of Object.values(columnSpecs(flags)))
+      if (given) reading.notes.flag(flag, false, `${file.name} is read in a format that has no columns`);
     collector.file = file.name;
     if (loader) await readWith(loader.name, local, context, collector);
     else {
-      for await (const member of unpack(local, context)) {
+      for await (const member of unpack(local, reading)) {
         collector.file = member.name;
-        if (!/\/(readme|licen[cs]e)[^/]*$/i.test(member.name)) await readKnown(member, flags, context, collector);
+        if (!/\/(readme|licen[cs]e)[^/]*$/i.test(member.name)) await readKnown(member, flags, reading, collector);
       }
     }
     if (collector.rows === 0) throw new InputError('the file holds no vector.', { file: file.name });
     await collector.flush();
-    return { name: file.name, dimension: collector.dimension, partitions: collector.partitions };
+    return {
+      name: file.name,
+      dimension: collector.dimension,
+      partitions: collector.partitions,
+      notes: reading.notes.summary,
+    };
   },
 );
 
 async function readKnown(
   file: UnpackedFile,
   flags: ColumnFlags,
-  context: StepContext,
+  reading: Reading,
   collector: Collector,
 ): Promise<void> {
   const kind = /\.([fbi])vecs(\.gz)?$/i.exec(file.name)?.[1];
   if (kind) return readVecs(file, kind, collector);
-  if (file.format === 'parquet') return readParquet(file, flags, context, collector);
   if ((await readStart(file, NPY_MAGIC.length)).toString('latin1') === NPY_MAGIC) return readNpy(file, collector);
-  const start = await firstLine(file);
-  if (/^[{[]/.test(start)) return readJsonLines(file, flags, context, collector);
-  return PICKLED_LINE.test(start) ? readPickledLines(file, collector) : readNumberLines(file, flags, collector);
+  const start = file.format === 'text' ? await firstLine(file) : '';
+  if (PICKLED_LINE.test(start)) return readPickledLines(file, collector);
+  for (const { flag = '' } of Object.values(columnSpecs(flags))) reading.notes.flag(flag, true);
+  if (file.format === 'parquet') return readParquet(file, flags, reading, collector);
+  return JSON_START.test(start)
+    ? readJsonLines(file, flags, reading, collector)
+    : readNumberRows(file, flags, reading.notes, collector);
 }
 
 async function readWith(name: string, file: LocalFile, { settings }: StepContext, collector: Collector): Promise<void> {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import * as param from '../../lib/pipeline/param-types.ts';
 
-const FORMATS = '.fvecs, .bvecs, .npy, Parquet, JSON Lines, CSV, or pickled TSV';
+const FORMATS = '.fvecs, .bvecs, .npy, Parquet, JSON Lines, CSV, xlsx, or pickled TSV';
 const ratio = (description: string): z.ZodOptional<z.ZodNumber> =>
   z.number().positive().max(1).optional().meta({ description, value: 'SHARE' });
 const path = (description: string): z.ZodOptional<z.ZodString> =>
@@ -15,6 +15,7 @@ const modelFile = (description: string): ReturnType<typeof param.files> =>
 const shared = {
   idColumn: param.column("the column or field with a vector's id; by number from 1 where there is no header"),
   vectorColumn: param.column('the column or field with the vector'),
+  sheet: param.sheet,
   dataUdf: z
     .string()
     .min(1)
@@ -38,58 +39,69 @@ const shared = {
   requireGpu: param.requireGpu,
 };
 
-export const runSchema = z.object({
-  data: param.files(`the vectors to index: ${FORMATS} (default: simulated ones)`),
-  train: param.files('the vectors to train on (default: a sample of the data)'),
-  queries: param.files('the vectors to test with (default: up to 1,000 that are held out of the data)'),
-  groundTruth: param.files(
-    "each query's nearest row of the data, counted from 0, in the first column (default: by exact search)",
-  ),
-  metric: z.enum(['l2', 'cosine']).default('l2').describe('the distance'),
-  pca: z.boolean().default(true).describe('leave out PCA'),
-  dimensions: z.int().min(2).optional().describe('the dimensions that PCA keeps (default: up to 128, or 8 × M)'),
-  aggDepth: z
-    .int()
-    .min(1)
-    .max(16)
-    .default(4)
-    .describe("the most levels of the tree that merges the partitions' covariances"),
-  V: z.int().min(1).max(8192).optional().describe('coarse clusters in each half (default: chosen from the data)'),
-  M: z
-    .int()
-    .min(2)
-    .multipleOf(2, 'expected an even number, as each half of a vector gets half of the subquantizers')
-    .optional()
-    .describe('subquantizers in all (default: chosen from the data)'),
-  subquantizerClusters: z.int().min(1).max(65_536).optional().describe('codewords of each subquantizer (default: 256)'),
-  samplingRatio: ratio('of the training vectors to use (default: all, up to 200,000 or 256 × V)'),
-  subquantizerSamplingRatio: ratio('of those to train the subquantizers on (default: all)'),
-  steps: z
-    .array(z.int().min(0).max(2))
-    .refine(
-      (steps) => steps.includes(1) || !(steps.includes(0) && steps.includes(2)),
-      '0,2 skips the rotations, which new coarse clusters need. Give 0,1,2',
-    )
-    .default([])
-    .describe('0: coarse clusters; 1: rotations; 2: subquantizers (default: those that an existing model lacks)'),
-  existingModelProto: modelFile('a .lopq model to go on from'),
-  existingModelPkl: modelFile('a pickled model to go on from'),
-  modelProto: path('also save the .lopq model here'),
-  modelPkl: path('also save the pickled model here'),
-  ...shared,
-  ...param.runParams,
-});
+const flagsTakeEffect = param.onlyWith(['data', 'train', 'queries'], ['idColumn', 'vectorColumn', 'sheet', 'dataUdf']);
 
-export const predictSchema = z.object({
-  queries: param.files('vectors to search for'),
-  data: param.files('vectors to encode'),
-  add: z.boolean().default(false).describe('add those to the index, as a new version'),
-  limit: z.int().min(1).max(100_000).default(100).describe('the results of each query'),
-  modelProto: modelFile('use this .lopq model, in place of a published one'),
-  modelPkl: modelFile('use this pickled model'),
-  ...shared,
-  ...param.predictParams,
-});
+export const runSchema = z
+  .object({
+    data: param.files(`the vectors to index: ${FORMATS} (default: simulated ones)`),
+    train: param.files('the vectors to train on (default: a sample of the data)'),
+    queries: param.files('the vectors to test with (default: up to 1,000 that are held out of the data)'),
+    groundTruth: param.files(
+      "each query's nearest row of the data, counted from 0, in the first column (default: by exact search)",
+    ),
+    metric: z.enum(['l2', 'cosine']).default('l2').describe('the distance'),
+    pca: z.boolean().default(true).describe('leave out PCA'),
+    dimensions: z.int().min(2).optional().describe('the dimensions that PCA keeps (default: up to 128, or 8 × M)'),
+    aggDepth: z
+      .int()
+      .min(1)
+      .max(16)
+      .default(4)
+      .describe("the most levels of the tree that merges the partitions' covariances"),
+    V: z.int().min(1).max(8192).optional().describe('coarse clusters in each half (default: chosen from the data)'),
+    M: z
+      .int()
+      .min(2)
+      .multipleOf(2, 'expected an even number, as each half of a vector gets half of the subquantizers')
+      .optional()
+      .describe('subquantizers in all (default: chosen from the data)'),
+    subquantizerClusters: z
+      .int()
+      .min(1)
+      .max(65_536)
+      .optional()
+      .describe('codewords of each subquantizer (default: 256)'),
+    samplingRatio: ratio('of the training vectors to use (default: all, up to 200,000 or 256 × V)'),
+    subquantizerSamplingRatio: ratio('of those to train the subquantizers on (default: all)'),
+    steps: z
+      .array(z.int().min(0).max(2))
+      .refine(
+        (steps) => steps.includes(1) || !(steps.includes(0) && steps.includes(2)),
+        '0,2 skips the rotations, which new coarse clusters need. Give 0,1,2',
+      )
+      .default([])
+      .describe('0: coarse clusters; 1: rotations; 2: subquantizers (default: those that an existing model lacks)'),
+    existingModelProto: modelFile('a .lopq model to go on from'),
+    existingModelPkl: modelFile('a pickled model to go on from'),
+    modelProto: path('also save the .lopq model here'),
+    modelPkl: path('also save the pickled model here'),
+    ...shared,
+    ...param.runParams,
+  })
+  .superRefine(flagsTakeEffect);
+
+export const predictSchema = z
+  .object({
+    queries: param.files('vectors to search for'),
+    data: param.files('vectors to encode'),
+    add: z.boolean().default(false).describe('add those to the index, as a new version'),
+    limit: z.int().min(1).max(100_000).default(100).describe('the results of each query'),
+    modelProto: modelFile('use this .lopq model, in place of a published one'),
+    modelPkl: modelFile('use this pickled model'),
+    ...shared,
+    ...param.predictParams,
+  })
+  .superRefine(flagsTakeEffect);
 
 export type VectorsParams = z.output<typeof runSchema>;
 export type VectorsPredictParams = z.output<typeof predictSchema>;

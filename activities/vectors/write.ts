@@ -1,4 +1,6 @@
 import { textCell } from '../../lib/csv.ts';
+import { quote } from '../../lib/read/columns.ts';
+import { counted } from '../../lib/report/wording.ts';
 import { saveText } from '../../lib/steps/save-text.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Ref } from '../../lib/store/ref.ts';
@@ -10,7 +12,11 @@ import { IDS, type Partition } from './sources/collector.ts';
 /** As yahoo/lopq writes them, for programs to read. Rows without ids are numbered from `first`. */
 export const writeCodes = step(
   import.meta.url,
-  async ({ shards, first }: { shards: Shard[]; first: number }, context): Promise<FileRef> => {
+  async (
+    { shards, first }: { shards: Shard[]; first: number },
+    context,
+  ): Promise<FileRef & { warnings?: string[] }> => {
+    let [changed, example] = [0, ''];
     async function* pieces(): AsyncGenerator<string> {
       let number = first;
       for (const shard of shards) {
@@ -22,12 +28,16 @@ export const writeCodes = step(
         let text = '';
         for (let row = 0; row < shard.rows; row++, number++) {
           const id = ids?.[row].replace(/[\t\r\n]/g, ' ') || number;
+          if (ids?.[row] && id !== ids[row] && changed++ === 0) example = ids[row];
           text += `${id}\t[[${coarse[2 * row]}, ${coarse[2 * row + 1]}], [${fine.subarray(row * M, (row + 1) * M).join(', ')}]]\n`;
         }
         yield text;
       }
     }
-    return saveText('codes.tsv', pieces(), context);
+    const file = await saveText('codes.tsv', pieces(), context);
+    if (changed === 0) return file;
+    const warning = `codes.tsv has a space for each tab and line break in ${counted(changed, 'id')}, such as ${quote(example)}. The index and predictions.csv keep them.`;
+    return { ...file, warnings: [warning] };
   },
 );
 

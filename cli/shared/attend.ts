@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { NewRun } from '../../lib/client/new-run.ts';
-import { prepareFolder, saveCopies, saveFiles } from '../../lib/client/save-files.ts';
+import { checkCopies, checkOutputFolder, saveCopies, saveFiles } from '../../lib/client/save-files.ts';
 import { InputError, messageOf, PermanentError } from '../../lib/errors.ts';
 import type { StoredResult } from '../../lib/runs/result.ts';
 import { refsIn } from '../../lib/store/ref.ts';
+import { checkWritable } from '../../lib/store/writable.ts';
 import { commandLine, printJson, say } from '../terminal/output.ts';
 import { createObserver } from '../terminal/progress.ts';
 import { printResult } from '../terminal/result.ts';
@@ -28,22 +29,24 @@ export async function attend(
   run: NewRun & { taskQueue?: string },
   options: OutputOptions,
 ): Promise<void> {
-  if (options.out) await prepareFolder(options.out);
+  const folder = options.out ?? run.out ?? join('out', run.runId);
+  await checkOutputFolder(folder);
   const { artifacts } = workspace;
   const pipeline = (await workspace.pipelines()).find(({ name }) => name === run.pipeline);
   const finished = run.result && (await artifacts.hasAll(refsIn(run.result.files))) ? run.result : undefined;
   if (!finished && pipeline?.fault) throw new InputError(pipeline.fault);
+  const copies = run.kind === 'run' ? (pipeline?.copies?.(run.input) ?? []) : [];
+  await checkCopies(copies);
+  if (!finished && run.taskQueue) await checkWritable(artifacts.store);
   if (!finished && run.taskQueue && pipeline)
     await (await import('../../lib/client/new-run.ts')).restoreInputs(run, pipeline, workspace);
   const stored = finished ?? (await execute(workspace, run));
-  const result = await saveFiles(stored, options.out ?? run.out ?? join('out', run.runId), artifacts).catch(
-    (error: unknown) => {
-      throw error instanceof InputError
-        ? error
-        : new PermanentError(`${messageOf(error)}\nTo go on from there: ${commandLine('resume', run.runId)}`);
-    },
-  );
-  if (run.kind === 'run') await saveCopies(result, pipeline?.copies?.(run.input) ?? []);
+  const result = await saveFiles(stored, folder, artifacts).catch((error: unknown) => {
+    throw error instanceof InputError
+      ? error
+      : new PermanentError(`${messageOf(error)}\nTo go on from there: ${commandLine('resume', run.runId)}`);
+  });
+  await saveCopies(result, copies);
   if (options.json) printJson(result);
   else printResult(result);
   const example = pipeline?.example;

@@ -5,6 +5,7 @@ import type { Pipeline } from '../pipeline/pipeline.ts';
 import type { RunKind, RunRecord } from '../runs/log.ts';
 import { refsIn } from '../store/ref.ts';
 import { encode } from '../store/tagged.ts';
+import { checkWritable } from '../store/writable.ts';
 import { type Uploader, uploadInputs } from './upload.ts';
 
 export type NewRun = Omit<RunRecord, 'taskQueue'>;
@@ -17,6 +18,7 @@ export async function prepareRun(
   uploader: Uploader,
 ): Promise<NewRun> {
   const params = await parseParams(pipeline, kind, given);
+  await checkWritable(uploader.artifacts.store);
   const input = encode(await uploadInputs(pipeline.params[kind], params, uploader), { root: 'params' });
   const local = { folder: uploader.from ?? process.cwd(), params: withoutSecrets(encode(params, { root: 'params' })) };
   const startedAt = new Date().toISOString();

@@ -1,16 +1,22 @@
 import { randomUUID } from 'node:crypto';
-import { access, constants, copyFile, mkdir, rename, rm } from 'node:fs/promises';
+import { copyFile, mkdir, rename, rm } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { InputError, messageOf } from '../errors.ts';
+import { whyUnwritable } from '../folders.ts';
 import type { RunResult, StoredResult } from '../runs/result.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 
-export async function prepareFolder(folder: string): Promise<void> {
-  try {
-    await mkdir(folder, { recursive: true });
-    await access(folder, constants.W_OK);
-  } catch (error) {
-    throw new InputError(`--out ${folder}: this cannot be used as a folder (${messageOf(error)}).`);
+export async function checkOutputFolder(folder: string): Promise<void> {
+  const fault = await whyUnwritable(folder);
+  if (fault)
+    throw new InputError(`--out ${folder}: this cannot be used as a folder, as ${fault}. Give another with --out.`);
+}
+
+/** Refuses paths that `saveCopies` could not write to. */
+export async function checkCopies(copies: [role: string, path: string][]): Promise<void> {
+  for (const [, path] of copies) {
+    const fault = await whyUnwritable(dirname(resolve(path)));
+    if (fault) throw new InputError(`it cannot be written, as ${fault}. Give another path.`, { file: path });
   }
 }
 
@@ -20,7 +26,8 @@ export async function saveFiles<Result extends Pick<StoredResult, 'files'>>(
   folder: string,
   artifacts: Artifacts,
 ): Promise<Omit<Result, 'files'> & Pick<RunResult, 'files'>> {
-  await prepareFolder(folder);
+  await checkOutputFolder(folder);
+  await mkdir(folder, { recursive: true });
   const files: Record<string, string> = {};
   for (const [role, file] of Object.entries(result.files)) {
     files[role] = join(folder, ...file.name.split(/[/\\]/).filter((part) => part !== '..'));

@@ -3,6 +3,8 @@ import { isTimeZone } from '../time.ts';
 
 /** What may name a line of models. It becomes a part of keys and paths. */
 export const NAME = /^[a-z0-9][a-z0-9_-]{0,63}$/i;
+export const NAME_RULE =
+  'expected up to 64 of the characters A–Z, a–z, 0–9, - and _, with no accents, and with neither - nor _ first';
 
 const slots = z.int().min(1).max(1024).optional();
 const registered = z
@@ -14,7 +16,7 @@ const registered = z
 
 const forecast = z.strictObject({
   /** Also the name of its line of models. */
-  name: z.string().regex(NAME, 'expected up to 64 letters, digits, - or _'),
+  name: z.string().regex(NAME, NAME_RULE),
   pipeline: z.string(),
   /** Those of the pipeline's `run` and `predict`, together. Paths count from this file's folder. Default: none. */
   params: z.record(z.string(), z.unknown()).default({}),

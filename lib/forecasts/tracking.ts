@@ -27,19 +27,22 @@ export interface Tracked {
 
 export type Row = ReturnType<typeof parseResult>[0];
 
-/** Scores each forecast on its rows that `lookUp` knows, where those are at least `share` of them. */
+/**
+ * Scores each forecast on its rows that `lookUp` knows, where those are at least `share` of them. A row for
+ * which it answers undefined will never be known, and does not count.
+ */
 export async function scoreForecasts(
   { forecasts }: Asked,
   artifacts: Artifacts,
   share: number,
-  lookUp: (row: Row) => { actual: number; baseline: number },
+  lookUp: (row: Row) => { actual: number; baseline: number } | undefined,
 ): Promise<Tracked['scores']> {
   const scores: Tracked['scores'] = [];
   for (const { predictions } of forecasts) {
-    const rows = parseResult(String(await artifacts.loadBytes(predictions))).map((row) => ({
-      ...lookUp(row),
-      predicted: Number(row.predicted),
-    }));
+    const rows = parseResult(String(await artifacts.loadBytes(predictions))).flatMap((row) => {
+      const found = lookUp(row);
+      return found ? [{ ...found, predicted: Number(row.predicted) }] : [];
+    });
     const known = rows.filter(({ actual, baseline }) => Number.isFinite(actual + baseline));
     const errorOf = (key: 'predicted' | 'baseline'): number =>
       rmse(

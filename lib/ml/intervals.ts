@@ -17,7 +17,10 @@ const FEWEST_ROWS = 150;
 const spread = (predicted: number): number => Math.sqrt(predicted + 0.25 + (0.15 * predicted) ** 2);
 
 /** Fits intervals on held-out predictions, so that they cover `share` of those rows, as near as whole numbers allow. */
-export function calibrateIntervals(actual: Float64Array, predicted: Float64Array, share: number): CountIntervals {
+export function calibrateIntervals(allActual: Float64Array, allPredicted: Float64Array, share: number): CountIntervals {
+  const [actual, predicted] = [allActual, allPredicted].map((all) =>
+    all.filter((_, row) => !Number.isNaN(allActual[row])),
+  );
   const groups = Math.max(1, Math.min(MOST_GROUPS, Math.floor(actual.length / FEWEST_ROWS)));
   const sorted = predicted.slice().sort();
   const cuts = Array.from(

@@ -20,6 +20,8 @@ export interface Field {
   value: string;
   description: string;
   default?: unknown;
+  /** Its key among a schedule's parameters, where that is another. */
+  scheduledAs?: string;
 }
 
 export function flagOf(key: string): string {
@@ -28,7 +30,7 @@ export function flagOf(key: string): string {
 
 export function fieldsOf(schema: z.ZodObject): Field[] {
   return Object.entries(schema.shape).map(([key, outer]: [string, z.ZodType]) => {
-    const meta = (outer.meta() ?? {}) as { description?: string; files?: FileOptions; value?: string };
+    const meta = (outer.meta() ?? {}) as Partial<Field>;
     const inner = unwrap(outer);
     const item = inner instanceof z.ZodArray ? unwrap(inner.element as z.ZodType) : inner;
     const type = item.def.type === 'number' || item.def.type === 'boolean' ? item.def.type : 'string';
@@ -40,6 +42,7 @@ export function fieldsOf(schema: z.ZodObject): Field[] {
       type,
       list: inner instanceof z.ZodArray,
       files: meta.files,
+      scheduledAs: meta.scheduledAs,
       value: meta.value ?? choices ?? (type === 'number' ? 'N' : 'TEXT'),
       description: meta.description ?? '',
       default: fallback === false || String(fallback) === '' ? undefined : fallback,

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { NAME } from '../config/schema.ts';
+import { NAME, NAME_RULE } from '../config/schema.ts';
 import type { Source } from '../store/ref.ts';
 import { isTimeZone } from '../time.ts';
-import type { FileOptions } from './fields.ts';
+import { type FileOptions, flagOf } from './fields.ts';
 
 const storedFile = z.object({ name: z.string(), sha256: z.string().regex(/^[0-9a-f]{64}$/), size: z.int().min(0) });
 
@@ -30,11 +30,39 @@ export const dateOrder = z
   .optional()
   .describe('the order of day, month and year, where a file leaves it open');
 
+export const sheet = z.string().min(1).optional().meta({
+  description: 'the sheet to read from a workbook, by name or number (default: the one with the data)',
+  value: 'NAME',
+});
+
+export const hourLabels = z
+  .enum(['start', 'end'])
+  .optional()
+  .describe('which end of its hour a time names (default: as the file says, or else start)');
+
+type Check = (params: Record<string, unknown>, issues: z.RefinementCtx) => void;
+
+/** A check that refuses each of `flags` unless one of `inputs` is given too, as it could take no effect. */
+export function onlyWith(inputs: string[], flags: string[]): Check {
+  return (params, issues) => {
+    const isGiven = (key: string): boolean => `${params[key] ?? ''}` !== '';
+    const flag = flags.find(isGiven);
+    const needed = inputs.map(flagOf).join(' or ');
+    if (flag && !inputs.some(isGiven)) issues.addIssue(`${flagOf(flag)} has no effect without ${needed}.`);
+  };
+}
+
+export function allOf(...checks: Check[]): Check {
+  return (params, issues) => {
+    for (const check of checks) check(params, issues);
+  };
+}
+
 export const requireGpu = z.boolean().default(false).describe('fail rather than train on the processor');
 
 export const modelName = z
   .string()
-  .regex(NAME, 'expected up to 64 letters, digits, - or _')
+  .regex(NAME, NAME_RULE)
   .optional()
   .meta({ description: "the line of model versions (default: the pipeline's name)", value: 'NAME' });
 
@@ -92,4 +120,9 @@ export function longitude(of: string): z.ZodNumber {
 /** Keeps the description, which zod's own `optional` leaves behind. */
 export function optional<T extends z.ZodType>(schema: T): z.ZodOptional<T> {
   return schema.optional().meta(schema.meta() ?? {});
+}
+
+/** Gives a parameter of `run` another key in a schedule, where `predict` has its own key with another meaning. */
+export function scheduledAs<T extends z.ZodType>(key: string, schema: T): T {
+  return schema.meta({ ...schema.meta(), scheduledAs: key });
 }

@@ -1,4 +1,5 @@
 import { InputError } from '../errors.ts';
+import { listSome } from '../report/wording.ts';
 
 export interface Column {
   /** As in the file. */
@@ -34,14 +35,33 @@ export function nameKey(name: string): string {
     .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
+/** A unit or a note: in brackets, or such as `°C`, `UTC` or `N/S` at the name's end. */
+const NOTE =
+  /[([{][^)\]}]*[)\]}]|[\s_,]*[°º]\s*\w?\s*$|[\s_,]+(utc|gmt|lst|local|n\/s|e\/w|(deg_?)?[cfk]|celsius|fahrenheit|kelvin|deg|degrees|dd|ft|feet|m|[uµμm]g[/_]?m[3³])\s*$/gi;
+
+/** `nameKey` without a unit or a note: `Temp (°C)` gives `temp`. */
+export function bareKey(name: string): string {
+  return nameKey(name.replace(NOTE, ''));
+}
+
+/** How many of the `expected` keys some cells name. */
+export function knownNames(cells: string[], expected: Set<string>): number {
+  const names = cells.filter((cell) => cell && cell.length < 200);
+  return new Set(names.flatMap((name) => [nameKey(name), bareKey(name)].find((key) => expected.has(key)) ?? [])).size;
+}
+
+/** Any of the names as it is comes before any with a unit or a note. */
 export function findColumn(header: Header, spec: ColumnSpec): Column | undefined {
-  for (const name of spec.given === undefined ? spec.names : [spec.given]) {
-    const key = nameKey(name);
-    const alike = header.columns.filter((column) => (key ? nameKey(column.name) === key : column.name === name));
-    const matches = alike.length > 1 ? alike.filter((column) => column.name === name) : alike;
-    if (matches.length === 1) return matches[0];
-    if (alike.length > 1) {
-      throw new InputError(`several columns could hold the ${spec.what}: ${list(alike)}. Rename all but one.`, {
+  for (const keyOf of [nameKey, bareKey]) {
+    const keys = header.columns.map((column) => keyOf(column.name));
+    for (const name of spec.given === undefined ? spec.names : [spec.given]) {
+      const key = nameKey(name);
+      const alike = header.columns.filter((column, at) => (key ? keys[at] === key : column.name === name));
+      const matches = alike.length > 1 ? alike.filter((column) => column.name === name) : alike;
+      if (matches.length === 1) return matches[0];
+      if (alike.length === 0 || (keyOf === bareKey && !spec.flag)) continue;
+      const cure = keyOf === bareKey ? `Choose one with ${spec.flag}.` : 'Rename all but one.';
+      throw new InputError(`several columns could hold the ${spec.what}: ${list(alike)}. ${cure}`, {
         file: header.name,
         line: header.headerLine,
       });
@@ -49,6 +69,11 @@ export function findColumn(header: Header, spec: ColumnSpec): Column | undefined
   }
   if (spec.given !== undefined) throw missingColumn(header, spec);
   return undefined;
+}
+
+/** Whether the name is that of the row numbers that pandas, R or Spark write beside the data. */
+export function isIndexName(name: string): boolean {
+  return /^(|unnamed:? ?\d+(\.\d+)?|\.\.\.\d+|index|level_\d|__index_level_\d+__|row\.?names)$/i.test(name);
 }
 
 export function missingColumn(header: Header, { what, names, flag, given }: ColumnSpec): InputError {
@@ -66,7 +91,13 @@ export function quote(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 }
 
+export function quoteAll(texts: string[], most?: number): string {
+  return listSome(texts.map(quote), ', ', most);
+}
+
 function list(columns: Column[]): string {
-  const shown = columns.slice(0, 40).map((column) => quote(column.name));
-  return shown.join(', ') + (columns.length > shown.length ? ` and ${columns.length - shown.length} more` : '');
+  return quoteAll(
+    columns.map(({ name }) => name),
+    40,
+  );
 }

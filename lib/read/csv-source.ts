@@ -5,6 +5,7 @@ import type { Database } from './database.ts';
 import { decode, startsAsPlainUtf8 } from './encoding.ts';
 import { type Layout, sniffLayout, type TableOptions } from './layout.ts';
 import { MAX_ROW_LENGTH } from './limits.ts';
+import { readRecords } from './records.ts';
 import { rewrite } from './rewrite.ts';
 import type { Source } from './source.ts';
 import { type LocalFile, type ReadContext, scratchPath } from './unpack.ts';
@@ -27,6 +28,7 @@ export async function openCsv(
   const types = columns.map(({ id }) => `${id}: 'VARCHAR'`).join(', ');
   const copy = scratchPath(context);
   let rewritten = false;
+  let numbered = false;
   let select = '';
 
   async function readAsIs(): Promise<void> {
@@ -56,8 +58,11 @@ export async function openCsv(
     ...layout,
     name: file.name,
     columns,
-    select: () => select,
-    numberRows: readRewritten,
+    select: () => (numbered && !rewritten ? `SELECT *, row_number() OVER () AS _position FROM (${select})` : select),
+    numberRows(on: boolean): void {
+      numbered = on;
+    },
+    lineAt: async (position) => (rewritten ? position : lineOfRow(file, layout, position)),
     async recover(error: unknown): Promise<boolean> {
       if (rewritten || !/CSV|unicode|maximum line size/i.test(messageOf(error))) return false;
       await readRewritten();
@@ -65,6 +70,15 @@ export async function openCsv(
     },
     close: () => rm(copy, { force: true }),
   };
+}
+
+/** For a file that DuckDB has read as it is, up to that row: every record after the header is a row, or is blank. */
+async function lineOfRow(file: LocalFile, { separator, skip }: Layout, row: number): Promise<number | undefined> {
+  let [seen, rows] = [0, 0];
+  for await (const records of readRecords(file, separator)) {
+    for (const { cells, line } of records) if (seen++ >= skip && cells.length > 0 && ++rows === row) return line;
+  }
+  return undefined;
 }
 
 /** Heads that DuckDB would read differently without failing. */

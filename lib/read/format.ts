@@ -9,7 +9,10 @@ const UNPACK = 'Unpack it first, or use gzip or zip.';
 
 /** Leading bytes, in hexadecimal, of files that people pass by mistake. */
 const REFUSED: [RegExp, string][] = [
-  [/^d0cf11e0/, `this is an Excel workbook (xls) or another Office document. ${EXPORT}`],
+  [
+    /^d0cf11e0/,
+    'this is an old Excel workbook (xls), one with a password, or another Office document. Save it as xlsx or CSV.',
+  ],
   [/^255044462d/, `this is a PDF document. ${EXPORT}`],
   [/^53514c69746520666f726d6174/, `this is an SQLite database. ${EXPORT}`],
   [/^425a683.314159/, `this is a bzip2 archive. ${UNPACK}`],

@@ -29,3 +29,9 @@ export function checkDepth(text: string, where: { file: string; line?: number })
       throw new InputError(`this JSON is nested more than ${MAX_JSON_DEPTH} deep.`, where);
   }
 }
+
+export type Json = Record<string, unknown>;
+
+export function isObject(value: unknown): value is Json {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

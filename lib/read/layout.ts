@@ -1,5 +1,5 @@
 import { InputError } from '../errors.ts';
-import { nameKey } from './columns.ts';
+import { knownNames, nameKey } from './columns.ts';
 import { decode } from './encoding.ts';
 import { NotATableError } from './format.ts';
 import { MAX_COLUMNS } from './limits.ts';
@@ -11,6 +11,8 @@ export interface TableOptions {
   expect?: readonly string[];
   /** Column names for a file with no header line, given the first data row's cells; undefined = a header is required. */
   headerless?: (cells: string[]) => string[] | undefined;
+  /** Sees each text file first, and answers with the table to read in its place, or with undefined to skip it. */
+  prepare?: (file: LocalFile) => Promise<LocalFile | undefined>;
 }
 
 /** What the head of a text file shows of its table. */
@@ -35,11 +37,11 @@ interface Split {
 }
 
 // On a tie the first wins: commas also stand in numbers and prose.
-const SEPARATORS = ['\t', ';', '|', ','];
+export const SEPARATORS = ['\t', ';', '|', ','];
 const HEAD_RECORDS = 500;
 const HEAD_CHARACTERS = 4e6;
 const PIECE_CHARACTERS = 1 << 14;
-const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*\n/i;
+export const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*\n/i;
 const NUMBER_OR_DATE = /^[-+]?\d[\d\s.,:/TZ+-]*([AP]M)?$/;
 
 export async function sniffLayout(file: LocalFile, options: TableOptions): Promise<Layout> {
@@ -49,7 +51,10 @@ export async function sniffLayout(file: LocalFile, options: TableOptions): Promi
   const declared = SEPARATOR_LINE.exec(text)?.[1];
   const present = declared ? [declared] : SEPARATORS.filter((separator) => text.includes(separator));
   const splits = (present.length > 0 ? present : [',']).map((separator) => split(file, text, whole, separator));
-  const { separator, records, fault } = bestSplit(splits, expected);
+  const { separator, records, fault } = bestSplit(
+    splits.map((own) => withHeaderSplit(own, file, expected)),
+    expected,
+  );
 
   const filled = records.slice(declared ? 1 : 0).filter((record) => record.cells.length > 0);
   const first = firstTableRecord(filled, expected);
@@ -60,20 +65,20 @@ export async function sniffLayout(file: LocalFile, options: TableOptions): Promi
   if (!given && 2 * values >= count(first.cells, Boolean) && !isKnownHeader(first, expected)) {
     throw new NotATableError('this line holds values, not column names. Add a header line above it.', where);
   }
-  const names = given ?? first.cells;
-  if (names.length > MAX_COLUMNS) {
+  const named = given ?? first.cells;
+  if (named.length > MAX_COLUMNS) {
     throw new InputError(`there are more than ${MAX_COLUMNS} columns. Export only those that are needed.`, where);
   }
 
   const skip = records.indexOf(first) + (given ? 0 : 1);
-  const sample = records.slice(skip).filter((record) => record.cells.length > 0 && !isComment(record, names.length));
+  const sample = records.slice(skip).filter((record) => record.cells.length > 0 && !isComment(record, named.length));
   if (sample.length === 0 && fault) throw fault;
   if (sample.length === 0 && whole && records.length < HEAD_RECORDS) {
     throw new NotATableError('there is a header but no rows below it. Export the file again, with its rows.', where);
   }
   return {
     separator,
-    names,
+    names: !given && hasRowNames(sample, first) ? ['', ...named] : named,
     headerLine: given ? undefined : first.line,
     preamble: filled.slice(0, filled.indexOf(first)).map((record) => record.cells),
     skip,
@@ -82,7 +87,15 @@ export async function sniffLayout(file: LocalFile, options: TableOptions): Promi
   };
 }
 
-async function readHead(file: LocalFile): Promise<{ text: string; whole: boolean }> {
+/** R's write.table numbers its rows, and gives that column no place in the header. */
+function hasRowNames(rows: TextRecord[], header: TextRecord): boolean {
+  const isNumbered = ({ width, cells }: TextRecord, row: number): boolean =>
+    width === header.width + 1 && cells[0] === String(row + 1);
+  return rows.length > 2 && rows.every(isNumbered) && rows.some(({ cells }) => cells.length > header.width);
+}
+
+/** The start of a text file. `whole` says that it is all of it. */
+export async function readHead(file: LocalFile): Promise<{ text: string; whole: boolean }> {
   let text = '';
   let lines = 0;
   for await (const piece of decode(file)) {
@@ -104,8 +117,9 @@ function refuseOtherText(text: string, file: LocalFile): void {
   if (start.startsWith('version https://git-lfs')) throw refuse('this is a Git LFS pointer. Run `git lfs pull`.');
 }
 
-function split(file: LocalFile, text: string, whole: boolean, separator: string): Split {
-  const reader = new RecordReader(file.name, separator);
+/** The first records of a text, as one separator divides it. */
+export function split(file: LocalFile, text: string, whole: boolean, separator: string, maxLength?: number): Split {
+  const reader = new RecordReader(file.name, separator, maxLength);
   const records: TextRecord[] = [];
   try {
     for (let at = 0; at < text.length; at += PIECE_CHARACTERS) {
@@ -121,13 +135,26 @@ function split(file: LocalFile, text: string, whole: boolean, separator: string)
   }
 }
 
+/** A header that was typed as a comment, such as `% Year, Month` above tabs, may have another separator than its rows. */
+function withHeaderSplit(candidate: Split, file: LocalFile, expected: Set<string>): Split {
+  const { records, separator } = candidate;
+  const firstRow = records.findIndex(({ cells }) => cells.length > 1 && cells.some(isValue));
+  const at = records.slice(0, Math.max(0, firstRow)).findLastIndex(({ cells }) => cells.length > 0);
+  if (records[at]?.cells.length !== 1) return candidate;
+  const text = records[at].cells[0].replace(/^[#%]+\s*/, '');
+  const header = SEPARATORS.filter((other) => other !== separator)
+    .flatMap((other) => split(file, text, true, other).records)
+    .find((record) => record.width === records[firstRow].width && isKnownHeader(record, expected));
+  return header ? { ...candidate, records: records.with(at, { ...header, line: records[at].line }) } : candidate;
+}
+
 /** The split that shows the most known names, then the one with the most rows of one width. */
 function bestSplit(splits: Split[], expected: Set<string>): Split {
   const scored = splits.map((candidate) => {
     const rows = candidate.records.filter((record) => record.cells.length > 1);
     return {
       candidate,
-      known: Math.max(0, ...candidate.records.map((record) => knownNames(record, expected))),
+      known: Math.max(0, ...candidate.records.map((record) => namesIn(record, expected))),
       even: commonest(rows.map((record) => record.width)).times,
     };
   });
@@ -143,7 +170,7 @@ function firstTableRecord(records: TextRecord[], expected: Set<string>): TextRec
   const isWide = (record: TextRecord): boolean => 2 * record.cells.length > usual;
 
   const known = records.filter((record) => isWide(record) && isKnownHeader(record, expected));
-  const rank = (record: TextRecord): number => knownNames(record, expected) - count(record.cells, isValue) / 1e4;
+  const rank = (record: TextRecord): number => namesIn(record, expected) - count(record.cells, isValue) / 1e4;
   if (known.length > 0) return known.reduce((best, next) => (rank(next) > rank(best) ? next : best));
 
   const wide = rows.filter(isWide);
@@ -154,12 +181,14 @@ function firstTableRecord(records: TextRecord[], expected: Set<string>): TextRec
 
 /** A data row can hold a known name too, such as `PRCP` in a file of weather elements, but it holds more values. */
 function isKnownHeader(record: TextRecord, expected: Set<string>): boolean {
-  return knownNames(record, expected) > count(record.cells, isValue);
+  return namesIn(record, expected) > count(record.cells, isValue);
 }
 
-function knownNames(record: TextRecord, expected: Set<string>): number {
-  const names = record.cells.filter((cell) => cell && !isValue(cell)).map(nameKey);
-  return new Set(names.filter((name) => expected.has(name))).size;
+function namesIn(record: TextRecord, expected: Set<string>): number {
+  return knownNames(
+    record.cells.filter((cell) => !isValue(cell)),
+    expected,
+  );
 }
 
 function isValue(cell: string): boolean {

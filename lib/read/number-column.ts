@@ -6,8 +6,16 @@ const NUMERIC_TYPE = /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DOUBLE|BOOLEAN|DECI
 /** Numbers whose mark cannot be a thousands separator, or that have two marks. */
 const TELLING = /^\s*[-+−]?(\d*[.,](\d\d?|\d{4,})|(0|\d{4,})[.,]\d+|\d+[.,' ]\d+[.,][\d.,]+)\s*$/;
 
-/** SQL for the column as a finite DOUBLE. DuckDB casts the usual spelling; the rest is read in JavaScript. */
-export async function numberColumn(relation: Relation, column: Column, whole = false): Promise<string> {
+/**
+ * SQL for the column as a finite DOUBLE. DuckDB casts the usual spelling; the rest is read in JavaScript.
+ * `otherwise` reads a cell that is no plain number.
+ */
+export async function numberColumn(
+  relation: Relation,
+  column: Column,
+  whole = false,
+  otherwise?: (cell: string) => number | undefined,
+): Promise<string> {
   if (NUMERIC_TYPE.test(column.type)) return `(CASE WHEN isfinite(${column.id}::DOUBLE) THEN ${column.id}::DOUBLE END)`;
   // A FLOAT goes through text too, so that 40.765 stays 40.765.
   const cell = `${column.id}::VARCHAR`;
@@ -37,7 +45,7 @@ export async function numberColumn(relation: Relation, column: Column, whole = f
 
   const read = relation.database.define((text) => {
     const values = readNumber(text);
-    if (!isAmbiguous(text)) return values['.'] ?? values[','];
+    if (!isAmbiguous(text)) return values['.'] ?? values[','] ?? otherwise?.(text);
     if (!mark) throw new Unsettled(() => settle(text));
     return values[mark];
   });

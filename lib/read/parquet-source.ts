@@ -39,8 +39,8 @@ export async function openParquet(file: LocalFile, database: Database): Promise<
     preamble: [],
     sample,
     select: () => `SELECT *, false AS _overflows ${position} FROM ${table}`,
-    async numberRows(): Promise<void> {
-      position = ', row_number() OVER () AS _position';
+    numberRows(on: boolean): void {
+      position = on ? ', row_number() OVER () AS _position' : '';
     },
     async recover(error: unknown): Promise<boolean> {
       // Damage shows in many ways, so the test is whether the file can be read at all.

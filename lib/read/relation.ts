@@ -68,17 +68,19 @@ export class Relation {
     cause: (cell: string) => string,
     values?: Values,
   ): Promise<InputError> {
-    const { name, separator } = this.source;
-    await this.source.numberRows();
+    const { name, lineAt, numberRows } = this.source;
+    numberRows(true);
     const found = await this.query<{ position: number; cell: string | null }>(
       `SELECT _position AS position, ${column.id}::VARCHAR AS cell FROM rows WHERE ${condition} LIMIT 1`,
       values,
-    );
+    ).finally(() => numberRows(false));
     const [position] = found.position;
     const message = cause(found.cell[0] ?? '');
-    if (separator !== undefined || position === undefined)
-      return new InputError(message, { file: name, line: position });
-    return new InputError(message, { file: `${name}, row ${position}` });
+    if (position === undefined) return new InputError(message, { file: name });
+    return new InputError(
+      message,
+      lineAt ? { file: name, line: await lineAt(position) } : { file: `${name}, row ${position}` },
+    );
   }
 
   /** An InputError about the first row that holds `cell`. */

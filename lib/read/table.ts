@@ -1,14 +1,15 @@
 import { InputError } from '../errors.ts';
-import { type Column, type ColumnSpec, findColumn, missingColumn, nameKey } from './columns.ts';
+import { type Column, type ColumnSpec, findColumn, knownNames, missingColumn, nameKey } from './columns.ts';
 import { openCsv } from './csv-source.ts';
 import { type Columns, Database, type Values } from './database.ts';
+import { degreesColumn } from './degrees-column.ts';
 import { NotATableError } from './format.ts';
 import type { TableOptions } from './layout.ts';
 import { numberColumn } from './number-column.ts';
 import { openParquet } from './parquet-source.ts';
 import { Relation } from './relation.ts';
 import type { Source } from './source.ts';
-import { type TimeOptions, timeColumn } from './time-column.ts';
+import { endsHours, type TimeOptions, timeColumn } from './time-column.ts';
 import { type LocalFile, type ReadContext, type UnpackedFile, unpack } from './unpack.ts';
 
 export type { DateOrder } from './time-spelling.ts';
@@ -19,6 +20,8 @@ export interface Table {
   /** The file's name, or 'a.zip/member.csv'. */
   name: string;
   columns: Column[];
+  /** Of a text file. */
+  headerLine?: number;
   /** Cells of the filled lines above the header. */
   preamble: string[][];
   find(spec: ColumnSpec): Column | undefined;
@@ -28,8 +31,14 @@ export interface Table {
   text(column: Column): string;
   /** Finite DOUBLE. `whole` says that the column holds counts, which settles a cell such as `1.234`. */
   number(column: Column, options?: { whole?: boolean }): Promise<string>;
+  /** A latitude or longitude as a signed DOUBLE, also from `50.1N` or `10°30'W`. */
+  degrees(column: Column): Promise<string>;
   /** TIMESTAMP, the wall clock as written. */
   time(column: Column, options?: TimeOptions): Promise<string>;
+  /** Whether each time names the end of its hour: a column's name says so, or the hours run from 1 to 24. */
+  endsHours(column: Column, clock?: Column): Promise<boolean>;
+  /** The column's filled cells in the first rows. Of a Parquet file, only text columns have any. */
+  sample(column: Column): string[];
   /** A DOUBLE that JavaScript computes, once a row, from two numeric expressions. */
   compute(from: [string, string], value: (a: number, b: number) => number | undefined): string;
   /** SQL boolean: the row has a filled cell beyond the header's last. */
@@ -39,7 +48,7 @@ export interface Table {
    * result is column-wise. Integers and decimals come as numbers, times as text.
    */
   query<R extends Record<string, unknown>>(sql: string, values?: Values): Promise<Columns<R>>;
-  /** An InputError about the first row where `condition` (SQL) holds. `cause` gets that row's cell. It is slow. */
+  /** An InputError about the first row where `condition` (SQL) holds. `cause` gets that row's cell. */
   errorAt(condition: string, column: Column, cause: (cell: string) => string, values?: Values): Promise<InputError>;
 }
 
@@ -51,7 +60,12 @@ export async function readTables<T>(
   read: (table: Table) => Promise<T>,
 ): Promise<T[]> {
   const results: T[] = [];
-  for await (const member of unpack(file, context)) {
+  let skipped = false;
+  for await (const found of unpack(file, context, options)) {
+    const prepared = found.format === 'text' && options.prepare ? await options.prepare(found) : found;
+    skipped ||= !prepared;
+    if (!prepared) continue;
+    const member = { ...found, ...prepared };
     const database = await Database.open(context);
     let source: Source | undefined;
     try {
@@ -62,7 +76,7 @@ export async function readTables<T>(
       await source?.close();
     }
   }
-  if (results.length === 0) {
+  if (results.length === 0 && !skipped) {
     throw new InputError('the zip file holds no table. Put CSV or Parquet files in it.', { file: file.name });
   }
   return results;
@@ -89,7 +103,14 @@ async function openSource(
 function isWanted({ columns, headerLine }: Source, { expect }: TableOptions): boolean {
   if (columns.length < 2) return false;
   const expected = new Set(expect?.map(nameKey));
-  return expected.size === 0 || headerLine === undefined || columns.some(({ name }) => expected.has(nameKey(name)));
+  return (
+    expected.size === 0 ||
+    headerLine === undefined ||
+    knownNames(
+      columns.map(({ name }) => name),
+      expected,
+    ) > 0
+  );
 }
 
 function tableOf(relation: Relation): Table {
@@ -97,6 +118,7 @@ function tableOf(relation: Relation): Table {
   return {
     name: source.name,
     columns: source.columns,
+    headerLine: source.headerLine,
     preamble: source.preamble,
     find: (spec) => findColumn(source, spec),
     require(spec: ColumnSpec): Column {
@@ -106,6 +128,9 @@ function tableOf(relation: Relation): Table {
     },
     text: textColumn,
     number: (column, options) => numberColumn(relation, column, options?.whole),
+    degrees: (column) => degreesColumn(relation, column),
+    endsHours: (column, clock) => endsHours(relation, column, clock),
+    sample: (column) => relation.sample(column),
     time: (column, options = {}) => timeColumn(relation, column, options),
     compute: (from, value) => relation.derive(`${relation.database.definePair(value)}(${from})`),
     overflows: '_overflows',

@@ -1,15 +1,24 @@
-import type { Column } from './columns.ts';
+import { type Column, quote } from './columns.ts';
 import { SharedOrder } from './date-order.ts';
+import { numberColumn } from './number-column.ts';
 import type { Relation } from './relation.ts';
+import { namesHourEnding, statedClock } from './stated-clock.ts';
 import { DAY, type DateOrder, readClock, readTime, type WrittenTime } from './time-spelling.ts';
-import { wallClockIn } from './time-zone.ts';
+import { instantsIn, instantsInStandardTime, type Shift, wallClockIn } from './time-zone.ts';
 
 export interface TimeOptions {
   dateOrder?: DateOrder;
   /** A separate time-of-day column. */
   clock?: Column;
-  /** Values that carry an offset, or count from the epoch, are converted to this zone. Others stay as written. */
+  /** Where the column holds the year alone: the other parts of the date. */
+  parts?: { month: Column; day: Column; minute?: Column };
+  /**
+   * Times are converted to this zone if they carry an offset, count from the epoch, stand in a table that names its
+   * zone, or `writtenIn` is given. Others stay as written.
+   */
   timeZone?: string;
+  /** The zone of times that name none. A column that says so is in that zone's standard time. */
+  writtenIn?: string;
   /** Shares the order of day and month with this column, as dropoff with pickup. */
   like?: Column;
 }
@@ -28,26 +37,32 @@ const CLOCK_FORMATS: [RegExp, string][] = [
 
 /** SQL for the column as a TIMESTAMP. DuckDB parses the file's usual spelling; the rest is read in JavaScript. */
 export async function timeColumn(relation: Relation, column: Column, options: TimeOptions): Promise<string> {
-  const { clock, like, timeZone, dateOrder } = options;
+  const { clock, parts, like, timeZone, dateOrder } = options;
   const toZone = timeZone === undefined ? undefined : wallClockIn(timeZone);
-  if (!clock && /^(TIMESTAMP[\w ]*|DATE)$/.test(column.type)) return nativeTime(relation, column, timeZone);
+  const shift = toZone && shiftOf(relation, column, options, toZone);
+  const shifted = (time: string): string =>
+    shift ? `epoch_ms(${relation.database.definePair(shift)}(epoch_ms(${time}), 0)::BIGINT)` : time;
+  if (parts) return relation.derive(shifted(await timeFromParts(relation, column, parts, clock)));
+  if (!clock && /^(TIMESTAMP[\w ]*|DATE)$/.test(column.type)) {
+    const time = await nativeTime(relation, column, timeZone);
+    return shift && !column.type.endsWith('TIME ZONE') ? relation.derive(shifted(time)) : time;
+  }
 
   const shared = new SharedOrder(relation, like ? [like, column] : [column], dateOrder);
   const sample = relation.sample(column);
   const ambiguous = sample.find((cell) => shared.isAmbiguous(cell));
   if (ambiguous) await shared.settle(column, ambiguous);
-
-  // 2014040106 is also a count of seconds, but one that ends in 2033.
-  const withHour = (cell: string): string => cell.replace(/^((?:19|20)\d{6})(\d\d)$/, '$1 $2');
-  const compactHours =
-    sample.length > 0 && sample.every((cell) => withHour(cell) !== cell && readTime(withHour(cell), 'ymd'));
+  const [respell, clockOf] = [await respelling(relation, column, dateOrder), clockReader(relation, clock)];
+  // CST and PST are also China's and the Philippines' times.
+  const trustsNames = !(options.writtenIn ?? timeZone)?.startsWith('Asia/');
 
   const read = relation.database.define((text) => {
     const [date = '', timeOfDay = ''] = clock ? text.split(JOINT) : [text];
-    let time = shared.read(column, compactHours ? withHour(date) : date);
-    if (time && clock) time = onDay(time, timeOfDay);
-    if (time?.offset === undefined || !toZone) return time?.wall;
-    return toZone(time.wall - time.offset * 60_000);
+    let time = shared.read(column, respell(date));
+    if (time && clock) time = onDay(time, clockOf(timeOfDay));
+    if (!time || !toZone) return time?.wall;
+    const offset = time.offset ?? (trustsNames ? time.namedOffset : undefined);
+    return offset === undefined ? (shift?.(time.wall) ?? time.wall) : toZone(time.wall - offset * 60_000);
   });
 
   const cell = clock ? `(${column.id}::VARCHAR || '${JOINT}' || ${clock.id}::VARCHAR)` : `${column.id}::VARCHAR`;
@@ -57,7 +72,32 @@ export async function timeColumn(relation: Relation, column: Column, options: Ti
   if (!format) return slow;
   const parsed = relation.derive(`try_strptime(${cell}, '${format}')`);
   // strptime takes 14 for the year 14, and words such as "infinity" for 1900.
-  return `(CASE WHEN ${parsed} > TIMESTAMP '1900-01-01' THEN ${parsed} WHEN ${cell} IS NOT NULL THEN ${slow} END)`;
+  const time = `(CASE WHEN ${parsed} > TIMESTAMP '1900-01-01' THEN ${shifted(parsed)} WHEN ${cell} IS NOT NULL THEN ${slow} END)`;
+  return shift ? relation.derive(time) : time;
+}
+
+/** Whether each time names the end of its hour: the column's name says so, or its hours run from 1 to 24. */
+export async function endsHours(relation: Relation, column: Column, clock?: Column): Promise<boolean> {
+  if (namesHourEnding([column, clock])) return true;
+  const hourIs = (hour: string): RegExp =>
+    new RegExp(clock ? String.raw`^\s*${hour}([:.]?0+)*\s*$` : String.raw`[ T]${hour}(:00)+\s*$`);
+  const [first, last] = [hourIs('00?'), hourIs('24')];
+  if (relation.sample(clock ?? column).some((cell) => first.test(cell))) return false;
+  const has = async (pattern: RegExp): Promise<boolean> => (await relation.search(clock ?? column, pattern)).length > 0;
+  return (await has(last)) && !(await has(first));
+}
+
+/** From a time that carries no offset to the wanted zone's clock, where the two differ. A date alone is never moved. */
+function shiftOf(relation: Relation, column: Column, options: TimeOptions, toZone: Shift): Shift | undefined {
+  const { clock, parts, like, timeZone, writtenIn } = options;
+  const stated = statedClock(relation.source, [column, clock, like]);
+  const zone = stated?.kind === 'zone' ? stated.zone : writtenIn;
+  if (zone === undefined || (zone === timeZone && stated?.kind !== 'standard')) return undefined;
+  const hasClock = (cell: string): boolean => /:|\d{10}|\d[.,]\d+$|[ T]\d\d?$/.test(cell.replace(/\d\.\d+\.\d+/, ''));
+  if (!clock && (parts || !(column.type.startsWith('TIMESTAMP') || relation.sample(column).some(hasClock))))
+    return undefined;
+  const toInstant = stated?.kind === 'standard' ? instantsInStandardTime(zone) : instantsIn(zone);
+  return (wall) => toZone(toInstant(wall));
 }
 
 async function nativeTime(relation: Relation, { id, type }: Column, timeZone?: string): Promise<string> {
@@ -68,8 +108,56 @@ async function nativeTime(relation: Relation, { id, type }: Column, timeZone?: s
   return `(CASE WHEN isfinite(${id}) THEN ${time} END)`;
 }
 
-function onDay(date: WrittenTime, timeOfDay: string): WrittenTime | undefined {
-  const clock = readClock(timeOfDay);
+async function timeFromParts(
+  relation: Relation,
+  year: Column,
+  { month, day, minute }: NonNullable<TimeOptions['parts']>,
+  clock?: Column,
+): Promise<string> {
+  const whole = async (column: Column): Promise<string> =>
+    `try_cast(${await numberColumn(relation, column, true)} AS SMALLINT)`;
+  const date = `try_cast(${await whole(year)} || '-' || ${await whole(month)} || '-' || ${await whole(day)} AS TIMESTAMP)`;
+  if (!clock) return date;
+  if (relation.sample(clock).some((cell) => /:|\d{3}|m$/i.test(cell))) {
+    const clockOf = clockReader(relation, clock);
+    return `${date} + to_milliseconds(${relation.database.define((cell) => clockOf(cell)?.wall)}(${clock.id}::VARCHAR))`;
+  }
+  const hour = await whole(clock);
+  const time = `${date} + to_hours(CASE WHEN ${hour} BETWEEN 0 AND 24 THEN ${hour} END)`;
+  return minute ? `${time} + to_minutes(${await whole(minute)})` : time;
+}
+
+/** For spellings that only a whole column gives away. */
+async function respelling(relation: Relation, column: Column, order?: DateOrder): Promise<(cell: string) => string> {
+  const sample = relation.sample(column);
+  const fits = (respell: (cell: string) => string, own: DateOrder): boolean =>
+    sample.length > 0 && sample.every((cell) => respell(cell) !== cell && readTime(respell(cell), own));
+  // 2014040106 is also a count of seconds, but one that ends in 2033.
+  const withHour = (cell: string): string => cell.trim().replace(/^((?:19|20)\d{6})(\d\d)$/, '$1 $2');
+  if (fits(withHour, 'ymd')) return withHour;
+  const withDashes = (cell: string): string => cell.trim().replace(/^(\d\d)(\d\d)(\d\d)$/, '$1-$2-$3');
+  if (order && fits(withDashes, order)) return withDashes;
+  if (!order && (['ymd', 'dmy', 'mdy'] as const).some((own) => fits(withDashes, own))) {
+    const cause = `the date ${quote(sample[0])} does not show the order of its parts. Give --date-order dmy, mdy or ymd.`;
+    throw await relation.errorAtCell(column, sample[0], cause);
+  }
+  // A spreadsheet cuts Unix time to 1.71482E+09, which is hours off, and stays unreadable.
+  if (sample.some((cell) => /^\d[.,]\d{7,}e\+?\d+$/i.test(cell)))
+    return (cell) => (/\de/i.test(cell) ? String(Number(cell.replace(',', '.'))) : cell);
+  return (cell) => cell;
+}
+
+/** In a column such as 930, 1015, the cell 15 has lost its zeros, and is a quarter past midnight. */
+function clockReader(relation: Relation, clock?: Column): (cell: string) => WrittenTime | undefined {
+  const longest = Math.max(
+    0,
+    ...(clock ? relation.sample(clock) : []).map((cell) => /^\d*$/.exec(cell)?.[0].length ?? 0),
+  );
+  const width = longest > 2 ? longest + (longest % 2) : 0;
+  return (cell) => readClock(/^\s*\d+\s*$/.test(cell) ? cell.trim().padStart(width, '0') : cell);
+}
+
+function onDay(date: WrittenTime, clock: WrittenTime | undefined): WrittenTime | undefined {
   return clock && { ...clock, wall: Math.floor(date.wall / DAY) * DAY + clock.wall };
 }
 

@@ -4,6 +4,8 @@ export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 export interface WrittenTime {
   wall: number;
   offset?: number;
+  /** The same, from a zone's abbreviation such as EST. */
+  namedOffset?: number;
 }
 
 export const DAY = 86_400_000;
@@ -11,7 +13,19 @@ const SERIAL_OF_1970 = 25_569;
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
 const CLOCK =
-  /^(\d\d?)(?:[:.h](\d\d?)(?:[:.](\d\d?)(?:[.,](\d+))?)?)?\s*(?:([ap])\.?\s?m\.?)?\s*(z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?(?:\s*(?:\[.*\]|\(.*\)|[ecmp][sd]t|ces?t))?$/i;
+  /^(\d\d?)(?:[:.h](\d\d?)(?:[:.](\d\d?)(?:[.,](\d+))?)?)?\s*(?:([ap])\.?\s?m\.?)?\s*(z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?(?:\s*(?:\[.*\]|\(.*\)|([ecmp][sd]t|ces?t)))?$/i;
+const NAMED_HOURS: Record<string, number> = {
+  est: -5,
+  edt: -4,
+  cst: -6,
+  cdt: -5,
+  mst: -7,
+  mdt: -6,
+  pst: -8,
+  pdt: -7,
+  cet: 1,
+  cest: 2,
+};
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
 const BEFORE_CLOCK = String.raw`(?:(?:T|_|:|,?\s+(?:at\s+|-\s+)?|,)(.+))?$`;
 const datePattern = (date: string): RegExp => new RegExp(`^${date}${BEFORE_CLOCK}`, 'i');
@@ -54,13 +68,15 @@ export function readClock(cell: string): WrittenTime | undefined {
   if (/^0?[.,]\d{3,}$/.test(text)) return { wall: wholeSeconds(Number(text.replace(',', '.')) * DAY) };
   const parts = CLOCK.exec(text.replace(/^(\d\d?)(\d\d)(\d\d)?(?![\d:])/, withColons));
   if (!parts) return undefined;
-  const [, hours, minutes = '0', seconds = '0', fraction = '0', half, utc, sign, offsetHours, offsetMinutes] = parts;
+  const [, hours, minutes = '0', seconds = '0', fraction = '0', half, utc, sign, offsetHours, offsetMinutes, name] =
+    parts;
   let hour = Number(hours);
   if (half && hour > 12) return undefined;
   if (half) hour = (hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0);
   const milliseconds = Number(fraction.padEnd(3, '0').slice(0, 3));
   const wall = ((hour * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000 + milliseconds;
   if (Number(minutes) > 59 || Number(seconds) > 59 || wall > DAY) return undefined;
+  if (!sign && !utc && name) return { wall, namedOffset: 60 * NAMED_HOURS[name.toLowerCase()] };
   if (!sign) return utc ? { wall, offset: 0 } : { wall };
   const offset = Number(offsetHours) * 60 + Number(offsetMinutes ?? 0);
   return offset > 14 * 60 ? undefined : { wall, offset: sign === '-' ? -offset : offset };

@@ -4,9 +4,12 @@ import { rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { crc32, createGunzip } from 'node:zlib';
+import type { Entry, ZipFile } from 'yauzl';
 import { InputError, messageOf } from '../errors.ts';
 import { formatOf, NotATableError } from './format.ts';
-import { MAX_NESTING, maxUnpackedBytes } from './limits.ts';
+import { MAX_NESTING, MAX_TEXT_BYTES, maxUnpackedBytes } from './limits.ts';
+import type { Notes } from './notes.ts';
+import { saveSheet } from './workbook.ts';
 
 export interface LocalFile {
   /** What the user called it, for messages. */
@@ -18,6 +21,9 @@ export interface LocalFile {
 export interface ReadContext {
   /** A folder that the caller deletes. */
   scratch: string;
+  /** The sheet to read from a workbook, by name or by number from 1. */
+  sheet?: string;
+  notes?: Notes;
 }
 
 export interface UnpackedFile extends LocalFile {
@@ -26,26 +32,38 @@ export interface UnpackedFile extends LocalFile {
   incidental: boolean;
 }
 
-interface Unpacking {
+export interface UnpackOptions {
+  /** Column names the caller knows; helps to find the sheet of a workbook. */
+  expect?: readonly string[];
+  /** Hears of each zip member that is skipped as being no data. */
+  onSkip?(name: string): void;
+}
+
+interface Unpacking extends UnpackOptions {
   context: ReadContext;
   /** One allowance for all members and layers. */
   bytesLeft: number;
 }
 
 const CHUNK_BYTES = 1 << 20;
-const TABLE_NAME = /\.(csv|tsv|parquet)(\.gz)?$/i;
-const SYSTEM_MEMBER = /(^|\/)(__MACOSX\/|\.[^./])|\/$/;
-const WORKBOOK_MEMBER = /^(\[Content_Types\]\.xml|mimetype|Index\/Document\.iwa)$/;
+const TABLE_NAME = /\.(csv|tsv|parquet|xlsx)(\.gz)?$/i;
+const SYSTEM_MEMBER = /(^|\/)(__MACOSX\/|\.[^./]|~\$)|\/$/;
+const WORKBOOK_MEMBER = 'xl/workbook.xml';
+const DOCUMENT_MEMBER = /^(\[Content_Types\]\.xml|mimetype|Index\/Document\.iwa)$/;
 
 export function scratchPath(context: ReadContext): string {
   return join(context.scratch, randomUUID());
 }
 
-/** The file itself, or what it holds. An unpacked copy lasts until the next one is asked for. */
-export async function* unpack(file: LocalFile, context: ReadContext): AsyncGenerator<UnpackedFile> {
+/** The file itself, or what it holds: a workbook gives one sheet, as text. An unpacked copy lasts until the next one is asked for. */
+export async function* unpack(
+  file: LocalFile,
+  context: ReadContext,
+  { expect, onSkip }: UnpackOptions = {},
+): AsyncGenerator<UnpackedFile> {
   await formatOf(file);
   const { size } = await stat(file.path);
-  yield* unpackLayer(file, { context, bytesLeft: maxUnpackedBytes(size) }, 0, false);
+  yield* unpackLayer(file, { context, expect, onSkip, bytesLeft: maxUnpackedBytes(size) }, 0, false);
 }
 
 async function* unpackLayer(
@@ -65,12 +83,14 @@ async function* unpackLayer(
       await gunzip(file, path, unpacking);
       yield* unpackLayer({ name: file.name, path }, unpacking, depth + 1, incidental);
     } else {
-      for await (const name of unzip(file, path, unpacking)) {
-        yield* unpackLayer({ name, path }, unpacking, depth + 1, !TABLE_NAME.test(name));
+      for await (const { name, isSheet } of unzip(file, path, unpacking)) {
+        if (isSheet) yield { name, path, format: 'text', incidental };
+        else yield* unpackLayer({ name, path }, unpacking, depth + 1, !TABLE_NAME.test(name));
       }
     }
   } catch (error) {
     if (!(incidental && error instanceof NotATableError)) throw error;
+    unpacking.onSkip?.(file.name);
   } finally {
     await rm(path, { force: true });
   }
@@ -96,45 +116,69 @@ async function gunzip(file: LocalFile, path: string, unpacking: Unpacking): Prom
 }
 
 /** Writes one member after another to `path`, and yields its name. */
-async function* unzip(file: LocalFile, path: string, unpacking: Unpacking): AsyncGenerator<string> {
+async function* unzip(
+  file: LocalFile,
+  path: string,
+  unpacking: Unpacking,
+): AsyncGenerator<{ name: string; isSheet?: true }> {
   const { openPromise } = (await import('yauzl')).default;
   const zip = await openPromise(file.path, { autoClose: false }).catch((error: unknown) => {
     throw asDamage(error, file, 'zip');
   });
   try {
-    const entries = [];
+    const entries: Entry[] = [];
     for await (const entry of zip.eachEntry()) entries.push(entry);
-    if (entries.some((entry) => WORKBOOK_MEMBER.test(entry.fileName))) {
-      throw new NotATableError('this is a workbook (xlsx, ods) or another office document. Save the sheet as CSV.', {
+    if (entries.some((entry) => entry.fileName === WORKBOOK_MEMBER)) {
+      checkWorkbookSize(entries, file);
+      // The workbook's reader trusts the sizes and ignores the checksums.
+      for (const entry of entries) await saveMember(zip, entry, file, path);
+      yield { name: await saveSheet(file, path, unpacking.context, unpacking.expect), isSheet: true };
+      return;
+    }
+    if (entries.some((entry) => DOCUMENT_MEMBER.test(entry.fileName))) {
+      throw new NotATableError('this is an ods workbook or another office document. Save the sheet as xlsx or CSV.', {
         file: file.name,
       });
     }
     for (const entry of entries.filter(({ fileName }) => !SYSTEM_MEMBER.test(fileName))) {
-      const name = `${file.name}/${entry.fileName}`;
-      if (!entry.canDecodeFileData()) {
-        const cause = entry.isEncrypted() ? 'has a password' : 'is packed by a method other than deflate';
-        throw new InputError(`this member ${cause}. Unpack the zip file first.`, { file: name });
-      }
       spend(entry.uncompressedSize, file, unpacking);
-      let checksum = 0;
-      await pipeline(
-        await zip.openReadStreamPromise(entry),
-        async function* (chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-          for await (const chunk of chunks) {
-            checksum = crc32(chunk, checksum);
-            yield chunk;
-          }
-        },
-        createWriteStream(path, { highWaterMark: CHUNK_BYTES }),
-      );
-      if (checksum !== entry.crc32) throw new Error(`wrong checksum for ${entry.fileName}`);
-      yield name;
+      await saveMember(zip, entry, file, path);
+      yield { name: `${file.name}/${entry.fileName}` };
     }
   } catch (error) {
     throw asDamage(error, file, 'zip');
   } finally {
     zip.close();
   }
+}
+
+async function saveMember(zip: ZipFile, entry: Entry, file: LocalFile, path: string): Promise<void> {
+  if (!entry.canDecodeFileData()) {
+    const cause = entry.isEncrypted() ? 'has a password' : 'is packed by a method other than deflate';
+    throw new InputError(`this member ${cause}. Unpack the zip file first.`, {
+      file: `${file.name}/${entry.fileName}`,
+    });
+  }
+  let checksum = 0;
+  await pipeline(
+    await zip.openReadStreamPromise(entry),
+    async function* (chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+      for await (const chunk of chunks) {
+        checksum = crc32(chunk, checksum);
+        yield chunk;
+      }
+    },
+    createWriteStream(path, { highWaterMark: CHUNK_BYTES }),
+  );
+  if (checksum !== entry.crc32) throw new Error(`wrong checksum for ${entry.fileName}`);
+}
+
+/** A workbook is read whole, into memory. */
+function checkWorkbookSize(entries: Entry[], file: LocalFile): void {
+  if (entries.reduce((bytes, part) => bytes + part.uncompressedSize, 0) <= MAX_TEXT_BYTES) return;
+  throw new InputError(`the workbook unpacks to more than ${MAX_TEXT_BYTES / 1e6} MB. Save the sheet as CSV.`, {
+    file: file.name,
+  });
 }
 
 function spend(bytes: number, file: LocalFile, unpacking: Unpacking): void {

@@ -16,6 +16,11 @@ export function counted(value: number, noun: string): string {
   return `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
 }
 
+/** The first few items, and how many more there are. */
+export function listSome(items: string[], separator = ', ', most = 8): string {
+  return items.slice(0, most).join(separator) + (items.length > most ? ` and ${count(items.length - most)} more` : '');
+}
+
 export function figure(value: number | null | undefined, decimals = 3): string {
   return Number.isFinite(value) ? (value as number).toFixed(decimals) : '–';
 }

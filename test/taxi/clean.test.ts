@@ -104,7 +104,7 @@ describe('trips', () => {
 
   it.each([
     ['time,lat,lon\nsoon,40.7,-74\nlater,40.7,-74\n', /trips.csv, line 2: "soon" is not a date/],
-    ['time,fare\n2014-06-01 10:00,3\n', /line 1: there is no column for the pickup place.*--zone-column/],
+    ['time,count\n2014-06-01 10:00,3\n', /Give it to --counts/],
     ['time,zone\n1/2/2014 10:00,3\n', /--date-order/],
     ['date,zone\n2014-06-01,3\n2014-06-02,3\n2014-06-03,3\n', /dates with no hour/],
     ['time,zone,rides\n2014-06-01 10:00,3,7\n', /Give it to --counts/],

@@ -127,8 +127,8 @@ describeRealData("trace-classifier's fixtures", 'traces', (data) => {
     ];
     const predicted = readCsv((await json(folderWith(), ['predict', 'traces', ...files])).files.predictions);
     const byId = (name) => rows(name).sort((a, b) => a.id - b.id);
-    const shown = predicted.map(({ id, class: name, ...probabilities }) => [
-      id,
+    const shown = predicted.map(({ id, class: name, file, ...probabilities }) => [
+      id.replace(` (${file})`, ''),
       name,
       ...Object.values(probabilities).map(Number),
     ]);

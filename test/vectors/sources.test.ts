@@ -113,7 +113,7 @@ describe('reading vectors', async () => {
 
   it.each([
     ['a.csv', '1,2,3\n4,nan,6', /^a.csv, line 2: this row has NaN.* position 2. Remove/],
-    ['a.csv', 'id,x,y,z\na,n/a,2,3\nb,4,5,6', /^a.csv, line 2: this row has NaN/],
+    ['a.csv', 'id,x,y,z\na,n/a,2,3\nb,4,5,6', /^a.csv, line 2: this row has "n\/a", which is no number/],
     ['a.csv', 'id,x,y\na,1,2\nTotal,1,2', /^a.csv, line 3: this row looks like a total/],
     ['a.csv', '1,2,3\n\n4,5,6\n7,8', /^a.csv, line 4: this row has 2 values, where the first has 3/],
     ['a.jsonl', '[1, 2]\n[NaN, 2]', /^a.jsonl, line 2: this row has NaN/],

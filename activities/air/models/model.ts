@@ -4,6 +4,7 @@ import { defineFormat } from '../../../lib/store/format.ts';
 import type { Ref } from '../../../lib/store/ref.ts';
 import type { Cleaned } from '../clean.ts';
 import type { View } from '../images/view.ts';
+import type { Units } from '../params.ts';
 import type { Variable, WeatherRows } from '../sources/series.ts';
 import type { MeanModel } from './mean.ts';
 import type { ImageNetwork } from './network.ts';
@@ -45,6 +46,8 @@ export interface AirModel {
   inputs: Inputs;
   /** In lower case. */
   sites: string[];
+  /** What `--units` said in training, which newer readings follow. */
+  units?: Units;
   view: View;
   cutoffHour: number;
   variables: Variable[];

@@ -1,4 +1,8 @@
-import type { Column, Table } from '../../../lib/read/table.ts';
+import { nameKey } from '../../../lib/read/columns.ts';
+import { findDateParts, HOUR_NAMES, likelyUnreadable } from '../../../lib/read/common-columns.ts';
+import type { Notes } from '../../../lib/read/notes.ts';
+import { statedClock, zoneAbove } from '../../../lib/read/stated-clock.ts';
+import type { Column, Table, TimeOptions } from '../../../lib/read/table.ts';
 import type { Reading } from '../params.ts';
 
 export const TIME_NAMES = [
@@ -12,48 +16,69 @@ export const TIME_NAMES = [
   'time',
   'day',
   'utc',
+  'date_gmt',
+  'hour_ending',
 ];
 
+/** Columns of AirNow, OpenAQ and the UCI files, which name an hour by its end. stateair names it by its start. */
+const ENDS_HOURS = ['rawconc', 'sensorsid', 'cbwd', 'wspm'];
+
 export interface Clock {
-  /** SQL for a row's time as written, in minutes since 1970. */
+  /** SQL for a row's time on the city's clock, in minutes since 1970. */
   minute: string;
+  /** The column to quote where that is unreadable. */
   column: Column;
+  /** Whether the table has a column for the time of day, or spells one in its dates. */
+  hasTimeOfDay: boolean;
+  /** Whether each time names the end of its hour. */
+  endsHours: boolean;
 }
 
-/** Columns for the year, month, day and hour come first, as they leave no doubt of the order of day and month. */
-export async function findClock(
-  table: Table,
-  flags: Pick<Reading, 'timeColumn' | 'dateColumn' | 'dateOrder' | 'timeZone'>,
-): Promise<Clock> {
-  const { timeColumn, dateColumn, dateOrder, timeZone } = flags;
-  const named = (name: string): Column | undefined => table.find({ what: name, names: [name] });
-  const [year, month, day, hour] = ['year', 'month', 'day', 'hour'].map(named);
-  const inMinutes = (time: string): string => `try_cast(floor(epoch(${time}) / 60) AS INTEGER)`;
-  const hours = async (): Promise<string> =>
-    hour ? `60 * try_cast(${await table.number(hour, { whole: true })} AS SMALLINT)::INTEGER` : '0';
-  if (year && month && day && !timeColumn && !dateColumn) {
-    const parts: string[] = [];
-    for (const column of [year, month, day])
-      parts.push(`try_cast(${await table.number(column, { whole: true })} AS INTEGER)`);
-    return {
-      minute: `(${inMinutes(`try_cast(${parts.join(" || '-' || ")} AS DATE)`)} + ${await hours()})`,
-      column: year,
-    };
+type Flags = Pick<Reading, 'timeColumn' | 'dateColumn' | 'dateOrder' | 'timeZone' | 'hourLabels'>;
+
+export function isKnownSource(table: Table): boolean {
+  return table.columns.some(({ name }) => ENDS_HOURS.includes(nameKey(name)));
+}
+
+export async function findClock(table: Table, flags: Flags, notes: Notes): Promise<Clock> {
+  const { column, clock, parts } = findColumns(table, flags);
+  const hasTimeOfDay = Boolean(clock) || table.sample(column).some((cell) => cell.includes(':'));
+  const timeZone = flags.timeZone ?? zoneAbove(table);
+  const stated = statedClock(table, [column, clock]);
+  if (hasTimeOfDay && stated?.kind === 'zone' && !flags.timeZone && stated.zone !== timeZone) {
+    const outcome = timeZone ? `are moved to ${timeZone}, which it names` : 'stay so, as do its days';
+    notes.warn(`${table.name}: its times are in ${stated.zone}, and ${outcome}. --time-zone sets the city's zone.`);
   }
-  const date = table.require({
+  const saysEnd = !flags.hourLabels && !isKnownSource(table) && (await table.endsHours(column, clock));
+  if (saysEnd)
+    notes.warn(
+      `${table.name}: each time is taken for the end of its hour. If it is the start, give --hour-labels start.`,
+    );
+  const time = await table.time(column, { clock, parts, dateOrder: flags.dateOrder, timeZone });
+  return {
+    minute: `try_cast(floor(epoch(${time}) / 60) AS INTEGER)`,
+    column: likelyUnreadable(table, column, clock),
+    hasTimeOfDay,
+    endsHours: flags.hourLabels ? flags.hourLabels === 'end' : saysEnd || isKnownSource(table),
+  };
+}
+
+function findColumns(
+  table: Table,
+  { timeColumn, dateColumn }: Flags,
+): { column: Column } & Pick<TimeOptions, 'clock' | 'parts'> {
+  const split = !timeColumn && !dateColumn && findDateParts(table);
+  if (split) return split;
+  const column = table.require({
     what: 'time',
     names: TIME_NAMES,
     flag: dateColumn ? '--date-column' : '--time-column',
     given: dateColumn ?? timeColumn,
   });
-  const apart = dateColumn || (!timeColumn && /^da(te|y)/i.test(date.name) && !/time/i.test(date.name));
+  const apart = dateColumn || (!timeColumn && /^da(te|y)/i.test(column.name) && !/time/i.test(column.name));
+  const names = [...(/gmt/i.test(column.name) ? ['time_gmt'] : []), 'time', 'time_local', ...HOUR_NAMES];
   const clock = apart
-    ? table.find({
-        what: 'time of day',
-        names: ['time', 'time_local', 'hour'],
-        flag: '--time-column',
-        given: timeColumn,
-      })
+    ? table.find({ what: 'time of day', names, flag: '--time-column', given: timeColumn })
     : undefined;
-  return { minute: inMinutes(await table.time(date, { clock, dateOrder, timeZone })), column: date };
+  return { column, clock: clock === column ? undefined : clock };
 }

@@ -1,102 +1,136 @@
 import { InputError } from '../../../lib/errors.ts';
-import { nameKey, quote } from '../../../lib/read/columns.ts';
-import { firstFault } from '../../../lib/read/faults.ts';
-import type { Table } from '../../../lib/read/table.ts';
+import type { Columns } from '../../../lib/read/database.ts';
+import { type Fault, FaultTally, firstFault, NOTABLE_SHARE, overflowFault } from '../../../lib/read/faults.ts';
+import type { Notes } from '../../../lib/read/notes.ts';
+import type { Column, Table } from '../../../lib/read/table.ts';
+import { counted } from '../../../lib/report/wording.ts';
 import type { RowCounts } from '../../../lib/runs/result.ts';
-import type { Reading } from '../params.ts';
-import type { Clock } from './clock.ts';
+import type { Reading, Units } from '../params.ts';
+import { type Clock, isKnownSource } from './clock.ts';
 import type { Readings } from './series.ts';
+import { findSites } from './sites.ts';
+import { describeDoubts, settleUnits, toMicrograms } from './units.ts';
 
 /** AirNow's NowCast column is a weighted mean of past hours, and is never taken. */
 export const VALUE_NAMES = [
-  'Raw Conc.',
-  'pm2.5',
-  'pm2.5 (µg/m³)',
-  'pm2.5 (ug/m3)',
-  'value',
-  'Sample Measurement',
-  'concentration',
+  ...['Raw Conc.', 'pm2.5', 'pm2.5 (µg/m³)', 'pm2.5 (ug/m3)', 'value', 'Sample Measurement', 'concentration'],
+  // The US EPA's daily files.
+  ...['Daily Mean PM2.5 Concentration', 'Arithmetic Mean'],
+  'pm2.5 AQI',
 ];
 /** Several times the worst hour on record. */
 const HIGHEST = 5000;
 const [FIRST_MINUTE, LAST_MINUTE] = [1980, 2100].map((year) => Date.UTC(year, 0) / 60_000);
+const DAY_MINUTES = 1440;
 
-/** AirNow, OpenAQ and the UCI files name an hour by its end, and stateair by its start. */
-export function labelsEnd(table: Table, { hourLabels }: Reading): boolean {
-  const marks = ['rawconc', 'sensorsid', 'cbwd', 'wspm'];
-  return hourLabels ? hourLabels === 'end' : table.columns.some(({ name }) => marks.includes(nameKey(name)));
-}
+type Row = { site: string | null; minute: number; value: number };
+type Found = Columns<Row>;
 
 /** `other` is the parameter of a table that has no PM2.5. */
 export async function readPm25(
   table: Table,
   clock: Clock,
-  flags: Reading,
+  flags: Reading & { usualUnits?: Units },
+  notes: Notes,
 ): Promise<{ readings: Readings; rows: RowCounts; other?: string }> {
-  const text = (what: string, ...names: string[]): string => {
-    const column = table.find({ what, names });
-    return column ? table.text(column) : 'NULL::VARCHAR';
-  };
+  const named = (...names: string[]): Column | undefined => table.find({ what: names[0], names });
+  const text = (column?: Column): string => (column ? table.text(column) : 'NULL::VARCHAR');
   const column = table.require({
     what: 'PM2.5 concentration',
     names: VALUE_NAMES,
     flag: '--value-column',
     given: flags.valueColumn,
   });
-  const value = await table.number(column);
-  const [parameter, site] = [
-    text('parameter', 'parameter', 'parameter name', 'pollutant'),
-    text('site', 'site', 'station', 'location'),
+  const [value, sites] = [await table.number(column), await findSites(table, flags, notes)];
+  const [parameter, quality] = [text(named('parameter', 'parameter name', 'pollutant')), named('QC Name')];
+  const faults: Fault[] = [
+    overflowFault(table),
+    { reason: 'another parameter', when: String.raw`NOT regexp_matches(${parameter}, '(?i)pm\W?2[._,]?5')` },
+    { reason: 'another site', when: sites.isOther },
+    {
+      reason: 'no readable time',
+      when: `${clock.minute} IS NULL`,
+      column: clock.column,
+      cure: 'Are --time-column and --date-column needed?',
+    },
+    {
+      reason: 'stray date',
+      when: `${clock.minute} NOT BETWEEN ${FIRST_MINUTE} AND ${LAST_MINUTE}`,
+      column: clock.column,
+    },
+    { reason: 'no value', when: `${value} IS NULL OR ${value} IN (-999, -9999)`, column },
+    { reason: 'negative value', when: `${value} < 0`, column },
+    { reason: 'impossible value', when: `${value} > ${HIGHEST}`, column },
+    { reason: 'not marked valid', when: `lower(${text(quality)}) <> 'valid'`, column: quality },
   ];
-  const faults = {
-    'more cells than the header': table.overflows,
-    'another parameter': `NOT regexp_matches(${parameter}, '(?i)pm\\W?2[._,]?5')`,
-    'another site': flags.site ? `lower(${site}) <> lower($site)` : 'false',
-    'no readable time': `${clock.minute} IS NULL`,
-    'stray date': `${clock.minute} NOT BETWEEN ${FIRST_MINUTE} AND ${LAST_MINUTE}`,
-    'no value': `${value} IS NULL OR ${value} IN (-999, -9999)`,
-    'negative value': `${value} < 0`,
-    'impossible value': `${value} > ${HIGHEST}`,
-    'not marked valid': `lower(${text('quality', 'QC Name')}) <> 'valid'`,
-  };
-  const fault = firstFault(Object.values(faults).map((condition) => `(${condition})`));
-  const values = { site: flags.site ?? '' };
-  const found = await table.query<{
-    fault: number;
-    site: string | null;
-    minute: number;
-    value: number;
-    parameter: string;
-  }>(
-    `SELECT ${fault} AS fault, ${site} AS site, ${clock.minute} AS minute, ${value} AS value, ${parameter} AS parameter FROM rows`,
+  const values = { chosen: sites.chosen };
+  await table.query(
+    `CREATE TABLE staged AS
+     SELECT ${firstFault(faults.map(({ when }) => when))} AS fault, ${sites.name} AS site, ${clock.minute} AS minute,
+            ${value} AS value, ${parameter} AS parameter, ${text(named('unit', 'units', 'units of measure'))} AS unit
+     FROM rows`,
     values,
   );
-  const dropped = Object.fromEntries(
-    Object.keys(faults).map((reason, at) => [reason, found.fault.filter((own) => own === at + 1).length]),
-  );
-  const [read, kept] = [found.fault.length, [...found.fault.keys()].filter((row) => found.fault[row] === 0)];
-  if (dropped['no readable time'] > read / 2) {
-    throw await table.errorAt(
-      faults['no readable time'],
-      clock.column,
-      (cell) => `${quote(cell)} is not a time. Most rows are like it. Are --time-column and --date-column needed?`,
-    );
-  }
-  if (read > 0 && dropped['more cells than the header'] > read / 2)
-    throw new InputError('most rows have more cells than the header.', { file: table.name });
+  const tally = await FaultTally.ofStaged(table, faults, values);
+  await tally.refuseIfMost('more cells than the header', 'starts a row with more cells than the header');
+  await tally.refuseIfMost('no readable time', 'is not a time');
+  await tally.refuseIfMost('impossible value', 'is not a concentration in µg/m³');
+  notes.warn(...(await tally.warnings()));
 
-  const sites = [...new Set(kept.map((row) => found.site[row] ?? ''))];
-  const back = labelsEnd(table, flags) ? 1 : 0;
-  const readings = {
-    sites,
-    site: Int32Array.from(kept, (row) => sites.indexOf(found.site[row] ?? '')),
+  const { unit } = await table.query<{ unit: string }>(
+    'SELECT DISTINCT unit FROM staged WHERE fault = 0 AND unit IS NOT NULL LIMIT 50',
+  );
+  const units = settleUnits(table, column, unit, flags.units, notes) ?? flags.usualUnits;
+  const found = await table.query<Row>('SELECT site, minute, value FROM staged WHERE fault = 0 ORDER BY rowid');
+  const daily = isDaily(found, clock);
+  if (!units && !isKnownSource(table)) notes.warn(...describeDoubts(table, column, found.value, daily));
+  if (flags.hourLabels) notes.flag('--hour-labels', !daily, `${table.name} holds daily means`);
+  checkClashes(table, found, { daily, hasSites: sites.hasColumn }, notes);
+
+  const names = new Map([...new Set(found.site)].map((name, at) => [name, at]));
+  const back = clock.endsHours && !daily ? 60 : 0;
+  const readings: Readings = {
+    sites: [...names.keys()].map((name) => name ?? ''),
+    site: Int32Array.from(found.site, (name) => names.get(name) as number),
     // A reading at the very end of its hour moves to the start, where the other kind of file has it.
-    minute: Int32Array.from(kept, (row) => found.minute[row] - (found.minute[row] % 60 === 0 ? 60 * back : 0)),
-    value: Float32Array.from(kept, (row) => found.value[row]),
+    minute: Int32Array.from(found.minute, (minute) => minute - (minute % 60 === 0 ? back : 0)),
+    value: Float32Array.from(found.value, toMicrograms(units)),
+    ...(daily && { daily }),
   };
-  return {
-    readings,
-    rows: { read, kept: kept.length, dropped },
-    other: read > 0 && dropped['another parameter'] === read ? found.parameter[0] : undefined,
-  };
+  const { read, kept, dropped } = tally;
+  const isOther = read > 0 && dropped['another parameter'] === read;
+  const other = isOther
+    ? (await table.query<{ parameter: string }>('SELECT parameter FROM staged LIMIT 1')).parameter[0]
+    : undefined;
+  return { readings, rows: { read, kept, dropped }, other };
+}
+
+/** Spreadsheets and data frames give a date the time 00:00. */
+function isDaily({ minute }: Found, { hasTimeOfDay }: Clock): boolean {
+  return minute.every((own) => own % DAY_MINUTES === 0) && new Set(minute).size >= (hasTimeOfDay ? 3 : 1);
+}
+
+/** Many readings that differ at one site and time are those of several sites, or of several hours. Only one would stay. */
+function checkClashes(
+  table: Table,
+  found: Found,
+  { daily, hasSites }: { daily: boolean; hasSites: boolean },
+  notes: Notes,
+): void {
+  const firsts = new Map<string | null, Map<number, number>>();
+  let [clashes, example] = [0, ''];
+  for (const [row, value] of found.value.entries()) {
+    const own = firsts.get(found.site[row]) ?? new Map<number, number>();
+    const first = own.get(found.minute[row]) ?? value;
+    firsts.set(found.site[row], own.set(found.minute[row], first));
+    if (Math.abs(value - first) > Math.max(1, 0.1 * first) && clashes++ === 0) example = `${first} and ${value}`;
+  }
+  const share = clashes / found.value.length;
+  if (!(share > NOTABLE_SHARE) || clashes < 3) return;
+  const cause =
+    `${counted(clashes, 'reading')} differ from another at the same site and ${daily ? 'date' : 'time'}, such as ${example}. ` +
+    (daily ? 'If the time of day stands apart, name it with --time-column and the date with --date-column. ' : '') +
+    `If a column tells the sites apart, name it with --site-column.`;
+  if (share > (hasSites && !daily ? 0.6 : 0.25)) throw new InputError(cause, { file: table.name });
+  notes.warn(`${table.name}: ${cause} The first of each is kept.`);
 }

@@ -21,6 +21,8 @@ export interface Readings {
   /** Wall-clock minutes since 1970, within the hour that the reading is of. */
   minute: Int32Array;
   value: Float32Array;
+  /** Set where each value is the mean of a whole day, and stands at its midnight. */
+  daily?: true;
 }
 
 /** One table's weather. A whole day's figure stands at its last hour, when it is first known. */

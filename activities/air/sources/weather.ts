@@ -1,5 +1,6 @@
 import { nameKey } from '../../../lib/read/columns.ts';
 import type { Table } from '../../../lib/read/table.ts';
+import { TO_CELSIUS, temperatureUnitIn } from '../../../lib/read/units.ts';
 import type { Clock } from './clock.ts';
 import type { Variable, WeatherRows } from './series.ts';
 
@@ -7,8 +8,8 @@ type Kind = Exclude<Variable, 'windEast' | 'windNorth'> | 'direction' | 'windRun
 
 /** On names without case or punctuation, which may end in a unit. */
 const NAMES: Record<Kind, RegExp> = {
-  temperature: /^(air|mean)?temp|^(t2m|tavg|tmax)$/,
-  dewPoint: /^dewp|^dwpt$/,
+  temperature: /^(air|mean)?temp(?!.*flag)|^(t2m|tavg|tmax|tmp[cf])$/,
+  dewPoint: /^dewp(?!.*flag)|^dwp[tcf]$/,
   humidity: /^(rel(ative)?)?humidity|^(rh|rhum)$/,
   pressure: /^(surface|sealevel|air)?pres|^slp$/,
   direction: /^winddir|^(cbwd|wd|wdir)$/,
@@ -24,8 +25,8 @@ export const kindOf = (name: string): Kind | undefined =>
 /** A column's cells, with its name and unit. A direction is degrees, or a point of the compass. */
 export type WeatherColumn = { name: string; cells: (number | string | null)[] };
 
-/** Undefined where the table has no weather. `back` is 60 where its times name the end of their hour. */
-export async function readWeatherTable(table: Table, clock: Clock, back: number): Promise<WeatherRows | undefined> {
+/** Undefined where the table has no weather. */
+export async function readWeatherTable(table: Table, clock: Clock): Promise<WeatherRows | undefined> {
   const columns = table.columns.filter(({ name }) => kindOf(name));
   if (columns.length === 0) return undefined;
   const cells: string[] = [];
@@ -39,7 +40,7 @@ export async function readWeatherTable(table: Table, clock: Clock, back: number)
   return weatherRows(
     minute,
     columns.map(({ name, id }) => ({ name, cells: found[id] })),
-    back,
+    clock.endsHours ? 60 : 0,
   );
 }
 
@@ -76,14 +77,16 @@ function radiansOf(cell: WeatherColumn['cells'][0]): number {
   return ((point >= 0 ? point * 22.5 : Number.parseFloat(String(cell))) * Math.PI) / 180;
 }
 
+const FACTORS: [RegExp, number][] = [
+  [/km\W?h/i, 1 / 3.6],
+  [/mp\W?h/i, 0.447],
+];
+
 function inUsualUnit({ name, cells }: WeatherColumn): Float32Array {
-  const [zero, factor] = /km\W?h/i.test(name)
-    ? [0, 1 / 3.6]
-    : /mp\W?h/i.test(name)
-      ? [0, 0.447]
-      : /°F/.test(name)
-        ? [32, 5 / 9]
-        : [0, 1];
+  const isTemperature = kindOf(name) === 'temperature' || kindOf(name) === 'dewPoint';
+  const { zero, factor } = isTemperature
+    ? TO_CELSIUS[temperatureUnitIn(name) ?? 'celsius']
+    : { zero: 0, factor: FACTORS.find(([unit]) => unit.test(name))?.[1] ?? 1 };
   return Float32Array.from(cells, (cell) =>
     typeof cell === 'number' && cell > -999 ? (cell - zero) * factor : Number.NaN,
   );

@@ -1,4 +1,4 @@
-import type { Flow, Table } from '../table/table.ts';
+import { type Flow, latestLike, seriesOf, type Table } from '../table/table.ts';
 import { type Calendar, calendarOf } from './calendar.ts';
 import { Signal } from './signal.ts';
 
@@ -34,7 +34,7 @@ export class Frame {
     this.table = table;
     // One hour more, since a feature looks at the profile of the hour after the one predicted.
     this.calendar = calendarOf(table, ahead + 1);
-    this.cityPickups = new Signal(table.pickups.city, this.calendar);
+    this.cityPickups = new Signal(levelCity(table), this.calendar);
     this.cityDropoffs = table.dropoffs && new Signal(table.dropoffs.city, this.calendar);
     this.hasNeighbours = table.layout.districts.some(({ neighbours }) => neighbours.length > 0);
   }
@@ -67,4 +67,20 @@ export class Frame {
     }
     return events;
   }
+}
+
+/** The city's total, with a stand-in for each unknown district, so that the others do not see demand fall. */
+function levelCity(table: Table): Float32Array {
+  const city = table.pickups.city.slice();
+  for (const district of table.layout.districts.keys()) {
+    let own = seriesOf(table, district);
+    const known = own;
+    for (let hour = own.findIndex((count) => count >= 0); hour >= 0 && hour < own.length; hour++) {
+      if (!Number.isNaN(own[hour]) || Number.isNaN(city[hour])) continue;
+      if (own === known) own = known.slice();
+      own[hour] = latestLike(own, hour) ?? 0;
+      city[hour] += own[hour];
+    }
+  }
+  return city;
 }

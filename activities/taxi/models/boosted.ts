@@ -2,11 +2,12 @@ import { type Booster, fitBoosting, predictBoosting } from '../../../lib/ml/boos
 import { createMatrix, type Matrix } from '../../../lib/ml/matrix.ts';
 import { fitPoissonRegression, poissonFactor } from '../../../lib/ml/poisson-regression.ts';
 import { createRandom, type Random, shuffleFront } from '../../../lib/ml/random.ts';
-import { lowerBound } from '../../../lib/ml/statistics.ts';
+import { lowerBound, sum } from '../../../lib/ml/statistics.ts';
 import { fillRows, type Moments } from '../features/columns.ts';
 import type { DistrictView, Frame } from '../features/frame.ts';
 import { ratioColumns } from '../features/ratios.ts';
 import { type BoostingLearner, OUTLOOK_HOURS } from './tasks.ts';
+import { ownHours } from './training-hours.ts';
 
 /**
  * One model for all districts, in three layers: the weekly profile; a log-linear correction from recent ratios, which
@@ -88,15 +89,13 @@ function corrected(rows: Rows, weights: Float64Array[]): Rows {
 
 function collect(frame: Frame, model: string, hours: number[], most: number, random: Random): Rows {
   const { districts, horizon } = frame.table.layout;
-  const each = Math.min(hours.length, Math.ceil(most / districts.length));
-  const rows = allocate(frame.view(0), each * districts.length);
-  for (const district of districts.keys()) {
-    write(
-      rows,
-      district * each,
-      frame.view(district),
-      momentsFor(model, sample(hours, each, random), district, horizon),
-    );
+  const each = Math.ceil(most / districts.length);
+  const chosen = districts.map((_, district) => sample(ownHours(frame.table, district, hours), each, random));
+  const rows = allocate(frame.view(0), sum(chosen.map(({ length }) => length)));
+  let firstRow = 0;
+  for (const [district, own] of chosen.entries()) {
+    write(rows, firstRow, frame.view(district), momentsFor(model, own, district, horizon));
+    firstRow += own.length;
   }
   return rows;
 }

@@ -21,7 +21,7 @@ export function hourlyData(
   const of = (values: Float64Array, index: number): Float64Array =>
     values.subarray(index * length, (index + 1) * length);
   const busiest = table.layout.districts
-    .map((district, index) => ({ district, index, mean: mean(of(rows.actual, index)) }))
+    .map((district, index) => ({ district, index, mean: mean(of(rows.actual, index)) || 0 }))
     .sort((a, b) => b.mean - a.mean)
     .slice(0, Math.floor(MOST_CELLS / WEEK_HOURS));
   const shown = Math.min(length, WEEK_HOURS * Math.floor(MOST_CELLS / WEEK_HOURS / busiest.length));

@@ -6,6 +6,7 @@ export interface Tally {
   hour: Int32Array;
   /** An index into `Counts.districts`. */
   district: Int32Array;
+  /** NaN where a row gave a count that could not be read. */
   count: Float32Array;
 }
 
@@ -22,7 +23,7 @@ export interface Counts {
   dropoffs?: Tally;
 }
 
-export const COUNTS = defineFormat<Counts>('taxi-counts', 1);
+export const COUNTS = defineFormat<Counts>('taxi-counts', 2, { 1: (allKnown) => allKnown });
 
 export const SINGLE_PLACE = 'all';
 

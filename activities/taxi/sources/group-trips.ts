@@ -1,8 +1,8 @@
 import type { InputError } from '../../../lib/errors.ts';
 import type { Box } from '../../../lib/geo.ts';
-import { quote } from '../../../lib/read/columns.ts';
-import { firstFault } from '../../../lib/read/faults.ts';
-import type { Column, Table, TimeOptions } from '../../../lib/read/table.ts';
+import { likelyUnreadable } from '../../../lib/read/common-columns.ts';
+import { type Fault, FaultTally, firstFault, overflowFault } from '../../../lib/read/faults.ts';
+import type { Table, TimeOptions } from '../../../lib/read/table.ts';
 import { type PlaceKey, placeSql } from './place-sql.ts';
 import type { TripColumns } from './trip-columns.ts';
 import type { ZoneFinder } from './zone-finder.ts';
@@ -16,13 +16,18 @@ export const FAULTS = [
   'no place',
   'outside the area',
   'outside the zones',
+  'repeated',
 ] as const;
 
 export interface GroupOptions {
   time: TimeOptions;
+  /** Whether each time names the end of its hour. */
+  endsHours: boolean;
   area: Box;
   zones?: ZoneFinder;
 }
+
+export const UNKNOWN_COUNT = FAULTS.indexOf('no readable count');
 
 /** In place of a fault, it marks a group of dropoffs. */
 export const DROPOFF = -1;
@@ -35,14 +40,30 @@ export interface Groups {
   rows: number[];
   trips: number[];
   districtOf(place: PlaceKey): string;
-  /** An error about the first row that has this fault. */
-  explain(fault: number): Promise<InputError>;
+  /** Of a table of counts. */
+  repeats?: Repeats;
+  faults: FaultTally;
+  /** An error about the first row in an hour. */
+  errorInHour(hour: number, cause: (cell: string) => string): Promise<InputError>;
+}
+
+/** Per group: what its rows that share a place and an exact time amount to. */
+export interface Repeats {
+  /** The trips, with equal rows counted once. */
+  once: number[];
+  /** The rows that equal an earlier one. */
+  copies: number[];
+  /** The times with several rows that all have one count above 1. Parts of a total seldom do. */
+  alike: number[];
+  /** The times with rows that differ. */
+  unlike: number[];
 }
 
 /** Reads the table once, and sums its pickups and dropoffs by hour and place. */
 export async function groupTrips(table: Table, columns: TripColumns, options: GroupOptions): Promise<Groups> {
-  const { dropoff, count, clock } = columns;
-  const time = await table.time(columns.time, { ...options.time, clock });
+  const { dropoff, count, clock, parts } = columns;
+  const written = await table.time(columns.time, { ...options.time, clock, parts });
+  const time = options.endsHours ? `(${written} - INTERVAL 1 SECOND)` : written;
   const trips = count ? await table.number(count, { whole: true }) : '1';
   const place = await placeSql(table, columns.place, options.zones);
   const endTime = dropoff && (await table.time(dropoff.time, { ...options.time, like: columns.time }));
@@ -55,15 +76,23 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
     `${table.overflows} AS overflows, ${time} AS time, ${trips} AS trips, ${endTime ?? 'NULL'} AS end_time`,
     ...[...place.parsed, ...(endPlace?.parsed ?? [])].map((sql, index) => `${sql} AS ${[...starts, ...ends][index]}`),
   ];
-  const faultOf = (overflows: string, when: string, amount: string, where: string[]): string =>
-    firstFault([overflows, `${when} IS NULL`, `${amount} IS NULL OR ${amount} < 0`, ...place.faults(where)]);
+  const conditions = (overflows: string, when: string, amount: string, where: string[]): string[] => [
+    overflows,
+    `${when} IS NULL`,
+    `${amount} IS NULL OR ${amount} < 0`,
+    ...place.faults(where),
+  ];
   const hourOf = (moment: string): string => `floor(epoch(${moment}) / 3600)::INTEGER`;
-  const judged = `SELECT *, ${faultOf('overflows', 'time', 'trips', starts)} AS fault FROM (SELECT ${parsed} FROM rows)`;
-  const pickup = `fault, ${hourOf('time')} AS hour, CASE WHEN fault = 0 THEN ${place.key(starts)} END AS place`;
+  const judged = `SELECT *, ${firstFault(conditions('overflows', 'time', 'trips', starts))} AS fault FROM (SELECT ${parsed} FROM rows)`;
+  // A row with no readable count keeps its place, whose hour is then unknown.
+  const placed = `fault = 0 OR (fault = ${UNKNOWN_COUNT} AND ${firstFault(['false', ...place.faults(starts)])} = 0)`;
+  const pickup = `fault, ${hourOf('time')} AS hour, CASE WHEN ${count ? placed : 'fault = 0'} THEN ${place.key(starts)} END AS place`;
   const [west, south, east, north] = options.area;
   const values = { west, south, east, north };
 
-  const groups = await table.query<Record<'fault' | 'hour' | 'rows' | 'trips', number> & { place: PlaceKey }>(
+  const groups = await table.query<
+    Record<'fault' | 'hour' | 'rows' | 'trips' | keyof Repeats, number> & { place: PlaceKey }
+  >(
     endPlace
       ? `SELECT coalesce(fault, ${DROPOFF}) AS fault, coalesce(hour, end_hour) AS hour,
                 coalesce(place, end_place) AS place, count(*)::DOUBLE AS rows
@@ -73,31 +102,51 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
          GROUP BY GROUPING SETS ((fault, hour, place), (end_hour, end_place))
          HAVING grouping(fault) = 0 OR (end_hour IS NOT NULL AND end_place IS NOT NULL)
          ORDER BY 2, 3`
-      : `SELECT fault, hour, place, count(*)::DOUBLE AS rows ${count ? ', sum(trips) AS trips' : ''}
-         FROM (SELECT ${pickup}, trips FROM (${judged}))
-         GROUP BY fault, hour, place
-         ORDER BY hour, place`,
+      : count
+        ? countsSql(judged, pickup, starts)
+        : `SELECT fault, hour, place, count(*)::DOUBLE AS rows
+           FROM (SELECT ${pickup} FROM (${judged}))
+           GROUP BY fault, hour, place
+           ORDER BY hour, place`,
     values,
   );
 
   const where = columns.place && ('zone' in columns.place ? columns.place.zone : columns.place.lat);
-  const causes: [Column | undefined, (cell: string) => string][] = [
-    [columns.time, () => 'the row has more cells than the header. Check the separator and the quotes'],
-    [columns.time, (cell) => `${quote(cell)} is not a date and time. Is --time-column needed?`],
-    [count, (cell) => `${quote(cell)} is not a count. Is --count-column needed?`],
-    [where, (cell) => `${quote(cell)} is not a place`],
-    [where, (cell) => `the place at latitude ${cell} is outside the area ${options.area}. Check --area`],
-    [where, (cell) => `the place at latitude ${cell} is in none of the zones. Check --zones`],
+  const blame: Pick<Fault, 'column' | 'cure'>[] = [
+    overflowFault(table),
+    { column: likelyUnreadable(table, columns.time, clock), cure: 'Is --time-column needed?' },
+    { column: count, cure: 'Is --count-column needed?' },
+    { column: where },
+    { column: where, cure: `The area is ${options.area}. Check --area.` },
+    { column: where, cure: 'Check --zones.' },
   ];
-  const explain = (code: number): Promise<InputError> => {
-    const [column = columns.time, cause] = causes[code - 1];
-    const sentence = (cell: string): string => `${cause(cell).replace(/[^?]$/, '$&.')} Too few rows can be used.`;
-    return table.errorAt(
-      `(${faultOf(table.overflows, time, trips, place.parsed)}) = ${code}`,
-      column,
-      sentence,
-      values,
-    );
+  const faults = conditions(table.overflows, time, trips, place.parsed).map((when, at) => ({
+    ...blame[at],
+    reason: FAULTS[at + 1],
+    when,
+  }));
+  const rowsByFault = FAULTS.map(() => 0);
+  for (const [at, fault] of groups.fault.entries()) if (fault !== DROPOFF) rowsByFault[fault] += groups.rows[at];
+  return {
+    ...groups,
+    trips: count ? groups.trips : groups.rows,
+    repeats: count && groups,
+    districtOf: place.districtOf,
+    faults: new FaultTally(table, faults, rowsByFault, values),
+    errorInHour: (hour, cause) => table.errorAt(`${hourOf(time)} = $hour`, columns.time, cause, { hour }),
   };
-  return { ...groups, trips: count ? groups.trips : groups.rows, districtOf: place.districtOf, explain };
+}
+
+/** Groups the `judged` rows by `pickup`, which gives their fault, hour and place. `starts` are the place as written. */
+function countsSql(judged: string, pickup: string, starts: string[]): string {
+  const moment = ['fault', 'time', ...starts];
+  return `
+    WITH equal AS (SELECT ${moment}, trips, count(*) AS rows FROM (${judged}) GROUP BY ALL),
+    moments AS (
+      SELECT ${pickup}, sum(rows) AS n, sum(rows * trips) AS total, sum(trips) AS once, count(*) AS kinds
+      FROM equal GROUP BY ${moment})
+    SELECT fault, hour, place, sum(n)::DOUBLE AS rows, sum(total) AS trips, sum(once) AS once,
+           sum(n - kinds)::DOUBLE AS copies,
+           count(*) FILTER (n > 1 AND kinds = 1 AND moments.once > 1) AS alike, count(*) FILTER (kinds > 1) AS unlike
+    FROM moments GROUP BY fault, hour, place ORDER BY hour, place, fault`;
 }

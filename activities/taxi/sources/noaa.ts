@@ -4,6 +4,7 @@ import { quote } from '../../../lib/read/columns.ts';
 import { LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
 import { type DateOrder, readTables, type Table } from '../../../lib/read/table.ts';
 import { readText } from '../../../lib/read/text.ts';
+import { type TemperatureUnit, temperatureUnitIn } from '../../../lib/read/units.ts';
 import type { LocalFile, ReadContext } from '../../../lib/read/unpack.ts';
 import { HOUR_MS } from '../../../lib/time.ts';
 import { NOAA_STATION_ID, stationId } from './services.ts';
@@ -15,6 +16,8 @@ export interface NoaaFile {
   readings: Reading[];
   /** Whether the form itself fixes the units at tenths of °C, mm and m/s. */
   inTenths: boolean;
+  /** The unit that the temperature columns' names give. */
+  temperatureUnit?: TemperatureUnit;
   places: Map<string, Point>;
   /** Rows, or values in the forms that have one a row, that could not be used, by reason. */
   dropped: Record<string, number>;
@@ -29,7 +32,7 @@ const FAILED = "failed NOAA's quality check";
 
 /** Reads GHCN-Daily data: Climate Data Online's tables, the by-station tables, and `.dly` files. */
 export async function readNoaa(file: LocalFile, context: ReadContext, dateOrder?: DateOrder): Promise<NoaaFile[]> {
-  const text = await readText(file, context).catch(() => '');
+  const text = await readText(file, { scratch: context.scratch }).catch(() => '');
   if (/^[A-Z]{2}[0-9A-Z]{9}\d{6}[A-Z0-9]{4}[ \d-]{5}/.test(text.trimStart())) return [readDly(file.name, text)];
   const options = {
     expect: [...ELEMENTS, ...STATION.names, ...DATE.names, ...ELEMENT.names],
@@ -66,7 +69,7 @@ async function readTable(table: Table, dateOrder?: DateOrder): Promise<NoaaFile>
   const { values, failures, inTenths } = await valueSql(table);
   const rows = await table.query<Record<string, number | null> & { station: string | null }>(
     `SELECT ${station ? table.text(station) : 'NULL'} AS station, ${day} AS day, ${table.overflows} AS overflows,
-            ${lat ? await table.number(lat) : 'NULL'} AS lat, ${lon ? await table.number(lon) : 'NULL'} AS lon,
+            ${lat ? await table.degrees(lat) : 'NULL'} AS lat, ${lon ? await table.degrees(lon) : 'NULL'} AS lon,
             ${ELEMENTS.map((name, index) => `${values[index]} AS "${name}", ${failures[index]} AS "${name} failed"`)}
      FROM rows`,
   );
@@ -74,7 +77,8 @@ async function readTable(table: Table, dateOrder?: DateOrder): Promise<NoaaFile>
     throw await table.errorAt(`${day} IS NULL`, date, (cell) => `${quote(cell)} is not a date.`);
   }
   const dropped = { [FAILED]: 0, 'no readable date': 0, 'more cells than the header': 0 };
-  const found: NoaaFile = { name: table.name, readings: [], inTenths, places: new Map(), dropped };
+  const temperatureUnit = temperatureUnitIn(table.find({ what: 'temperature', names: ['TMAX', 'TMIN'] })?.name ?? '');
+  const found: NoaaFile = { name: table.name, readings: [], inTenths, temperatureUnit, places: new Map(), dropped };
   for (const [row, when] of rows.day.entries()) {
     if (when === null || rows.overflows[row]) {
       dropped[when === null ? 'no readable date' : 'more cells than the header']++;
@@ -119,14 +123,14 @@ async function valueSql(table: Table): Promise<{ values: string[]; failures: str
 
 /** Reads stations' coordinates from a table, or from NOAA's fixed-width `ghcnd-stations.txt`. */
 export async function readStationPlaces(file: LocalFile, context: ReadContext): Promise<[string, Point][]> {
-  const text = await readText(file, context).catch(() => '');
+  const text = await readText(file, { scratch: context.scratch }).catch(() => '');
   const listed = [...text.matchAll(/^([A-Z]{2}[0-9A-Z]{9}) +(-?\d+\.\d{4}) +(-?\d+\.\d{4}) /gm)];
   if (listed.length > 0) return listed.map(([, id, lat, lon]) => [id, { lat: Number(lat), lon: Number(lon) }]);
   const expect = [...STATION.names, ...LATITUDE.names];
   const tables = await readTables(file, context, { expect }, async (table) => {
     const { id, lat, lon } = await table.query<{ id: string | null; lat: number | null; lon: number | null }>(
-      `SELECT ${table.text(table.require(STATION))} AS id, ${await table.number(table.require(LATITUDE))} AS lat,
-              ${await table.number(table.require(LONGITUDE))} AS lon
+      `SELECT ${table.text(table.require(STATION))} AS id, ${await table.degrees(table.require(LATITUDE))} AS lat,
+              ${await table.degrees(table.require(LONGITUDE))} AS lon
        FROM rows`,
     );
     return id.flatMap((station, row): [string, Point][] => {

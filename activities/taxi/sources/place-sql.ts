@@ -39,7 +39,7 @@ export async function placeSql(table: Table, columns: PlaceColumns | undefined, 
       districtOf: (id) => canonicalId(id as string),
     };
   }
-  const degrees: [string, string] = [await table.number(columns.lat), await table.number(columns.lon)];
+  const degrees: [string, string] = [await table.degrees(columns.lat), await table.degrees(columns.lon)];
   if (zones) {
     return {
       parsed: [...degrees, `${table.compute(degrees, zones.find)}::INTEGER`],

@@ -1,17 +1,22 @@
 import { clockChangeHours } from '../../../lib/calendar.ts';
+import { sum } from '../../../lib/ml/statistics.ts';
 import { AFTER_CUTOFF, type RowCounts } from '../../../lib/runs/result.ts';
 import type { Span } from '../../../lib/time.ts';
 import { byDistrictId, type Counts, type Tally } from './counts.ts';
 import { findCoverage } from './coverage.ts';
-import { DROPOFF, FAULTS, type Groups } from './group-trips.ts';
+import { DROPOFF, FAULTS, type Groups, UNKNOWN_COUNT } from './group-trips.ts';
 import type { PlaceKey } from './place-sql.ts';
+
+export const STRAY_DATE = 'stray date';
+/** The reasons after which it is not known where or when a row belonged. */
+const UNPLACED = ['more cells than the header', 'no readable time', 'no place', STRAY_DATE];
 
 /** Decides which hours a table covers, and turns its groups into counts, with every row accounted for. */
 export function tallyGroups(
   groups: Groups,
   timeZone: string,
   cutoff = Number.POSITIVE_INFINITY,
-): { counts: Omit<Counts, 'placing'>; rows: RowCounts } {
+): { counts: Omit<Counts, 'placing'>; rows: RowCounts; strayHour?: number } {
   const { fault, hour } = groups;
   const byHour = new Map<number, number>();
   for (let at = 0; at < hour.length; at++) {
@@ -25,6 +30,7 @@ export function tallyGroups(
   const rows: RowCounts = { read: 0, kept: 0, dropped: {} };
   const [pickups, dropoffs]: number[][] = [[], []];
   const places = new Set<PlaceKey>();
+  let strayHour: number | undefined;
   for (let at = 0; at < hour.length; at++) {
     if (fault[at] === DROPOFF) {
       // A trip may end in the next file's first hours.
@@ -36,12 +42,14 @@ export function tallyGroups(
     const reason =
       FAULTS[fault[at]] ||
       (hour[at] >= cutoff ? AFTER_CUTOFF : '') ||
-      (within(hour[at], 0) ? '' : 'stray date') ||
+      (within(hour[at], 0) ? '' : STRAY_DATE) ||
       (changes.has(hour[at]) ? 'in the hour of a clock change' : '');
     rows.read += groups.rows[at];
     if (reason) rows.dropped[reason] = (rows.dropped[reason] ?? 0) + groups.rows[at];
-    else {
-      rows.kept += groups.rows[at];
+    else rows.kept += groups.rows[at];
+    if (reason === STRAY_DATE) strayHour ??= hour[at];
+    const isUnknown = fault[at] === UNKNOWN_COUNT && groups.place[at] !== null;
+    if (!reason || (isUnknown && within(hour[at], 0) && hour[at] < cutoff && !changes.has(hour[at]))) {
       pickups.push(at);
       places.add(groups.place[at]);
     }
@@ -54,12 +62,41 @@ export function tallyGroups(
   const tally = (entries: number[]): Tally => ({
     hour: new Int32Array(entries.map((at) => hour[at])),
     district: new Int32Array(entries.map((at) => indexOfPlace.get(groups.place[at]) as number)),
-    count: new Float32Array(entries.map((at) => groups.trips[at])),
+    count: new Float32Array(entries.map((at) => (fault[at] === UNKNOWN_COUNT ? Number.NaN : groups.trips[at]))),
   });
   const spans = covered.flatMap((span) => splitAt(span, changes));
+  const counts = {
+    districts,
+    spans,
+    pickups: tally(pickups),
+    dropoffs: dropoffs.length > 0 ? tally(dropoffs) : undefined,
+  };
+  const lost = sum(UNPLACED.map((reason) => rows.dropped[reason] ?? 0));
+  if (groups.repeats && lost > 0) counts.pickups = withHolesUnknown(counts, lost);
+  return { counts, rows, strayHour };
+}
+
+/** Where a table of counts has a row for every district and hour, but for those it lost, the holes are those rows. */
+function withHolesUnknown({ districts, spans, pickups }: Omit<Counts, 'placing'>, lost: number): Tally {
+  const keyOf = (hour: number, district: number): number => hour * districts.length + district;
+  const filled = new Set(Array.from(pickups.hour, (hour, at) => keyOf(hour, pickups.district[at])));
+  if (sum(spans.map(([from, to]) => to - from)) * districts.length - filled.size > lost) return pickups;
+  const cells = Array.from(pickups.hour, (hour, at) => ({
+    hour,
+    district: pickups.district[at],
+    count: pickups.count[at],
+  }));
+  for (const [from, to] of spans) {
+    for (let hour = from; hour < to; hour++) {
+      for (const district of districts.keys())
+        if (!filled.has(keyOf(hour, district))) cells.push({ hour, district, count: Number.NaN });
+    }
+  }
+  cells.sort((a, b) => a.hour - b.hour);
   return {
-    counts: { districts, spans, pickups: tally(pickups), dropoffs: dropoffs.length > 0 ? tally(dropoffs) : undefined },
-    rows,
+    hour: Int32Array.from(cells, ({ hour }) => hour),
+    district: Int32Array.from(cells, ({ district }) => district),
+    count: Float32Array.from(cells, ({ count }) => count),
   };
 }
 

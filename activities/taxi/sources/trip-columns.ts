@@ -1,6 +1,6 @@
 import { InputError } from '../../../lib/errors.ts';
-import { LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
-import type { Column, Table } from '../../../lib/read/table.ts';
+import { findDateParts, HOUR_NAMES, LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
+import type { Column, Table, TimeOptions } from '../../../lib/read/table.ts';
 import type { TaxiParams } from '../params.ts';
 
 export type ColumnFlags = Pick<TaxiParams, 'timeColumn' | 'zoneColumn' | 'latColumn' | 'lonColumn' | 'countColumn'>;
@@ -11,6 +11,7 @@ export interface TripColumns {
   time: Column;
   /** Where the date and the time of day stand apart. */
   clock?: Column;
+  parts?: TimeOptions['parts'];
   place?: PlaceColumns;
   count?: Column;
   dropoff?: { time: Column; place: PlaceColumns };
@@ -20,6 +21,7 @@ const each = (starts: string[], ends: readonly string[]): string[] =>
   starts.flatMap((start) => ends.map((end) => `${start}_${end}`));
 
 const TLC_PREFIXES = ['tpep', 'lpep', 'trip'];
+const SALES = ['order', 'transaction', 'invoice', 'sale'];
 const ZONE = ['zone', 'zone_id', 'location_id', 'district', 'district_id', 'station_id'];
 const [PICKUP, DROPOFF] = [
   ['pickup', 'start', 'pu', 'origin'],
@@ -31,13 +33,27 @@ const NAMES = {
     ...['pickup_datetime', ...each(TLC_PREFIXES, ['pickup_datetime']), 'pickup_time', 'pickup_date', 'pickup_hour'],
     ...['started_at', 'start_time', 'start_datetime', 'start_date', 'trip_start_timestamp'],
     ...['datetime', 'timestamp', 'date', 'day', 'time', 'hour'],
+    ...['ordered_at', 'created_at', ...each(SALES, ['datetime', 'date', 'time']), 'ds', 'hour_ending', 'interval_end'],
   ],
-  date: ['pickup_date', 'start_date', 'date', 'day'],
-  clock: ['pickup_time', 'start_time', 'time', 'pickup_hour', 'hour', 'hr'],
+  date: ['pickup_date', 'start_date', 'date', 'day', ...each(SALES, ['date'])],
+  clock: ['pickup_time', 'start_time', 'time', 'pickup_hour', ...HOUR_NAMES, ...each(SALES, ['time'])],
   lat: [...each(PICKUP, LATITUDE.names), 'start_station_latitude', ...LATITUDE.names],
   lon: [...each(PICKUP, LONGITUDE.names), 'start_station_longitude', ...LONGITUDE.names],
-  zone: [...each(PICKUP, ZONE), ...ZONE],
-  count: ['pickups', 'pickup_count', 'count', 'rides', 'trips', 'orders', 'rentals', 'cnt', 'demand', 'value', 'n'],
+  zone: [...each(PICKUP, ZONE), ...ZONE, 'unique_id'],
+  count: [
+    'pickups',
+    'pickup_count',
+    'count',
+    'rides',
+    'trips',
+    'orders',
+    'rentals',
+    'cnt',
+    'demand',
+    'value',
+    'n',
+    'y',
+  ],
   dropoffTime: [
     ...['dropoff_datetime', ...each(TLC_PREFIXES, ['dropoff_datetime'])],
     ...['dropoff_time', 'ended_at', 'end_time', 'stop_time'],
@@ -48,15 +64,22 @@ const NAMES = {
 };
 
 export function expectedColumns(flags: ColumnFlags): string[] {
-  return [...Object.values(flags).filter((name) => name !== undefined), ...Object.values(NAMES).flat()];
+  return [...Object.values(flags).filter((name) => name !== undefined), ...Object.values(NAMES).flat(), 'year'];
 }
 
 export function findTripColumns(table: Table, flags: ColumnFlags, kind: 'trips' | 'counts'): TripColumns {
   const when = findTime(table, flags.timeColumn);
-  const place = findPlace(table, flags, kind === 'trips');
+  const place = findPlace(table, flags);
   const counted = { what: 'count', names: NAMES.count, flag: '--count-column', given: flags.countColumn };
   if (kind === 'counts') return { ...when, place, count: table.require(counted) };
-  if (table.find({ what: 'count', names: ['pickups', 'rides', 'pickup_count'] })) {
+  // Beside a place, `count` may well be the passengers.
+  const names = [
+    'pickups',
+    'rides',
+    'pickup_count',
+    ...(place ? [] : ['count', 'cnt', 'trips', 'orders', 'rentals', 'demand']),
+  ];
+  if (table.find({ what: 'count', names })) {
     throw new InputError('it has a column of counts, where --trips takes a row for a trip. Give it to --counts.', {
       file: table.name,
     });
@@ -64,8 +87,10 @@ export function findTripColumns(table: Table, flags: ColumnFlags, kind: 'trips' 
   return { ...when, place, dropoff: place && !when.clock ? findDropoff(table, place) : undefined };
 }
 
-function findTime(table: Table, given: string | undefined): Pick<TripColumns, 'time' | 'clock'> {
+function findTime(table: Table, given: string | undefined): Pick<TripColumns, 'time' | 'clock' | 'parts'> {
   const time = table.require({ what: 'pickup time', names: NAMES.time, flag: '--time-column', given });
+  const split = given === undefined && /^day\b/i.test(time.name) && findDateParts(table);
+  if (split) return { time: split.column, clock: split.clock, parts: split.parts };
   const date = table.find({ what: 'date', names: NAMES.date });
   const clock = table.find({ what: 'time of day', names: NAMES.clock });
   const apart = clock && clock !== time && !clock.type.startsWith('TIMESTAMP');
@@ -73,14 +98,16 @@ function findTime(table: Table, given: string | undefined): Pick<TripColumns, 't
   return date && time === clock && given === undefined ? { time: date, clock } : { time };
 }
 
-function findPlace(table: Table, flags: ColumnFlags, needed: boolean): PlaceColumns | undefined {
+function findPlace(table: Table, flags: ColumnFlags): PlaceColumns | undefined {
   const zone = { what: 'pickup place', names: NAMES.zone, flag: '--zone-column', given: flags.zoneColumn };
   const lat = { what: 'pickup latitude', names: NAMES.lat, flag: '--lat-column', given: flags.latColumn };
   const lon = { what: 'pickup longitude', names: NAMES.lon, flag: '--lon-column', given: flags.lonColumn };
+  if (zone.given !== undefined && (lat.given ?? lon.given) !== undefined)
+    throw new InputError('--lat-column and --lon-column have no effect beside --zone-column. Give one or the other.');
   if (zone.given !== undefined) return { zone: table.require(zone) };
   if (table.find(lat) || table.find(lon)) return { lat: table.require(lat), lon: table.require(lon) };
-  if (!needed && !table.find(zone)) return undefined;
-  return { zone: table.require({ ...zone, flag: '--zone-column, or --lat-column and --lon-column' }) };
+  const found = table.find(zone);
+  return found && { zone: found };
 }
 
 function findDropoff(table: Table, pickup: PlaceColumns): TripColumns['dropoff'] {

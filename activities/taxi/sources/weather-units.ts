@@ -16,9 +16,11 @@ export const TO_METRIC: Record<Units, ((value: number) => number)[]> = {
   standard: [(inches) => inches * 25.4, fahrenheit, fahrenheit, (mph) => mph * 0.44704],
 };
 
-/** NOAA's tables do not state their units, so each is ruled out by what it would make of the values. */
-export function detectUnits({ name, readings, inTenths }: NoaaFile): Units {
-  if (inTenths) return 'tenths';
+/** NOAA's tables seldom state their units, so each is ruled out by what it would make of the values. */
+export function detectUnits({ name, readings, inTenths, temperatureUnit }: NoaaFile): Units {
+  if (inTenths || temperatureUnit === 'tenths') return 'tenths';
+  if (temperatureUnit === 'celsius') return 'metric';
+  if (temperatureUnit === 'fahrenheit') return 'standard';
   const [rain, lows, highs, wind] = ELEMENTS.map((_, element) => valuesOf(readings, element));
   const temperatures = [...lows, ...highs];
   const whole = (values: number[], parts = 1): boolean =>

@@ -1,4 +1,5 @@
 import { InputError } from '../../../lib/errors.ts';
+import { idKey } from '../../../lib/read/ids.ts';
 import { count } from '../../../lib/report/wording.ts';
 import type { Artifacts } from '../../../lib/store/artifacts.ts';
 import { byDistrictId, COUNTS, cellId, cellOf, type Placing } from '../sources/counts.ts';
@@ -16,8 +17,11 @@ export async function busyDistricts(
   for (const part of survey.parts) {
     const { districts, pickups } = await artifacts.load(COUNTS, part);
     const sums = new Float64Array(districts.length);
-    for (let at = 0; pickups.hour[at] < testFrom; at++) sums[pickups.district[at]] += pickups.count[at];
-    for (const [index, id] of districts.entries()) totals.set(id, (totals.get(id) ?? 0) + sums[index]);
+    for (let at = 0; pickups.hour[at] < testFrom; at++) sums[pickups.district[at]] += pickups.count[at] || 0;
+    for (const [index, written] of districts.entries()) {
+      const [id] = survey.spellings.get(written) ?? [written];
+      totals.set(id, (totals.get(id) ?? 0) + sums[index]);
+    }
   }
   const hours = survey.spans.reduce((known, [from, to]) => known + Math.max(0, Math.min(to, testFrom) - from), 0);
   const busy = [...totals].filter(([, total]) => total > 0 && total / hours >= minPickups).map(([id]) => id);
@@ -32,7 +36,11 @@ export async function busyDistricts(
 /** A cell's neighbours are the eight around it. A zone's are those that it touches, where its shape is known. */
 export function describeDistrict(id: string, placing: Placing, zones: Zones = []): Omit<District, 'venues'> {
   if (placing !== 'grid') {
-    const { name = id, centre, neighbours = [] } = zones.find((zone) => zone.id === id) ?? {};
+    const {
+      name = id,
+      centre,
+      neighbours = [],
+    } = zones.find((zone) => zone.id === id) ?? zones.find((zone) => idKey(zone.id) === idKey(id)) ?? {};
     return { id, name, centre, neighbours };
   }
   const [north, east] = cellOf(id);

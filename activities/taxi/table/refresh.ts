@@ -1,13 +1,15 @@
 import { InputError } from '../../../lib/errors.ts';
+import { idKey } from '../../../lib/read/ids.ts';
 import type { Artifacts } from '../../../lib/store/artifacts.ts';
 import type { Ref } from '../../../lib/store/ref.ts';
-import { formatHour, type Span } from '../../../lib/time.ts';
+import { formatHour, type Span, WEEK_HOURS } from '../../../lib/time.ts';
 import type { Cleaned } from '../clean.ts';
 import { VENUES, type Venue } from '../sources/venues.ts';
 import { ELEMENTS, WEATHER, type Weather, weatherOn } from '../sources/weather-days.ts';
 import { holidaysFor, joinCounts } from './join.ts';
+import { FEWEST_DUE } from './silences.ts';
 import { checkSpan, describeGaps, type Survey, surveyFiles } from './survey.ts';
-import { emptyFlow, type Flow, type Table } from './table.ts';
+import { emptyFlow, type Flow, latestLike, seriesOf, type Table } from './table.ts';
 
 export interface Inputs {
   cleaned: Cleaned[];
@@ -41,6 +43,7 @@ export async function refreshTable(
       `${inputs.cleaned[0].name} has no pickups in the model's districts, such as ${layout.districts[0].id}.`,
     );
   }
+  if (layout.placing === 'zone') markAbsent(newer, history, new Set([...survey.spellings.keys()].map(idKey)));
   const start = Math.min(history.start, newer.start);
   const end = newer.start + newer.hours;
   checkSpan(start, end);
@@ -50,13 +53,24 @@ export async function refreshTable(
     return flow;
   };
   const table: Table = {
-    ...{ layout, start, hours: end - start, weather, venues },
+    ...{ layout, start, hours: end - start, weather, venues, newcomers: newer.newcomers },
     pickups: overlay('pickups'),
     dropoffs: layout.hasDropoffs ? overlay('dropoffs') : undefined,
     holidays: await holidaysFor(layout, [start, end]),
   };
   const gaps = describeGaps([[history.start, history.start + history.hours], survey.spans[0]]);
   return { table, rows: survey.rows, warnings: [...survey.warnings, ...gaps] };
+}
+
+/** A zone with no row at all in the newer data, where its history makes many due, was left out of the export. */
+function markAbsent(newer: Pick<Table, 'start' | 'hours' | 'pickups'>, history: Table, present: Set<string>): void {
+  for (const [district, { id }] of history.layout.districts.entries()) {
+    const [own, past] = [seriesOf(newer, district), seriesOf(history, district)];
+    if (present.has(idKey(id))) continue;
+    const dueAt = (hour: number): number => latestLike(past, newer.start + hour - history.start) ?? 0;
+    const due = own.subarray(0, WEEK_HOURS).reduce((total, trips, hour) => total + (trips === 0 ? dueAt(hour) : 0), 0);
+    if (due >= FEWEST_DUE) own.fill(Number.NaN);
+  }
 }
 
 /** The same table, cut at an hour or run on to it with hours that are unknown. */

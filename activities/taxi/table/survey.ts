@@ -1,11 +1,13 @@
 import { InputError } from '../../../lib/errors.ts';
 import { sum } from '../../../lib/ml/statistics.ts';
+import { describeSpellings, groupSpellings } from '../../../lib/read/ids.ts';
 import { type RowCounts, sumRows } from '../../../lib/runs/result.ts';
 import type { Artifacts } from '../../../lib/store/artifacts.ts';
 import type { Ref } from '../../../lib/store/ref.ts';
 import { formatHour, type Span } from '../../../lib/time.ts';
 import type { Cleaned } from '../clean.ts';
 import { COUNTS, type Counts, type Placing } from '../sources/counts.ts';
+import { Overlaps } from './overlaps.ts';
 
 /** What the cleaned files amount to, taken together. */
 export interface Survey {
@@ -14,6 +16,8 @@ export interface Survey {
   hasDropoffs: boolean;
   /** The covered hours, in order and apart. */
   spans: Span[];
+  /** For each district's id, all its spellings, the busiest first. */
+  spellings: Map<string, string[]>;
   rows: RowCounts;
   warnings: string[];
 }
@@ -22,8 +26,10 @@ const LONGEST_SPAN_YEARS = 40;
 const PLACINGS = { grid: 'coordinates', zone: 'zone ids', single: 'no place' };
 
 export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Promise<Survey> {
-  const files: { name: string; ref: Ref<Counts>; placing: Placing; spans: Span[]; trips: number }[] = [];
+  const files: { name: string; sha256: string; ref: Ref<Counts>; placing: Placing; spans: Span[]; trips: number }[] =
+    [];
   const [rows, warnings] = [[] as RowCounts[], cleaned.flatMap((file) => file.warnings)];
+  const [totals, overlaps] = [new Map<string, number>(), new Overlaps()];
   let hasDropoffs = false;
   if (cleaned.every(({ unusable }) => unusable)) throw new InputError(cleaned[0].unusable as string);
   for (const { name, counts: ref, rows: own, hours, unusable } of cleaned) {
@@ -32,15 +38,21 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
       rows.push(own);
       continue;
     }
-    const twin = files.find((file) => file.ref.sha256 === ref.sha256);
+    const twin = files.find((file) => file.sha256 === ref.sha256);
     if (twin) {
       warnings.push(
         `${name} holds the same trips as ${twin.name === name ? 'another input' : twin.name}, and counts once.`,
       );
       continue;
     }
-    const { placing, spans, pickups, dropoffs } = await artifacts.load(COUNTS, ref);
-    const trips = sum(pickups.count);
+    const whole = await artifacts.load(COUNTS, ref);
+    const { counts, warning } = overlaps.trim(name, whole);
+    const { placing, spans, districts, pickups, dropoffs } = counts;
+    const sums = new Float64Array(districts.length);
+    for (let at = 0; at < pickups.count.length; at++) sums[pickups.district[at]] += pickups.count[at] || 0;
+    for (const [at, id] of districts.entries()) totals.set(id, (totals.get(id) ?? 0) + sums[at]);
+    const trips = sum(sums);
+    if (warning) warnings.push(warning);
     const alike = files.find((file) => `${file.spans}` === `${spans}` && Math.abs(file.trips - trips) < 0.005 * trips);
     if (alike)
       warnings.push(`${name} and ${alike.name} cover the same hours with nearly the same total. Both are counted.`);
@@ -52,7 +64,14 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
         `${files[0].name} has ${PLACINGS[files[0].placing]}, but ${name} has ${PLACINGS[placing]}. ${cure}`,
       );
     }
-    files.push({ name, ref, placing, spans, trips });
+    files.push({
+      name,
+      sha256: ref.sha256,
+      ref: counts === whole ? ref : await artifacts.save(COUNTS, counts),
+      placing,
+      spans,
+      trips,
+    });
     rows.push(own);
     hasDropoffs ||= dropoffs !== undefined;
   }
@@ -63,13 +82,16 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
     );
   checkSpan(spans[0][0], spans[spans.length - 1][1]);
   const parts = files.map(({ ref }) => ref);
+  const busiestFirst = [...totals].sort(([, a], [, b]) => b - a).map(([id]) => id);
+  const spellings = groupSpellings(busiestFirst);
   return {
     parts,
     placing: files[0].placing,
     hasDropoffs,
     spans,
+    spellings,
     rows: sumRows(rows),
-    warnings: [...warnings, ...describeGaps(spans)],
+    warnings: [...warnings, ...describeSpellings(spellings, 'district'), ...describeGaps(spans)],
   };
 }
 

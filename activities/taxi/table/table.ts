@@ -1,5 +1,6 @@
 import type { Point } from '../../../lib/geo.ts';
 import { defineFormat } from '../../../lib/store/format.ts';
+import { WEEK_HOURS } from '../../../lib/time.ts';
 import type { Placing } from '../sources/counts.ts';
 import type { Venue } from '../sources/venues.ts';
 import type { Weather } from '../sources/weather-days.ts';
@@ -20,6 +21,8 @@ export interface Layout {
   horizon: number;
   country: string;
   hasDropoffs: boolean;
+  /** An hour, for a district to be modelled. Default: 1. */
+  minPickups?: number;
   weather?: {
     isForecast: boolean;
     /** Per element, over the training period. They stand in where no station has a value. */
@@ -29,7 +32,7 @@ export interface Layout {
 
 /** Counts by hour. NaN is an hour that no input covers, or that a clock change skips or repeats. */
 export interface Flow {
-  /** districts × hours */
+  /** districts × hours. One district alone may be unknown too: its count was unreadable, or its series had stopped. */
   own: Float32Array;
   /** districts × hours */
   neighbours: Float32Array;
@@ -48,9 +51,11 @@ export interface Table {
   holidays: number[];
   weather?: Weather;
   venues: Venue[];
+  /** The districts that are busy in the last week, but have no model. */
+  newcomers?: string[];
 }
 
-export const TABLE = defineFormat<Table>('taxi-table', 1);
+export const TABLE = defineFormat<Table>('taxi-table', 2, { 1: (knownForAllOrNone) => knownForAllOrNone });
 
 export function emptyFlow(districts: number, hours: number): Flow {
   const unknown = (length: number): Float32Array => new Float32Array(length).fill(Number.NaN);
@@ -64,7 +69,7 @@ export function knownHours({ pickups }: Table, [from, to]: [number, number]): nu
   return hours;
 }
 
-/** districts × the given hours */
+/** districts × the given hours, NaN where unknown. */
 export function actualPickups(
   table: Table,
   hours: number[],
@@ -77,4 +82,17 @@ export function actualPickups(
       actual[position * hours.length + at] = own[district * table.hours + hours[at]];
   }
   return actual;
+}
+
+/** A district's count in the same hour of the latest week that has it; else of the latest day; else its latest count. */
+export function latestLike(own: Float32Array, hour: number, horizon = 1): number | undefined {
+  for (const step of [WEEK_HOURS, 24, 1]) {
+    for (let earlier = hour - step * Math.ceil(horizon / step); earlier >= 0; earlier -= step)
+      if (earlier < own.length && !Number.isNaN(own[earlier])) return own[earlier];
+  }
+  return undefined;
+}
+
+export function seriesOf({ pickups, hours }: Pick<Table, 'pickups' | 'hours'>, district: number): Float32Array {
+  return pickups.own.subarray(district * hours, (district + 1) * hours);
 }

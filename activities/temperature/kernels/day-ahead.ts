@@ -1,5 +1,5 @@
 import { InputError } from '../../../lib/errors.ts';
-import { instantIn } from '../../../lib/read/time-zone.ts';
+import { instantIn, wallClockIn } from '../../../lib/read/time-zone.ts';
 import type { Artifacts } from '../../../lib/store/artifacts.ts';
 import { formatDay } from '../../../lib/time.ts';
 import { DAY_MINUTES, dayOfMinute, READINGS } from '../sources/readings.ts';
@@ -17,17 +17,25 @@ export interface LocalDay {
 const utcMinute = ({ day, timeZone }: LocalDay, hour: number): number =>
   Math.round(instantIn(timeZone, (day * DAY_MINUTES + Math.round(hour * 60)) * 60_000) / 60_000);
 
-/** The UTC day of the last reading before a minute. */
-export async function lastDayBefore(
+async function lastMinuteBefore(
   { partitions }: Archive,
   until: number,
   artifacts: Artifacts,
 ): Promise<number | undefined> {
   for (const ref of partitions.toReversed()) {
     const last = (await artifacts.load(READINGS, ref)).minute.findLast((minute) => minute < until);
-    if (last !== undefined) return dayOfMinute(last);
+    if (last !== undefined) return last;
   }
   return undefined;
+}
+
+/**
+ * For a zone, the day after the last reading. Readings end with a day either in UTC or on the local clock, and the
+ * other clock is by then a few hours into a day that has hardly been read, so the earlier of the two counts.
+ */
+export async function dayAfterReadings(archive: Archive, artifacts: Artifacts): Promise<(timeZone: string) => number> {
+  const last = (await lastMinuteBefore(archive, Number.POSITIVE_INFINITY, artifacts)) ?? 0;
+  return (timeZone) => dayOfMinute(Math.min(last, wallClockIn(timeZone)(last * 60_000) / 60_000)) + 1;
 }
 
 /** Loads a model as it stood when a day began. */
@@ -38,10 +46,11 @@ export async function historyBefore(
   artifacts: Artifacts,
 ): Promise<History> {
   const until = utcMinute(date, 0);
-  const last = await lastDayBefore(archive, until, artifacts);
+  const last = await lastMinuteBefore(archive, until, artifacts);
   if (last === undefined)
     throw new InputError(`--date ${formatDay(date.day)}: there is no reading before that day to forecast from.`);
-  return walk(archive, { widths: fitted.widths, days: [last + 1, last + 1], until }, artifacts);
+  const day = dayOfMinute(last) + 1;
+  return walk(archive, { widths: fitted.widths, days: [day, day], until }, artifacts);
 }
 
 /** Forecasts hours of a local day, which may lie on two UTC days. */

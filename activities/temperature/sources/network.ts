@@ -1,4 +1,5 @@
 import type { Point } from '../../../lib/geo.ts';
+import { groupSpellings } from '../../../lib/read/ids.ts';
 import { defineFormat } from '../../../lib/store/format.ts';
 
 /** A station at one of the places where it has stood. */
@@ -16,7 +17,9 @@ export const SITES = defineFormat<Site[]>('temperature-sites', 1);
 /** One list without repeats, in a fixed order. A station's first entry stands, and later ones add only its moves. */
 export function mergeSites(lists: Site[][]): Site[] {
   const byId = new Map<string, Site[]>();
-  for (const site of lists.flat()) {
+  const spellings = groupSpellings(lists.flat().map(({ id }) => id));
+  for (const written of lists.flat()) {
+    const site = { ...written, id: spellings.get(written.id)?.[0] ?? written.id };
     const known = byId.get(site.id) ?? [];
     const hasMoved = site.from !== undefined && known.every(({ from }) => from !== undefined && from !== site.from);
     if (known.length === 0 || hasMoved) byId.set(site.id, [...known, site]);

@@ -1,26 +1,29 @@
-import type { Column, Table, TableOptions } from '../../../lib/read/table.ts';
+import { findDateParts, HOUR_NAMES } from '../../../lib/read/common-columns.ts';
+import type { Column, ColumnSpec, Table, TableOptions, TimeOptions } from '../../../lib/read/table.ts';
 import type { ColumnFlags } from '../params.ts';
 import { STATION_NAMES } from './station-table.ts';
 
 const NAMES = {
-  moment: ['datetime', 'timestamp', 'observed_at', 'valid'],
+  moment: ['datetime', 'timestamp', 'observed_at', 'valid', 'mess_datum', 'utc_date', 'date_heure'],
   date: ['date', 'datum', 'day'],
-  clock: ['time', 'tid_utc', 'time_utc', 'hour'],
+  clock: ['time', 'tid_utc', 'time_utc', ...HOUR_NAMES],
   temperature: [
-    'air_temperature',
-    'temperature',
-    'temp',
-    'lufttemperatur',
-    'temp_c',
-    'temperature_c',
-    'temperature_2m',
-    'tmpc',
+    ...['air_temperature', 'temperature', 'temp', 'lufttemperatur', 'temp_c', 'temperature_c', 'temperature_2m'],
+    // The Iowa ASOS archive's, NOAA ISD's, and the German weather service's.
+    ...['tmpc', 'tmpf', 'tmp', 'tt_tu', 'tt_10', 'tt_ter'],
+    ...['air_temp', 'temperatur', 't2m'],
   ],
-  quality: ['quality', 'kvalitet', 'quality_code', 'qc'],
+  quality: ['quality', 'kvalitet', 'quality_code', 'qc', 'qn_9', 'qn', 'temp_flag'],
 };
 
 /** The course's readings file, which has no header. */
 const COURSE_COLUMNS = ['station', 'date', 'time', 'temperature', 'quality'];
+
+export interface ReadingColumns extends Pick<TimeOptions, 'clock' | 'parts'> {
+  date: Column;
+  temperature: Column;
+  quality?: Column;
+}
 
 export function readingOptions(flags: ColumnFlags): TableOptions {
   const given = Object.values(flags).filter((name) => name !== undefined);
@@ -30,26 +33,37 @@ export function readingOptions(flags: ColumnFlags): TableOptions {
   };
 }
 
-export function findReadingColumns(
-  table: Table,
-  flags: ColumnFlags,
-): { date: Column; clock?: Column; temperature: Column; quality?: Column } {
-  const temperature = table.require({
+export function temperatureSpec(flags: ColumnFlags): ColumnSpec {
+  return {
     what: 'temperature',
     names: NAMES.temperature,
     flag: '--temperature-column',
     given: flags.temperatureColumn,
-  });
+  };
+}
+
+export function findReadingColumns(table: Table, flags: ColumnFlags): ReadingColumns {
+  const temperature = table.require(temperatureSpec(flags));
   const quality = table.find({
     what: 'quality code',
     names: NAMES.quality,
     flag: '--quality-column',
     given: flags.qualityColumn,
   });
+  return { ...findTime(table, flags), temperature, quality };
+}
+
+function findTime(table: Table, flags: ColumnFlags): Pick<ReadingColumns, 'date' | 'clock' | 'parts'> {
+  const named = flags.dateColumn !== undefined || flags.timeColumn !== undefined;
+  const moment = named ? undefined : table.find({ what: 'date and time', names: NAMES.moment, flag: '--date-column' });
+  if (moment) return { date: moment };
   const clock = table.find({ what: 'time', names: NAMES.clock, flag: '--time-column', given: flags.timeColumn });
   const day = { what: 'date', names: NAMES.date, flag: '--date-column', given: flags.dateColumn };
-  const named = flags.dateColumn !== undefined || flags.timeColumn !== undefined;
-  const moment = named ? undefined : table.find({ what: 'date and time', names: NAMES.moment });
-  const date = moment ?? table.find(day) ?? clock ?? table.require(day);
-  return { date, clock: moment || date === clock ? undefined : clock, temperature, quality };
+  const date = table.find(day) ?? clock ?? table.require(day);
+  const hasDate = (column: Column): boolean =>
+    column.type.startsWith('TIMESTAMP') || table.sample(column).some((cell) => /\d[-/.]\d+[-/.]\d/.test(cell));
+  if (clock && flags.dateColumn === undefined && hasDate(clock)) return { date: clock };
+  const split = /^day\b/i.test(date.name) && findDateParts(table);
+  if (split) return { date: split.column, parts: split.parts, clock };
+  return { date, clock: date === clock || (clock && hasDate(clock)) ? undefined : clock };
 }

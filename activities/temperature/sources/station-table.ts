@@ -1,12 +1,28 @@
-import { toPoint } from '../../../lib/geo.ts';
-import { quote } from '../../../lib/read/columns.ts';
+import { distanceKm, toPoint } from '../../../lib/geo.ts';
+import { quote, quoteAll } from '../../../lib/read/columns.ts';
 import { LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
 import { canonicalId } from '../../../lib/read/ids.ts';
+import type { Notes } from '../../../lib/read/notes.ts';
 import type { ColumnSpec, Table } from '../../../lib/read/table.ts';
+import { metresPerUnit } from '../../../lib/read/units.ts';
 import type { ColumnFlags } from '../params.ts';
 import type { Site } from './network.ts';
 
-export const STATION_NAMES = ['station_number', 'station_id', 'station', 'stationsnummer', 'site', 'id', 'number'];
+export const STATION_NAMES = [
+  'station_number',
+  'station_id',
+  'station',
+  'stationsnummer',
+  'site',
+  'id',
+  'number',
+  'stations_id',
+  'climate_id',
+  'climate_identifier',
+  'id_climatologique',
+];
+/** Further apart than this, two positions under one id are worth a word. */
+const SAME_PLACE_KM = 5;
 
 /** The course's stations file, which has no header. */
 export const COURSE_STATION_COLUMNS = [
@@ -20,12 +36,60 @@ export const COURSE_STATION_COLUMNS = [
   'elevation',
 ];
 
-export function stationSpecs(flags: ColumnFlags): Record<'station' | 'lat' | 'lon', ColumnSpec> {
+export function stationSpecs(flags: ColumnFlags): Record<'station' | 'lat' | 'lon' | 'elevation', ColumnSpec> {
   return {
     station: { what: 'station id', names: STATION_NAMES, flag: '--station-column', given: flags.stationColumn },
-    lat: { ...LATITUDE, flag: '--lat-column', given: flags.latColumn },
-    lon: { ...LONGITUDE, flag: '--lon-column', given: flags.lonColumn },
+    lat: {
+      ...LATITUDE,
+      names: [...LATITUDE.names, 'geogr_breite', 'geo_breite'],
+      flag: '--lat-column',
+      given: flags.latColumn,
+    },
+    lon: {
+      ...LONGITUDE,
+      names: [...LONGITUDE.names, 'geogr_laenge', 'geo_laenge'],
+      flag: '--lon-column',
+      given: flags.lonColumn,
+    },
+    elevation: {
+      what: 'elevation',
+      names: ['elevation', 'altitude', 'elev', 'stationshoehe'],
+      flag: '--elevation-column',
+      given: flags.elevationColumn,
+    },
   };
+}
+
+/** One flag serves the readings and the stations, and may have been given for the other's sake alone. */
+export function ifPresent(spec: ColumnSpec): ColumnSpec {
+  return { ...spec, names: spec.given === undefined ? spec.names : [spec.given, ...spec.names], given: undefined };
+}
+
+/** Notes which of the flags for stations name a column of this table. */
+export function noteStationFlags(table: Table, flags: ColumnFlags, notes: Notes): void {
+  for (const { flag = '', given, what } of Object.values(stationSpecs(flags))) {
+    if (given === undefined) continue;
+    const columns = quoteAll(
+      table.columns.map(({ name }) => name),
+      40,
+    );
+    notes.flag(
+      flag,
+      Boolean(table.find({ what, names: [given] })),
+      `no file has a column ${quote(given)}. Those of ${table.name} are ${columns}`,
+    );
+  }
+}
+
+/** Reads a table that has a row for each station, or for each place that a station has stood. */
+export function readStationTable(table: Table, flags: ColumnFlags, notes: Notes): ReturnType<typeof readSites> {
+  // NOAA's isd-history.csv has the id in two parts.
+  const [usaf, wban] = ['USAF', 'WBAN'].map((name) => table.find({ what: name, names: [name] }));
+  const id =
+    usaf && wban && !flags.stationColumn
+      ? `${table.text(usaf)} || lpad(${table.text(wban)}, 5, '0')`
+      : table.text(table.require(ifPresent(stationSpecs(flags).station)));
+  return readSites(table, id, flags, notes);
 }
 
 /**
@@ -36,24 +100,22 @@ export async function readSites(
   table: Table,
   id: string,
   flags: ColumnFlags,
+  notes: Notes,
 ): Promise<{ sites: Site[]; unplaced: number }> {
   const specs = stationSpecs(flags);
-  const latitude = table.require(specs.lat);
-  const [lat, lon] = [await table.number(latitude), await table.number(table.require(specs.lon))];
-  const name = table.find({ what: 'station name', names: ['station_name', 'name'] });
-  const height = table.find({
-    what: 'elevation',
-    names: ['elevation', 'altitude', 'elev'],
-    flag: '--elevation-column',
-    given: flags.elevationColumn,
-  });
+  const latitude = table.require(ifPresent(specs.lat));
+  const [lat, lon] = [await table.degrees(latitude), await table.degrees(table.require(ifPresent(specs.lon)))];
+  const name = table.find({ what: 'station name', names: ['station_name', 'name', 'stationsname'] });
+  const height = table.find(ifPresent(specs.elevation));
+  const since = table.find({ what: 'first day', names: ['von_datum'] });
   const rows = await table.query<
-    Record<'id' | 'name', string | null> & Record<'lat' | 'lon' | 'elevation', number | null> & { n: number }
+    Record<'id' | 'name', string | null> & Record<'lat' | 'lon' | 'elevation' | 'since', number | null> & { n: number }
   >(
-    `SELECT ${id} AS id, ${lat} AS lat, ${lon} AS lon, min(${name ? table.text(name) : 'NULL'}) AS name,
-            min(${height ? await table.number(height) : 'NULL'}) AS elevation, count(*) AS n
+    `SELECT ${id} AS id, ${lat} AS lat, ${lon} AS lon, ${since ? `epoch(${await table.time(since)}) / 60` : 'NULL'} AS since,
+            min(${name ? table.text(name) : 'NULL'}) AS name,
+            min(${height ? `${await table.number(height)} * ${metresPerUnit(height.name)}` : 'NULL'}) AS elevation, count(*) AS n
      FROM rows WHERE NOT ${table.overflows}
-     GROUP BY 1, 2, 3 ORDER BY 1, n DESC, 2, 3`,
+     GROUP BY 1, 2, 3, 4 ORDER BY 1, n DESC, 2, 3, 4`,
   );
   let unplaced = 0;
   const sites = rows.id.flatMap((written, row): Site[] => {
@@ -62,12 +124,32 @@ export async function readSites(
     if (!written || !place) return [];
     const metres = rows.elevation[row] ?? Number.NaN;
     const elevation = metres > -450 && metres < 9000 ? metres : undefined;
-    return [{ id: canonicalId(written), name: rows.name[row] ?? written, ...place, elevation }];
+    return [
+      {
+        id: canonicalId(written),
+        name: rows.name[row] ?? written,
+        ...place,
+        elevation,
+        ...(since && { from: rows.since[row] ?? undefined }),
+      },
+    ];
   });
+  if (!since) notes.warn(...describeScattered(table.name, sites));
   if (sites.length > 0) return { sites, unplaced };
   throw await table.errorAt(
     'true',
     latitude,
     (cell) => `no station has coordinates in degrees: the first latitude is ${quote(cell)}.`,
   );
+}
+
+function describeScattered(file: string, sites: Site[]): string[] {
+  const commonest = new Map(sites.toReversed().map((site) => [site.id, site]));
+  const ids = new Set(
+    sites.filter((site) => distanceKm(site, commonest.get(site.id) as Site) > SAME_PLACE_KM).map(({ id }) => id),
+  );
+  if (ids.size === 0) return [];
+  return [
+    `${file}: stations with positions over ${SAME_PLACE_KM} km apart are taken to stand at the commonest: ${quoteAll([...ids])}. If they are several, give each its own id.`,
+  ];
 }

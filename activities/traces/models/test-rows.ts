@@ -1,12 +1,14 @@
 import { likeliest } from '../../../lib/ml/classification.ts';
 import type { Artifacts } from '../../../lib/store/artifacts.ts';
 import type { Classified } from '../classify.ts';
+import { identify } from '../sources/identity.ts';
 import { INDEX } from '../sources/trace.ts';
 import { type Split, TESTED } from '../split.ts';
 import { PROBABILITIES } from './model.ts';
 
 export interface TestRow {
   id: string;
+  file: string;
   digest: string;
   actual: number;
   /** −1 where the trace is too short for a word. */
@@ -23,8 +25,12 @@ export async function loadTestRows(
   artifacts: Artifacts,
 ): Promise<TestRow[]> {
   const rows: TestRow[] = [];
+  const { ids } = await identify(
+    tests.map(({ partition }) => partition),
+    artifacts,
+  );
   for (const [test, { partition, only }] of tests.entries()) {
-    const [{ ids, digests }, { traces, labels }] = [
+    const [{ files, digests }, { traces, labels }] = [
       await artifacts.load(INDEX, partition.index),
       await artifacts.load(TESTED, only),
     ];
@@ -32,7 +38,16 @@ export async function loadTestRows(
     const classes = probabilities.length / traces.length;
     for (const [row, predicted] of likeliest(probabilities, classes).entries()) {
       const [trace, confidence] = [traces[row], predicted < 0 ? 0 : probabilities[row * classes + predicted]];
-      rows.push({ id: ids[trace], digest: digests[trace], actual: labels[row], predicted, confidence, test, trace });
+      rows.push({
+        id: ids[test][trace],
+        file: files[trace],
+        digest: digests[trace],
+        actual: labels[row],
+        predicted,
+        confidence,
+        test,
+        trace,
+      });
     }
   }
   return rows;

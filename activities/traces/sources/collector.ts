@@ -1,4 +1,5 @@
 import { concat } from '../../../lib/ml/statistics.ts';
+import type { Reading } from '../../../lib/read/notes.ts';
 import { type RowCounts, sumRows } from '../../../lib/runs/result.ts';
 import type { Artifacts } from '../../../lib/store/artifacts.ts';
 import { sha256 } from '../../../lib/store/digest.ts';
@@ -19,16 +20,22 @@ export interface CollectOptions {
 export class Collector implements Sink {
   readonly fields: Fields;
   readonly labelled: boolean;
+  readonly reading: Reading;
+  /** The file being read. */
+  file = '';
   readonly partitions: Partition[] = [];
   readonly rows: RowCounts = { read: 0, kept: 0, dropped: {} };
   readonly notes: Record<string, number> = {};
   points: RowCounts = { read: 0, kept: 0, dropped: {} };
+  /** The first point whose coordinates are numbers, but no place. */
+  offTheGlobe?: number[];
   private readonly asGiven: boolean;
   private readonly artifacts: Artifacts;
-  private held: (FoundTrace & { points: Float64Array })[] = [];
+  private held: (FoundTrace & { points: Float64Array; file: string })[] = [];
   private starts = [0];
 
-  constructor({ fields, labelled, asGiven }: CollectOptions, artifacts: Artifacts) {
+  constructor({ fields, labelled, asGiven }: CollectOptions, reading: Reading, artifacts: Artifacts) {
+    this.reading = reading;
     [this.fields, this.labelled, this.asGiven, this.artifacts] = [fields, labelled, asGiven, artifacts];
   }
 
@@ -37,10 +44,11 @@ export class Collector implements Sink {
     const { points, dropped, wasUnordered } = tidy(trace.points, this.asGiven);
     const kept = points.length / POINT;
     this.points = sumRows([this.points, { read: trace.points.length / POINT, kept, dropped }]);
+    if (dropped['impossible coordinates'] > 0) this.offTheGlobe ??= firstOffTheGlobe(trace.points);
     if (wasUnordered) this.note('traces put in order of time');
     this.rows.read++;
     this.rows.kept++;
-    this.held.push({ ...trace, points });
+    this.held.push({ ...trace, points, file: this.file });
     this.starts.push(this.starts[this.starts.length - 1] + kept);
     if (this.starts[this.starts.length - 1] >= PARTITION_POINTS) await this.flush();
   }
@@ -61,6 +69,8 @@ export class Collector implements Sink {
       ids: held.map(({ id }) => id),
       labels: held.map(({ label = '' }) => (this.labelled ? label : '')),
       groups: held.map(({ group = '' }) => group),
+      files: held.map(({ file }) => file),
+      others: held.map(({ others = {} }) => (this.labelled ? {} : others)),
       digests: held.map(({ points }) =>
         sha256(new Uint8Array(points.buffer, points.byteOffset, points.byteLength)).slice(0, 16),
       ),
@@ -76,4 +86,10 @@ export class Collector implements Sink {
     this.partitions.push({ index, points });
     [this.held, this.starts] = [[], [0]];
   }
+}
+
+function firstOffTheGlobe(points: ArrayLike<number>): number[] | undefined {
+  for (let at = 0; at < points.length; at += POINT)
+    if (Math.abs(points[at]) > 180 || Math.abs(points[at + 1]) > 90) return [points[at], points[at + 1]];
+  return undefined;
 }

@@ -3,7 +3,7 @@ import { concat, lowerBound } from '../../../lib/ml/statistics.ts';
 import { quote } from '../../../lib/read/columns.ts';
 import { decode } from '../../../lib/read/encoding.ts';
 import { readTables } from '../../../lib/read/table.ts';
-import type { LocalFile, ReadContext } from '../../../lib/read/unpack.ts';
+import type { LocalFile } from '../../../lib/read/unpack.ts';
 import { inTimeOrder } from './tidy.ts';
 import { readInstant } from './times.ts';
 import { POINT, type Sink } from './trace.ts';
@@ -35,9 +35,9 @@ export class GeoLifeUser {
     return /^(.*?)\/?(?:(?<![^/])labels\.txt|(?<![^/])(?:trajectory\/)?[^/]+\.plt)(?:\.gz)?$/i.exec(name)?.[1];
   }
 
-  async read(file: LocalFile, context: ReadContext, sink: Sink): Promise<void> {
+  async read(file: LocalFile, sink: Sink): Promise<void> {
     if (/\.plt(\.gz)?$/i.test(file.name)) this.recordings.push({ name: file.name, points: await readPlt(file) });
-    else this.labels = await readLabels(file, context, sink);
+    else this.labels = await readLabels(file, sink);
   }
 
   async finish(sink: Sink): Promise<void> {
@@ -100,9 +100,9 @@ async function readPlt(file: LocalFile): Promise<Float64Array> {
   return points.subarray(0, length);
 }
 
-async function readLabels(file: LocalFile, context: ReadContext, sink: Sink): Promise<Label[]> {
+async function readLabels(file: LocalFile, sink: Sink): Promise<Label[]> {
   const names = ['Start Time', 'End Time', 'Transportation Mode'];
-  const [labels] = await readTables(file, context, { expect: names }, async (table) => {
+  const [labels] = await readTables(file, sink.reading, { expect: names }, async (table) => {
     const [start, end, mode] = names.map((name) => table.require({ what: name.toLowerCase(), names: [name] }));
     const { dateOrder } = sink.fields;
     const rows = await table.query<{ start: number | null; finish: number | null; mode: string | null }>(

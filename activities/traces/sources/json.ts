@@ -1,22 +1,27 @@
 import { InputError } from '../../../lib/errors.ts';
-import { type ColumnSpec, findColumn, missingColumn } from '../../../lib/read/columns.ts';
+import { type ColumnSpec, findColumn, missingColumn, quoteAll } from '../../../lib/read/columns.ts';
+import { NotATableError } from '../../../lib/read/format.ts';
+import { isObject, type Json } from '../../../lib/read/json.ts';
 import { readJsonValues } from '../../../lib/read/json-records.ts';
-import type { LocalFile, ReadContext } from '../../../lib/read/unpack.ts';
+import type { LocalFile } from '../../../lib/read/unpack.ts';
+import { readLocationHistory } from './location-history.ts';
 import { fieldSpecs } from './names.ts';
 import { readInstant, toMilliseconds } from './times.ts';
 import type { Sink } from './trace.ts';
 
-type Json = Record<string, unknown>;
 type Where = { file: string; line?: number };
 
-const isObject = (value: unknown): value is Json =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
+const NOT_AN_OBJECT = 'each trace must be a JSON object, with its points in "coordinates".';
 
-/** JSON Lines, a JSON array, or GeoJSON, of records or LineString features. */
-export async function readJson(file: LocalFile, context: ReadContext, sink: Sink): Promise<void> {
+/** JSON Lines, a JSON array, or GeoJSON, of records or LineString features; or Google's location history. */
+export async function readJson(file: LocalFile, sink: Sink): Promise<void> {
   const seen = { records: 0, labels: 0, first: undefined as InputError | undefined };
-  for await (const [value, line] of readJsonValues(file, context)) {
+  for await (const [value, line] of readJsonValues(file, sink.reading)) {
+    const history = readLocationHistory(value);
+    for (const trace of history ?? []) await sink.add(trace);
+    if (history) continue;
     for (const record of isObject(value) && Array.isArray(value.features) ? value.features : [value].flat()) {
+      if (seen.records === 0) checkKind(record, { file: file.name, line }, sink);
       const lacksLabel = await readRecord(record, `${file.name}:${++seen.records}`, { file: file.name, line }, sink);
       seen.first ??= lacksLabel;
       seen.labels += Number(!lacksLabel);
@@ -25,21 +30,49 @@ export async function readJson(file: LocalFile, context: ReadContext, sink: Sink
   if (seen.first && seen.labels === 0) throw seen.first;
 }
 
+/** JSON whose first record has no points is of some other kind. */
+function checkKind(record: unknown, where: Where, sink: Sink): void {
+  if (!isObject(record)) throw new NotATableError(NOT_AN_OBJECT, where);
+  const fields = { ...record, ...(isObject(record.properties) && record.properties) };
+  const spec = fieldSpecs(sink.fields).coordinates;
+  if (
+    'geometry' in record ||
+    findColumn(headerOf(fields, where), { ...spec, names: [spec.given ?? [], spec.names].flat(), given: undefined })
+  )
+    return;
+  // The flag helps only where some field is a list of points.
+  const couldHelp = Object.values(fields).some((value) => Array.isArray(value) && !isObject(value[0]));
+  if (couldHelp) throw new NotATableError(missingColumn(headerOf(fields, where), spec).message);
+  throw new NotATableError(
+    `this JSON holds no points. Its fields are ${quoteAll(Object.keys(fields))}, where a trace has "coordinates", as [longitude, latitude, altitude, time].`,
+    where,
+  );
+}
+
+function headerOf(fields: Json, { file, line }: Where): Parameters<typeof findColumn>[0] {
+  return {
+    name: file,
+    headerLine: line,
+    columns: Object.keys(fields).map((name) => ({ name, id: name, type: 'JSON' })),
+  };
+}
+
 /** Answers with the error to give if no record at all has a class. */
 async function readRecord(record: unknown, number: string, where: Where, sink: Sink): Promise<InputError | undefined> {
-  if (!isObject(record))
-    throw new InputError('each trace must be a JSON object, with its points in "coordinates".', where);
+  if (!isObject(record)) throw new InputError(NOT_AN_OBJECT, where);
   const { geometry, properties, ...own } = record;
   if (geometry === null || (isObject(geometry) && !/LineString$/.test(String(geometry.type)))) {
     sink.drop('not a line');
     return undefined;
   }
   const fields: Json = { ...own, ...(isObject(properties) && properties) };
-  const columns = Object.keys(fields).map((name) => ({ name, id: name, type: 'JSON' }));
-  const header = { name: where.file, headerLine: where.line, columns };
+  const header = headerOf(fields, where);
+  const taken = new Set<string>();
   // Writers leave out a field that is null, so one record may lack even a field that a flag names.
   const field = (spec: ColumnSpec): unknown => {
     const column = findColumn(header, { ...spec, names: spec.given ? [spec.given] : spec.names, given: undefined });
+    if (column && spec.given) sink.reading.notes.flag(spec.flag as string, true);
+    if (column && spec.flag === '--id-column') taken.add(column.name);
     return column && fields[column.name];
   };
   const text = (spec: ColumnSpec): string | undefined =>
@@ -58,7 +91,17 @@ async function readRecord(record: unknown, number: string, where: Where, sink: S
   const points = readCoordinates(coordinates ?? [], Array.isArray(times) ? times : [], sink);
   if (!points) throw new InputError('the points must be an array of [longitude, latitude, altitude, time].', where);
   const label = text(specs.label);
-  await sink.add({ id: text(specs.id) ?? number, label, group: text(specs.group), points });
+  const id = text(specs.id) ?? number;
+  const others = Object.entries(fields).filter(
+    ([name, value]) => !taken.has(name) && typeof value !== 'object' && !(name === 'type' && value === 'Feature'),
+  );
+  await sink.add({
+    id,
+    label,
+    group: text(specs.group),
+    others: Object.fromEntries(others.map(([name, value]) => [name, String(value)])),
+    points,
+  });
   return sink.labelled && label === undefined ? missingColumn(header, specs.label) : undefined;
 }
 

@@ -48,9 +48,11 @@ export function fieldSpecs(fields: Fields): Record<FieldName, ColumnSpec> {
       'time_ms',
       'timestamp_ms',
       'date',
+      'seconds_elapsed',
+      'elapsed',
     ]),
     lat: spec('lat', LATITUDE.what, LATITUDE.names),
     lon: spec('lon', LONGITUDE.what, LONGITUDE.names),
-    altitude: spec('altitude', 'altitude', ['altitude', 'alt', 'elevation', 'ele']),
+    altitude: spec('altitude', 'altitude', ['altitude', 'alt', 'elevation', 'ele', 'height']),
   };
 }

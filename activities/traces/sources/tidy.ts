@@ -1,3 +1,5 @@
+import { realDays } from '../../../lib/read/stray-dates.ts';
+import { DAY } from '../../../lib/read/time-spelling.ts';
 import { POINT } from './trace.ts';
 
 export interface Tidied {
@@ -9,7 +11,7 @@ export interface Tidied {
 
 /** Drops the points that cannot be used. Unless `asGiven`, it sorts the rest by time and keeps the first at each. */
 export function tidy(given: ArrayLike<number>, asGiven: boolean): Tidied {
-  const dropped = { 'impossible coordinates': 0, 'no time': 0, 'repeated time': 0 };
+  const dropped = { 'impossible coordinates': 0, 'no time': 0, 'repeated time': 0, 'stray date': 0 };
   const usable = keep(Float64Array.from(given), (all, at) => {
     if (!(Math.abs(all[at]) <= 180 && Math.abs(all[at + 1]) <= 90)) dropped['impossible coordinates']++;
     else if (!Number.isFinite(all[at + 3])) dropped['no time']++;
@@ -17,7 +19,9 @@ export function tidy(given: ArrayLike<number>, asGiven: boolean): Tidied {
     return false;
   });
   if (asGiven) return { points: usable, dropped, wasUnordered: false };
-  const sorted = inTimeOrder(usable);
+  const ordered = inTimeOrder(usable);
+  const sorted = withoutStrayDates(ordered);
+  dropped['stray date'] = (ordered.length - sorted.length) / POINT;
   let last = Number.NaN;
   const points = keep(sorted, (all, at) => {
     const isNew = all[at + 3] !== last;
@@ -25,7 +29,17 @@ export function tidy(given: ArrayLike<number>, asGiven: boolean): Tidied {
     return isNew;
   });
   dropped['repeated time'] = (sorted.length - points.length) / POINT;
-  return { points, dropped, wasUnordered: sorted !== usable };
+  return { points, dropped, wasUnordered: ordered !== usable };
+}
+
+/** A receiver that has not yet found the time stamps its first points 1970, or 1980. */
+function withoutStrayDates(points: Float64Array): Float64Array {
+  const dayAt = (at: number): number => Math.floor(points[at + 3] / DAY);
+  if (!(dayAt(points.length - POINT) - dayAt(0) > 1)) return points;
+  const byDay = new Map<number, number>();
+  for (let at = 0; at < points.length; at += POINT) byDay.set(dayAt(at), (byDay.get(dayAt(at)) ?? 0) + 1);
+  const { first, last } = realDays(byDay);
+  return keep(points, (_, at) => dayAt(at) >= first && dayAt(at) <= last);
 }
 
 /** The same array, where it is in order already. Points at one time keep their order. */

@@ -10,16 +10,17 @@ const LONGEST_STEP_SECONDS = 199;
 /** Unix milliseconds from a date with its year first. A time with no offset is taken as UTC. */
 export function readInstant(text: string): number {
   const time = needsOrder(text) ? undefined : readTime(text, 'ymd');
-  return time ? time.wall - (time.offset ?? 0) * 60_000 : Number.NaN;
+  return time ? time.wall - (time.offset ?? time.namedOffset ?? 0) * 60_000 : Number.NaN;
 }
 
-/** Turns times that were written as numbers into milliseconds, in place. */
-export function toMilliseconds(points: number[], sink: Sink): void {
+/** Turns times that were written as numbers into milliseconds, in place. `unit` is in milliseconds, if it is known. */
+export function toMilliseconds(points: number[], sink: Sink, unit?: number): void {
   const times = points.filter((value, at) => at % POINT === 3 && !Number.isNaN(value));
   if (times.length === 0) return;
   const usual = quantile(times, 0.5);
   let factor = [1e3, 1, 1e-3].find((scale) => usual * scale < 1e14) ?? 1e-6;
-  if (usual < SMALLEST_UNIX_SECONDS && times.length > 1) {
+  if (unit) factor = unit;
+  else if (usual < SMALLEST_UNIX_SECONDS && times.length > 1) {
     const steps = times.slice(1).map((time, at) => Math.abs(time - times[at]));
     factor = quantile(steps, 0.5) > LONGEST_STEP_SECONDS ? 1 : 1e3;
     sink.note(`traces whose times count from zero, taken as ${factor === 1 ? 'milliseconds' : 'seconds'}`);

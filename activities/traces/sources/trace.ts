@@ -1,3 +1,4 @@
+import type { Reading } from '../../../lib/read/notes.ts';
 import { defineFormat } from '../../../lib/store/format.ts';
 import type { Ref } from '../../../lib/store/ref.ts';
 import type { Fields } from '../params.ts';
@@ -12,6 +13,8 @@ export interface FoundTrace {
   id: string;
   label?: string;
   group?: string;
+  /** The input's other columns or fields, which predictions repeat. */
+  others?: Record<string, string>;
   /** points × `POINT` */
   points: ArrayLike<number>;
 }
@@ -21,6 +24,8 @@ export interface Sink {
   fields: Fields;
   /** Whether the traces are to be learnt from or tested on. */
   labelled: boolean;
+  /** For the files' warnings, and for which flags took effect. */
+  reading: Reading;
   add(trace: FoundTrace): Promise<void>;
   /** Counts a trace that is left out. */
   drop(reason: string): void;
@@ -33,6 +38,8 @@ export interface Index {
   ids: string[];
   labels: string[];
   groups: string[];
+  files: string[];
+  others: Record<string, string>[];
   /** Of its points, to recognise a trace that comes twice. */
   digests: string[];
   /** Where each trace's points start, and where the last one's end. */
@@ -45,7 +52,9 @@ export interface Partition {
   points: Ref<Float64Array>;
 }
 
-export const INDEX = defineFormat<Index>('traces-index', 1);
+export const INDEX = defineFormat<Index>('traces-index', 2, {
+  1: (index: Index) => ({ ...index, files: index.ids.map(() => ''), others: index.ids.map(() => ({})) }),
+});
 export const POINTS = defineFormat<Float64Array>('traces-points', 1);
 
 export function pointsOf(points: Float64Array, { starts }: Index, trace: number): Float64Array {

@@ -6,6 +6,7 @@ import { NumArray } from '../../../lib/read/numpy.ts';
 import { parsePickle } from '../../../lib/read/pickle/parse.ts';
 import type { LocalFile, ReadContext } from '../../../lib/read/unpack.ts';
 import type { Collector } from './collector.ts';
+import { readList } from './lists.ts';
 import { type ColumnFlags, columnSpecs } from './names.ts';
 
 /** An optional id and a tab, then base64 that starts as a pickle does. */
@@ -51,9 +52,11 @@ export async function readJsonLines(
       const arrays = header.columns.filter(({ name }) => Array.isArray(fields[name]));
       const vector =
         fields[(findColumn(header, specs.vector) ?? (arrays.length === 1 ? arrays[0] : undefined))?.name ?? ''];
-      if (!Array.isArray(vector)) throw missingColumn(header, specs.vector);
+      if (!Array.isArray(vector) && typeof vector !== 'string') throw missingColumn(header, specs.vector);
+      const values = typeof vector === 'string' ? readList(vector) : numbersOf(vector);
+      if (typeof values === 'string') throw collector.refuse(values, line);
       const id = findColumn(header, specs.id);
-      if (collector.add(numbersOf(vector), id ? String(fields[id.name] ?? '') : '', line)) await collector.flush();
+      if (collector.add(values, id ? String(fields[id.name] ?? '') : '', line)) await collector.flush();
     }
   }
 }

@@ -1,15 +1,22 @@
-import type { ColumnSpec } from '../../../lib/read/columns.ts';
+import { type ColumnSpec, isIndexName, nameKey } from '../../../lib/read/columns.ts';
 
 export interface ColumnFlags {
   idColumn?: string;
   vectorColumn?: string;
 }
 
+const ID_NAMES = ['id', 'key', 'name', 'word', 'label', 'index', 'Unnamed: 0', ''];
+
+/** Whether a column of whole numbers is, by its name, no dimension. */
+export function isNotData(name: string): boolean {
+  return isIndexName(name) || ID_NAMES.includes(nameKey(name)) || /[_ ]id$/i.test(name);
+}
+
 export function columnSpecs({ idColumn, vectorColumn }: ColumnFlags): Record<'id' | 'vector', ColumnSpec> {
   return {
     id: {
       what: 'id',
-      names: ['id', 'key', 'name', 'word', 'label', 'index', 'Unnamed: 0', ''],
+      names: ID_NAMES,
       flag: '--id-column',
       given: idColumn,
     },

@@ -65,8 +65,10 @@ export function mountMaps({ districts, hours, map }: ReportData, week: WeekChart
     element('clock').textContent = nameHour(hours[at]);
     for (const { side, shapes } of sides) {
       for (const [index, shape] of shapes.entries()) {
-        shape.setAttribute('fill', scale.apply(districts[index][side][at]));
-        (shape.firstChild as Element).textContent = `${districts[index].name}: ${districts[index][side][at]}`;
+        const pickups = districts[index][side][at];
+        shape.setAttribute('fill', Number.isFinite(pickups) ? scale.apply(pickups) : 'var(--line)');
+        (shape.firstChild as Element).textContent =
+          `${districts[index].name}: ${Number.isFinite(pickups) ? pickups : 'unknown'}`;
       }
     }
   };
@@ -86,7 +88,9 @@ export function mountMaps({ districts, hours, map }: ReportData, week: WeekChart
   week.onChoice(outline);
 
   // It opens on the busiest hour of the first days, since midnight shows little.
-  const totals = hours.slice(0, 72).map((_, at) => districts.reduce((total, { actual }) => total + actual[at], 0));
+  const totals = hours
+    .slice(0, 72)
+    .map((_, at) => districts.reduce((total, { actual }) => total + (actual[at] || 0), 0));
   slider.valueAsNumber = totals.indexOf(Math.max(...totals));
   outline(0);
   paint();

@@ -36,7 +36,7 @@ export function mountWeek({ districts, hours, best }: ReportData): WeekChart {
       };
     });
     const title = (p: (typeof points)[number]): string =>
-      `${nameHour(p.hour)}\nactual ${p.actual}\n${best} ${p.predicted} (${p.low} to ${p.high})`;
+      `${nameHour(p.hour)}\nactual ${p.actual ?? 'unknown'}\n${best} ${p.predicted} (${p.low} to ${p.high})`;
     return Plot.plot({
       width,
       height: 280,

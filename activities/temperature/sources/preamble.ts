@@ -1,13 +1,31 @@
 import { InputError } from '../../../lib/errors.ts';
 import { toPoint } from '../../../lib/geo.ts';
 import { nameKey, quote } from '../../../lib/read/columns.ts';
+import { LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
+import { readDegrees } from '../../../lib/read/degrees-column.ts';
 import { readNumber } from '../../../lib/read/number-spelling.ts';
+import { preambleValue } from '../../../lib/read/preamble.ts';
 import type { Table } from '../../../lib/read/table.ts';
 import { readTime } from '../../../lib/read/time-spelling.ts';
 import type { Site } from './network.ts';
+import { STATION_NAMES } from './station-table.ts';
+
+/** The one station that the lines above a table's header place. */
+export function readPreamble(table: Table): Site[] | undefined {
+  const smhi = readSmhiPreamble(table);
+  const value = (...names: string[]): string | undefined => preambleValue(table.preamble, names);
+  const [lat, lon] = [LATITUDE, LONGITUDE].map(({ names }) => readDegrees(value(...names) ?? '') ?? null);
+  const place = toPoint(lat, lon);
+  const hasOwn = table.find(LATITUDE) ?? table.find({ what: 'station id', names: STATION_NAMES });
+  if (smhi || !place || hasOwn) return smhi;
+  const id = value('climate identifier', 'station id') ?? `${place.lat},${place.lon}`;
+  return [
+    { id, name: value('station name') ?? id, ...place, elevation: numberIn(value('elevation') ?? '') ?? undefined },
+  ];
+}
 
 /** The station that one of SMHI's own downloads describes above its header, once for each place that it has stood. */
-export function readPreamble({ name: file, preamble }: Table): Site[] | undefined {
+function readSmhiPreamble({ name: file, preamble }: Table): Site[] | undefined {
   const below = (heading: string): string[][] => {
     const at = preamble.findIndex(([first]) => nameKey(first ?? '') === heading);
     return at < 0 ? [] : preamble.slice(at + 1);

@@ -1,0 +1,76 @@
+// An hour with no row had no trips, unless the district's whole series had not begun, had paused or had ended.
+import { quote } from '../../../lib/read/columns.ts';
+import { counted, listSome } from '../../../lib/report/wording.ts';
+import { formatHour, type Span, WEEK_HOURS } from '../../../lib/time.ts';
+import { seriesOf, type Table } from './table.ts';
+
+/** A stretch in which fewer trips were due may well have had none. */
+export const FEWEST_DUE = 30;
+const SLACK_HOURS = 6;
+
+/**
+ * The stretches that are too long and too empty to be a quiet spell. `heard` says, for each hour of the data, whether
+ * the district has a row, and `trips` is its total.
+ */
+export function findSilences(heard: Uint8Array, trips: number): Span[] {
+  const [first, end] = [heard.indexOf(1), heard.lastIndexOf(1) + 1];
+  if (first < 0) return [];
+  const gaps: Span[] = [];
+  for (let from = heard.indexOf(0, first); from >= 0 && from < end; from = heard.indexOf(0, gaps[gaps.length - 1][1]))
+    gaps.push([from, heard.indexOf(1, from)]);
+  const lengthOf = ([from, to]: Span): number => to - from;
+  const longestOf = (spans: Span[]): number => spans.reduce((most, span) => Math.max(most, lengthOf(span)), 0);
+  const wasDue = (span: Span): boolean => (lengthOf(span) * trips) / (end - first) >= FEWEST_DUE;
+
+  // A venue may be busy once a month. Only a series that is otherwise heard every day can be said to pause.
+  const isSteady = longestOf(gaps.filter((gap) => lengthOf(gap) < WEEK_HOURS)) < 24;
+  const long = gaps.filter((gap) => lengthOf(gap) >= WEEK_HOURS && wasDue(gap));
+  const heardHours = heard.reduce((total, one) => total + one, 0);
+  const pauses = isSteady && heardHours > long.length * WEEK_HOURS ? long : [];
+  // Before a whole week has been seen, a silence may be the first weekend.
+  const usual = Math.max(longestOf(gaps.filter((gap) => !pauses.includes(gap))), end - first < WEEK_HOURS ? 36 : 0);
+  const ends: Span[] = [
+    [0, first],
+    [end, heard.length],
+  ];
+  return [...pauses, ...ends.filter((span) => lengthOf(span) >= 2 * usual + SLACK_HOURS && wasDue(span))];
+}
+
+/** Warnings that name the districts which are unknown for long, and those that are busy but have no model. */
+export function describeDistricts(table: Table, { onlyEnded = false } = {}): string[] {
+  const [ended, paused]: string[][] = [[], []];
+  const { city } = table.pickups;
+  const last = city.findLastIndex((count) => count >= 0);
+  for (const [district, { id }] of table.layout.districts.entries()) {
+    const own = seriesOf(table, district);
+    const lastKnown = own.findLastIndex((count) => count >= 0);
+    const unknown = own.reduce(
+      (hours, count, at) => hours + Number(at < lastKnown && Number.isNaN(count) && city[at] >= 0),
+      0,
+    );
+    if (last - lastKnown >= SLACK_HOURS)
+      ended.push(
+        `${quote(id)} after ${formatHour(table.start + lastKnown)}, ${counted(last - lastKnown, 'hour')} early`,
+      );
+    if (unknown > 0 && !onlyEnded) paused.push(`${quote(id)} (${counted(unknown, 'hour')})`);
+  }
+  const sentence = (items: string[], text: (list: string) => string): string[] =>
+    items.length > 0 ? [text(listSome(items, '; '))] : [];
+  return [
+    ...sentence(
+      ended,
+      (list) =>
+        `These series stop before the data does: ${list}. Their later hours are unknown, not zero, and a forecast takes them to go on.`,
+    ),
+    ...sentence(
+      paused,
+      (list) =>
+        `Hours with no readable count, or before a series starts or while it pauses, are unknown, and neither trained on nor scored: ${list}.`,
+    ),
+    ...sentence(
+      (table.newcomers ?? []).map(quote),
+      (list) =>
+        `These districts are busy in the last week, but have no model and no forecast, as they were new or quiet in the training hours: ${list}. Train with a later --test-from, or a lower --min-pickups.`,
+    ),
+  ];
+}

@@ -1,0 +1,35 @@
+import type { ReadContext } from './unpack.ts';
+
+/** What reading a file has to tell the user. A workflow hands those of all its files to `reviewNotes`. */
+export interface FileNotes {
+  warnings: string[];
+  /** The flags that took effect. */
+  used: string[];
+  /** The flags that could not, each with the reason. */
+  unused: Record<string, string>;
+}
+
+export class Notes {
+  readonly summary: FileNotes = { warnings: [], used: [], unused: {} };
+
+  warn(...warnings: string[]): void {
+    this.summary.warnings.push(...warnings);
+  }
+
+  /** Records whether a flag took effect here. `reason` completes "--flag has no effect: …". */
+  flag(flag: string, tookEffect: boolean, reason = ''): void {
+    if (!tookEffect) this.summary.unused[flag] = reason;
+    else if (!this.summary.used.includes(flag)) this.summary.used.push(flag);
+  }
+}
+
+export interface Reading extends ReadContext {
+  notes: Notes;
+}
+
+/** A step's context as the readers take it, with the sheet to read from a workbook and a place for their notes. */
+export function startReading({ scratch }: ReadContext, { sheet }: { sheet?: string }): Reading {
+  const notes = new Notes();
+  if (sheet !== undefined) notes.flag('--sheet', false, 'no input is a workbook');
+  return { scratch, sheet, notes };
+}

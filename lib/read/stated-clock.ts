@@ -1,0 +1,56 @@
+// What a table says of its own times, in its columns' names or above its header.
+import { isTimeZone } from '../time.ts';
+import type { Column } from './columns.ts';
+import { preambleValue } from './preamble.ts';
+
+/** `local` and `standard` leave the zone open. Standard time has no summer time. */
+export type StatedClock = { kind: 'zone'; zone: string } | { kind: 'local' | 'standard' };
+
+interface Headed {
+  preamble: string[][];
+}
+
+const word = (words: string, flags = 'i'): RegExp => new RegExp(`(?<![A-Za-z])(?:${words})(?![A-Za-z])`, flags);
+
+const UTC = word(String.raw`(?:utc|gmt|zulu)\s*(?:([-+−])\s*(\d\d?):?(\d\d)?)?`);
+const STANDARD = word('lst|hnl|standard');
+/** People write EST all year for New York's clocks, so such a name says no more than "local". */
+const LOCAL = [word('local|lokal|lt'), word('[ECMP][SD]?T|CES?T|MES?Z', '')];
+const HOUR_ENDING = /(hour|hr|period|interval)[\W_]*end|end[\W_]*of[\W_]*(hour|period|interval)|^he$/i;
+
+export function statedClock(table: Headed, columns: (Column | undefined)[]): StatedClock | undefined {
+  const names = columns.map((column) => column?.name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ') ?? '').join(' ');
+  const named = columns.map((column) => /[A-Z]\w+(\/[A-Z][\w-]+)+/.exec(column?.name ?? '')?.[0]).find(isZone);
+  const zone = named ?? utcOffsetIn(names);
+  if (zone) return { kind: 'zone', zone };
+  if (STANDARD.test(names) || /local standard time/i.test(table.preamble.join())) return { kind: 'standard' };
+  const above = zoneAbove(table);
+  if (above) return { kind: 'zone', zone: above };
+  return LOCAL.some((pattern) => pattern.test(names)) ? { kind: 'local' } : undefined;
+}
+
+/** The time zone that the lines above the header name. Open-Meteo applies one offset to a whole file, and gives it. */
+export function zoneAbove({ preamble }: Headed): string | undefined {
+  const minutes = Number(preambleValue(preamble, ['utc_offset_seconds'])) / 60;
+  if (Number.isInteger(minutes))
+    return offsetName(minutes < 0, Math.floor(Math.abs(minutes) / 60), Math.abs(minutes) % 60);
+  const value = preambleValue(preamble, ['time zone', 'tz']) ?? '';
+  return utcOffsetIn(value) ?? (value.includes('/') && isZone(value) ? value : undefined);
+}
+
+export function namesHourEnding(columns: (Column | undefined)[]): boolean {
+  return columns.some((column) => column && HOUR_ENDING.test(column.name));
+}
+
+function isZone(name: string | undefined): boolean {
+  return name !== undefined && isTimeZone(name);
+}
+
+function utcOffsetIn(text: string): string | undefined {
+  const found = UTC.exec(text);
+  return found ? offsetName(found[1] !== '+', Number(found[2] ?? 0), Number(found[3] ?? 0)) : undefined;
+}
+
+function offsetName(isWest: boolean, hours: number, minutes: number): string {
+  return hours + minutes === 0 ? 'UTC' : `UTC${isWest ? '-' : '+'}${hours}:${String(minutes).padStart(2, '0')}`;
+}

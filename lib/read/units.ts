@@ -1,0 +1,35 @@
+// The units that a column's name gives.
+
+export const TEMPERATURE_UNITS = ['celsius', 'fahrenheit', 'kelvin', 'tenths'] as const;
+
+export type TemperatureUnit = (typeof TEMPERATURE_UNITS)[number];
+
+/** °C is (value − zero) × factor. */
+export const TO_CELSIUS: Record<TemperatureUnit, { zero: number; factor: number }> = {
+  celsius: { zero: 0, factor: 1 },
+  fahrenheit: { zero: 32, factor: 5 / 9 },
+  kelvin: { zero: 273.15, factor: 1 },
+  tenths: { zero: 0, factor: 0.1 },
+};
+
+const spelled = (letter: string, word: string): RegExp =>
+  new RegExp(`${word}|(^|[^a-z]|deg|temp|temperature|tmp|dwp)${letter}([^a-z]*$|[)\\]])`, 'i');
+
+const TEMPERATURE_SPELLINGS: [TemperatureUnit, RegExp][] = [
+  ['tenths', /tenths|(0[.,]1|1\/10)\s*(°|deg)/i],
+  ['fahrenheit', spelled('f', 'fahrenheit')],
+  ['kelvin', spelled('k', 'kelvin')],
+  ['celsius', spelled('c', 'celsius')],
+];
+
+/** From a name such as `Temp (°F)`, `temp_k` or `tmpf`, or from a unit alone. */
+export function temperatureUnitIn(name: string): TemperatureUnit | undefined {
+  return TEMPERATURE_SPELLINGS.find(([, spelling]) =>
+    spelling.test(name.normalize('NFKC').replace(/(?<=\W)o/, '°')),
+  )?.[0];
+}
+
+/** What turns a column of heights into metres. */
+export function metresPerUnit(name: string): number {
+  return /(?<![a-z])(ft|feet)(?![a-z])/i.test(name) ? 0.3048 : 1;
+}
