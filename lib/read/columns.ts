@@ -8,6 +8,8 @@ export interface Column {
   id: string;
   /** The DuckDB type; `VARCHAR` throughout a text file. */
   type: string;
+  /** From a row of units below the header. */
+  unit?: string;
 }
 
 export interface ColumnSpec {
@@ -41,7 +43,12 @@ const NOTE =
 
 /** `nameKey` without a unit or a note: `Temp (°C)` gives `temp`. */
 export function bareKey(name: string): string {
-  return nameKey(name.replace(NOTE, ''));
+  return nameKey(name.normalize('NFKC').replace(NOTE, ''));
+}
+
+/** All that the header says of a column. */
+export function labelOf({ name, unit }: Column): string {
+  return unit ? `${name} (${unit})` : name;
 }
 
 /** How many of the `expected` keys some cells name. */

@@ -24,7 +24,12 @@ export async function openCsv(
   database: Database,
 ): Promise<Source> {
   const layout = await sniffLayout(file, options);
-  const columns = layout.names.map((name, index) => ({ name, id: `_c${index}`, type: 'VARCHAR' }));
+  const columns = layout.names.map((name, index) => ({
+    name,
+    id: `_c${index}`,
+    type: 'VARCHAR',
+    ...(layout.units[index] && { unit: layout.units[index] }),
+  }));
   const types = columns.map(({ id }) => `${id}: 'VARCHAR'`).join(', ');
   const copy = scratchPath(context);
   let rewritten = false;

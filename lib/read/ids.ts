@@ -9,7 +9,11 @@ export function canonicalId(written: string): string {
 
 /** What the spellings of one id share: `HARBOUR` and `Harbour`, or `5379.10` and `5379.1`. */
 export function idKey(id: string): string {
-  const folded = id.toLowerCase().replace(/\s+/g, ' ');
+  const folded = id
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/\s+/g, ' ')
+    .replace(/(?<=\p{L})\.$/u, '');
   return /^\d+\.\d+$/.test(folded) ? folded.replace(/\.?0+$/, '') : folded;
 }
 

@@ -19,6 +19,8 @@ export interface TableOptions {
 export interface Layout {
   separator: string;
   names: string[];
+  /** The cells of a row of units below the header. */
+  units: string[];
   headerLine?: number;
   preamble: string[][];
   /** The number of records before the data, blank lines and the header included. */
@@ -42,6 +44,8 @@ const HEAD_RECORDS = 500;
 const HEAD_CHARACTERS = 4e6;
 const PIECE_CHARACTERS = 1 << 14;
 export const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*\n/i;
+const UNIT =
+  /^[([]?(°\s?\w?|deg\w*( ?\w)?|celsius|fahrenheit|kelvin|[CFK%]|[uµμm]g ?\/ ?m\^?[3³]|aqi|utc|lst|m|mm|ft|hpa|m\/s|km\/h)[)\]]?$/i;
 const NUMBER_OR_DATE = /^[-+]?\d[\d\s.,:/TZ+-]*([AP]M)?$/;
 
 export async function sniffLayout(file: LocalFile, options: TableOptions): Promise<Layout> {
@@ -70,7 +74,9 @@ export async function sniffLayout(file: LocalFile, options: TableOptions): Promi
     throw new InputError(`there are more than ${MAX_COLUMNS} columns. Export only those that are needed.`, where);
   }
 
-  const skip = records.indexOf(first) + (given ? 0 : 1);
+  const [below, next] = filled.slice(filled.indexOf(first) + 1);
+  const units = !given && next?.cells.some(isValue) && isUnitsRow(below) ? below : undefined;
+  const skip = records.indexOf(units ?? first) + (given ? 0 : 1);
   const sample = records.slice(skip).filter((record) => record.cells.length > 0 && !isComment(record, named.length));
   if (sample.length === 0 && fault) throw fault;
   if (sample.length === 0 && whole && records.length < HEAD_RECORDS) {
@@ -79,12 +85,17 @@ export async function sniffLayout(file: LocalFile, options: TableOptions): Promi
   return {
     separator,
     names: !given && hasRowNames(sample, first) ? ['', ...named] : named,
+    units: units?.cells ?? [],
     headerLine: given ? undefined : first.line,
     preamble: filled.slice(0, filled.indexOf(first)).map((record) => record.cells),
     skip,
     sample: sample.map((record) => record.cells),
     paddedQuotes: (separator === '\t' ? / {2}"/ : /( {2}|\t ?)"/).test(text),
   };
+}
+
+function isUnitsRow({ cells }: TextRecord): boolean {
+  return !cells.some(isValue) && cells.some((cell) => UNIT.test(cell));
 }
 
 /** R's write.table numbers its rows, and gives that column no place in the header. */

@@ -1,6 +1,6 @@
 // What a table says of its own times, in its columns' names or above its header.
 import { isTimeZone } from '../time.ts';
-import type { Column } from './columns.ts';
+import { type Column, labelOf } from './columns.ts';
 import { preambleValue } from './preamble.ts';
 
 /** `local` and `standard` leave the zone open. Standard time has no summer time. */
@@ -19,7 +19,7 @@ const LOCAL = [word('local|lokal|lt'), word('[ECMP][SD]?T|CES?T|MES?Z', '')];
 const HOUR_ENDING = /(hour|hr|period|interval)[\W_]*end|end[\W_]*of[\W_]*(hour|period|interval)|^he$/i;
 
 export function statedClock(table: Headed, columns: (Column | undefined)[]): StatedClock | undefined {
-  const names = columns.map((column) => column?.name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ') ?? '').join(' ');
+  const names = columns.map((column) => (column ? labelOf(column).replace(/(?<=[a-z])(?=[A-Z])/g, ' ') : '')).join(' ');
   const named = columns.map((column) => /[A-Z]\w+(\/[A-Z][\w-]+)+/.exec(column?.name ?? '')?.[0]).find(isZone);
   const zone = named ?? utcOffsetIn(names);
   if (zone) return { kind: 'zone', zone };

@@ -129,13 +129,14 @@ async function timeFromParts(
 
 /** For spellings that only a whole column gives away. */
 async function respelling(relation: Relation, column: Column, order?: DateOrder): Promise<(cell: string) => string> {
-  const sample = relation.sample(column);
+  // A cell such as `Total` says nothing of the spelling.
+  const sample = relation.sample(column).filter((cell) => /\d/.test(cell));
   const fits = (respell: (cell: string) => string, own: DateOrder): boolean =>
     sample.length > 0 && sample.every((cell) => respell(cell) !== cell && readTime(respell(cell), own));
   // 2014040106 is also a count of seconds, but one that ends in 2033.
-  const withHour = (cell: string): string => cell.trim().replace(/^((?:19|20)\d{6})(\d\d)$/, '$1 $2');
+  const withHour = (cell: string): string => cell.trim().replace(/^((?:19|20)\d{6})(\d\d)(\.0+)?$/, '$1 $2');
   if (fits(withHour, 'ymd')) return withHour;
-  const withDashes = (cell: string): string => cell.trim().replace(/^(\d\d)(\d\d)(\d\d)$/, '$1-$2-$3');
+  const withDashes = (cell: string): string => cell.trim().replace(/^(\d\d)(\d\d)(\d\d)(\.0+)?$/, '$1-$2-$3');
   if (order && fits(withDashes, order)) return withDashes;
   if (!order && (['ymd', 'dmy', 'mdy'] as const).some((own) => fits(withDashes, own))) {
     const cause = `the date ${quote(sample[0])} does not show the order of its parts. Give --date-order dmy, mdy or ymd.`;

@@ -1,6 +1,7 @@
 // Whether a table's values are µg/m³, or can be turned into them.
+
 import { InputError } from '../../../lib/errors.ts';
-import { quote } from '../../../lib/read/columns.ts';
+import { labelOf, quote } from '../../../lib/read/columns.ts';
 import type { Notes } from '../../../lib/read/notes.ts';
 import type { Column, Table } from '../../../lib/read/table.ts';
 import { concentrationOf } from '../aqi.ts';
@@ -25,7 +26,7 @@ export function settleUnits(
   notes: Notes,
 ): Units | undefined {
   const refuse = (cause: string): InputError => new InputError(cause, { file: table.name });
-  const found = [...new Set([column.name, ...cells].flatMap((text) => unitsIn(text) ?? []))];
+  const found = [...new Set([labelOf(column), ...cells].flatMap((text) => unitsIn(text) ?? []))];
   if (found.length > 1)
     throw refuse(`its values are in several units: ${found.join(' and ')}. Give each a file of its own.`);
   const [stated] = found;

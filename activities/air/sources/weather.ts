@@ -23,7 +23,7 @@ export const kindOf = (name: string): Kind | undefined =>
   (Object.keys(NAMES) as Kind[]).find((kind) => NAMES[kind].test(nameKey(name)));
 
 /** A column's cells, with its name and unit. A direction is degrees, or a point of the compass. */
-export type WeatherColumn = { name: string; cells: (number | string | null)[] };
+export type WeatherColumn = { name: string; unit?: string; cells: (number | string | null)[] };
 
 /** Undefined where the table has no weather. */
 export async function readWeatherTable(table: Table, clock: Clock): Promise<WeatherRows | undefined> {
@@ -39,7 +39,7 @@ export async function readWeatherTable(table: Table, clock: Clock): Promise<Weat
   );
   return weatherRows(
     minute,
-    columns.map(({ name, id }) => ({ name, cells: found[id] })),
+    columns.map((column) => ({ name: column.name, unit: column.unit, cells: found[column.id] })),
     clock.endsHours ? 60 : 0,
   );
 }
@@ -82,11 +82,12 @@ const FACTORS: [RegExp, number][] = [
   [/mp\W?h/i, 0.447],
 ];
 
-function inUsualUnit({ name, cells }: WeatherColumn): Float32Array {
+function inUsualUnit({ name, unit = '', cells }: WeatherColumn): Float32Array {
+  const label = `${name} ${unit}`.trim();
   const isTemperature = kindOf(name) === 'temperature' || kindOf(name) === 'dewPoint';
   const { zero, factor } = isTemperature
-    ? TO_CELSIUS[temperatureUnitIn(name) ?? 'celsius']
-    : { zero: 0, factor: FACTORS.find(([unit]) => unit.test(name))?.[1] ?? 1 };
+    ? TO_CELSIUS[temperatureUnitIn(label) ?? 'celsius']
+    : { zero: 0, factor: FACTORS.find(([spelling]) => spelling.test(label))?.[1] ?? 1 };
   return Float32Array.from(cells, (cell) =>
     typeof cell === 'number' && cell > -999 ? (cell - zero) * factor : Number.NaN,
   );

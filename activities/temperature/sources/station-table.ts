@@ -1,5 +1,6 @@
+import { InputError } from '../../../lib/errors.ts';
 import { distanceKm, toPoint } from '../../../lib/geo.ts';
-import { quote, quoteAll } from '../../../lib/read/columns.ts';
+import { labelOf, quote, quoteAll } from '../../../lib/read/columns.ts';
 import { LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
 import { canonicalId } from '../../../lib/read/ids.ts';
 import type { Notes } from '../../../lib/read/notes.ts';
@@ -103,8 +104,8 @@ export async function readSites(
   notes: Notes,
 ): Promise<{ sites: Site[]; unplaced: number }> {
   const specs = stationSpecs(flags);
-  const latitude = table.require(ifPresent(specs.lat));
-  const [lat, lon] = [await table.degrees(latitude), await table.degrees(table.require(ifPresent(specs.lon)))];
+  const [latitude, longitude] = [specs.lat, specs.lon].map((spec) => table.require(ifPresent(spec)));
+  const [lat, lon] = [await table.degrees(latitude), await table.degrees(longitude)];
   const name = table.find({ what: 'station name', names: ['station_name', 'name', 'stationsname'] });
   const height = table.find(ifPresent(specs.elevation));
   const since = table.find({ what: 'first day', names: ['von_datum'] });
@@ -113,7 +114,7 @@ export async function readSites(
   >(
     `SELECT ${id} AS id, ${lat} AS lat, ${lon} AS lon, ${since ? `epoch(${await table.time(since)}) / 60` : 'NULL'} AS since,
             min(${name ? table.text(name) : 'NULL'}) AS name,
-            min(${height ? `${await table.number(height)} * ${metresPerUnit(height.name)}` : 'NULL'}) AS elevation, count(*) AS n
+            min(${height ? `${await table.number(height)} * ${metresPerUnit(labelOf(height))}` : 'NULL'}) AS elevation, count(*) AS n
      FROM rows WHERE NOT ${table.overflows}
      GROUP BY 1, 2, 3, 4 ORDER BY 1, n DESC, 2, 3, 4`,
   );
@@ -136,10 +137,18 @@ export async function readSites(
   });
   if (!since) notes.warn(...describeScattered(table.name, sites));
   if (sites.length > 0) return { sites, unplaced };
+  if (
+    rows.id.every((written) => !written) &&
+    rows.lat.some((degrees) => degrees !== null) &&
+    rows.lon.some((degrees) => degrees !== null)
+  )
+    throw new InputError('no row has a station id.', { file: table.name });
+  const isLatitude = !rows.lat.some((degrees) => degrees !== null && Math.abs(degrees) <= 90);
+  const [what, column] = isLatitude ? ['latitude', latitude] : ['longitude', longitude];
   throw await table.errorAt(
     'true',
-    latitude,
-    (cell) => `no station has coordinates in degrees: the first latitude is ${quote(cell)}.`,
+    column,
+    (cell) => `no station has coordinates in degrees: the first ${what} is ${quote(cell)}.`,
   );
 }
 

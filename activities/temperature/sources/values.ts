@@ -1,6 +1,7 @@
 // A table's temperatures: their unit, and whether they can be believed.
+
 import { InputError } from '../../../lib/errors.ts';
-import { nameKey, quote } from '../../../lib/read/columns.ts';
+import { labelOf, nameKey, quote } from '../../../lib/read/columns.ts';
 import type { Notes } from '../../../lib/read/notes.ts';
 import type { Column, Table } from '../../../lib/read/table.ts';
 import { type TemperatureUnit, TO_CELSIUS, temperatureUnitIn } from '../../../lib/read/units.ts';
@@ -47,7 +48,7 @@ export async function findTemperatures(
 }
 
 async function statedUnit(table: Table, column: Column): Promise<TemperatureUnit | undefined> {
-  const named = ALWAYS_CELSIUS.test(nameKey(column.name)) ? 'celsius' : temperatureUnitIn(column.name);
+  const named = ALWAYS_CELSIUS.test(nameKey(column.name)) ? 'celsius' : temperatureUnitIn(labelOf(column));
   const units = table.find({
     what: 'unit',
     names: ['unit', 'units', 'temperature_unit', 'temp_unit', 'units_of_measure'],

@@ -1,6 +1,6 @@
 // A table with a row for each point.
 
-import { type Column, quote } from '../../../lib/read/columns.ts';
+import { type Column, labelOf, quote } from '../../../lib/read/columns.ts';
 import { type Fault, FaultTally, firstFault, overflowFault } from '../../../lib/read/faults.ts';
 import type { Table } from '../../../lib/read/table.ts';
 import { metresPerUnit } from '../../../lib/read/units.ts';
@@ -79,7 +79,7 @@ async function stagePoints(table: Table, { keys, others }: Selection, sink: Sink
     `CREATE TABLE staged AS
      SELECT ${firstFault(faults.map(({ when }) => when))} AS fault, ${keys},
             CASE WHEN NOT ${table.overflows} THEN ${lon} END AS lon, ${lat} AS lat, ${times.time} AS time,
-            ${altitude ? `${await table.number(altitude)} * ${metresPerUnit(altitude.name)}` : 'NULL::DOUBLE'} AS altitude
+            ${altitude ? `${await table.number(altitude)} * ${metresPerUnit(labelOf(altitude))}` : 'NULL::DOUBLE'} AS altitude
             ${others.map((column) => `, ${table.text(column)} AS ${column.id}`).join('')}
      FROM rows`,
   );

@@ -1,3 +1,4 @@
+import { labelOf } from '../../../lib/read/columns.ts';
 import { findDateParts } from '../../../lib/read/common-columns.ts';
 import type { Column, Table } from '../../../lib/read/table.ts';
 import { fieldSpecs } from './names.ts';
@@ -30,7 +31,7 @@ export async function findTimes(table: Table, sink: Sink): Promise<Times> {
   );
   const [small, clocks, packed, n] = Object.values(found).map(([value]) => value);
   const day = { what: 'date', names: ['date', 'day'] };
-  const unit = UNITS.find(([spelling]) => spelling.test(column.name))?.[1];
+  const unit = UNITS.find(([spelling]) => spelling.test(labelOf(column)))?.[1];
   // Loggers write 10:00:00 as 100000, beside a date.
   const isPacked = !unit && packed > n / 2 && ![undefined, column].includes(table.find(day));
   if (
@@ -42,7 +43,7 @@ export async function findTimes(table: Table, sink: Sink): Promise<Times> {
   const date = clocks > 0 || isPacked ? table.require(day) : undefined;
   const split = date && /^day/i.test(date.name) ? findDateParts(table) : undefined;
   let { dateOrder } = sink.fields;
-  if (date && !dateOrder && table.sample(date).every((own) => /^\d\d(0[1-9]|1[0-2])[0-3]\d$/.test(own))) {
+  if (date && !dateOrder && /^\d\d(0[1-9]|1[0-2])[0-3]\d(\.0+)?$/.test(table.sample(date)[0])) {
     dateOrder = 'ymd';
     sink.reading.notes.warn(
       `${table.name}: its dates of six digits are read as year, month, day. --date-order gives another order.`,

@@ -3,6 +3,7 @@
 import { InputError } from '../../../lib/errors.ts';
 import { type Column, findColumn, quote, quoteAll } from '../../../lib/read/columns.ts';
 import type { Notes } from '../../../lib/read/notes.ts';
+import type { TextRecord } from '../../../lib/read/records.ts';
 import { listSome } from '../../../lib/report/wording.ts';
 import { itemsOf } from './lists.ts';
 import { type ColumnFlags, columnSpecs, isNotData } from './names.ts';
@@ -24,7 +25,7 @@ export interface Layout {
 /** So many rows that count up by one are row numbers, whatever their column is called. */
 const FEWEST_COUNTED = 10;
 
-const isWhole = (cell = ''): boolean => /^\d+$/.test(cell);
+const isWhole = (cell = ''): boolean => /^\d+([.,]0+)?$/.test(cell);
 
 export function findLayout({ records }: Head, flags: ColumnFlags, file: string, notes: Notes): Layout {
   const rows = records.map(({ cells }) => cells);
@@ -55,7 +56,7 @@ export function findLayout({ records }: Head, flags: ColumnFlags, file: string, 
     first--;
 
   const data = rows.slice(first).filter(isData);
-  const header = headerAbove(rows[first - 1], data[0]);
+  const header = headerAbove(records[first - 1], data[0]);
   const names = header.length > 0 ? header : data[0].map((_, at) => `${at + 1}`);
   const table = {
     name: file,
@@ -71,13 +72,17 @@ export function findLayout({ records }: Head, flags: ColumnFlags, file: string, 
       { file, line: table.headerLine },
     );
   const list = named ?? lists.at(0);
-  const id = position(findColumn(table, specs.id)) ?? (startsWithIds(data, list) ? 0 : undefined);
+  const id =
+    position(findColumn(table, specs.id)) ??
+    (list === undefined ? (startsWithIds(data) ? 0 : undefined) : [...names.keys()].find((at) => !lists.includes(at)));
 
-  const hasFractions = data.some((cells) => cells.some((cell) => isNumber(cell) && !/^-?\d+$/.test(cell)));
+  const hasFractions = data.some((cells) => cells.some((cell) => isNumber(cell) && !isWhole(cell.replace('-', ''))));
   const countsUp = (at: number): boolean =>
     hasFractions &&
     data.length >= FEWEST_COUNTED &&
-    data.every((cells, row) => isWhole(cells[at]) && Number(cells[at]) === Number(data[0][at]) + row);
+    data.every(
+      (cells, row) => isWhole(cells[at]) && Number.parseInt(cells[at], 10) === Number.parseInt(data[0][at], 10) + row,
+    );
   const texts = [...header.keys()].filter((at) => data.every((cells) => !isNumber(cells[at] ?? '')));
   const numbering = [...names.keys()].filter(
     (at) =>
@@ -118,8 +123,10 @@ function isNumberedHeader(cells: string[], next?: string[]): boolean {
 }
 
 /** R gives its row names no place in the header. */
-function headerAbove(above: string[] = [], row: string[]): string[] {
+function headerAbove(record: TextRecord | undefined, row: string[]): string[] {
+  const { cells: above = [], width = 0 } = record ?? {};
   if (above.length >= row.length) return above;
+  if (above.length > 1 && above.length === row.length - 1 && width >= row.length) return [...above, ''];
   return above.length === row.length - 1 &&
     above.length > 2 &&
     above.every((name) => /\d$|^\w+$/.test(name)) &&
@@ -128,13 +135,12 @@ function headerAbove(above: string[] = [], row: string[]): string[] {
     : [];
 }
 
-function startsWithIds(data: string[][], list?: number): boolean {
-  if (list !== undefined) return list > 0;
+function startsWithIds(data: string[][]): boolean {
   const firsts = data.map(([cell]) => cell);
   const areCounts =
-    firsts.every(isWhole) &&
+    firsts.every((cell) => /^\d+$/.test(cell)) &&
     new Set(firsts).size === data.length &&
-    data.some((cells) => cells.length > 2 && !cells.slice(1).some(isWhole));
+    data.some((cells) => cells.length > 2 && !cells.slice(1).some((cell) => /^\d+$/.test(cell)));
   return areCounts || firsts.filter((cell) => !isNumber(cell)).length > data.length / 2;
 }
 

@@ -51,7 +51,7 @@ export async function readNumberRows(
 function isAside({ line, cells }: TextRecord, { firstLine, header, list, skipped, isData }: Layout): boolean {
   if (line < firstLine || cells.length === 0) return true;
   if (/^(#|```)/.test(cells[0])) return !((list !== undefined || skipped.has(0)) && isData(cells));
-  return cells.length === header.length && cells.every((cell, at) => cell.toLowerCase() === header[at].toLowerCase());
+  return header.length > 0 && header.every((name, at) => name.toLowerCase() === (cells[at] ?? '').toLowerCase());
 }
 
 /** A few of GloVe's words have spaces in them. */
