@@ -18,8 +18,8 @@ export function refuseUnusedFlags(files: Noted, { except = '' } = {}): void {
 }
 
 /** The warnings from reading all of a run's files. It also refuses a flag that took effect on none. */
-export function reviewNotes(files: Noted): string[] {
-  refuseUnusedFlags(files);
+export function reviewNotes(files: Noted, options?: { except?: string }): string[] {
+  refuseUnusedFlags(files, options);
   // A hundred files of one source raise the same warning, with other names and figures.
   const kinds = new Map<string, string[]>();
   for (const warning of new Set(files.flatMap((file) => file?.notes?.warnings ?? []))) {
