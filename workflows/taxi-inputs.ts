@@ -31,7 +31,7 @@ export const steps = proxySteps<TaxiSteps>('taxi', {
 
 /** Download → clean, which training and prediction share. A prediction reads its inputs in its model's region. */
 export async function readInputs(
-  params: TaxiPredictParams & Partial<Pick<TaxiParams, 'zones'>>,
+  params: TaxiPredictParams & Partial<Pick<TaxiParams, 'zones' | 'area'>>,
   given: Region,
   otherwise: 'simulate' | 'nothing',
 ): Promise<{ inputs: Inputs; region: Region; simulated: boolean; warnings: string[] }> {
@@ -57,13 +57,11 @@ export async function readInputs(
     listings.length > 0 ? steps.events({ files: listings, dateOrder, sheet, timeZone: region.timeZone }) : undefined,
   ]);
 
+  // A prediction's area is its model's, and no flag.
+  const noted = reviewNotes([...cleaned, weather, events], { except: params.area ? undefined : '--area' });
   const { simulated } = located;
   const warnings = simulated ? ['No trips were given, so this run is on a simulated city.'] : [];
-  warnings.push(
-    ...reviewNotes([...cleaned, weather, events]),
-    ...(weather?.warnings ?? []),
-    ...(events?.warnings ?? []),
-  );
+  warnings.push(...noted, ...(weather?.warnings ?? []), ...(events?.warnings ?? []));
   return {
     inputs: { cleaned, weather: weather?.ref, events: events?.ref },
     region,

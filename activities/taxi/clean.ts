@@ -123,7 +123,7 @@ async function readLabels(
   const stated = statedClock(table, [time, clock]);
   if (stated?.kind === 'zone' && input.timeZone === undefined)
     notes.warn(
-      `${table.name}: its times are in ${stated.zone}, and stay so. --time-zone converts them to the city's own.`,
+      `${table.name}: its times are in ${stated.zone}, and stay so. Train with --time-zone to convert them to the city's own.`,
     );
   if (input.hourLabels) return input.hourLabels === 'end';
   const endsHours = input.kind === 'counts' && (await table.endsHours(time, clock));

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
-import { rm, stat } from 'node:fs/promises';
+import { readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { crc32, createGunzip } from 'node:zlib';
@@ -129,10 +129,7 @@ async function* unzip(
     const entries: Entry[] = [];
     for await (const entry of zip.eachEntry()) entries.push(entry);
     if (entries.some((entry) => entry.fileName === WORKBOOK_MEMBER)) {
-      checkWorkbookSize(entries, file);
-      // The workbook's reader trusts the sizes and ignores the checksums.
-      for (const entry of entries) await saveMember(zip, entry, file, path);
-      yield { name: await saveSheet(file, path, unpacking.context, unpacking.expect), isSheet: true };
+      yield { name: await saveWorkbook(zip, entries, file, path, unpacking), isSheet: true };
       return;
     }
     if (entries.some((entry) => DOCUMENT_MEMBER.test(entry.fileName))) {
@@ -173,12 +170,24 @@ async function saveMember(zip: ZipFile, entry: Entry, file: LocalFile, path: str
   if (checksum !== entry.crc32) throw new Error(`wrong checksum for ${entry.fileName}`);
 }
 
-/** A workbook is read whole, into memory. */
-function checkWorkbookSize(entries: Entry[], file: LocalFile): void {
-  if (entries.reduce((bytes, part) => bytes + part.uncompressedSize, 0) <= MAX_TEXT_BYTES) return;
-  throw new InputError(`the workbook unpacks to more than ${MAX_TEXT_BYTES / 1e6} MB. Save the sheet as CSV.`, {
-    file: file.name,
-  });
+/** A workbook is read whole, into memory, by a reader that trusts its sizes and ignores its checksums. */
+async function saveWorkbook(
+  zip: ZipFile,
+  entries: Entry[],
+  file: LocalFile,
+  path: string,
+  { context, expect }: Unpacking,
+): Promise<string> {
+  if (entries.reduce((bytes, part) => bytes + part.uncompressedSize, 0) > MAX_TEXT_BYTES)
+    throw new InputError(`the workbook unpacks to more than ${MAX_TEXT_BYTES / 1e6} MB. Save the sheet as CSV.`, {
+      file: file.name,
+    });
+  let settings = '';
+  for (const entry of entries) {
+    await saveMember(zip, entry, file, path);
+    if (entry.fileName === WORKBOOK_MEMBER) settings = await readFile(path, 'utf8');
+  }
+  return saveSheet(file, path, context, { expect, settings });
 }
 
 function spend(bytes: number, file: LocalFile, unpacking: Unpacking): void {

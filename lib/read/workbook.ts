@@ -16,12 +16,15 @@ const HEAD_ROWS = 100;
 /** Day 0 of a workbook's two calendars. A time of day with no date falls on it. */
 const EPOCHS = [Date.UTC(1899, 11, 30), Date.UTC(1904, 0, 1)];
 
-/** Writes one sheet of an xlsx workbook to `path`, as tab-separated text with a line for each row. Returns its name. */
+/**
+ * Writes one sheet of an xlsx workbook to `path`, as tab-separated text with a line for each row. Returns its name.
+ * `settings` is the text of its workbook.xml.
+ */
 export async function saveSheet(
   file: LocalFile,
   path: string,
   context: ReadContext,
-  expect: readonly string[] = [],
+  { expect = [], settings }: { expect?: readonly string[]; settings: string },
 ): Promise<string> {
   const { default: readWorkbook } = await import('read-excel-file/node');
   // Numbers stay as the workbook writes them, so that a long id keeps its digits.
@@ -31,6 +34,9 @@ export async function saveSheet(
     });
   })) as unknown as Sheet[];
   const { sheet, data } = chooseSheet(sheets, file, context, expect);
+  // The library knows the 1904 calendar by Excel's `date1904="1"`, but not by LibreOffice's spelling.
+  if (/date1904=.true/.test(settings))
+    for (const cell of data.flat()) if (cell instanceof Date) cell.setTime(cell.getTime() + EPOCHS[1] - EPOCHS[0]);
   await writeFile(path, linesOf(data));
   return sheets.length > 1 ? `${file.name}/${sheet}` : file.name;
 }

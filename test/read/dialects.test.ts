@@ -28,8 +28,16 @@ test.each([
   ['trailing empty cells', CLEAN.replaceAll(/(\d)\n/g, '$1,,\n')],
   ['padded quoted cells', CLEAN.replace(',40.7', ',   "40.7"  ')],
   ['a Markdown fence', `\`\`\`csv\n${CLEAN}\`\`\`\n`],
+  ['a comment that opens a quote', `# see, "the notes\n${CLEAN}`],
+  ['a row of units', CLEAN.replace('lon\n', 'lon\n,deg,deg\n')],
+  [
+    'a header in a comment, with another separator',
+    `% City: X\n% name, lat, lon\n${CLEAN.slice(13).replaceAll(',', '\t')}`,
+  ],
   ['a DOS end mark', `${CLEAN}\x1a`],
-])('%s changes nothing', async (_, text) => expect(await cells(text)).toEqual(TABLE));
+])('%s changes nothing', async (_, text) =>
+  expect(await cells(text, text.startsWith('%') ? { expect: ['lat'] } : {})).toEqual(TABLE),
+);
 
 test('Windows-1252 is read when its first special byte comes late', async () => {
   const rows = await cells(iconv.encode(`a,b\n${many('1,plain\n').join('')}2,Café €\n`, 'windows-1252'));
@@ -38,6 +46,37 @@ test('Windows-1252 is read when its first special byte comes late', async () => 
 
 test.each([',\n', 'a,b\n', '# note, here\n', '\r\n', '  \n'])('a late %j is no row', async (line) => {
   expect(await cells(`a,b\n${many('1,2\n').join('')}${line}3,4\n`)).toHaveLength(20_002);
+});
+
+test('text after a closing quote stays in its cell', async () => {
+  expect(await cells('a,b\n"Joe" Smith,1\n5" pipe,2\n')).toEqual([
+    ['a', 'b'],
+    ['"Joe" Smith', '1'],
+    ['5" pipe', '2'],
+  ]);
+});
+
+test("R's row numbers get a column of their own", async () => {
+  expect((await cells('"a","b"\n"1",5,6\n"2",7,8\n"3",9,10\n')).slice(0, 2)).toEqual([
+    ['', 'a', 'b'],
+    ['1', '5', '6'],
+  ]);
+});
+
+test('a name may carry a unit or a note, but the plain name comes first', async () => {
+  await withTable(
+    'Temp (°C),Latitude (y),time_utc,Count (all),count,Wind (max),Wind (min)\n1,2,3,4,5,6,7\n',
+    async (table) => {
+      const nameOf = (name) => table.find({ what: name, names: [name], flag: '--x' })?.name;
+      expect(['temp', 'latitude', 'time', 'count'].map(nameOf)).toEqual([
+        'Temp (°C)',
+        'Latitude (y)',
+        'time_utc',
+        'count',
+      ]);
+      expect(() => nameOf('wind')).toThrow(/several columns.*"Wind \(max\)", "Wind \(min\)". Choose one with --x/);
+    },
+  );
 });
 
 test('short rows are filled, and long rows flagged', async () => {

@@ -110,3 +110,40 @@ export async function refusal(reading: Promise<unknown>): Promise<string> {
   expect((error as Error).message).not.toContain(context.scratch);
   return (error as Error).message;
 }
+
+/** An xlsx workbook, as ECMA-376 lays it out. A cell `{ days }` is a number in a date's format. */
+export function workbook(sheets: Record<string, unknown[][]>, properties = ''): Buffer {
+  const cell = (value, row, column) => {
+    const place = `r="${String.fromCharCode(65 + column)}${row + 1}"`;
+    if (value === null) return '';
+    if (typeof value === 'string')
+      return `<c ${place} t="inlineStr"><is><t>${value.replaceAll('&', '&amp;').replaceAll('<', '&lt;')}</t></is></c>`;
+    return value.days === undefined ? `<c ${place}><v>${value}</v></c>` : `<c ${place} s="1"><v>${value.days}</v></c>`;
+  };
+  const rowsOf = (rows) =>
+    rows.map(
+      (cells, row) => `<row r="${row + 1}">${cells.map((value, column) => cell(value, row, column)).join('')}</row>`,
+    );
+  const names = Object.keys(sheets);
+  const type = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
+  const link = (id, kind, target) => `<Relationship Id="${id}" Type="${type}/${kind}" Target="${target}"/>`;
+  return zip({
+    '[Content_Types].xml': '<Types/>',
+    'xl/workbook.xml': `<workbook xmlns:r="${type}"><workbookPr ${properties}/><sheets>${names.map((name, at) => `<sheet name="${name}" sheetId="${at + 1}" r:id="s${at}"/>`).join('')}</sheets></workbook>`,
+    'xl/_rels/workbook.xml.rels': `<Relationships>${names.map((_, at) => link(`s${at}`, 'worksheet', `worksheets/sheet${at}.xml`)).join('')}${link('t', 'styles', 'styles.xml')}</Relationships>`,
+    'xl/styles.xml': '<styleSheet><cellXfs count="2"><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>',
+    ...Object.fromEntries(
+      names.map((name, at) => [
+        `xl/worksheets/sheet${at}.xml`,
+        `<worksheet><sheetData>${rowsOf(sheets[name]).join('')}</sheetData></worksheet>`,
+      ]),
+    ),
+  });
+}
+
+/** CSV text as a workbook's rows, with its numbers as numbers. */
+export const rowsOfCsv = (text: string) =>
+  text
+    .trim()
+    .split('\n')
+    .map((line) => line.split(',').map((cell) => (/^-?[\d.]+$/.test(cell) ? Number(cell) : cell)));

@@ -7,10 +7,12 @@ import { describe, expect, it } from 'vitest';
 import { readProto } from '../../activities/vectors/formats/proto.ts';
 import { writePickle } from '../../activities/vectors/formats/write-pickle.ts';
 import { loadIds } from '../../activities/vectors/index/loaded.ts';
-import { VECTORS } from '../../activities/vectors/sources/collector.ts';
+import { CODES } from '../../activities/vectors/index/model.ts';
+import { IDS, VECTORS } from '../../activities/vectors/sources/collector.ts';
 import * as steps from '../../activities/vectors/steps.ts';
 import { NumArray, readNpyHeader } from '../../lib/read/numpy.ts';
 import { parsePickle } from '../../lib/read/pickle/parse.ts';
+import { workbook } from '../read/files.ts';
 import { folderWith } from '../support/files.ts';
 import { stepBench } from '../support/steps.ts';
 import { rowsOf } from './twins.ts';
@@ -84,6 +86,33 @@ describe('reading vectors', async () => {
     ['printed.json', JSON.stringify(ROWS, null, 2), '0,1'],
     ['lists.csv', `id,embedding\n${lines((row, id) => `${id},"[${row.join(', ')}]"`)}`, 'a,b'],
     ['word2vec.txt', `2 3\n${lines((row, id) => [id, ...row].join(' '))}`, 'a,b'],
+    ['indexed.csv', `,id,x,y,z\n${lines((row, id) => `${id === 'a' ? 0 : 5},${id},${row}`)}`, 'a,b'],
+    ['labelled.csv', `id,label,x,y,z\n${lines((row, id) => `${id},7,${row}`)}`, 'a,b'],
+    ['hashes.csv', `# made in 2024\nid,x,y,z\n${lines((row, id) => `#${id},${row}`)}`, '#a,#b'],
+    [
+      'headings.csv',
+      `text,embedding\n${lines((row, id) => `"# ${id}\n\n""1"", 2","[${row}]"`)}`,
+      '# a\n\n"1", 2,# b\n\n"1", 2',
+    ],
+    ['numpy.csv', `embedding,text\n${lines((row, id) => `"[ ${row.join('\n ')}]",${id}`)}`, 'a,b'],
+    ['repr.csv', `id,e\n${lines((row, id) => `${id},"array([${row.join(', ')}], dtype=float32)"`)}`, 'a,b'],
+    ['scalars.csv', `id,e\n${lines((row, id) => `${id},"[${row.map((value) => `np.float32(${value})`)}]"`)}`, 'a,b'],
+    ['tuples.tsv', lines((row, id) => `${id}\t(${row.join(', ')})`), 'a,b'],
+    ['printed.txt', lines((row) => `[${row.join(' ')}]`), '0,1'],
+    ['glove.txt', lines((row, id) => [id === 'a' ? '"' : '.\u00a0.', ...row].join(' ')), '",.\u00a0.'],
+    [
+      'a.xlsx',
+      workbook({
+        A: [
+          ['id', 'x', 'y', 'z'],
+          ['a', ...ROWS[0]],
+          ['b', ...ROWS[1]],
+        ],
+      }),
+      'a,b',
+    ],
+    ['printed.parquet', await parquet(`doc, '[' || x || ' ' || y || ' ' || z || ']' AS e`), 'a,b'],
+    ['indexed.parquet', await parquet('doc AS id, 1 AS "Unnamed: 0", x, y, z'), 'a,b'],
     ['lists.parquet', await parquet('doc, [x, y, z]::FLOAT[3] AS e'), 'a,b'],
     ['columns.parquet', await parquet('x, y, z'), '0,1'],
   ])('gives the same rows from %s', async (name, content, ids) => {
@@ -99,6 +128,19 @@ describe('reading vectors', async () => {
       (await read('a.bvecs', vecs(whole, Uint8Array))).rows,
       (await read('a.csv', whole.join('\n'))).rows,
     ]).toEqual([whole, whole]);
+  });
+
+  it('reads 1,234 by the other numbers, and one list of two by --vector-column', async () => {
+    expect((await read('a.csv', 'id,x,y\na,"1,234",0.5\nb,2,3')).rows[0]).toEqual([1234, 0.5]);
+    expect((await read('a.csv', 'id,e,f\na,"[1, 2]","[3, 4]"', { vectorColumn: 'f' })).rows).toEqual([[3, 4]]);
+  });
+
+  it('warns of ids that codes.tsv cannot hold', async () => {
+    const codes = await bench.artifacts.save(CODES, { coarse: Uint16Array.of(0, 0, 0, 0), fine: Uint8Array.of(1, 2) });
+    const shards = [{ codes, ids: await bench.artifacts.save(IDS, ['a', 'b\tc']), rows: 2 }];
+    expect((await bench.run(steps.writeCodes, { shards, first: 0 })).warnings).toEqual([
+      expect.stringContaining('in 1 id, such as "b\\tc"'),
+    ]);
   });
 
   it("takes the user's own loader", async () => {
@@ -137,6 +179,10 @@ describe('reading vectors', async () => {
       `a\t${Buffer.from("cposix\nsystem\n(S'true'\ntR.").toString('base64')}`,
       /^a.tsv, line 1: .*posix.system, which is not an allowed type/,
     ],
+    ['a.csv', 'id,x,y\na,"1,234",5\nb,2,3', /^a.csv, line 2: this row has "1,234", which could be 1.234 or 1234/],
+    ['a.csv', 'id,e\na,"[0.1 0.2 ... 0.9]"', /^a.csv, line 2: this row has a list that was cut short/],
+    ['a.csv', 'id,e\na,\nb,"[1, 2]"', /^a.csv, line 2: this row has "" where a list/],
+    ['a.csv', 'id,e,f\na,"[1, 2]","[3, 4]"', /several columns hold lists: "e", "f"/],
     ['a.csv', '', /^a.csv: the file holds no vector/],
     ['a.csv', 'just,some\nwords,here', /^a.csv, line 1: no row is a vector/],
   ])('refuses %s with the row and the cure: %#', async (name, content, message) => {
