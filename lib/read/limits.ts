@@ -16,3 +16,9 @@ export const MAX_NESTING = 3;
 export function maxUnpackedBytes(packedBytes: number): number {
   return Math.min(100e9, Math.max(256e6, 200 * packedBytes));
 }
+
+/** A workbook is read whole, and takes about ten times its unpacked bytes in memory. */
+export const MAX_WORKBOOK_BYTES = 150e6;
+
+/** From A1 to a sheet's last filled row and column. */
+export const MAX_SHEET_CELLS = 30e6;

@@ -83,7 +83,8 @@ export class RecordReader {
     try {
       parse(lines, {
         ...this.#options,
-        trim: true,
+        // Trimming is slow, and is needed only to see what stands around a quote.
+        trim: lines.includes('"'),
         on_record: (cells, info) => {
           if (info.bytes - bytes > this.#maxLength) throw this.#tooLong();
           bytes = info.bytes;

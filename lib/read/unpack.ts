@@ -7,9 +7,9 @@ import { crc32, createGunzip } from 'node:zlib';
 import type { Entry, ZipFile } from 'yauzl';
 import { InputError, messageOf } from '../errors.ts';
 import { formatOf, NotATableError } from './format.ts';
-import { MAX_NESTING, MAX_TEXT_BYTES, maxUnpackedBytes } from './limits.ts';
+import { MAX_NESTING, MAX_WORKBOOK_BYTES, maxUnpackedBytes } from './limits.ts';
 import type { Notes } from './notes.ts';
-import { saveSheet } from './workbook.ts';
+import { checkSheetSize, saveSheet } from './workbook.ts';
 
 export interface LocalFile {
   /** What the user called it, for messages. */
@@ -178,14 +178,15 @@ async function saveWorkbook(
   path: string,
   { context, expect }: Unpacking,
 ): Promise<string> {
-  if (entries.reduce((bytes, part) => bytes + part.uncompressedSize, 0) > MAX_TEXT_BYTES)
-    throw new InputError(`the workbook unpacks to more than ${MAX_TEXT_BYTES / 1e6} MB. Save the sheet as CSV.`, {
+  if (entries.reduce((bytes, part) => bytes + part.uncompressedSize, 0) > MAX_WORKBOOK_BYTES)
+    throw new InputError(`the workbook unpacks to more than ${MAX_WORKBOOK_BYTES / 1e6} MB. Save the sheet as CSV.`, {
       file: file.name,
     });
   let settings = '';
   for (const entry of entries) {
     await saveMember(zip, entry, file, path);
     if (entry.fileName === WORKBOOK_MEMBER) settings = await readFile(path, 'utf8');
+    if (entry.fileName.startsWith('xl/worksheets/')) checkSheetSize(await readFile(path, 'latin1'), file);
   }
   return saveSheet(file, path, context, { expect, settings });
 }

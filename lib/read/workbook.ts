@@ -2,6 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { InputError, messageOf } from '../errors.ts';
 import { knownNames, nameKey, quote, quoteAll } from './columns.ts';
 import { NotATableError } from './format.ts';
+import { MAX_SHEET_CELLS } from './limits.ts';
 import { DAY } from './time-spelling.ts';
 import type { LocalFile, ReadContext } from './unpack.ts';
 
@@ -12,6 +13,7 @@ interface Sheet {
   data: Cell[][];
 }
 
+const FILLED_CELL = /<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*>(?=<(?:\w+:)?(?:v|is|f)[ >])/g;
 const HEAD_ROWS = 100;
 /** Day 0 of a workbook's two calendars. A time of day with no date falls on it. */
 const EPOCHS = [Date.UTC(1899, 11, 30), Date.UTC(1904, 0, 1)];
@@ -39,6 +41,21 @@ export async function saveSheet(
     for (const cell of data.flat()) if (cell instanceof Date) cell.setTime(cell.getTime() + EPOCHS[1] - EPOCHS[0]);
   await writeFile(path, linesOf(data));
   return sheets.length > 1 ? `${file.name}/${sheet}` : file.name;
+}
+
+/** One cell in a sheet's far corner would have the library fill all the space up to it. */
+export function checkSheetSize(xml: string, file: LocalFile): void {
+  let [column, row] = ['', 0];
+  for (const [, letters, digits] of xml.matchAll(FILLED_CELL)) {
+    if (letters.length > column.length || (letters.length === column.length && letters > column)) column = letters;
+    row = Math.max(row, Number(digits));
+  }
+  const columns = [...column].reduce((number, letter) => 26 * number + letter.charCodeAt(0) - 64, 0);
+  if (columns * row <= MAX_SHEET_CELLS) return;
+  const cure = 'Clear the cells outside the table, or save it as CSV.';
+  throw new InputError(`a sheet is filled as far as column ${column} and row ${row}, which is too large. ${cure}`, {
+    file: file.name,
+  });
 }
 
 /** Excel stores 5379.1 as 5379.1000000000004. */

@@ -89,3 +89,9 @@ test('a damaged workbook is refused', async () => {
   );
   expect(await refusal(cells(book))).toMatch(/cut short or damaged/);
 });
+
+test('a cell in the far corner of a sheet is refused before it fills the memory', async () => {
+  const sheet = '<worksheet><sheetData><row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData></worksheet>';
+  const book = zip({ 'xl/workbook.xml': '<workbook/>', 'xl/worksheets/sheet1.xml': sheet });
+  expect(await refusal(cells(book))).toMatch(/as far as column XFD and row 1048576/);
+});

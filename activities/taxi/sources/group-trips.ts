@@ -40,7 +40,8 @@ export interface Groups {
   rows: number[];
   trips: number[];
   districtOf(place: PlaceKey): string;
-  /** Of a table of counts. */
+  isCounts: boolean;
+  /** Of a table of counts in which some group has several rows. */
   repeats?: Repeats;
   faults: FaultTally;
   /** An error about the first row in an hour. */
@@ -58,6 +59,8 @@ export interface Repeats {
   /** The times with rows that differ. */
   unlike: number[];
 }
+
+type Row = Record<'fault' | 'hour' | 'rows' | 'trips', number> & { place: PlaceKey };
 
 /** Reads the table once, and sums its pickups and dropoffs by hour and place. */
 export async function groupTrips(table: Table, columns: TripColumns, options: GroupOptions): Promise<Groups> {
@@ -90,9 +93,7 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
   const [west, south, east, north] = options.area;
   const values = { west, south, east, north };
 
-  const groups = await table.query<
-    Record<'fault' | 'hour' | 'rows' | 'trips' | keyof Repeats, number> & { place: PlaceKey }
-  >(
+  const groups = await table.query<Row>(
     endPlace
       ? `SELECT coalesce(fault, ${DROPOFF}) AS fault, coalesce(hour, end_hour) AS hour,
                 coalesce(place, end_place) AS place, count(*)::DOUBLE AS rows
@@ -102,14 +103,18 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
          GROUP BY GROUPING SETS ((fault, hour, place), (end_hour, end_place))
          HAVING grouping(fault) = 0 OR (end_hour IS NOT NULL AND end_place IS NOT NULL)
          ORDER BY 2, 3`
-      : count
-        ? countsSql(judged, pickup, starts)
-        : `SELECT fault, hour, place, count(*)::DOUBLE AS rows
-           FROM (SELECT ${pickup} FROM (${judged}))
-           GROUP BY fault, hour, place
-           ORDER BY hour, place`,
+      : `SELECT fault, hour, place, count(*)::DOUBLE AS rows ${count ? ', sum(trips) AS trips' : ''}
+         FROM (SELECT ${pickup}, trips FROM (${judged}))
+         GROUP BY fault, hour, place
+         ORDER BY hour, place ${count ? ', fault' : ''}`,
     values,
   );
+
+  // Most tables have one row for an hour and a place, and need no second look.
+  const mayRepeat = count && groups.rows.some((rows, at) => rows > 1 && groups.fault[at] === 0);
+  const repeats = mayRepeat
+    ? await table.query<Record<keyof Repeats, number>>(repeatsSql(judged, pickup, starts), values)
+    : undefined;
 
   const where = columns.place && ('zone' in columns.place ? columns.place.zone : columns.place.lat);
   const blame: Pick<Fault, 'column' | 'cure'>[] = [
@@ -130,23 +135,23 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
   return {
     ...groups,
     trips: count ? groups.trips : groups.rows,
-    repeats: count && groups,
+    isCounts: count !== undefined,
+    repeats,
     districtOf: place.districtOf,
     faults: new FaultTally(table, faults, rowsByFault, values),
     errorInHour: (hour, cause) => table.errorAt(`${hourOf(time)} = $hour`, columns.time, cause, { hour }),
   };
 }
 
-/** Groups the `judged` rows by `pickup`, which gives their fault, hour and place. `starts` are the place as written. */
-function countsSql(judged: string, pickup: string, starts: string[]): string {
+/** In the groups' order. `pickup` gives the fault, hour and place of the `judged` rows, and `starts` their place as written. */
+function repeatsSql(judged: string, pickup: string, starts: string[]): string {
   const moment = ['fault', 'time', ...starts];
   return `
     WITH equal AS (SELECT ${moment}, trips, count(*) AS rows FROM (${judged}) GROUP BY ALL),
     moments AS (
-      SELECT ${pickup}, sum(rows) AS n, sum(rows * trips) AS total, sum(trips) AS once, count(*) AS kinds
+      SELECT ${pickup}, sum(rows) AS n, sum(trips) AS once, count(*) AS kinds
       FROM equal GROUP BY ${moment})
-    SELECT fault, hour, place, sum(n)::DOUBLE AS rows, sum(total) AS trips, sum(once) AS once,
-           sum(n - kinds)::DOUBLE AS copies,
+    SELECT sum(once) AS once, sum(n - kinds)::DOUBLE AS copies,
            count(*) FILTER (n > 1 AND kinds = 1 AND moments.once > 1) AS alike, count(*) FILTER (kinds > 1) AS unlike
     FROM moments GROUP BY fault, hour, place ORDER BY hour, place, fault`;
 }

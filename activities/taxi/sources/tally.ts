@@ -72,7 +72,7 @@ export function tallyGroups(
     dropoffs: dropoffs.length > 0 ? tally(dropoffs) : undefined,
   };
   const lost = sum(UNPLACED.map((reason) => rows.dropped[reason] ?? 0));
-  if (groups.repeats && lost > 0) counts.pickups = withHolesUnknown(counts, lost);
+  if (groups.isCounts && lost > 0) counts.pickups = withHolesUnknown(counts, lost);
   return { counts, rows, strayHour };
 }
 
