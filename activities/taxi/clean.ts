@@ -48,6 +48,7 @@ export interface Cleaned {
   unusable?: string;
   /** Whether it has columns that only New York's Taxi and Limousine Commission uses. */
   hasTlcColumns?: boolean;
+  isCounts?: boolean;
   warnings: string[];
   notes?: FileNotes;
 }
@@ -106,6 +107,7 @@ export const clean = step(import.meta.url, async (input: CleanInput, context): P
       rows,
       hours,
       unusable,
+      isCounts: groups.isCounts,
       hasTlcColumns: table.columns.some(({ name }) => TLC_COLUMN.test(nameKey(name))),
       warnings,
       notes: notes.summary,

@@ -4,7 +4,7 @@ import { step } from '../../lib/steps/step.ts';
 import type { Ref } from '../../lib/store/ref.ts';
 import { dayOf, formatDay, type Span } from '../../lib/time.ts';
 import { type Recipe, type Task, trialTasks } from './models/tasks.ts';
-import type { TaxiParams } from './params.ts';
+import { runSchema, type TaxiParams } from './params.ts';
 import { slotVenues, VENUES } from './sources/venues.ts';
 import { ELEMENTS, WEATHER, type Weather, weatherOn } from './sources/weather-days.ts';
 import { ZONES, type Zones } from './sources/zone-shapes.ts';
@@ -71,7 +71,7 @@ export const features = step(import.meta.url, async (input: FeaturesInput, { art
     weather: layout.weather && weather,
     venues: venues.filter(({ name }) => usedVenues.has(name)),
   };
-  warnings.push(...describeDistricts(table));
+  warnings.push(...describeDistricts(table), ...describeIdleSettings(input.recipe));
   const ref = await artifacts.save(TABLE, table);
   return { table: ref, split, trials: trialTasks(ref, table, split.validation, input.recipe), rows, assumed, warnings };
 });
@@ -79,4 +79,17 @@ export const features = step(import.meta.url, async (input: FeaturesInput, { art
 function weatherMeans(weather: Weather, [from, to]: Span): number[] {
   const days = Array.from({ length: dayOf(to) - dayOf(from) }, (_, index) => dayOf(from) + index);
   return ELEMENTS.map((_, element) => mean(days.map((day) => weatherOn(weather, day, element))));
+}
+
+const SETTINGS = { forest: ['trees', 'depth'], boosting: ['rounds', 'leaves', 'loss'] } as const;
+
+/** Scripts keep such flags while they vary --models, and no result is wrong for it, so this is no error. */
+function describeIdleSettings(recipe: Recipe): string[] {
+  const defaults = runSchema.parse({});
+  return (['forest', 'boosting'] as const).flatMap((model) => {
+    const changed = SETTINGS[model].filter((key) => `${recipe[key]}` !== `${defaults[key]}`).map((key) => `--${key}`);
+    return changed.length === 0 || recipe.models.includes(model)
+      ? []
+      : [`Without ${model} in --models, these change nothing: ${changed.join(', ')}.`];
+  });
 }

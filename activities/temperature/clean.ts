@@ -1,4 +1,4 @@
-import { quoteAll } from '../../lib/read/columns.ts';
+import { ifPresent, quoteAll } from '../../lib/read/columns.ts';
 import { NOTABLE_SHARE } from '../../lib/read/faults.ts';
 import { canonicalId } from '../../lib/read/ids.ts';
 import { type FileNotes, type Notes, startReading } from '../../lib/read/notes.ts';
@@ -25,7 +25,7 @@ import { readPreamble } from './sources/preamble.ts';
 import { readingOptions, temperatureSpec } from './sources/reading-columns.ts';
 import { CHUNK, type Chunk, partitionYears } from './sources/readings.ts';
 import { type Stations, stage } from './sources/stage.ts';
-import { ifPresent, noteStationFlags, readSites, readStationTable, stationSpecs } from './sources/station-table.ts';
+import { noteStationFlags, readSites, readStationTable, stationSpecs } from './sources/station-table.ts';
 
 export interface CleanInput extends Conventions {
   file: FileRef;
@@ -106,7 +106,7 @@ async function readReadings(table: Table, input: CleanInput, notes: Notes, artif
 
 /** A table with coordinates describes its own stations, and needs no ids. */
 async function findStations(table: Table, flags: ColumnFlags, notes: Notes): Promise<Stations> {
-  const specs = stationSpecs(flags);
+  const specs = stationSpecs(flags, table);
   const [lat, lon] = [specs.lat, specs.lon].map((spec) => table.find(ifPresent(spec)));
   const column = lat && lon ? table.find(specs.station) : table.require(ifPresent(specs.station));
   if (!lat || !lon) return { station: table.text(column as Column), column };

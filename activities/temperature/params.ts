@@ -2,6 +2,8 @@ import { z } from 'zod';
 import * as param from '../../lib/pipeline/param-types.ts';
 import { TEMPERATURE_UNITS, type TemperatureUnit } from '../../lib/read/units.ts';
 
+const RADIUS_KM = 30;
+
 const sources = {
   readings: param.files('temperature readings (default: a simulated network)'),
   stations: param.files("the stations' ids and coordinates, where the readings do not carry them"),
@@ -17,7 +19,7 @@ const sources = {
     )
     .optional()
     .meta({ description: "download SMHI's stations around this point", value: 'LAT,LON' }),
-  radius: z.number().positive().default(30).meta({ description: 'how far --near reaches', value: 'KM' }),
+  radius: z.number().positive().default(RADIUS_KM).meta({ description: 'how far --near reaches', value: 'KM' }),
   stationColumn: param.column('the column with the station id'),
   dateColumn: param.column('the column with the date, or the date and time'),
   timeColumn: param.column('the column with the time of day, or the date and time'),
@@ -35,6 +37,9 @@ const sources = {
 };
 
 const flagsTakeEffect = param.allOf(
+  ({ near, radius }, issues) => {
+    if (!near && radius !== RADIUS_KM) issues.addIssue('--radius has no effect without --near.');
+  },
   param.onlyWith(
     ['readings'],
     ['dateColumn', 'timeColumn', 'temperatureColumn', 'qualityColumn', 'units', 'readingsTimeZone'],

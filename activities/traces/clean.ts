@@ -92,7 +92,7 @@ async function readMembers(file: LocalFile, collector: Collector, skipped: Skipp
 
 async function readOther(file: UnpackedFile, sink: Sink): Promise<void> {
   const start = file.format === 'text' ? await firstLine(file) : '';
-  if (/^[{[]/.test(start)) await readJson(file, sink);
+  if (/^(\{\s*("|\}|$)|\[\s*([[\]{"\d-]|$))/.test(start)) await readJson(file, sink);
   else if (start.startsWith('<')) await readXml(file, sink);
   else await readTable(file, sink);
 }

@@ -41,6 +41,17 @@ export function nameKey(name: string): string {
 const NOTE =
   /[([{][^)\]}]*[)\]}]|[\s_,]*[°º]\s*\w?\s*$|[\s_,]+(utc|gmt|lst|local|n\/s|e\/w|(deg_?)?[cfk]|celsius|fahrenheit|kelvin|deg|degrees|dd|ft|feet|m|[uµμm]g[/_]?m[3³])\s*$/gi;
 
+/** A note that gives a unit, a clock, an axis or a format, and so leaves the column's meaning as it is. */
+const PLAIN_NOTE =
+  /^(|[xyzcfkms%#]|.*[°º].*|deg.*|celsius|fahrenheit|kelvin|tenths|[uµμm]g ?\/ ?m.*|aqi|ft|feet|ms|secs?|seconds|utc.*|gmt.*|lst|lt|hnl|local.*|[a-z]{1,3}[sde]t|\w+\/\w+|wgs ?84|dd|n|no\.?|total|count|id|[ymdhs:/. -]{4,})$/i;
+
+/** Whether the name has a note in brackets that may change what the column holds, as `Rides (cancelled)` has. */
+export function hasTellingNote(name: string): boolean {
+  return [...name.normalize('NFKC').matchAll(/[([{]([^)\]}]*)[)\]}]/g)].some(
+    ([, note]) => !PLAIN_NOTE.test(note.trim()),
+  );
+}
+
 /** `nameKey` without a unit or a note: `Temp (°C)` gives `temp`. */
 export function bareKey(name: string): string {
   return nameKey(name.normalize('NFKC').replace(NOTE, ''));
@@ -57,17 +68,18 @@ export function knownNames(cells: string[], expected: Set<string>): number {
   return new Set(names.flatMap((name) => [nameKey(name), bareKey(name)].find((key) => expected.has(key)) ?? [])).size;
 }
 
-/** Any of the names as it is comes before any with a unit or a note. */
+/** Any of the names as it is comes before any with a unit, and those before any with another note. */
 export function findColumn(header: Header, spec: ColumnSpec): Column | undefined {
-  for (const keyOf of [nameKey, bareKey]) {
+  const plainKey = (name: string): string => (hasTellingNote(name) ? '' : bareKey(name));
+  for (const keyOf of [nameKey, plainKey, bareKey]) {
     const keys = header.columns.map((column) => keyOf(column.name));
     for (const name of spec.given === undefined ? spec.names : [spec.given]) {
       const key = nameKey(name);
       const alike = header.columns.filter((column, at) => (key ? keys[at] === key : column.name === name));
       const matches = alike.length > 1 ? alike.filter((column) => column.name === name) : alike;
       if (matches.length === 1) return matches[0];
-      if (alike.length === 0 || (keyOf === bareKey && !spec.flag)) continue;
-      const cure = keyOf === bareKey ? `Choose one with ${spec.flag}.` : 'Rename all but one.';
+      if (alike.length === 0 || (keyOf !== nameKey && !spec.flag)) continue;
+      const cure = keyOf !== nameKey ? `Choose one with ${spec.flag}.` : 'Rename all but one.';
       throw new InputError(`several columns could hold the ${spec.what}: ${list(alike)}. ${cure}`, {
         file: header.name,
         line: header.headerLine,
@@ -76,6 +88,11 @@ export function findColumn(header: Header, spec: ColumnSpec): Column | undefined
   }
   if (spec.given !== undefined) throw missingColumn(header, spec);
   return undefined;
+}
+
+/** The same spec, for a table that need not have the flag's column, as the flag may be meant for another file. */
+export function ifPresent(spec: ColumnSpec): ColumnSpec {
+  return { ...spec, names: spec.given === undefined ? spec.names : [spec.given, ...spec.names], given: undefined };
 }
 
 /** Whether the name is that of the row numbers that pandas, R or Spark write beside the data. */

@@ -22,3 +22,17 @@ export function findDateParts(table: Table): ({ column: Column } & Pick<TimeOpti
 export function likelyUnreadable(table: Table, date: Column, clock?: Column): Column {
   return clock && table.sample(clock).some((cell) => !readClock(cell)) ? clock : date;
 }
+
+/** Whether the column's cells hold dates, with or without a time. */
+export function holdsDates(table: Table, column: Column): boolean {
+  const isDate = (cell: string): boolean =>
+    /\d[-/. ]+\w+[-/., ]+\d|[a-z]{3} \d+,? \d|^\d{8}/i.test(cell) && !readClock(cell);
+  return /^(TIMESTAMP|DATE)/.test(column.type) || table.sample(column).slice(0, 5).some(isDate);
+}
+
+/** Whether a column of dates has times of day of its own, so that no other column's should replace them. */
+export function holdsTimesOfDay(table: Table, column: Column): boolean {
+  if (column.type.startsWith('TIMESTAMP')) return !/da(te|y)$/i.test(column.name);
+  const clocks = table.sample(column).map((cell) => /\d\d?:\d\d.*/.exec(cell)?.[0]);
+  return new Set(clocks.filter(Boolean)).size > 1;
+}

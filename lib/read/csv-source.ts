@@ -8,7 +8,7 @@ import { MAX_ROW_LENGTH } from './limits.ts';
 import { readRecords } from './records.ts';
 import { rewrite } from './rewrite.ts';
 import type { Source } from './source.ts';
-import { type LocalFile, type ReadContext, scratchPath } from './unpack.ts';
+import { type LocalFile, type ReadContext, scratchPath, type UnpackedFile } from './unpack.ts';
 
 // With `parallel = false`, DuckDB drops the rows after an unclosed quote without a word.
 const STRICT = `
@@ -18,7 +18,7 @@ const IRREGULAR = 'Irregular CSV row';
 
 /** DuckDB reads the file strictly, as it is. At the first irregular row, the file is rewritten and read again. */
 export async function openCsv(
-  file: LocalFile,
+  file: UnpackedFile,
   context: ReadContext,
   options: TableOptions,
   database: Database,
@@ -62,6 +62,7 @@ export async function openCsv(
   return {
     ...layout,
     name: file.name,
+    hasDecimalPoints: file.isSheet,
     columns,
     select: () => (numbered && !rewritten ? `SELECT *, row_number() OVER () AS _position FROM (${select})` : select),
     numberRows(on: boolean): void {

@@ -26,13 +26,24 @@ export async function degreesColumn(relation: Relation, column: Column): Promise
   const sample = relation.sample(column);
   const isPlain = (cell: string): boolean => Object.values(readNumber(cell)).some((value) => value !== undefined);
   const number = await numberColumn(relation, column, false, readDegrees);
-  const { columns } = relation.source;
-  const next = columns[columns.findIndex(({ id }) => id === column.id) + 1];
-  const letters = next ? relation.sample(next) : [];
-  const namesHemisphere = /^$|lat|lon|hemi|^\W*(n\W*s|e\W*w)\W*$/i.test(next?.name ?? '');
-  if (namesHemisphere && letters.length > 0 && letters.every((cell) => /^[NSEW]$/i.test(cell)))
-    return `(CASE WHEN upper(trim(${next.id})) IN ('S', 'W') THEN -abs(${number}) ELSE ${number} END)`;
+  const letters = hemisphereColumn(relation, column);
+  if (letters) return `(CASE WHEN upper(trim(${letters.id})) IN ('S', 'W') THEN -abs(${number}) ELSE ${number} END)`;
   // Where such a column has minus signs, they are what says south or west.
   const isUnsigned = sample.length > 0 && sample.every((cell) => !isPlain(cell) || !/^[-−]/.test(cell));
   return SOUTH_OR_WEST.test(column.name) && isUnsigned ? `(-abs(${number}))` : number;
+}
+
+/** The nearest column that is named as one of hemispheres, and holds the letters of this one's axis. */
+function hemisphereColumn(relation: Relation, column: Column): Column | undefined {
+  const letters = /lat|breite|^y$/i.test(column.name)
+    ? /^[NS]$/i
+    : /lon|lng|laenge|^x$/i.test(column.name)
+      ? /^[EW]$/i
+      : undefined;
+  const { columns } = relation.source;
+  const distance = (other: Column): number => Math.abs(columns.indexOf(other) - columns.indexOf(column) - 0.1);
+  return columns
+    .filter((other) => /^$|lat|lon|hemi|^\W*(n\W*s|e\W*w)\W*$/i.test(other.name))
+    .sort((a, b) => distance(a) - distance(b))
+    .find((other) => relation.sample(other).length > 0 && relation.sample(other).every((cell) => letters?.test(cell)));
 }

@@ -41,5 +41,5 @@ export function describeSpellings(groups: Map<string, string[]>, what: string): 
     several.map((group) => group.map(quote).join(' and ')),
     '; ',
   );
-  return several.length > 0 ? [`These spellings are taken for one ${what}: ${listed}.`] : [];
+  return several.length > 0 ? [`These spellings are taken for one ${what}, and summed: ${listed}.`] : [];
 }

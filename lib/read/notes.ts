@@ -13,7 +13,7 @@ export class Notes {
   readonly summary: FileNotes = { warnings: [], used: [], unused: {} };
 
   warn(...warnings: string[]): void {
-    this.summary.warnings.push(...warnings);
+    for (const warning of warnings) if (!this.summary.warnings.includes(warning)) this.summary.warnings.push(warning);
   }
 
   /** Records whether a flag took effect here. `reason` completes "--flag has no effect: …". */

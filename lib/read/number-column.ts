@@ -24,6 +24,7 @@ export async function numberColumn(
   let mark = decimalMarkOf(sample);
 
   async function settle(ambiguous: string): Promise<void> {
+    if (relation.source.hasDecimalPoints && ambiguous.includes('.')) mark ??= '.';
     mark ??= decimalMarkOf(await relation.search(column, TELLING)) ?? markOfFile();
     // In a column of whole numbers, a mark before three digits can only separate thousands.
     if (whole) mark ??= ambiguous.includes('.') ? ',' : '.';

@@ -6,6 +6,8 @@ export interface Source {
   columns: Column[];
   preamble: string[][];
   headerLine?: number;
+  /** Whether a point in a number can only be its decimal mark. */
+  hasDecimalPoints?: boolean;
   /** The first rows, as text. */
   sample: string[][];
   /** SQL that selects every column by its id, and `_overflows`. */

@@ -15,7 +15,7 @@ const word = (words: string, flags = 'i'): RegExp => new RegExp(`(?<![A-Za-z])(?
 const UTC = word(String.raw`(?:utc|gmt|zulu)\s*(?:([-+−])\s*(\d\d?):?(\d\d)?)?`);
 const STANDARD = word('lst|hnl|standard');
 /** People write EST all year for New York's clocks, so such a name says no more than "local". */
-const LOCAL = [word('local|lokal|lt'), word('[ECMP][SD]?T|CES?T|MES?Z', '')];
+const LOCAL = [word('local|lokal|lt'), word('[ECMP][SD]?T|[CEW]ES?T|MES?Z|(A[ECWK]|NZ|[ABHIJKN])[SD]T', '')];
 const HOUR_ENDING = /(hour|hr|period|interval)[\W_]*end|end[\W_]*of[\W_]*(hour|period|interval)|^he$/i;
 
 export function statedClock(table: Headed, columns: (Column | undefined)[]): StatedClock | undefined {

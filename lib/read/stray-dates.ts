@@ -4,8 +4,10 @@ import { formatDay } from '../time.ts';
 
 /** Days with more than this between them belong to different stretches. */
 const GAP_DAYS = 31;
-/** A stray stretch has at most so many days, and so large a share of the rows. */
-const [MOST_DAYS, MOST_SHARE] = [3, 0.05];
+/** A stray stretch has at most so many days, unless they are nearly empty. */
+const MOST_DAYS = 3;
+/** And at most this share of the rows. */
+const MOST_SHARE = { near: 0.05, far: 0.2 };
 /** This far from the rest, even a whole day's rows have the wrong year. */
 const FAR_DAYS = 300;
 
@@ -23,8 +25,9 @@ export function realDays(rowsByDay: Map<number, number>): { first: number; last:
       stretches[at + 1]?.[0],
     ];
     const isFar = Math.min(days[0] - before, after - days[days.length - 1]) > FAR_DAYS;
-    const isSmall = days.length <= MOST_DAYS && rowsOf(days) <= Math.max(1, MOST_SHARE * total);
-    return !(isSmall && (isFar || rowsOf(days) <= Math.max(2, usual / 2)));
+    const isFew = rowsOf(days) <= Math.max(1, MOST_SHARE[isFar ? 'far' : 'near'] * total);
+    const isThin = rowsOf(days) <= Math.max(2, (days.length * usual) / 4);
+    return !(isFew && (isThin || (isFar && days.length <= MOST_DAYS)));
   });
   // Where most stretches are small, the data is sparse, and none is stray.
   const days = (rowsOf(real.flat()) >= 0.75 * total ? real : stretches).flat();

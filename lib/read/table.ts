@@ -1,10 +1,20 @@
 import { InputError } from '../errors.ts';
-import { type Column, type ColumnSpec, findColumn, knownNames, missingColumn, nameKey } from './columns.ts';
+import {
+  type Column,
+  type ColumnSpec,
+  findColumn,
+  hasTellingNote,
+  knownNames,
+  missingColumn,
+  nameKey,
+  quote,
+} from './columns.ts';
 import { openCsv } from './csv-source.ts';
 import { type Columns, Database, type Values } from './database.ts';
 import { degreesColumn } from './degrees-column.ts';
 import { NotATableError } from './format.ts';
 import type { TableOptions } from './layout.ts';
+import type { Notes } from './notes.ts';
 import { numberColumn } from './number-column.ts';
 import { openParquet } from './parquet-source.ts';
 import { Relation } from './relation.ts';
@@ -70,7 +80,7 @@ export async function readTables<T>(
     let source: Source | undefined;
     try {
       source = await openSource(member, context, options, database);
-      if (source) results.push(await read(tableOf(new Relation(source, database))));
+      if (source) results.push(await read(tableOf(new Relation(source, database), context.notes)));
     } finally {
       database.close();
       await source?.close();
@@ -113,16 +123,25 @@ function isWanted({ columns, headerLine }: Source, { expect }: TableOptions): bo
   );
 }
 
-function tableOf(relation: Relation): Table {
+function tableOf(relation: Relation, notes?: Notes): Table {
   const { source } = relation;
+  const find = (spec: ColumnSpec): Column | undefined => {
+    const column = findColumn(source, spec);
+    const isGuess = column && spec.flag && !spec.given && !spec.names.map(nameKey).includes(nameKey(column.name));
+    if (isGuess && hasTellingNote(column.name))
+      notes?.warn(
+        `${source.name}: ${quote(column.name)} is taken for the ${spec.what}. ${spec.flag} confirms that, or names another column.`,
+      );
+    return column;
+  };
   return {
     name: source.name,
     columns: source.columns,
     headerLine: source.headerLine,
     preamble: source.preamble,
-    find: (spec) => findColumn(source, spec),
+    find,
     require(spec: ColumnSpec): Column {
-      const column = findColumn(source, spec);
+      const column = find(spec);
       if (!column) throw missingColumn(source, spec);
       return column;
     },

@@ -12,8 +12,12 @@ export const TO_CELSIUS: Record<TemperatureUnit, { zero: number; factor: number 
   tenths: { zero: 0, factor: 0.1 },
 };
 
+/** A letter alone counts in brackets or right after the quantity, since `sensor_f` may be the sixth sensor. */
 const spelled = (letter: string, word: string): RegExp =>
-  new RegExp(`${word}|(^|[^a-z]|deg|temp|temperature|tmp|dwp)${letter}([^a-z]*$|[)\\]])`, 'i');
+  new RegExp(
+    String.raw`${word}|(°|deg(rees?)?|temp(erature?)?|tmp|dwp|dew_?point|t2m|\dm)[\s_.]*${letter}(?![a-z])|[([]\s*${letter}\s*[)\],]|^${letter}$`,
+    'i',
+  );
 
 const TEMPERATURE_SPELLINGS: [TemperatureUnit, RegExp][] = [
   ['tenths', /tenths|(0[.,]1|1\/10)\s*(°|deg)/i],

@@ -9,7 +9,8 @@ import { InputError, messageOf } from '../errors.ts';
 import { formatOf, NotATableError } from './format.ts';
 import { MAX_NESTING, MAX_WORKBOOK_BYTES, maxUnpackedBytes } from './limits.ts';
 import type { Notes } from './notes.ts';
-import { checkSheetSize, saveSheet } from './workbook.ts';
+import { saveSheet } from './workbook.ts';
+import { WORKBOOK_PART, WorkbookParts } from './workbook-parts.ts';
 
 export interface LocalFile {
   /** What the user called it, for messages. */
@@ -30,6 +31,8 @@ export interface UnpackedFile extends LocalFile {
   format: 'parquet' | 'text';
   /** A zip member whose name does not promise a table, so it may be a licence or a read-me. */
   incidental: boolean;
+  /** From a workbook, whose numbers all have a decimal point. */
+  isSheet?: true;
 }
 
 export interface UnpackOptions {
@@ -48,7 +51,6 @@ interface Unpacking extends UnpackOptions {
 const CHUNK_BYTES = 1 << 20;
 const TABLE_NAME = /\.(csv|tsv|parquet|xlsx)(\.gz)?$/i;
 const SYSTEM_MEMBER = /(^|\/)(__MACOSX\/|\.[^./]|~\$)|\/$/;
-const WORKBOOK_MEMBER = 'xl/workbook.xml';
 const DOCUMENT_MEMBER = /^(\[Content_Types\]\.xml|mimetype|Index\/Document\.iwa)$/;
 
 export function scratchPath(context: ReadContext): string {
@@ -84,7 +86,7 @@ async function* unpackLayer(
       yield* unpackLayer({ name: file.name, path }, unpacking, depth + 1, incidental);
     } else {
       for await (const { name, isSheet } of unzip(file, path, unpacking)) {
-        if (isSheet) yield { name, path, format: 'text', incidental };
+        if (isSheet) yield { name, path, format: 'text', incidental, isSheet };
         else yield* unpackLayer({ name, path }, unpacking, depth + 1, !TABLE_NAME.test(name));
       }
     }
@@ -128,7 +130,7 @@ async function* unzip(
   try {
     const entries: Entry[] = [];
     for await (const entry of zip.eachEntry()) entries.push(entry);
-    if (entries.some((entry) => entry.fileName === WORKBOOK_MEMBER)) {
+    if (entries.some((entry) => entry.fileName === WORKBOOK_PART)) {
       yield { name: await saveWorkbook(zip, entries, file, path, unpacking), isSheet: true };
       return;
     }
@@ -182,13 +184,12 @@ async function saveWorkbook(
     throw new InputError(`the workbook unpacks to more than ${MAX_WORKBOOK_BYTES / 1e6} MB. Save the sheet as CSV.`, {
       file: file.name,
     });
-  let settings = '';
+  const parts = new WorkbookParts(file.name);
   for (const entry of entries) {
     await saveMember(zip, entry, file, path);
-    if (entry.fileName === WORKBOOK_MEMBER) settings = await readFile(path, 'utf8');
-    if (entry.fileName.startsWith('xl/worksheets/')) checkSheetSize(await readFile(path, 'latin1'), file);
+    parts.add(entry.fileName, await readFile(path, 'latin1'));
   }
-  return saveSheet(file, path, context, { expect, settings });
+  return saveSheet(file, path, context, { expect, parts });
 }
 
 function spend(bytes: number, file: LocalFile, unpacking: Unpacking): void {

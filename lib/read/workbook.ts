@@ -2,9 +2,9 @@ import { writeFile } from 'node:fs/promises';
 import { InputError, messageOf } from '../errors.ts';
 import { knownNames, nameKey, quote, quoteAll } from './columns.ts';
 import { NotATableError } from './format.ts';
-import { MAX_SHEET_CELLS } from './limits.ts';
 import { DAY } from './time-spelling.ts';
 import type { LocalFile, ReadContext } from './unpack.ts';
+import type { WorkbookParts } from './workbook-parts.ts';
 
 type Cell = string | boolean | Date | null;
 
@@ -13,20 +13,16 @@ interface Sheet {
   data: Cell[][];
 }
 
-const FILLED_CELL = /<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*>(?=<(?:\w+:)?(?:v|is|f)[ >])/g;
 const HEAD_ROWS = 100;
 /** Day 0 of a workbook's two calendars. A time of day with no date falls on it. */
 const EPOCHS = [Date.UTC(1899, 11, 30), Date.UTC(1904, 0, 1)];
 
-/**
- * Writes one sheet of an xlsx workbook to `path`, as tab-separated text with a line for each row. Returns its name.
- * `settings` is the text of its workbook.xml.
- */
+/** Writes one sheet of an xlsx workbook to `path`, as tab-separated text with a line for each row. Returns its name. */
 export async function saveSheet(
   file: LocalFile,
   path: string,
   context: ReadContext,
-  { expect = [], settings }: { expect?: readonly string[]; settings: string },
+  { expect = [], parts }: { expect?: readonly string[]; parts: WorkbookParts },
 ): Promise<string> {
   const { default: readWorkbook } = await import('read-excel-file/node');
   // Numbers stay as the workbook writes them, so that a long id keeps its digits.
@@ -35,28 +31,20 @@ export async function saveSheet(
       file: file.name,
     });
   })) as unknown as Sheet[];
-  const { sheet, data } = chooseSheet(sheets, file, context, expect);
-  // The library knows the 1904 calendar by Excel's `date1904="1"`, but not by LibreOffice's spelling.
-  if (/date1904=.true/.test(settings))
+  const chosen = chooseSheet(sheets, file, context, expect);
+  const { sheet, data } = chosen;
+  if (parts.hasUnseen1904)
     for (const cell of data.flat()) if (cell instanceof Date) cell.setTime(cell.getTime() + EPOCHS[1] - EPOCHS[0]);
+  // A data frame with two levels of index shows each site once, beside all its rows. A merged heading is no value.
+  for (const { column, firstRow, lastRow } of parts.mergesOf(sheets.indexOf(chosen))) {
+    if (!data[firstRow]?.some(isValue)) continue;
+    for (const row of data.slice(firstRow + 1, lastRow + 1)) row[column] = data[firstRow][column];
+  }
   await writeFile(path, linesOf(data));
   return sheets.length > 1 ? `${file.name}/${sheet}` : file.name;
 }
 
-/** One cell in a sheet's far corner would have the library fill all the space up to it. */
-export function checkSheetSize(xml: string, file: LocalFile): void {
-  let [column, row] = ['', 0];
-  for (const [, letters, digits] of xml.matchAll(FILLED_CELL)) {
-    if (letters.length > column.length || (letters.length === column.length && letters > column)) column = letters;
-    row = Math.max(row, Number(digits));
-  }
-  const columns = [...column].reduce((number, letter) => 26 * number + letter.charCodeAt(0) - 64, 0);
-  if (columns * row <= MAX_SHEET_CELLS) return;
-  const cure = 'Clear the cells outside the table, or save it as CSV.';
-  throw new InputError(`a sheet is filled as far as column ${column} and row ${row}, which is too large. ${cure}`, {
-    file: file.name,
-  });
-}
+const isValue = (cell: Cell): boolean => cell instanceof Date || /^-?\d/.test(String(cell));
 
 /** Excel stores 5379.1 as 5379.1000000000004. */
 function shortest(number: string): string {

@@ -139,3 +139,12 @@ it('turns an index back into the concentration that gives it', () => {
     [12, 55.5, 500.4].map((value) => expect.closeTo(value)),
   );
 });
+
+it.each(['Concentration (NO2)', 'Value (ppb)', 'PM2.5 (#/cm3)'])('refuses %s', async (name) => {
+  await expect(read(lines(`time,${name}`, (at) => `${time(at)},5.5`))).rejects.toThrow(/no mass of PM2.5/);
+});
+
+it('keeps means that are stamped midnight UTC on their own days', async () => {
+  const content = lines('datetime,pm25', (at) => `${formatDay(DAY + at)}T00:00:00Z,5.5`, 5);
+  expect((await read(content, { timeZone: 'America/Chicago' })).days).toEqual([DAY, DAY + 5]);
+});

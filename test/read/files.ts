@@ -112,7 +112,7 @@ export async function refusal(reading: Promise<unknown>): Promise<string> {
 }
 
 /** An xlsx workbook, as ECMA-376 lays it out. A cell `{ days }` is a number in a date's format. */
-export function workbook(sheets: Record<string, unknown[][]>, properties = ''): Buffer {
+export function workbook(sheets: Record<string, unknown[][]>, properties = '', merges = ''): Buffer {
   const cell = (value, row, column) => {
     const place = `r="${String.fromCharCode(65 + column)}${row + 1}"`;
     if (value === null) return '';
@@ -135,7 +135,7 @@ export function workbook(sheets: Record<string, unknown[][]>, properties = ''): 
     ...Object.fromEntries(
       names.map((name, at) => [
         `xl/worksheets/sheet${at}.xml`,
-        `<worksheet><sheetData>${rowsOf(sheets[name]).join('')}</sheetData></worksheet>`,
+        `<worksheet><sheetData>${rowsOf(sheets[name]).join('')}</sheetData>${merges}</worksheet>`,
       ]),
     ),
   });

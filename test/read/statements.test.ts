@@ -20,6 +20,7 @@ test.each([
   ['time_utc', { writtenIn: 'America/Vancouver' }, '12:00'],
   ['"Time, GMT+05:30"', {}, '06:30'],
   ['valid(America/Chicago)', {}, '17:00'],
+  ['#DEBUG: Time Zone     -> America/Chicago\nvalid', {}, '17:00'],
   ['Time zone: Europe/Berlin\ntime', {}, '10:00'],
 ])('noon in July under %j, with %j, is %s UTC', async (header, options, clock) => {
   // The second spelling is not the file's usual one, and takes the slower route.
@@ -62,6 +63,7 @@ test('a skipped time follows the gap, a doubled one is the first, and any instan
 test.each([
   ["lon,a\n10.5W,1\nE 3°30',1\n-2,1\n", [-10.5, 3.5, -2]],
   ['lon,E/W\n10.5,W\n3.5,E\n', [-10.5, 3.5]],
+  ['lat,lon_ref,lon,lat_ref\n33.1,W,70.3,N\n2,W,3,S\n', [33.1, -2]],
   ['lon,wind\n10.5,W\n3.5,E\n', [10.5, 3.5]],
   ['Longitude (°W),a\n10.5,1\n', [-10.5]],
   ['Longitude (°W),a\n-10.5,1\n', [-10.5]],
@@ -88,11 +90,24 @@ test('degrees, minutes and seconds come back', () => {
 });
 
 test.each([
-  ['fahrenheit', ['Temp (°F)', 'temp_f', 'tmpf', 'TemperatureF', 'Temp [degF]', 'Temp ℉']],
+  [
+    'fahrenheit',
+    [
+      'Temp (°F)',
+      'temp_f',
+      'tmpf',
+      'TemperatureF',
+      'Temp [degF]',
+      'Temp ℉',
+      'Temp (°F, avg)',
+      'Temp, °F (LGR S/N: 1)',
+      'temp_f_avg',
+    ],
+  ],
   ['celsius', ['Temp (°C)', 'temp_c', 'tmpc', 'Temperature (Celsius)']],
   ['kelvin', ['t2m (K)', 'temp_k']],
   ['tenths', ['T (0.1 °C)']],
-  [undefined, ['temp', 'Temp Flag', 'Lufttemperatur', 'temp_qc', 'TMP']],
+  [undefined, ['temp', 'Temp Flag', 'Lufttemperatur', 'temp_qc', 'TMP', 'sensor_f', 'Unit F']],
 ])('names that say %s', (unit, names) => expect(names.map(temperatureUnitIn)).toEqual(names.map(() => unit)));
 
 test('spellings of one id are grouped, but not the tenth of a numbered kind', () => {
@@ -105,6 +120,16 @@ test('spellings of one id are grouped, but not the tenth of a numbered kind', ()
 
 test.each([
   ['a wrong year', [[3400, 1]], [0, 99]],
+  [
+    'a wrong year on several days',
+    [
+      [3400, 1],
+      [3401, 1],
+      [3402, 1],
+      [3403, 1],
+    ],
+    [0, 99],
+  ],
   ['a wrong month', [[200, 1]], [0, 99]],
   ['a whole day with the wrong year', [[-700, 24]], [0, 99]],
   ['a station that is back after a pause', [[160, 24]], [0, 160]],
@@ -114,6 +139,17 @@ test.each([
     first,
     last,
   });
+});
+
+test('two stray rows are found in a file of one day', () => {
+  expect(
+    realDays(
+      new Map([
+        [0, 22],
+        [3287, 2],
+      ]),
+    ),
+  ).toEqual({ first: 0, last: 0 });
 });
 
 test('no day of sparse data is stray', () => {

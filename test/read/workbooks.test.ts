@@ -95,3 +95,24 @@ test('a cell in the far corner of a sheet is refused before it fills the memory'
   const book = zip({ 'xl/workbook.xml': '<workbook/>', 'xl/worksheets/sheet1.xml': sheet });
   expect(await refusal(cells(book))).toMatch(/as far as column XFD and row 1048576/);
 });
+
+test('a value that is merged downwards stands in each row, and a point is never a thousands mark', async () => {
+  const book = workbook(
+    {
+      A: [
+        ['zone', 'x'],
+        ['a', 12],
+        [null, 12.375],
+        ['b', 3],
+      ],
+    },
+    '',
+    '<mergeCells><mergeCell ref="A2:A3"/></mergeCells>',
+  );
+  const rows = await withTable(book, async (own) =>
+    own.query(
+      `SELECT ${own.text(own.columns[0])} AS zone, ${await own.number(own.columns[1], { whole: true })} AS x FROM rows`,
+    ),
+  );
+  expect(rows).toEqual({ zone: ['a', 'a', 'b'], x: [12, 12.375, 3] });
+});

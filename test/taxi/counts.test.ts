@@ -76,6 +76,7 @@ describe('a series', () => {
     ...(at < HOURS - 120 ? ['ended,30'] : []),
     ...(at >= 48 ? ['late,30'] : []),
     ...(at < 200 || at >= 400 ? ['paused,30'] : []),
+    ...((at < 100 || at >= 172) && (at < 300 || at >= 420) && at < HOURS - 60 ? ['patchy,30'] : []),
     ...(at >= HOURS - 100 ? ['new,200'] : []),
     ...(at % 168 < 120 && at % 24 >= 9 && at % 24 < 17 ? ['office,30'] : []),
     `closed,${at < HOURS - 120 ? 30 : 0}`,
@@ -83,13 +84,13 @@ describe('a series', () => {
 
   it('is unknown before it starts, while it pauses and after it ends, but not where it is closed', async () => {
     const joined = await join(table(rows));
-    const unknown = ['steady', 'ended', 'late', 'paused', 'office', 'closed'].map(
+    const unknown = ['steady', 'ended', 'late', 'paused', 'office', 'closed', 'patchy'].map(
       (id) => unknownIn(seriesOf(joined, id)).length,
     );
-    expect(unknown).toEqual([0, 120, 48, 200, 0, 0]);
+    expect(unknown).toEqual([0, 120, 48, 200, 0, 0, 252]);
     expect(joined.warnings).toEqual([
       expect.stringContaining('"ended" after 2023-01-31 23:00, 120 hours early'),
-      expect.stringContaining('"late" (48 hours); "paused" (200 hours)'),
+      expect.stringContaining('"late" (48 hours); "patchy" (192 hours); "paused" (200 hours)'),
       expect.stringMatching(/no model and no forecast.*: "new"\./),
     ]);
   });
@@ -130,7 +131,7 @@ describe('a series', () => {
       new Set([5]),
     ]);
     expect(joined.warnings).toEqual([
-      'These spellings are taken for one district: "Harbour" and "HARBOUR"; "5379.10" and "5379.1".',
+      'These spellings are taken for one district, and summed: "Harbour" and "HARBOUR"; "5379.10" and "5379.1".',
     ]);
   });
 });
@@ -160,6 +161,7 @@ describe('rows that share a place and a time', () => {
       countAt(450),
       [expect.stringContaining('from 2023-01-18 16:00 to 2023-01-22 19:00')],
     ]);
+    expect(seriesOf(await join(table(own, { to: 401 }), table(own, { from: 400 })), 'A')[400]).toBe(countAt(400));
     const fleets = await join(
       table(own),
       table((at) => `A,${countAt(at + 1)}`, { from: 400 }),
@@ -201,4 +203,27 @@ it("takes one shop's orders for the district all, but no table of hours", async 
   const orders = await bench.clean('Date,Time,Item\n2023-01-02,08:01:42,Bread\n2023-01-02,08:20:24,Tea\n');
   expect(await bench.listed(orders)).toEqual(['2023-01-02 08:00 all 2']);
   await expect(bench.clean(table(() => 7, { header: 'time,sold' }))).rejects.toThrow(/one row for each hour.*--counts/);
+});
+
+it.each([
+  ['order_time,delivered_at', (hour) => `01:00,2023-07-03 ${hour}:00`, { timeColumn: 'delivered_at' }],
+  ['order_date,pickup_time', (hour) => `2023-07-01,2023-07-03 ${hour}:00`, {}],
+  ['created_at,day,hour', (hour) => `2023-07-03 ${hour}:00,Monday,${hour}`, {}],
+  ['date,hr', (hour) => `2023-07-03 ${hour}:00,55`, {}],
+])('takes the whole timestamp among %s', async (header, line, columns) => {
+  const cleaned = await bench.clean(
+    `${header},zone,lat (centroid),lon (centroid)\n${line(10)},A,40.7,-74\n${line(11)},A,40.7,-74`,
+    { columns },
+  );
+  expect(await bench.listed(cleaned)).toEqual(['2023-07-03 10:00 A 1', '2023-07-03 11:00 A 1']);
+});
+
+it('warns of a note that may change what a column holds, and of settings that change nothing', async () => {
+  const cleaned = await counts(table(() => 7, { header: 'time,Rides (cancelled)' }));
+  expect(cleaned.notes.warnings).toEqual([expect.stringContaining('"Rides (cancelled)" is taken for the count')]);
+  const { warnings } = await bench.join(
+    { cleaned: [cleaned] },
+    { ...PLACE, models: ['forest'], trees: [3], rounds: 5 },
+  );
+  expect(warnings).toEqual(['Without boosting in --models, these change nothing: --rounds.']);
 });

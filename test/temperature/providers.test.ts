@@ -164,6 +164,11 @@ describe('never misreads in silence', () => {
     expect((await read(content)).notes.warnings).toEqual([expect.stringMatching(message)]);
   });
 
+  it('and takes -99 for a missing reading, in any unit', async () => {
+    const { rows } = await read(plain('tmpf', (at) => (at % 3 ? 50 : -99)));
+    expect(rows).toMatchObject({ kept: 32, dropped: { 'impossible temperature': 16 } });
+  });
+
   it('and drops a stray date, and what ISD doubts', async () => {
     const stray = await read(plain('temp', celsius).replace('2023-07-01 05', '2032-07-01 05'));
     expect([stray.rows.dropped['stray date'], stray.readings.at(-1)[0], stray.notes.warnings]).toEqual([

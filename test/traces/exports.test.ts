@@ -99,6 +99,14 @@ it.each([
   expect(placesOf(traces[0], 0)).toEqual(PLACES);
 });
 
+it('takes large counts a minute apart for seconds, not for days', async () => {
+  const { traces } = await read(
+    'f',
+    lines('time,lat,lon', ({ at, lat, lon }) => `${36_000 + 60 * at},${lat},${lon}`),
+  );
+  expect(placesOf(traces[0], 36e6)).toEqual(PLACES);
+});
+
 it('ends a trace of a location history at a long pause', async () => {
   const locations = [0, 1, 100, 101].map((minutes) => ({ ...e7(ROWS[0]), timestampMs: START + minutes * 60_000 }));
   expect((await read('f', JSON.stringify({ locations }))).traces.map(({ id }) => id)).toEqual([
@@ -132,6 +140,9 @@ describe('files of an unknown kind', () => {
     'c.kml': '<kml/>',
     'd.json': '{"a":1}',
     'e.pdf': '%PDF-1.4',
+    'g.ini': '[Settings]\na=1\n',
+    'h.csv': 'Name,Latitude,Longitude\nHome,50,10\n',
+    'i.csv': 'name,points\nKim,3\n',
   };
 
   it('are skipped and named beside others, and refused alone', async () => {

@@ -113,6 +113,8 @@ describe('reading vectors', async () => {
     ],
     ['printed.parquet', await parquet(`doc, '[' || x || ' ' || y || ' ' || z || ']' AS e`), 'a,b'],
     ['indexed.parquet', await parquet('doc AS id, 1 AS "Unnamed: 0", x, y, z'), 'a,b'],
+    ['cited.csv', `id,x,y,z,source\n${lines((row, id) => `${id},${row},[3]`)}`, 'a,b'],
+    ['r.csv', `id,e\n${lines((row, id) => `${id},"c(${row.join(', ')})"`)}`, 'a,b'],
     ['lists.parquet', await parquet('doc, [x, y, z]::FLOAT[3] AS e'), 'a,b'],
     ['columns.parquet', await parquet('x, y, z'), '0,1'],
   ])('gives the same rows from %s', async (name, content, ids) => {
@@ -183,6 +185,9 @@ describe('reading vectors', async () => {
     ['a.csv', 'id,e\na,"[0.1 0.2 ... 0.9]"', /^a.csv, line 2: this row has a list that was cut short/],
     ['a.csv', 'id,e\na,\nb,"[1, 2]"', /^a.csv, line 2: this row has "" where a list/],
     ['a.csv', 'id,e,f\na,"[1, 2]","[3, 4]"', /several columns hold lists: "e", "f"/],
+    ['a.csv', 'id,x,y,z\na,,,\nb,1,2,3', /^a.csv, line 2: this row has ""/],
+    ['a.csv', 'id,e\na,"[1, 2]"\n#b,\nc,"[1, 2]"', /^a.csv, line 3: this row has ""/],
+    ['a.csv', `id,x,y,z\n${'a,1.5,,2\n'.repeat(70)}b,1,2,3`, /^a.csv, line 72: this row has a number under "y"/],
     ['a.csv', '', /^a.csv: the file holds no vector/],
     ['a.csv', 'just,some\nwords,here', /^a.csv, line 1: no row is a vector/],
   ])('refuses %s with the row and the cure: %#', async (name, content, message) => {

@@ -1,5 +1,11 @@
 import { nameKey } from '../../../lib/read/columns.ts';
-import { findDateParts, HOUR_NAMES, likelyUnreadable } from '../../../lib/read/common-columns.ts';
+import {
+  findDateParts,
+  HOUR_NAMES,
+  holdsDates,
+  holdsTimesOfDay,
+  likelyUnreadable,
+} from '../../../lib/read/common-columns.ts';
 import type { Notes } from '../../../lib/read/notes.ts';
 import { statedClock, zoneAbove } from '../../../lib/read/stated-clock.ts';
 import type { Column, Table, TimeOptions } from '../../../lib/read/table.ts';
@@ -43,9 +49,13 @@ export function isKnownSource(table: Table): boolean {
 export async function findClock(table: Table, flags: Flags, notes: Notes): Promise<Clock> {
   const { column, clock, parts } = findColumns(table, flags);
   const hasTimeOfDay = Boolean(clock) || table.sample(column).some((cell) => cell.includes(':'));
-  const timeZone = flags.timeZone ?? zoneAbove(table);
+  // A day's mean that is stamped 00:00Z is that day's in every zone.
+  const sample = new Set(table.sample(column));
+  const areDays =
+    !clock && sample.size > 2 && [...sample].every((cell) => /[ T]00:00(:00(\.0+)?)?\s*(z|utc|\+00:?00)?$/i.test(cell));
+  const timeZone = areDays ? undefined : (flags.timeZone ?? zoneAbove(table));
   const stated = statedClock(table, [column, clock]);
-  if (hasTimeOfDay && stated?.kind === 'zone' && !flags.timeZone && stated.zone !== timeZone) {
+  if (hasTimeOfDay && !areDays && stated?.kind === 'zone' && !flags.timeZone && stated.zone !== timeZone) {
     const outcome = timeZone ? `are moved to ${timeZone}, which it names` : 'stay so, as do its days';
     notes.warn(`${table.name}: its times are in ${stated.zone}, and ${outcome}. --time-zone sets the city's zone.`);
   }
@@ -80,5 +90,7 @@ function findColumns(
   const clock = apart
     ? table.find({ what: 'time of day', names, flag: '--time-column', given: timeColumn })
     : undefined;
-  return { column, clock: clock === column ? undefined : clock };
+  if (clock && !dateColumn && holdsDates(table, clock)) return { column: clock };
+  const isApart = clock && clock !== column && (timeColumn || !holdsTimesOfDay(table, column));
+  return { column, clock: isApart ? clock : undefined };
 }

@@ -18,6 +18,8 @@ export const VALUE_NAMES = [
   ...['Daily Mean PM2.5 Concentration', 'Arithmetic Mean'],
   'pm2.5 AQI',
 ];
+/** The EPA names what a sample is made of as, say, "Sulfate PM2.5 LC". */
+const SPECIES = '(?i). PM2.5 (LC|STP|at )';
 /** Several times the worst hour on record. */
 const HIGHEST = 5000;
 const [FIRST_MINUTE, LAST_MINUTE] = [1980, 2100].map((year) => Date.UTC(year, 0) / 60_000);
@@ -45,7 +47,10 @@ export async function readPm25(
   const [parameter, quality] = [text(named('parameter', 'parameter name', 'pollutant')), named('QC Name')];
   const faults: Fault[] = [
     overflowFault(table),
-    { reason: 'another parameter', when: String.raw`NOT regexp_matches(${parameter}, '(?i)pm\W?2[._,]?5')` },
+    {
+      reason: 'another parameter',
+      when: String.raw`NOT regexp_matches(${parameter}, '(?i)pm\W?2[._,]?5') OR regexp_matches(${parameter}, '${SPECIES}')`,
+    },
     { reason: 'another site', when: sites.isOther },
     {
       reason: 'no readable time',

@@ -13,10 +13,10 @@ const SITE_NAMES = [
   ...['site', 'station', 'location'].flatMap((start) => [`${start}_id`, `${start}_name`]),
 ];
 /** The US EPA numbers its sites within each county. */
-const EPA_PARTS: [name: string, digits: number][] = [
-  ['State Code', 2],
-  ['County Code', 3],
-  ['Site Num', 4],
+const EPA_PARTS = [
+  { names: ['State Code'], digits: 2 },
+  { names: ['County Code'], digits: 3 },
+  { names: ['Site Num', 'site_number'], digits: 4 },
 ];
 
 export interface Sites {
@@ -39,8 +39,8 @@ export async function findSites(table: Table, flags: Reading, notes: Notes): Pro
     flag: '--site-column',
     given: flags.siteColumn,
   });
-  const isEpa = !flags.siteColumn && EPA_PARTS.every(([name]) => text(name));
-  const epaId = EPA_PARTS.map(([name, digits]) => `lpad(${text(name)}, ${digits}, '0')`).join(` || '-' || `);
+  const isEpa = !flags.siteColumn && EPA_PARTS.every(({ names }) => text(...names));
+  const epaId = EPA_PARTS.map(({ names, digits }) => `lpad(${text(...names)}, ${digits}, '0')`).join(` || '-' || `);
   const [lat, lon] = [text(...LATITUDE.names), text(...LONGITUDE.names)];
   const site = isEpa ? epaId : column ? table.text(column) : lat && lon && `${lat} || ',' || ${lon}`;
   if (flags.site) notes.flag('--site', false, `${table.name} has no column of sites. Name one with --site-column`);
@@ -54,11 +54,11 @@ export async function findSites(table: Table, flags: Reading, notes: Notes): Pro
   const hasColumn = isEpa || column !== undefined;
   // One position is no more than where the file's one site stands.
   if (!hasColumn && found.site.length < 2) return { name: 'NULL::VARCHAR', isOther: 'false', chosen: '', hasColumn };
-  const keyOf = (id: string): string => idKey(canonicalId(id));
+  const keyOf = (id: string): string => idKey(canonicalId(id.replace(/^(\d\d)-(\d{3})-(\d{4})$/, '$1$2$3')));
   const aliasesOf = (id: string, at: number): string[] => [
     id,
     found.other[at] ?? id,
-    ...(isEpa ? [id.slice(-4), id.replaceAll('-', '')] : []),
+    ...(isEpa || (monitor !== 'NULL' && /^\d{8,9}$/.test(id)) ? [id.slice(-4)] : []),
   ];
   const chosen = found.site.filter((id, at) =>
     aliasesOf(id, at).some((alias) => keyOf(alias) === keyOf(flags.site ?? '')),
@@ -71,7 +71,7 @@ export async function findSites(table: Table, flags: Reading, notes: Notes): Pro
     );
   return {
     name: found.monitors.some((n) => n > 1) ? `${site} || coalesce(' monitor ' || ${monitor}, '')` : site,
-    isOther: flags.site ? `NOT list_contains(string_split($chosen, chr(31)), ${site})` : 'false',
+    isOther: flags.site ? `NOT list_contains(string_split($chosen, chr(31)), coalesce(${site}, chr(30)))` : 'false',
     chosen: chosen.join('\x1f'),
     hasColumn,
   };

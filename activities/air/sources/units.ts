@@ -12,6 +12,7 @@ const SPELLINGS: [Units | 'index', RegExp][] = [
   ['mg/m3', /milligram|(?<![a-z])mg[\W_]*m/i],
   ['index', /aqi|index/i],
 ];
+const NO_MASS_OF_PM25 = /(?<![a-z])(pp[mb]|parts per|particles|no2|so2|o3|ozone|pm\W?10)(?![a-z\d])|\/ ?(cm[3³]|dl)/i;
 const INDEX_CURE = 'Give --units aqi for the US index since 2024, or --units aqi-2012 for the one before';
 
 export const unitsIn = (text: string): Units | 'index' | undefined =>
@@ -34,8 +35,10 @@ export function settleUnits(
     throw refuse(
       `${quote(column.name)} holds an air quality index, not µg/m³. ${INDEX_CURE}. No other index can be read.`,
     );
-  const foreign = cells.find((cell) => /^(pp[mb]|parts per)|particles/i.test(cell));
-  if (foreign) throw refuse(`its values are in ${quote(foreign)}, which is no mass of PM2.5.`);
+  const foreign = [labelOf(column), ...cells].find(
+    (text) => NO_MASS_OF_PM25.test(text) && !/pm\W?2[._,]?5.*[uµμ]g/i.test(text),
+  );
+  if (foreign) throw refuse(`its values are marked as ${quote(foreign)}, which is no mass of PM2.5.`);
   const units = stated === 'index' ? given : (stated ?? given);
   if (given) notes.flag('--units', units === given, `${table.name} says that its values are in ${stated}`);
   return units;

@@ -1,5 +1,13 @@
 import { InputError } from '../../../lib/errors.ts';
-import { findDateParts, HOUR_NAMES, LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
+import { findColumn, hasTellingNote } from '../../../lib/read/columns.ts';
+import {
+  findDateParts,
+  HOUR_NAMES,
+  holdsDates,
+  holdsTimesOfDay,
+  LATITUDE,
+  LONGITUDE,
+} from '../../../lib/read/common-columns.ts';
 import type { Column, Table, TimeOptions } from '../../../lib/read/table.ts';
 import type { TaxiParams } from '../params.ts';
 
@@ -39,7 +47,7 @@ const NAMES = {
   clock: ['pickup_time', 'start_time', 'time', 'pickup_hour', ...HOUR_NAMES, ...each(SALES, ['time'])],
   lat: [...each(PICKUP, LATITUDE.names), 'start_station_latitude', ...LATITUDE.names],
   lon: [...each(PICKUP, LONGITUDE.names), 'start_station_longitude', ...LONGITUDE.names],
-  zone: [...each(PICKUP, ZONE), ...ZONE, 'unique_id'],
+  zone: [...each(PICKUP, ZONE), ...ZONE],
   count: [
     'pickups',
     'pickup_count',
@@ -69,7 +77,7 @@ export function expectedColumns(flags: ColumnFlags): string[] {
 
 export function findTripColumns(table: Table, flags: ColumnFlags, kind: 'trips' | 'counts'): TripColumns {
   const when = findTime(table, flags.timeColumn);
-  const place = findPlace(table, flags);
+  const place = findPlace(table, flags, kind === 'counts' ? [...NAMES.zone, 'unique_id'] : NAMES.zone);
   const counted = { what: 'count', names: NAMES.count, flag: '--count-column', given: flags.countColumn };
   if (kind === 'counts') return { ...when, place, count: table.require(counted) };
   // Beside a place, `count` may well be the passengers.
@@ -93,21 +101,39 @@ function findTime(table: Table, given: string | undefined): Pick<TripColumns, 't
   if (split) return { time: split.column, clock: split.clock, parts: split.parts };
   const date = table.find({ what: 'date', names: NAMES.date });
   const clock = table.find({ what: 'time of day', names: NAMES.clock });
-  const apart = clock && clock !== time && !clock.type.startsWith('TIMESTAMP');
-  if (apart && (time === date || (given !== undefined && !date))) return { time, clock };
-  return date && time === clock && given === undefined ? { time: date, clock } : { time };
+  const isDated = (column: Column): boolean => holdsDates(table, column);
+  if (given === undefined && !isDated(time) && !(date && isDated(date))) {
+    // `day` may be the weekday, and `hour` the hour of a timestamp that stands beside it.
+    const whole = NAMES.time
+      .map((name) => table.find({ what: name, names: [name] }))
+      .find((own) => own && isDated(own));
+    if (whole) return { time: whole };
+  }
+  if (!clock) return { time };
+  if (given !== undefined) {
+    const isApart = clock !== time && (time === date || !date) && !isDated(clock) && !holdsTimesOfDay(table, time);
+    return isApart ? { time, clock } : { time };
+  }
+  if (!date || (time !== date && time !== clock)) return { time };
+  if (isDated(clock)) return { time: holdsTimesOfDay(table, time) ? time : clock };
+  return holdsTimesOfDay(table, date) ? { time: date } : { time: date, clock };
 }
 
-function findPlace(table: Table, flags: ColumnFlags): PlaceColumns | undefined {
-  const zone = { what: 'pickup place', names: NAMES.zone, flag: '--zone-column', given: flags.zoneColumn };
+function findPlace(table: Table, flags: ColumnFlags, names: string[]): PlaceColumns | undefined {
+  const zone = { what: 'pickup place', names, flag: '--zone-column', given: flags.zoneColumn };
   const lat = { what: 'pickup latitude', names: NAMES.lat, flag: '--lat-column', given: flags.latColumn };
   const lon = { what: 'pickup longitude', names: NAMES.lon, flag: '--lon-column', given: flags.lonColumn };
   if (zone.given !== undefined && (lat.given ?? lon.given) !== undefined)
     throw new InputError('--lat-column and --lon-column have no effect beside --zone-column. Give one or the other.');
   if (zone.given !== undefined) return { zone: table.require(zone) };
-  if (table.find(lat) || table.find(lon)) return { lat: table.require(lat), lon: table.require(lon) };
-  const found = table.find(zone);
-  return found && { zone: found };
+  // Coordinates come before a zone, unless they are such as `lat (centroid)`.
+  const plain = table.columns.filter(({ name }) => !hasTellingNote(name));
+  const hasPlain = [lat, lon].some(
+    (spec) => spec.given !== undefined || findColumn({ ...table, columns: plain }, spec),
+  );
+  const found = hasPlain ? undefined : table.find(zone);
+  if (found) return { zone: found };
+  return table.find(lat) || table.find(lon) ? { lat: table.require(lat), lon: table.require(lon) } : undefined;
 }
 
 function findDropoff(table: Table, pickup: PlaceColumns): TripColumns['dropoff'] {

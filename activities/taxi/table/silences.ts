@@ -1,4 +1,5 @@
 // An hour with no row had no trips, unless the district's whole series had not begun, had paused or had ended.
+import { sum } from '../../../lib/ml/statistics.ts';
 import { quote } from '../../../lib/read/columns.ts';
 import { counted, listSome } from '../../../lib/report/wording.ts';
 import { formatHour, type Span, WEEK_HOURS } from '../../../lib/time.ts';
@@ -19,16 +20,16 @@ export function findSilences(heard: Uint8Array, trips: number): Span[] {
   for (let from = heard.indexOf(0, first); from >= 0 && from < end; from = heard.indexOf(0, gaps[gaps.length - 1][1]))
     gaps.push([from, heard.indexOf(1, from)]);
   const lengthOf = ([from, to]: Span): number => to - from;
-  const longestOf = (spans: Span[]): number => spans.reduce((most, span) => Math.max(most, lengthOf(span)), 0);
   const wasDue = (span: Span): boolean => (lengthOf(span) * trips) / (end - first) >= FEWEST_DUE;
 
-  // A venue may be busy once a month. Only a series that is otherwise heard every day can be said to pause.
-  const isSteady = longestOf(gaps.filter((gap) => lengthOf(gap) < WEEK_HOURS)) < 24;
-  const long = gaps.filter((gap) => lengthOf(gap) >= WEEK_HOURS && wasDue(gap));
-  const heardHours = heard.reduce((total, one) => total + one, 0);
-  const pauses = isSteady && heardHours > long.length * WEEK_HOURS ? long : [];
-  // Before a whole week has been seen, a silence may be the first weekend.
-  const usual = Math.max(longestOf(gaps.filter((gap) => !pauses.includes(gap))), end - first < WEEK_HOURS ? 36 : 0);
+  // A silence is usual if one as long comes in most weeks. Before a week has passed, any may be a weekend.
+  const weeks = (end - first) / WEEK_HOURS;
+  const lengths = gaps.map(lengthOf).sort((a, b) => b - a);
+  const recurring = Math.max(lengths[weeks < 3 ? 0 : Math.floor(0.7 * weeks) - 1] ?? 0, weeks < 1 ? 36 : 0);
+  const long = gaps.filter((gap) => lengthOf(gap) >= Math.max(24, 4 * recurring) && wasDue(gap));
+  // A venue that is busy once a month is silent most of the time, and by nature.
+  const isSteady = sum(long.map(lengthOf)) < (end - first) / 2;
+  const [pauses, usual] = isSteady ? [long, recurring] : [[], lengths[0]];
   const ends: Span[] = [
     [0, first],
     [end, heard.length],

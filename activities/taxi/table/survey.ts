@@ -32,7 +32,7 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
   const [totals, overlaps] = [new Map<string, number>(), new Overlaps()];
   let hasDropoffs = false;
   if (cleaned.every(({ unusable }) => unusable)) throw new InputError(cleaned[0].unusable as string);
-  for (const { name, counts: ref, rows: own, hours, unusable } of cleaned) {
+  for (const { name, counts: ref, rows: own, hours, unusable, isCounts } of cleaned) {
     if (unusable || !hours) {
       if (unusable) warnings.push(unusable);
       rows.push(own);
@@ -46,7 +46,7 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
       continue;
     }
     const whole = await artifacts.load(COUNTS, ref);
-    const { counts, warning } = overlaps.trim(name, whole);
+    const { counts, warning } = overlaps.trim({ name, isCounts }, whole);
     const { placing, spans, districts, pickups, dropoffs } = counts;
     const sums = new Float64Array(districts.length);
     for (let at = 0; at < pickups.count.length; at++) sums[pickups.district[at]] += pickups.count[at] || 0;

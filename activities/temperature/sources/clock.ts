@@ -4,7 +4,7 @@ import { InputError } from '../../../lib/errors.ts';
 import { mean, sum } from '../../../lib/ml/statistics.ts';
 import { nameKey, quote } from '../../../lib/read/columns.ts';
 import type { Notes } from '../../../lib/read/notes.ts';
-import { statedClock } from '../../../lib/read/stated-clock.ts';
+import { type StatedClock, statedClock } from '../../../lib/read/stated-clock.ts';
 import type { Table } from '../../../lib/read/table.ts';
 import { instantsIn, instantsInStandardTime } from '../../../lib/read/time-zone.ts';
 import { isIsd } from './isd.ts';
@@ -30,7 +30,9 @@ export function findZone(
 ): string | undefined {
   const { flag, given, usual, sites } = options;
   const inUtc = nameKey(columns.date.name) === 'messdatum' || isIsd(table, columns.temperature);
-  const stated = inUtc ? { kind: 'zone' as const, zone: 'UTC' } : statedClock(table, [columns.date, columns.clock]);
+  const stated = inUtc
+    ? { kind: 'zone' as const, zone: 'UTC' }
+    : (statedClock(table, [columns.date, columns.clock]) ?? zoneColumn(table));
   const own = stated?.kind === 'zone' ? stated.zone : carriesOffsets(table, columns) ? 'UTC' : undefined;
   if (given) notes.flag(flag, !own || own === given, `${table.name} gives its own times in ${own}, or with an offset`);
   const zone = own ?? given ?? usual;
@@ -53,6 +55,12 @@ export function findZone(
   throw new InputError(`the column ${quote((columns.clock ?? columns.date).name)} is in ${kind}. ${cure}`, {
     file: table.name,
   });
+}
+
+/** A column of zones, such as the US Geological Survey's, says at least that the times are local. */
+function zoneColumn(table: Table): StatedClock | undefined {
+  const column = table.find({ what: 'time zone', names: ['tz_cd', 'tz', 'time_zone'] });
+  return column && table.sample(column).some((cell) => !/^(utc|gmt|z|0)$/i.test(cell)) ? { kind: 'local' } : undefined;
 }
 
 function carriesOffsets(table: Table, { date, clock = date }: ReadingColumns): boolean {

@@ -1,4 +1,4 @@
-import { findDateParts, HOUR_NAMES } from '../../../lib/read/common-columns.ts';
+import { findDateParts, HOUR_NAMES, holdsDates, holdsTimesOfDay } from '../../../lib/read/common-columns.ts';
 import type { Column, ColumnSpec, Table, TableOptions, TimeOptions } from '../../../lib/read/table.ts';
 import type { ColumnFlags } from '../params.ts';
 import { STATION_NAMES } from './station-table.ts';
@@ -43,7 +43,11 @@ export function temperatureSpec(flags: ColumnFlags): ColumnSpec {
 }
 
 export function findReadingColumns(table: Table, flags: ColumnFlags): ReadingColumns {
-  const temperature = table.require(temperatureSpec(flags));
+  const found = table.require(temperatureSpec(flags));
+  // The Iowa archive has both scales, of which a station may fill only one.
+  const isEmpty =
+    found.name === 'tmpc' && !flags.temperatureColumn && !table.sample(found).some((cell) => /\d/.test(cell));
+  const temperature = (isEmpty && table.find({ what: 'temperature', names: ['tmpf'] })) || found;
   const quality = table.find({
     what: 'quality code',
     names: NAMES.quality,
@@ -56,14 +60,15 @@ export function findReadingColumns(table: Table, flags: ColumnFlags): ReadingCol
 function findTime(table: Table, flags: ColumnFlags): Pick<ReadingColumns, 'date' | 'clock' | 'parts'> {
   const named = flags.dateColumn !== undefined || flags.timeColumn !== undefined;
   const moment = named ? undefined : table.find({ what: 'date and time', names: NAMES.moment, flag: '--date-column' });
-  if (moment) return { date: moment };
+  // `valid` may also be a mark of quality.
+  if (moment && (moment.name !== 'valid' || holdsDates(table, moment))) return { date: moment };
   const clock = table.find({ what: 'time', names: NAMES.clock, flag: '--time-column', given: flags.timeColumn });
   const day = { what: 'date', names: NAMES.date, flag: '--date-column', given: flags.dateColumn };
   const date = table.find(day) ?? clock ?? table.require(day);
-  const hasDate = (column: Column): boolean =>
-    column.type.startsWith('TIMESTAMP') || table.sample(column).some((cell) => /\d[-/.]\d+[-/.]\d/.test(cell));
-  if (clock && flags.dateColumn === undefined && hasDate(clock)) return { date: clock };
+  if (clock && flags.dateColumn === undefined && holdsDates(table, clock)) return { date: clock };
   const split = /^day\b/i.test(date.name) && findDateParts(table);
   if (split) return { date: split.column, parts: split.parts, clock };
-  return { date, clock: date === clock || (clock && hasDate(clock)) ? undefined : clock };
+  const isApart =
+    clock && clock !== date && !holdsDates(table, clock) && (flags.timeColumn || !holdsTimesOfDay(table, date));
+  return { date, clock: isApart ? clock : undefined };
 }

@@ -41,6 +41,8 @@ export async function stage(
   const time = await table.time(date, { clock, parts, dateOrder, timeZone: 'UTC', writtenIn });
   const temperatures = await findTemperatures(table, temperature, { given: input.units, usual: usual?.units }, notes);
   const { celsius } = temperatures;
+  if (input.columns.qualityColumn && quality.length === 0)
+    notes.warn('--quality-column changes nothing, as no --quality says which codes to keep.');
   const code =
     quality.length > 0 &&
     table.text(

@@ -1,6 +1,6 @@
 import { InputError } from '../../../lib/errors.ts';
 import { distanceKm, toPoint } from '../../../lib/geo.ts';
-import { labelOf, quote, quoteAll } from '../../../lib/read/columns.ts';
+import { ifPresent, labelOf, quote, quoteAll } from '../../../lib/read/columns.ts';
 import { LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
 import { canonicalId } from '../../../lib/read/ids.ts';
 import type { Notes } from '../../../lib/read/notes.ts';
@@ -10,6 +10,7 @@ import type { ColumnFlags } from '../params.ts';
 import type { Site } from './network.ts';
 
 export const STATION_NAMES = [
+  'climate_identifier',
   'station_number',
   'station_id',
   'station',
@@ -19,7 +20,6 @@ export const STATION_NAMES = [
   'number',
   'stations_id',
   'climate_id',
-  'climate_identifier',
   'id_climatologique',
 ];
 /** Further apart than this, two positions under one id are worth a word. */
@@ -37,18 +37,23 @@ export const COURSE_STATION_COLUMNS = [
   'elevation',
 ];
 
-export function stationSpecs(flags: ColumnFlags): Record<'station' | 'lat' | 'lon' | 'elevation', ColumnSpec> {
+export function stationSpecs(
+  flags: ColumnFlags,
+  table?: Table,
+): Record<'station' | 'lat' | 'lon' | 'elevation', ColumnSpec> {
+  // Elsewhere than in Environment Canada's GeoMet service, x and y may be metres.
+  const [x, y] = table?.find({ what: 'station id', names: ['climate_identifier'] }) ? [['x'], ['y']] : [[], []];
   return {
     station: { what: 'station id', names: STATION_NAMES, flag: '--station-column', given: flags.stationColumn },
     lat: {
       ...LATITUDE,
-      names: [...LATITUDE.names, 'geogr_breite', 'geo_breite'],
+      names: [...LATITUDE.names, 'geogr_breite', 'geo_breite', ...y],
       flag: '--lat-column',
       given: flags.latColumn,
     },
     lon: {
       ...LONGITUDE,
-      names: [...LONGITUDE.names, 'geogr_laenge', 'geo_laenge'],
+      names: [...LONGITUDE.names, 'geogr_laenge', 'geo_laenge', ...x],
       flag: '--lon-column',
       given: flags.lonColumn,
     },
@@ -59,11 +64,6 @@ export function stationSpecs(flags: ColumnFlags): Record<'station' | 'lat' | 'lo
       given: flags.elevationColumn,
     },
   };
-}
-
-/** One flag serves the readings and the stations, and may have been given for the other's sake alone. */
-export function ifPresent(spec: ColumnSpec): ColumnSpec {
-  return { ...spec, names: spec.given === undefined ? spec.names : [spec.given, ...spec.names], given: undefined };
 }
 
 /** Notes which of the flags for stations name a column of this table. */
@@ -103,7 +103,7 @@ export async function readSites(
   flags: ColumnFlags,
   notes: Notes,
 ): Promise<{ sites: Site[]; unplaced: number }> {
-  const specs = stationSpecs(flags);
+  const specs = stationSpecs(flags, table);
   const [latitude, longitude] = [specs.lat, specs.lon].map((spec) => table.require(ifPresent(spec)));
   const [lat, lon] = [await table.degrees(latitude), await table.degrees(longitude)];
   const name = table.find({ what: 'station name', names: ['station_name', 'name', 'stationsname'] });

@@ -11,7 +11,7 @@ import { isdTemperature } from './isd.ts';
 /** Just beyond the world's records, in °C. */
 export const [COLDEST, HOTTEST] = [-90, 60];
 /** What archives write for a reading that is missing. */
-const MISSING = [-9999, -999.9, -999, -99.9, 999, 999.9, 9999, 9999.9];
+const MISSING = [-9999, -999.9, -999, -99.9, -99, 999, 999.9, 9999, 9999.9];
 const ALWAYS_CELSIUS = /^(lufttemperatur|tt(tu|10|ter))$/;
 
 export interface Temperatures {
@@ -71,15 +71,20 @@ export async function checkValues(
   { celsius, unit }: Temperatures,
   notes: Notes,
 ): Promise<void> {
-  const found = await table.query<Record<'n' | 'zeros' | 'least' | 'warm' | 'hot' | 'kelvins' | 'wild', number>>(
+  const found = await table.query<
+    Record<'n' | 'zeros' | 'least' | 'warm' | 'hot' | 'kelvins' | 'wild' | 'kinds', number>
+  >(
     `SELECT count(*) AS n, count(*) FILTER (value = 0) AS zeros, min(value) AS least,
             count(*) FILTER (value > 46 AND value < 135) AS warm, count(*) FILTER (value > 54 AND value < 135) AS hot,
             count(*) FILTER (value BETWEEN 200 AND 335) AS kelvins,
-            count(*) FILTER (value NOT BETWEEN ${COLDEST} AND ${HOTTEST}) AS wild
+            count(*) FILTER (value NOT BETWEEN ${COLDEST} AND ${HOTTEST}) AS wild,
+            count(DISTINCT value) FILTER (value NOT BETWEEN ${COLDEST} AND ${HOTTEST}) AS kinds
      FROM staged WHERE value NOT IN (${MISSING.map((mark) => `${mark}::FLOAT`)})`,
   );
   const [n] = found.n;
   const share = (key: keyof typeof found): number => (found[key][0] > Math.min(2, n / 2) ? found[key][0] / n : 0);
+  // One impossible value, again and again, marks a missing reading.
+  const wild = found.kinds[0] > 1 || found.wild[0] === n ? share('wild') : 0;
   const about = (above: number, cause: string): Promise<InputError> =>
     table.errorAt(
       `${celsius} NOT BETWEEN ${COLDEST} AND ${above} AND ${celsius} NOT IN (${MISSING})`,
@@ -88,12 +93,12 @@ export async function checkValues(
     );
   if (!unit && share('kelvins') > 0.9)
     throw await about(200, 'is not a temperature in °C. If the readings are in kelvins, give --units kelvin.');
-  if (!unit && (share('hot') > 0.02 || share('wild') > 0.1)) {
+  if (!unit && (share('hot') > 0.02 || wild > 0.1)) {
     const cure =
       'If the readings are in Fahrenheit, give --units fahrenheit; in tenths of °C, --units tenths; in °C after all, --units celsius.';
     throw await about(54, `is not a temperature in °C, and too many are like it to trust the rest. ${cure}`);
   }
-  if (share('wild') > 0.25)
+  if (wild > 0.25)
     throw await about(
       HOTTEST,
       `is not a temperature in ${unit}, and too many are like it to trust the rest. Check --units.`,

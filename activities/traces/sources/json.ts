@@ -1,5 +1,5 @@
 import { InputError } from '../../../lib/errors.ts';
-import { type ColumnSpec, findColumn, missingColumn, quoteAll } from '../../../lib/read/columns.ts';
+import { type ColumnSpec, findColumn, ifPresent, missingColumn, quoteAll } from '../../../lib/read/columns.ts';
 import { NotATableError } from '../../../lib/read/format.ts';
 import { isObject, type Json } from '../../../lib/read/json.ts';
 import { readJsonValues } from '../../../lib/read/json-records.ts';
@@ -35,11 +35,7 @@ function checkKind(record: unknown, where: Where, sink: Sink): void {
   if (!isObject(record)) throw new NotATableError(NOT_AN_OBJECT, where);
   const fields = { ...record, ...(isObject(record.properties) && record.properties) };
   const spec = fieldSpecs(sink.fields).coordinates;
-  if (
-    'geometry' in record ||
-    findColumn(headerOf(fields, where), { ...spec, names: [spec.given ?? [], spec.names].flat(), given: undefined })
-  )
-    return;
+  if ('geometry' in record || findColumn(headerOf(fields, where), ifPresent(spec))) return;
   // The flag helps only where some field is a list of points.
   const couldHelp = Object.values(fields).some((value) => Array.isArray(value) && !isObject(value[0]));
   if (couldHelp) throw new NotATableError(missingColumn(headerOf(fields, where), spec).message);

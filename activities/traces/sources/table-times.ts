@@ -1,3 +1,4 @@
+import { quantile } from '../../../lib/ml/statistics.ts';
 import { labelOf } from '../../../lib/read/columns.ts';
 import { findDateParts } from '../../../lib/read/common-columns.ts';
 import type { Column, Table } from '../../../lib/read/table.ts';
@@ -34,10 +35,7 @@ export async function findTimes(table: Table, sink: Sink): Promise<Times> {
   const unit = UNITS.find(([spelling]) => spelling.test(labelOf(column)))?.[1];
   // Loggers write 10:00:00 as 100000, beside a date.
   const isPacked = !unit && packed > n / 2 && ![undefined, column].includes(table.find(day));
-  if (
-    !isPacked &&
-    (small > 0 || (unit && clocks === 0 && table.sample(column).some((own) => /^[\d.]{1,8}$/.test(own))))
-  )
+  if (!isPacked && (small > 0 || countsSeconds(table.sample(column), unit)))
     return { time: await table.number(column), column, counted: true, unit };
 
   const date = clocks > 0 || isPacked ? table.require(day) : undefined;
@@ -56,4 +54,11 @@ export async function findTimes(table: Table, sink: Sink): Promise<Times> {
     timeZone: 'UTC',
   });
   return { time: `epoch_ms(${time})::DOUBLE`, column, counted: false };
+}
+
+/** Larger counts could be a spreadsheet's days, but no trace has its points an hour apart. */
+function countsSeconds(sample: string[], unit?: number): boolean {
+  const counts = sample.map(Number).filter((count) => count < (unit ? 1e8 : 1e7));
+  const steps = counts.slice(1).map((count, at) => Math.abs(count - counts[at]));
+  return counts.length > sample.length / 2 && (unit !== undefined || quantile(steps, 0.5) > 1 / 24);
 }

@@ -1,4 +1,4 @@
-import { type Column, type ColumnSpec, isIndexName, missingColumn, quote } from '../../../lib/read/columns.ts';
+import { type Column, ifPresent, isIndexName, missingColumn, quote } from '../../../lib/read/columns.ts';
 import { NotATableError } from '../../../lib/read/format.ts';
 import { readTables, type Table } from '../../../lib/read/table.ts';
 import type { LocalFile } from '../../../lib/read/unpack.ts';
@@ -15,10 +15,7 @@ const MOST_OTHERS = 100;
 export async function readTable(file: LocalFile, sink: Sink): Promise<void> {
   const specs = fieldSpecs(sink.fields);
   await readTables(file, sink.reading, { expect: expectedColumns(sink.fields) }, async (table) => {
-    const has = (spec: ColumnSpec): boolean =>
-      Boolean(table.find({ ...spec, names: [spec.given ?? [], spec.names].flat(), given: undefined }));
-    if (![specs.lat, specs.lon, specs.coordinates].some(has))
-      throw new NotATableError(missingColumn(table, specs.lon).message);
+    checkKind(table, sink);
     const text = (column: Column | undefined): string => (column ? table.text(column) : 'NULL::VARCHAR');
     const coordinates = table.find(specs.coordinates);
     const byTrace = coordinates && (specs.coordinates.given || !table.find(specs.lat));
@@ -38,6 +35,22 @@ export async function readTable(file: LocalFile, sink: Sink): Promise<void> {
     else await readPointRows(table, { keys, others }, sink);
     for (const { flag = '' } of [...own, specs.id, specs.label, specs.group]) sink.reading.notes.flag(flag, true);
   });
+}
+
+/** A table with no points, or with places but no times, is of some other kind. */
+function checkKind(table: Table, { fields }: Sink): void {
+  const specs = fieldSpecs(fields);
+  const [lat, lon, coordinates, time] = [specs.lat, specs.lon, specs.coordinates, specs.time].map((spec) =>
+    table.find(ifPresent(spec)),
+  );
+  const isList =
+    coordinates &&
+    (coordinates.type !== 'VARCHAR' ||
+      specs.coordinates.given ||
+      table.sample(coordinates).some((cell) => /[[(]/.test(cell)));
+  if (isList) return;
+  if (!lat && !lon) throw new NotATableError(missingColumn(table, specs.lon).message);
+  if (!time) throw new NotATableError(missingColumn(table, specs.time).message);
 }
 
 export function expectedColumns(fields: Fields): string[] {

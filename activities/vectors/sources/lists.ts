@@ -1,8 +1,8 @@
-// A vector in one cell, as JSON, Python, NumPy, PyTorch or PostgreSQL prints it.
+// A vector in one cell, as JSON, Python, NumPy, PyTorch, R or PostgreSQL prints it.
 import { quote } from '../../../lib/read/columns.ts';
 
 /** The brackets with what they hold, inside any wrapper such as `array(…, dtype=float32)`. */
-const BRACKETED = /^(?:[\w.]+\(\s*)?\[+([^[\]]*)\]+(?:\s*,[^[\]]*)?\)?$|^\((.*,.*)\)$|^\{([^{}]*)\}$/s;
+const BRACKETED = /^(?:[\w.]+\(\s*)?\[+([^[\]]*)\]+(?:\s*,[^[\]]*)?\)?$|^c?\((.*,.*)\)$|^\{([^{}]*)\}$/s;
 const SCALAR_TYPE = /(?:np|numpy)\.\w+\(([^()]*)\)/g;
 const NUMBER = /^[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf(inity)?|null|none|\.\.\.)$/i;
 /** With no brackets, so many numbers with spaces or commas between them are a list too. */
@@ -35,5 +35,7 @@ export function readList(cell: string): number[] | string {
 }
 
 export function notANumber(cell: string, at: number): string {
+  if (/^\[[-\d.]/.test(cell))
+    return `has a list that its own commas cut apart, at ${quote(cell)}. Put the list in quotes.`;
   return `has ${/^nan$/i.test(cell) ? 'NaN' : `${quote(cell)}, which is no number,`} at position ${at + 1}. Remove the row, or fill the value in.`;
 }

@@ -1,13 +1,12 @@
-// Which rows of a text file are vectors, and which of their cells are the id and the values.
+// Which cells of a text file's rows are the id and the values.
 
 import { InputError } from '../../../lib/errors.ts';
 import { type Column, findColumn, quote, quoteAll } from '../../../lib/read/columns.ts';
 import type { Notes } from '../../../lib/read/notes.ts';
-import type { TextRecord } from '../../../lib/read/records.ts';
 import { listSome } from '../../../lib/report/wording.ts';
-import { itemsOf } from './lists.ts';
 import { type ColumnFlags, columnSpecs, isNotData } from './names.ts';
-import { type Head, isNumber, numbersIn } from './text-rows.ts';
+import { findStart, MISSING } from './text-header.ts';
+import { type Head, isNumber } from './text-rows.ts';
 
 export interface Layout {
   firstLine: number;
@@ -17,6 +16,8 @@ export interface Layout {
   list?: number;
   /** Where there is no list: the columns that are no part of the vector, such as remarks and row numbers. */
   skipped: Set<number>;
+  /** Those of them that are empty in the first rows, and may yet turn out to hold numbers. */
+  blank: number[];
   /** The cells of a whole row. */
   width: number;
   isData(cells: string[]): boolean;
@@ -28,39 +29,11 @@ const FEWEST_COUNTED = 10;
 const isWhole = (cell = ''): boolean => /^\d+([.,]0+)?$/.test(cell);
 
 export function findLayout({ records }: Head, flags: ColumnFlags, file: string, notes: Notes): Layout {
-  const rows = records.map(({ cells }) => cells);
-  const isList = (cell = ''): boolean => itemsOf(cell) !== undefined;
-  // Notes and totals may follow a few rows, so the model row is the last of those with the most numbers.
-  const richness = (cells: string[]): number => (cells.some(isList) ? Number.MAX_VALUE : numbersIn(cells));
-  const model = rows.slice(-5).reduce((most, next) => (richness(next) >= richness(most) ? next : most));
-  const lists = [...model.keys()].filter((at) => isList(model[at]));
-  // Most of a row's numbers are enough, so that a first row with a bad cell is refused, and not taken for a title.
-  const usual = numbersIn(model);
-  const isData = (cells: string[]): boolean =>
-    lists.length > 0 ? lists.some((at) => isList(cells[at])) : usual > 0 && numbersIn(cells) >= usual / 2;
-  let first = rows.findIndex((cells) => isData(cells) && !(/^#\s/.test(`${cells[0]} `) && numbersIn(cells) < usual));
-  if (first < 0)
-    throw new InputError(`no row is a vector of numbers. The first is ${quote(rows[0].join(' '))}.`, {
-      file,
-      line: records[0].line,
-    });
-  if (isNumberedHeader(rows[first], rows[first + 1])) first++;
-  // A row whose list is empty or broken is no title either.
-  while (
-    lists.length > 0 &&
-    first > 1 &&
-    rows[first - 2].length >= model.length &&
-    records[first - 1].width === records[first - 2].width &&
-    !/^[a-z_ ]+$/i.test(rows[first - 1][lists[0]] ?? '')
-  )
-    first--;
-
-  const data = rows.slice(first).filter(isData);
-  const header = headerAbove(records[first - 1], data[0]);
+  const { header, headerLine, firstLine, data, lists, isData } = findStart(records, file);
   const names = header.length > 0 ? header : data[0].map((_, at) => `${at + 1}`);
   const table = {
     name: file,
-    headerLine: records[Math.max(0, first - 1)].line,
+    headerLine,
     columns: names.map((name, at): Column => ({ name, id: String(at), type: 'VARCHAR' })),
   };
   const specs = columnSpecs(flags);
@@ -77,12 +50,12 @@ export function findLayout({ records }: Head, flags: ColumnFlags, file: string, 
     (list === undefined ? (startsWithIds(data) ? 0 : undefined) : [...names.keys()].find((at) => !lists.includes(at)));
 
   const hasFractions = data.some((cells) => cells.some((cell) => isNumber(cell) && !isWhole(cell.replace('-', ''))));
-  const countsUp = (at: number): boolean =>
-    hasFractions &&
-    data.length >= FEWEST_COUNTED &&
+  const rises = (at: number): boolean =>
     data.every(
       (cells, row) => isWhole(cells[at]) && Number.parseInt(cells[at], 10) === Number.parseInt(data[0][at], 10) + row,
     );
+  const countsUp = (at: number): boolean =>
+    data.length >= FEWEST_COUNTED && rises(at) && (hasFractions || (at === 0 && !rises(1)));
   const texts = [...header.keys()].filter((at) => data.every((cells) => !isNumber(cells[at] ?? '')));
   const numbering = [...names.keys()].filter(
     (at) =>
@@ -103,36 +76,22 @@ export function findLayout({ records }: Head, flags: ColumnFlags, file: string, 
         header.filter((_, at) => !skipped.has(at)),
       ),
     );
+  const blank = texts.filter(
+    (at) => list === undefined && at !== id && data.every((cells) => MISSING.test(cells[at] ?? '')),
+  );
+  const numbered = blank.map((at) => header[at]).filter((name) => /\d$/.test(name));
+  if (numbered.length > 0)
+    notes.warn(`${file}: these columns are empty, and are no part of the vectors: ${quoteAll(numbered)}.`);
   return {
-    firstLine: records[first].line,
+    firstLine,
     header,
     id,
     list,
     skipped,
+    blank,
     width: Math.max(header.length, data[0].length),
     isData,
   };
-}
-
-/** A data frame's columns are called 0, 1, 2…, and word2vec's first line has the two sizes. */
-function isNumberedHeader(cells: string[], next?: string[]): boolean {
-  if (!next) return false;
-  const numbers = cells.filter(isNumber);
-  const isCounted = numbers.length > 1 && cells.length > 2 && numbers.every((cell, column) => cell === String(column));
-  return isCounted || (cells.length === 2 && Number(cells[1]) === next.length - 1 && next.length > 2);
-}
-
-/** R gives its row names no place in the header. */
-function headerAbove(record: TextRecord | undefined, row: string[]): string[] {
-  const { cells: above = [], width = 0 } = record ?? {};
-  if (above.length >= row.length) return above;
-  if (above.length > 1 && above.length === row.length - 1 && width >= row.length) return [...above, ''];
-  return above.length === row.length - 1 &&
-    above.length > 2 &&
-    above.every((name) => /\d$|^\w+$/.test(name)) &&
-    row[0] === '1'
-    ? ['', ...above]
-    : [];
 }
 
 function startsWithIds(data: string[][]): boolean {

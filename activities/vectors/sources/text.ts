@@ -1,7 +1,7 @@
 import { quote } from '../../../lib/read/columns.ts';
 import type { Notes } from '../../../lib/read/notes.ts';
 import { type DecimalMark, decimalMarkOf, readNumber } from '../../../lib/read/number-spelling.ts';
-import type { TextRecord } from '../../../lib/read/records.ts';
+import { isComment, type TextRecord } from '../../../lib/read/records.ts';
 import type { LocalFile } from '../../../lib/read/unpack.ts';
 import type { Collector } from './collector.ts';
 import { notANumber, readList } from './lists.ts';
@@ -31,6 +31,12 @@ export async function readNumberRows(
       const cells = head.separator === SPACE && id === 0 ? withWholeWord(record.cells, layout.width) : record.cells;
       // The record has lost its empty cells at the end, which are missing values.
       while (cells.length < Math.min(record.width, layout.width)) cells.push('');
+      const late = layout.blank.find((at) => isNumber(cells[at] ?? ''));
+      if (late !== undefined)
+        throw collector.refuse(
+          `has a number under ${quote(layout.header[late])}, which is empty in the first rows. Fill that column in, or remove it.`,
+          record.line,
+        );
       const values =
         list === undefined
           ? readCells(
@@ -48,9 +54,11 @@ export async function readNumberRows(
 }
 
 /** Titles, blank lines, comments, Markdown fences and repeated headers. An id or a text may start with `#` too. */
-function isAside({ line, cells }: TextRecord, { firstLine, header, list, skipped, isData }: Layout): boolean {
+function isAside(record: TextRecord, { firstLine, header, list, skipped, width, isData }: Layout): boolean {
+  const { line, cells } = record;
   if (line < firstLine || cells.length === 0) return true;
-  if (/^(#|```)/.test(cells[0])) return !((list !== undefined || skipped.has(0)) && isData(cells));
+  if (/^(#|```)/.test(cells[0]))
+    return !((list !== undefined || skipped.has(0)) && (isData(cells) || (width > 1 && !isComment(record, width))));
   return header.length > 0 && header.every((name, at) => name.toLowerCase() === (cells[at] ?? '').toLowerCase());
 }
 
