@@ -80,8 +80,8 @@ export const clean = step(import.meta.url, async (input: CleanInput, context): P
     const unusable = await checkGroups(table, columns, groups);
     if (!unusable) notes.warn(...(await groups.faults.warnings()));
     if (input.area) notes.flag('--area', byCoordinates, 'no file has coordinates');
-    const known = [columns.time, columns.clock, columns.count, ...Object.values(columns.parts ?? {})];
-    if (!columns.place && table.columns.some((column) => !known.includes(column) && !/^min/i.test(column.name))) {
+    const known = [columns.time, columns.clock, columns.count, columns.minute, ...Object.values(columns.parts ?? {})];
+    if (!columns.place && table.columns.some((column) => !known.includes(column))) {
       warnings.push(
         `${table.name} is read as one place. If a column holds zones, name it with --zone-column; coordinates, with --lat-column and --lon-column.`,
       );

@@ -146,6 +146,15 @@ describe('rows that share a place and a time', () => {
     expect(cleaned.notes.warnings).toEqual([expect.stringMatching(/line 4: .*repeats: 240 rows/)]);
   });
 
+  it('are neither where a column of minutes tells them apart', async () => {
+    const cleaned = await counts(table(() => ['0,4', '30,4'], { header: 'time,minute,count' }));
+    expect([(await bench.listed(cleaned))[0], cleaned.warnings, cleaned.notes.warnings]).toEqual([
+      '2023-01-02 00:00 all 8',
+      [],
+      [],
+    ]);
+  });
+
   it('are summed where they are parts, though some agree by chance', async () => {
     const cleaned = await counts(table((at) => ['A,3', `A,${at % 6}`]));
     expect([(await bench.listed(cleaned))[3], cleaned.notes.warnings]).toEqual([

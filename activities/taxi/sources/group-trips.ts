@@ -77,6 +77,7 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
   const [starts, ends] = [named('start_', place.parsed), named('end_', endPlace?.parsed)];
   const parsed = [
     `${table.overflows} AS overflows, ${time} AS time, ${trips} AS trips, ${endTime ?? 'NULL'} AS end_time`,
+    `${columns.minute?.id ?? 'NULL'} AS minute`,
     ...[...place.parsed, ...(endPlace?.parsed ?? [])].map((sql, index) => `${sql} AS ${[...starts, ...ends][index]}`),
   ];
   const conditions = (overflows: string, when: string, amount: string, where: string[]): string[] => [
@@ -131,7 +132,8 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
     when,
   }));
   const rowsByFault = FAULTS.map(() => 0);
-  for (const [at, fault] of groups.fault.entries()) if (fault !== DROPOFF) rowsByFault[fault] += groups.rows[at];
+  for (let at = 0; at < groups.rows.length; at++)
+    if (groups.fault[at] !== DROPOFF) rowsByFault[groups.fault[at]] += groups.rows[at];
   return {
     ...groups,
     trips: count ? groups.trips : groups.rows,
@@ -145,7 +147,7 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
 
 /** In the groups' order. `pickup` gives the fault, hour and place of the `judged` rows, and `starts` their place as written. */
 function repeatsSql(judged: string, pickup: string, starts: string[]): string {
-  const moment = ['fault', 'time', ...starts];
+  const moment = ['fault', 'time', 'minute', ...starts];
   return `
     WITH equal AS (SELECT ${moment}, trips, count(*) AS rows FROM (${judged}) GROUP BY ALL),
     moments AS (

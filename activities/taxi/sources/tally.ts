@@ -19,9 +19,11 @@ export function tallyGroups(
 ): { counts: Omit<Counts, 'placing'>; rows: RowCounts; strayHour?: number } {
   const { fault, hour } = groups;
   const byHour = new Map<number, number>();
-  for (let at = 0; at < hour.length; at++) {
-    if (fault[at] === 0 && hour[at] < cutoff)
-      byHour.set(hour[at], (byHour.get(hour[at]) ?? 0) + Math.max(groups.rows[at], groups.trips[at]));
+  for (let [at, trips] = [0, 0]; at < hour.length; at++) {
+    if (fault[at] === 0) trips += Math.max(groups.rows[at], groups.trips[at]);
+    if (hour[at + 1] === hour[at]) continue;
+    if (trips > 0 && hour[at] < cutoff) byHour.set(hour[at], trips);
+    trips = 0;
   }
   const covered = findCoverage(byHour);
   const changes = new Set(covered.flatMap((span) => [...clockChangeHours(timeZone, span)]));
@@ -30,8 +32,17 @@ export function tallyGroups(
   const rows: RowCounts = { read: 0, kept: 0, dropped: {} };
   const [pickups, dropoffs]: number[][] = [[], []];
   const places = new Set<PlaceKey>();
+  const reasonOfHour = (own: number): string =>
+    own >= cutoff
+      ? AFTER_CUTOFF
+      : !within(own, 0)
+        ? STRAY_DATE
+        : changes.has(own)
+          ? 'in the hour of a clock change'
+          : '';
   let strayHour: number | undefined;
-  for (let at = 0; at < hour.length; at++) {
+  for (let [at, ofHour] = [0, '']; at < hour.length; at++) {
+    if (hour[at] !== hour[at - 1]) ofHour = reasonOfHour(hour[at]);
     if (fault[at] === DROPOFF) {
       // A trip may end in the next file's first hours.
       if (!within(hour[at], 24) || hour[at] >= cutoff) continue;
@@ -39,17 +50,13 @@ export function tallyGroups(
       places.add(groups.place[at]);
       continue;
     }
-    const reason =
-      FAULTS[fault[at]] ||
-      (hour[at] >= cutoff ? AFTER_CUTOFF : '') ||
-      (within(hour[at], 0) ? '' : STRAY_DATE) ||
-      (changes.has(hour[at]) ? 'in the hour of a clock change' : '');
+    const reason = FAULTS[fault[at]] || ofHour;
     rows.read += groups.rows[at];
     if (reason) rows.dropped[reason] = (rows.dropped[reason] ?? 0) + groups.rows[at];
     else rows.kept += groups.rows[at];
     if (reason === STRAY_DATE) strayHour ??= hour[at];
     const isUnknown = fault[at] === UNKNOWN_COUNT && groups.place[at] !== null;
-    if (!reason || (isUnknown && within(hour[at], 0) && hour[at] < cutoff && !changes.has(hour[at]))) {
+    if (!reason || (isUnknown && !ofHour)) {
       pickups.push(at);
       places.add(groups.place[at]);
     }
@@ -59,11 +66,17 @@ export function tallyGroups(
   const districts = [...new Set(ids)].sort(byDistrictId);
   const indexOfId = new Map(districts.map((id, index) => [id, index]));
   const indexOfPlace = new Map([...places].map((place, at) => [place, indexOfId.get(ids[at]) as number]));
-  const tally = (entries: number[]): Tally => ({
-    hour: new Int32Array(entries.map((at) => hour[at])),
-    district: new Int32Array(entries.map((at) => indexOfPlace.get(groups.place[at]) as number)),
-    count: new Float32Array(entries.map((at) => (fault[at] === UNKNOWN_COUNT ? Number.NaN : groups.trips[at]))),
-  });
+  const tally = (entries: number[]): Tally => {
+    const { length } = entries;
+    const own = { hour: new Int32Array(length), district: new Int32Array(length), count: new Float32Array(length) };
+    for (let to = 0; to < length; to++) {
+      const at = entries[to];
+      own.hour[to] = hour[at];
+      own.district[to] = indexOfPlace.get(groups.place[at]) as number;
+      own.count[to] = fault[at] === UNKNOWN_COUNT ? Number.NaN : groups.trips[at];
+    }
+    return own;
+  };
   const spans = covered.flatMap((span) => splitAt(span, changes));
   const counts = {
     districts,

@@ -22,6 +22,8 @@ export interface TripColumns {
   parts?: TimeOptions['parts'];
   place?: PlaceColumns;
   count?: Column;
+  /** Where the counts are finer than their time shows, it tells an hour's rows apart. */
+  minute?: Column;
   dropoff?: { time: Column; place: PlaceColumns };
 }
 
@@ -79,7 +81,8 @@ export function findTripColumns(table: Table, flags: ColumnFlags, kind: 'trips' 
   const when = findTime(table, flags.timeColumn);
   const place = findPlace(table, flags, kind === 'counts' ? [...NAMES.zone, 'unique_id'] : NAMES.zone);
   const counted = { what: 'count', names: NAMES.count, flag: '--count-column', given: flags.countColumn };
-  if (kind === 'counts') return { ...when, place, count: table.require(counted) };
+  const minute = table.columns.find(({ name }) => /^min(ute)?s?\b/i.test(name));
+  if (kind === 'counts') return { ...when, place, minute, count: table.require(counted) };
   // Beside a place, `count` may well be the passengers.
   const names = [
     'pickups',
