@@ -101,13 +101,18 @@ export class Database {
         else if (value !== undefined) statement.bindValue(index, value);
       }
       const result = await statement.run();
-      const columns = result.columnNames().map((name) => [name, [] as unknown[]] as const);
-      for (let index = 0; index < result.chunkCount; index++) {
+      const columns = result.columnNames().map((name) => [name, new Array<unknown>(result.rowCount)] as const);
+      for (let [index, first] = [0, 0]; index < result.chunkCount; index++) {
         const chunk = result.getChunk(index);
+        const rows = chunk.rowCount;
         for (const [position, [, column]] of columns.entries()) {
           const vector = chunk.getColumnVector(position);
-          for (let row = 0, rows = vector.itemCount; row < rows; row++) column.push(this.#plain(vector.getItem(row)));
+          for (let row = 0; row < rows; row++) {
+            const item = vector.getItem(row);
+            column[first + row] = typeof item === 'number' ? item : this.#plain(item);
+          }
         }
+        first += rows;
       }
       return Object.fromEntries(columns) as Columns<R>;
     } catch (error) {

@@ -1,6 +1,5 @@
 import type { Column } from './columns.ts';
 import { numberColumn } from './number-column.ts';
-import { readNumber } from './number-spelling.ts';
 import type { Relation } from './relation.ts';
 
 const NUMBER = String.raw`\d+(?:[.,]\d+)?`;
@@ -24,12 +23,11 @@ export function readDegrees(cell: string): number | undefined {
 /** SQL for a latitude or longitude. Its hemisphere may stand in the cell, in the next column, or in the column's name. */
 export async function degreesColumn(relation: Relation, column: Column): Promise<string> {
   const sample = relation.sample(column);
-  const isPlain = (cell: string): boolean => Object.values(readNumber(cell)).some((value) => value !== undefined);
   const number = await numberColumn(relation, column, false, readDegrees);
   const letters = hemisphereColumn(relation, column);
   if (letters) return `(CASE WHEN upper(trim(${letters.id})) IN ('S', 'W') THEN -abs(${number}) ELSE ${number} END)`;
   // Where such a column has minus signs, they are what says south or west.
-  const isUnsigned = sample.length > 0 && sample.every((cell) => !isPlain(cell) || !/^[-−]/.test(cell));
+  const isUnsigned = sample.length > 0 && !sample.some((cell) => /^[-−]/.test(cell));
   return SOUTH_OR_WEST.test(column.name) && isUnsigned ? `(-abs(${number}))` : number;
 }
 

@@ -42,7 +42,7 @@ interface Split {
 export const SEPARATORS = ['\t', ';', '|', ','];
 const HEAD_RECORDS = 500;
 const HEAD_CHARACTERS = 4e6;
-const PIECE_CHARACTERS = 1 << 14;
+const PIECE_CHARACTERS = 1 << 13;
 export const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*\n/i;
 const UNIT =
   /^[([]?(°\s?\w?|deg\w*( ?\w)?|celsius|fahrenheit|kelvin|[CFK%]|[uµμm]g ?\/ ?m\^?[3³]|aqi|utc|lst|m|mm|ft|hpa|m\/s|km\/h)[)\]]?$/i;
