@@ -71,20 +71,28 @@ export async function readTables<T>(
 ): Promise<T[]> {
   const results: T[] = [];
   let skipped = false;
-  for await (const found of unpack(file, context, options)) {
-    const prepared = found.format === 'text' && options.prepare ? await options.prepare(found) : found;
-    skipped ||= !prepared;
-    if (!prepared) continue;
-    const member = { ...found, ...prepared };
-    const database = await Database.open(context);
-    let source: Source | undefined;
-    try {
-      source = await openSource(member, context, options, database);
-      if (source) results.push(await read(tableOf(new Relation(source, database), context.notes)));
-    } finally {
-      database.close();
-      await source?.close();
+  // The first table's database starts while the file is unpacked. A failure shows where it is awaited.
+  let opening: Promise<Database> | undefined = Database.open(context);
+  opening.catch(() => {});
+  try {
+    for await (const found of unpack(file, context, options)) {
+      const prepared = found.format === 'text' && options.prepare ? await options.prepare(found) : found;
+      skipped ||= !prepared;
+      if (!prepared) continue;
+      const member = { ...found, ...prepared };
+      const database = await (opening ?? Database.open(context));
+      opening = undefined;
+      let source: Source | undefined;
+      try {
+        source = await openSource(member, context, options, database);
+        if (source) results.push(await read(tableOf(new Relation(source, database), context.notes)));
+      } finally {
+        database.close();
+        await source?.close();
+      }
     }
+  } finally {
+    (await opening)?.close();
   }
   if (results.length === 0 && !skipped) {
     throw new InputError('the zip file holds no table. Put CSV or Parquet files in it.', { file: file.name });

@@ -203,7 +203,7 @@ describe('never misreads in silence', () => {
 
 it("forecasts the day after the last reading on the zone's own clock", async () => {
   const dayIn = await dayAfterReadings((await read(lines(CANADA, canada, 32))).archive, bench.artifacts);
-  expect(['America/Winnipeg', 'Pacific/Honolulu', 'UTC'].map((zone) => formatDay(dayIn(zone)))).toEqual([
+  expect(['America/Winnipeg', 'America/Vancouver', 'UTC'].map((zone) => formatDay(dayIn(zone)))).toEqual([
     '2023-07-03',
     '2023-07-02',
     '2023-07-03',

@@ -62,6 +62,11 @@ export interface Repeats {
 
 type Row = Record<'fault' | 'hour' | 'rows' | 'trips', number> & { place: PlaceKey };
 
+/** Whole numbers divide faster than fractions, but towards zero, so the count starts long before any date. */
+const HOURS_BEFORE_1970 = 100_000_000;
+const hourOf = (moment: string): string =>
+  `((epoch_us(${moment}) + ${HOURS_BEFORE_1970} * 3600000000) // 3600000000 - ${HOURS_BEFORE_1970})::INTEGER`;
+
 /** Reads the table once, and sums its pickups and dropoffs by hour and place. */
 export async function groupTrips(table: Table, columns: TripColumns, options: GroupOptions): Promise<Groups> {
   const { dropoff, count, clock, parts } = columns;
@@ -86,7 +91,6 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
     `${amount} IS NULL OR ${amount} < 0`,
     ...place.faults(where),
   ];
-  const hourOf = (moment: string): string => `floor(epoch(${moment}) / 3600)::INTEGER`;
   const judged = `SELECT *, ${firstFault(conditions('overflows', 'time', 'trips', starts))} AS fault FROM (SELECT ${parsed} FROM rows)`;
   // A row with no readable count keeps its place, whose hour is then unknown.
   const placed = `fault = 0 OR (fault = ${UNKNOWN_COUNT} AND ${firstFault(['false', ...place.faults(starts)])} = 0)`;

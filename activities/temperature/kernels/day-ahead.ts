@@ -35,7 +35,11 @@ async function lastMinuteBefore(
  */
 export async function dayAfterReadings(archive: Archive, artifacts: Artifacts): Promise<(timeZone: string) => number> {
   const last = (await lastMinuteBefore(archive, Number.POSITIVE_INFINITY, artifacts)) ?? 0;
-  return (timeZone) => dayOfMinute(Math.min(last, wallClockIn(timeZone)(last * 60_000) / 60_000)) + 1;
+  return (timeZone) => {
+    const local = wallClockIn(timeZone)(last * 60_000) / 60_000;
+    // 23:00 in standard time is the summer's midnight, which ends its day.
+    return dayOfMinute(local < last ? local - 1 : last) + 1;
+  };
 }
 
 /** Loads a model as it stood when a day began. */
