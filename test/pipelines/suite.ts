@@ -62,7 +62,10 @@ export function describePipeline(pipeline: PipelineCase) {
         // The last digits may differ between processors.
         const near = (cell) => (cell !== '' && Number.isFinite(+cell) ? expect.closeTo(+cell, 2) : cell);
         const exact = (cell) => (cell !== '' && Number.isFinite(+cell) ? +cell : cell);
-        const cells = (text, read) => parseCsv(text).map((row) => Object.values(row).map(read));
+        // A later release may add columns, but only after the released ones.
+        const released = Object.keys(parseCsv(predictions)[0]);
+        expect(Object.keys(parseCsv(predictionsOf(result))[0]).slice(0, released.length)).toEqual(released);
+        const cells = (text, read) => parseCsv(text).map((row) => released.map((name) => read(row[name])));
         expect(cells(predictionsOf(result), exact)).toEqual(cells(predictions, near));
       }
     });
