@@ -32,7 +32,8 @@ export function holdsDates(table: Table, column: Column): boolean {
 
 /** Whether a column of dates has times of day of its own, so that no other column's should replace them. */
 export function holdsTimesOfDay(table: Table, column: Column): boolean {
-  if (column.type.startsWith('TIMESTAMP')) return !/da(te|y)$/i.test(column.name);
+  // Data frames store plain dates as timestamps too, and Parquet gives no sample of those.
+  if (column.type.startsWith('TIMESTAMP')) return /time|_at$/i.test(column.name);
   const clocks = table.sample(column).map((cell) => /\d\d?:\d\d.*/.exec(cell)?.[0]);
   return new Set(clocks.filter(Boolean)).size > 1;
 }

@@ -129,10 +129,10 @@ async function timeFromParts(
 
 /** For spellings that only a whole column gives away. */
 async function respelling(relation: Relation, column: Column, order?: DateOrder): Promise<(cell: string) => string> {
-  // A cell such as `Total` says nothing of the spelling.
+  // A row of totals says nothing of the spelling.
   const sample = relation.sample(column).filter((cell) => /\d/.test(cell));
   const fits = (respell: (cell: string) => string, own: DateOrder): boolean =>
-    sample.length > 0 && sample.every((cell) => respell(cell) !== cell && readTime(respell(cell), own));
+    sample.filter((cell) => respell(cell) !== cell && readTime(respell(cell), own)).length > 0.95 * sample.length;
   // 2014040106 is also a count of seconds, but one that ends in 2033.
   const withHour = (cell: string): string => cell.trim().replace(/^((?:19|20)\d{6})(\d\d)(\.0+)?$/, '$1 $2');
   if (fits(withHour, 'ymd')) return withHour;

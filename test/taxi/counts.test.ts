@@ -1,6 +1,6 @@
 // Tables of counts as people have them: with holes, repeats, and series that start or stop.
 import { describe, expect, it } from 'vitest';
-import { rowsOfCsv, workbook } from '../read/files.ts';
+import { parquet, rowsOfCsv, workbook } from '../read/files.ts';
 import { taxiBench } from './bench.ts';
 import { hourOf, textOf } from './city.ts';
 
@@ -235,4 +235,10 @@ it('warns of a note that may change what a column holds, and of settings that ch
     { ...PLACE, models: ['forest'], trees: [3], rounds: 5 },
   );
   expect(warnings).toEqual(['Without boosting in --models, these change nothing: --rounds.']);
+});
+
+it("joins an hour to a Parquet file's dates, which data frames store as timestamps", async () => {
+  const { path } = await parquet("SELECT TIMESTAMP '2023-07-03' AS dt, 7 AS hour, 5 AS count");
+  const cleaned = await counts(await bench.fileAt(path), { columns: { timeColumn: 'dt' } });
+  expect(await bench.listed(cleaned)).toEqual(['2023-07-03 07:00 all 5']);
 });

@@ -37,7 +37,7 @@ it.each([
     JSON.stringify({
       locations: ROWS.toReversed().map((row) => ({
         ...e7(row),
-        longitudeE7: row.lon * 1e7 + 2 ** 32,
+        longitudeE7: `${row.lon * 1e7 + 2 ** 32}`,
         timestampMs: `${row.ms}`,
       })),
     }),

@@ -37,8 +37,10 @@ export function readLocationHistory(value: unknown): FoundTrace[] | undefined {
 
 function pointOf(record: Json): Point {
   // Some exports hold a negative coordinate as an unsigned 32-bit number.
-  const degrees = (e7: unknown): number =>
-    typeof e7 === 'number' ? (e7 > 18e8 ? e7 - 2 ** 32 : e7) / 1e7 : Number.NaN;
+  const degrees = (written: unknown): number => {
+    const e7 = Number.parseFloat(String(written));
+    return (e7 > 18e8 ? e7 - 2 ** 32 : e7) / 1e7;
+  };
   const time =
     typeof record.timestamp === 'string' ? readInstant(record.timestamp) : Number(record.timestampMs ?? Number.NaN);
   return [

@@ -41,7 +41,11 @@ export async function findTimes(table: Table, sink: Sink): Promise<Times> {
   const date = clocks > 0 || isPacked ? table.require(day) : undefined;
   const split = date && /^day/i.test(date.name) ? findDateParts(table) : undefined;
   let { dateOrder } = sink.fields;
-  if (date && !dateOrder && /^\d\d(0[1-9]|1[0-2])[0-3]\d(\.0+)?$/.test(table.sample(date)[0])) {
+  if (
+    date &&
+    !dateOrder &&
+    /^\d\d(0[1-9]|1[0-2])[0-3]\d(\.0+)?$/.test(table.sample(date).find((own) => /\d/.test(own)) ?? '')
+  ) {
     dateOrder = 'ymd';
     sink.reading.notes.warn(
       `${table.name}: its dates of six digits are read as year, month, day. --date-order gives another order.`,
