@@ -58,6 +58,7 @@ export interface LeaseOptions extends Pick<DevServerOptions, 'port' | 'uiPort'> 
 
 const KEEPER = fileURLToPath(new URL('./keeper.js', import.meta.url));
 const WELCOME_TIMEOUT_MS = 5000;
+const JOIN_ATTEMPTS = 3;
 
 const folderOf = (settings: Settings): string => join(settings.home, 'temporal');
 
@@ -77,14 +78,16 @@ export async function leaseServer(
   await mkdir(folder, { recursive: true });
   let onItsWay = (): void => {};
   const lease = withLock(join(folder, 'start'), async () => {
-    const running = await joinServer(settings, serves);
-    if (running) return running;
-    const starting = startKeeper({ executable, folder, ...ports });
-    onItsWay();
-    await starting;
-    const started = await joinServer(settings, serves);
-    if (!started) throw new PermanentError(`The Temporal server stopped at once. See ${join(folder, 'server.log')}.`);
-    return started;
+    let joined = await joinServer(settings, serves);
+    // A server may say that it is ready, and end before it can be joined.
+    for (let attempt = 1; !joined && attempt <= JOIN_ATTEMPTS; attempt++) {
+      const starting = startKeeper({ executable, folder, ...ports });
+      onItsWay();
+      await starting;
+      joined = await joinServer(settings, serves);
+    }
+    if (!joined) throw new PermanentError(`The Temporal server stopped at once. See ${join(folder, 'server.log')}.`);
+    return joined;
   });
   await Promise.race([lease, new Promise<void>((resolve) => (onItsWay = resolve))]);
   return { lease };

@@ -1,8 +1,10 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { startDevServer } from '../../infra/dev-server.ts';
 import { findTemporal } from '../../infra/engines.ts';
+import { leaseServer } from '../../infra/local-server.ts';
+import { loadSettings } from '../../lib/config/load.ts';
 import { folderWith } from '../support/files.ts';
 
 // What the server does if its UI's port is taken in the instant after it has checked that the port is free.
@@ -25,4 +27,20 @@ it('starts the server again when it loses the port of its UI', async () => {
 
 it('names the cause when the server never starts', async () => {
   await expect(startDevServer(scripted(LOSE_THE_PORT))).rejects.toThrow(/did not start: .*address already in use/);
+});
+
+it('starts the server again when it ends just after saying that it is ready', async () => {
+  const real = await findTemporal(true, () => {});
+  // The sixth argument is the port. The keeper's card leads nowhere, as it does once a keeper has ended.
+  const endAtOnce = 'ln -s /dev/null "$home/keeper.json"; echo "Server: localhost:$6 "; sleep 0.3';
+  const home = join(folderWith(), 'home');
+  const { folder } = scripted(
+    `[ "$1" = server ] && [ ! -e "$0.tried" ] || exec "${real}" "$@"; touch "$0.tried"; home="${home}/temporal"; ${endAtOnce}`,
+  );
+  vi.stubEnv('PATH', `${folder}:${process.env.PATH}`);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const settings = await loadSettings(folder, { HEADRACE_HOME: home, HEADRACE_OFFLINE: '1' });
+  const lease = await (await leaseServer(settings, { say() {} })).lease;
+  onTestFinished(lease.release);
+  expect((await fetch(`${lease.uiUrl}/api/v1/namespaces/default`)).status).toBe(200);
 });
