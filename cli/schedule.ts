@@ -49,6 +49,7 @@ async function withSchedules<T>({ settings }: Workspace, use: (schedules: Schedu
 async function apply({ json }: Json): Promise<void> {
   const workspace = await openWorkspace();
   const entries = await entriesNamed(workspace, [], { mayBeNone: true });
+  await refuseHopeless(workspace, entries);
   const { applySchedules } = await import('../lib/forecasts/schedules.ts');
   await withSchedules(workspace, async ({ client, served }) => {
     const schedules = await applySchedules(client, workspace.settings.server.taskQueue, entries);
@@ -62,6 +63,16 @@ async function apply({ json }: Json): Promise<void> {
     if (!served && entries.length > 0)
       say(`They run while there are workers. Keep some running with: ${commandLine('dev')}`);
   });
+}
+
+/** Says now what would otherwise fail each morning. */
+async function refuseHopeless({ pipelines }: Workspace, entries: ForecastEntry[]): Promise<void> {
+  const { paramsOf } = await import('../activities/daily/entries.ts');
+  for (const entry of entries) {
+    const { pipeline, run } = await paramsOf(entry, await pipelines());
+    const reason = await pipeline.cannotBeScheduled?.(run);
+    if (reason) throw new InputError(`Forecast ${entry.name} cannot run: ${reason}`);
+  }
 }
 
 async function list({ json }: Json): Promise<void> {

@@ -1,14 +1,14 @@
 import { fork } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { configuredCluster, isPolled } from '../lib/client/cluster.ts';
 import type { Settings } from '../lib/config/schema.ts';
 import { messageOf } from '../lib/errors.ts';
 import { POOLS } from '../lib/steps/protocol.ts';
 import { isS3, type Store } from '../lib/store/store.ts';
-import { CPU_PACKAGE, GPU_PACKAGE, resolveFrom } from '../lib/tensorflow/devices.ts';
-import { installedFolder } from '../lib/tensorflow/install.ts';
+import { GPU_PACKAGE, resolveFrom } from '../lib/tensorflow/devices.ts';
+import { hasTensorFlow } from '../lib/tensorflow/load.ts';
+import { BUILDS, hasPrebuiltAddon, PLATFORM } from '../lib/tensorflow/platforms.ts';
 import { onPath } from './programs.ts';
 import { withClient } from './session.ts';
 import type { Probe } from './tensorflow-probe.ts';
@@ -98,12 +98,12 @@ async function checkStore(store: Store): Promise<Check[]> {
 /** On this machine. It installs nothing. */
 async function checkTensorFlow(settings: Settings): Promise<Check[]> {
   const hasGpuPackage = Boolean(resolveFrom(settings.folder, GPU_PACKAGE));
-  if (!hasGpuPackage && !resolveFrom(settings.folder, CPU_PACKAGE) && !existsSync(installedFolder())) {
-    const missing = ['npm', 'g++', 'pip3'].filter((program) => !onPath(program));
+  if (!hasTensorFlow(settings.folder)) {
+    const build = BUILDS[PLATFORM];
+    const missing = ['npm', ...(build ? [build.compiler, 'pip3'] : [])].filter((program) => !onPath(program));
+    const when = hasPrebuiltAddon(PLATFORM) ? 'Where libtensorflow cannot be downloaded' : `On ${PLATFORM}`;
     const cure =
-      missing.length > 0
-        ? `Where libtensorflow cannot be downloaded, that takes ${missing.join(' and ')}, which this machine lacks.`
-        : undefined;
+      missing.length > 0 ? `${when}, that takes ${missing.join(' and ')}, which this machine lacks.` : undefined;
     return [
       {
         name: 'tensorflow',

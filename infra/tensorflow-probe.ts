@@ -6,7 +6,7 @@ import { loadTensorFlow } from '../lib/tensorflow/load.ts';
 export type Probe = { product: number; device: string } | { error: string };
 
 async function probe(settings: Settings): Promise<Probe> {
-  const { tf, device } = await loadTensorFlow({ settings, progress() {} });
+  const { tf, device } = await loadTensorFlow({ settings, progress() {} }, false, { mayInstall: false });
   return { product: tf.tidy(() => tf.matMul([[2]], [[3]]).dataSync())[0], device };
 }
 

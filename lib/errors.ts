@@ -17,6 +17,11 @@ export class LostArtifact extends PermanentError {
   override name = 'LostArtifact';
 }
 
+/** TensorFlow can be neither loaded nor set up on this worker. A workflow may go on without it. */
+export class TensorFlowUnavailable extends PermanentError {
+  override name = 'TensorFlowUnavailable';
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

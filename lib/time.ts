@@ -10,6 +10,8 @@ export const hourOfDay = (hour: number): number => hour - 24 * dayOf(hour);
 export const dayOfWeek = (day: number): number => (((day + 3) % 7) + 7) % 7;
 export const yearOf = (day: number): number => new Date(day * 24 * HOUR_MS).getUTCFullYear();
 
+export const todayInUtc = (): number => dayOf(Date.now() / HOUR_MS);
+
 /** January is 0. */
 export const monthOf = (day: number): number => new Date(day * 24 * HOUR_MS).getUTCMonth();
 

@@ -5,9 +5,12 @@ import type {
   AirSteps,
   Cropped,
   FeaturesInput,
+  Fetched,
+  FileRef,
   Inputs,
   Joined,
   Located,
+  Scheduled,
   View,
 } from '../activities/air/types.ts';
 import { inGroups } from '../lib/workflow/fan-out.ts';
@@ -15,17 +18,21 @@ import { download, fanOut, pick, proxySteps, type RowCounts, sumRows } from '../
 import { refuseUnusedFlags, reviewNotes } from '../lib/workflow/notes.ts';
 import { distinct } from '../lib/workflow/pick.ts';
 import { dropRows, parseDay } from '../lib/workflow/rows.ts';
+import { warnings as runWarnings } from '../lib/workflow/state.ts';
 
 export const steps = proxySteps<AirSteps>('air', {
   locate: 'cpu',
+  recent: 'io',
   clean: 'cpu',
   join: 'cpu',
   schedule: 'io',
+  openMeteo: 'io',
   weather: 'cpu',
   tiles: 'io',
   crop: 'cpu',
   features: 'cpu',
   split: 'cpu',
+  prepareTensorFlow: 'gpu',
   train: 'cpu',
   trainNetwork: 'gpu',
   score: 'cpu',
@@ -39,6 +46,8 @@ export const steps = proxySteps<AirSteps>('air', {
 });
 
 const FILES_A_STEP = 32;
+/** Enough of a location's files for one to have rows, and so its name. */
+const LATEST_FILES = 7;
 /** Requests to GIBS at once. */
 const POLITE = 4;
 
@@ -53,11 +62,19 @@ interface Read {
   warnings: string[];
 }
 
-/** Download → clean → join. A prediction adds to its `model`'s readings, unless both are the sample's. */
+interface ReadOptions {
+  /** A prediction adds to its model's readings, unless both are the sample's. */
+  model?: AirModel;
+  /** What to do when no readings are named. */
+  otherwise?: 'simulate' | 'nothing';
+  /** Whether to fail, rather than warn, where OpenAQ's last days cannot be had. */
+  needsRecent?: boolean;
+}
+
+/** Download → clean → join. */
 export async function readReadings(
   params: AirParams | AirPredictParams,
-  model?: AirModel,
-  otherwise: 'simulate' | 'nothing' = 'simulate',
+  { model, otherwise = 'simulate', needsRecent = false }: ReadOptions = {},
 ): Promise<{ located: Located; cleaned: Inputs['cleaned']; joined: Joined; fresh: Inputs['cleaned'] }> {
   const located = await steps.locate({
     ...pick(params, 'pm25', 'images', 'locationIds', 'from', 'to', 'until'),
@@ -68,13 +85,16 @@ export async function readReadings(
   });
   const columns = pick(params, 'siteColumn', 'valueColumn', 'timeColumn', 'dateColumn');
   const flags = { ...columns, ...pick(params, 'site', 'hourLabels', 'timeZone', 'dateOrder', 'units', 'sheet') };
+  const [given, archived] = [await download(located.pm25), await download(located.archive)];
+  const recent = await readRecent(located, archived, needsRecent);
   const groups = [
-    ...inGroups(await download(located.pm25), 1),
-    ...inGroups(await download(located.archive), FILES_A_STEP),
+    ...given.map((file) => ({ files: [file] })),
+    ...inGroups(archived, FILES_A_STEP).map((files) => ({ files, mayBeEmpty: true })),
+    ...recent.map((file) => ({ files: [file] })),
   ];
   const fresh = await fanOut(
     steps.clean,
-    groups.map((files) => ({ files, flags, usualUnits: model?.units })),
+    groups.map((group) => ({ ...group, flags, usualUnits: model?.units })),
     { label: ({ files }) => files[0].name },
   );
   // A workbook may yet come as the weather.
@@ -91,9 +111,25 @@ export async function readReadings(
   };
 }
 
+/** The days after each location's last in OpenAQ's archive. One location at a time, as they share a rate limit. */
+async function readRecent({ recent = [] }: Located, archived: FileRef[], required: boolean): Promise<FileRef[]> {
+  const inputs = recent.map((wanted) => ({
+    ...wanted,
+    archived: archived.filter(({ name }) => name.startsWith(`location-${wanted.location}-`)).slice(-LATEST_FILES),
+    required,
+  }));
+  return filesOf(await fanOut(steps.recent, inputs, { label: ({ location }) => `location ${location}`, window: 1 }));
+}
+
+/** The files that steps fetched from a service. Their warnings go to the run. */
+function filesOf(fetched: Fetched[]): FileRef[] {
+  for (const warning of fetched.flatMap(({ warnings }) => warnings)) runWarnings.add(warning);
+  return fetched.flatMap(({ files }) => files);
+}
+
 /** The readings, then the weather and the images of their days. */
 export async function readInputs(...args: Parameters<typeof readReadings>): Promise<Read> {
-  const [params, model] = args;
+  const [params, { model } = {}] = args;
   const { located, cleaned, joined, fresh } = await readReadings(...args);
   const [{ view, simulated }, { cutoffHour }] = [located, model ?? (params as AirParams)];
   const target = model && targetOf(params as AirPredictParams, joined);
@@ -103,12 +139,7 @@ export async function readInputs(...args: Parameters<typeof readReadings>): Prom
     ...(target ? { days: [target - 9, target] } : { days: joined.days, ...pick(params, 'from', 'to') }),
   });
   const [given, images] = await Promise.all([
-    download(wanted.weather).then((files) =>
-      fanOut(
-        steps.weather,
-        files.map((file) => ({ file, ...pick(params, 'dateOrder', 'timeZone', 'sheet') })),
-      ),
-    ),
+    readWeather(wanted, params),
     readImages(
       located.images,
       view,
@@ -133,6 +164,18 @@ export async function readInputs(...args: Parameters<typeof readReadings>): Prom
 
 export function targetOf({ until, date = until }: AirPredictParams, { lastDay }: Joined): number {
   return date ? parseDay(date) : lastDay + 1;
+}
+
+async function readWeather(
+  { weather, openMeteo }: Scheduled,
+  params: AirParams | AirPredictParams,
+): Promise<Awaited<ReturnType<typeof steps.weather>>[]> {
+  const files = await download(weather);
+  if (openMeteo) files.push(...filesOf([await steps.openMeteo(openMeteo)]));
+  return fanOut(
+    steps.weather,
+    files.map((file) => ({ file, ...pick(params, 'dateOrder', 'timeZone', 'sheet') })),
+  );
 }
 
 async function readImages(

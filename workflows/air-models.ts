@@ -9,11 +9,25 @@ import type {
   TrainInput,
 } from '../activities/air/types.ts';
 import { fanOut } from '../lib/workflow/index.ts';
+import { warnings } from '../lib/workflow/state.ts';
+import { lackOfTensorFlow, whyNoTensorFlow } from '../lib/workflow/tensorflow.ts';
 import { steps } from './air-inputs.ts';
 
 type Span = [number, number];
 
 const isNetwork = ({ model }: { model: ModelName }): boolean => model === 'cnn' || model === 'combined';
+
+/** The models that can be trained here: where TensorFlow cannot be had, the run goes on without its networks. */
+export async function trainable<Name extends ModelName>(
+  models: Name[],
+  { requireGpu }: { requireGpu: boolean },
+): Promise<Name[]> {
+  const others = models.filter((model) => !isNetwork({ model }));
+  if (requireGpu || others.length === models.length) return models;
+  const lack = await lackOfTensorFlow(steps.prepareTensorFlow, { mayInstall: true });
+  if (lack) warnings.add(`cnn and combined are skipped, as they need TensorFlow. ${lack}`);
+  return lack ? others : models;
+}
 
 /** Trees on the cpu pool and networks on the gpu pool, at once. */
 export async function fit<Task extends TrainInput>(
@@ -50,15 +64,24 @@ export async function forecast(
   return (await Promise.all(parts)).flat();
 }
 
-/** From sources to a stored model's forecasts, with the columns that it was trained on. */
+/**
+ * From sources to a stored model's forecasts, with the columns that it was trained on. Where its network cannot run,
+ * `lack` says why, and the forecasts are those of its other fits.
+ */
 export async function applyModel(
   { fits, variables }: AirModel,
   sources: Omit<FeaturesInput, 'variables'>,
   targets: Span,
-): Promise<{ table: Features; forecasts: Forecasts[] }> {
+): Promise<{ table: Features; forecasts: Forecasts[]; lack?: string }> {
   const table = await steps.features({ ...sources, variables });
   const jobs = Object.entries(fits).map(([model, fit]) => ({ model: model as keyof Fits, fit, targets }));
-  return { table, forecasts: await forecast(table.days, jobs) };
+  try {
+    return { table, forecasts: await forecast(table.days, jobs) };
+  } catch (error) {
+    const lack = whyNoTensorFlow(error);
+    const others = jobs.filter((job) => !isNetwork(job));
+    return { table, lack, forecasts: await forecast(table.days, others) };
+  }
 }
 
 export const fitsOf = (trained: { model: ModelName; fit: Trained['fit'] }[]): Fits =>
@@ -74,6 +97,7 @@ export async function compare(
   if (model.sites.length > 0 && current.sites.length > 0 && !model.sites.some((site) => current.sites.includes(site)))
     return { incomparable: 'it has other sites' };
   const rival = await applyModel(current, sources, [Math.max(current.trainedTo, from), to]);
+  if (rival.lack) return { incomparable: 'its network cannot run without TensorFlow' };
   return steps.compare({
     days,
     candidate: { best: model.best, forecasts },

@@ -1,8 +1,8 @@
 import type { AirModel, AirParams, AirPredictParams } from '../activities/air/types.ts';
 import { defineTracker, defineWorkflow, findModel, pick, publish } from '../lib/workflow/index.ts';
-import { describeDropped, devicesOf } from '../lib/workflow/rows.ts';
+import { describeDropped, devicesOf, formatDay, parseDay } from '../lib/workflow/rows.ts';
 import { readInputs, readReadings, steps, targetOf } from './air-inputs.ts';
-import { applyModel, compare, fit, fitsOf, forecast } from './air-models.ts';
+import { applyModel, compare, fit, fitsOf, forecast, trainable } from './air-models.ts';
 
 export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
   const { sources, inputs, view, joined, rows, simulated, warnings } = await readInputs(params);
@@ -13,7 +13,7 @@ export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
     ...pick(params, 'testFrom', 'testTo', 'folds'),
   });
 
-  const tasks = split.models.flatMap((model) =>
+  const tasks = (await trainable(split.models, params)).flatMap((model) =>
     [...split.folds, undefined].map((without) => ({
       model,
       days,
@@ -93,15 +93,15 @@ export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
 
 export const airPredict = defineWorkflow('air', 'predict', async (params: AirPredictParams) => {
   const { model, used, scores, warnings } = await findModel<AirModel>(params.model);
-  const { sources, joined, rows, ...read } = await readInputs(
-    params,
+  const { sources, joined, rows, ...read } = await readInputs(params, {
     model,
-    scores.simulated && params.until ? 'simulate' : 'nothing',
-  );
+    otherwise: scores.simulated && params.until ? 'simulate' : 'nothing',
+  });
   const target = targetOf(params, joined);
-  const { table, forecasts } = await applyModel(model, sources, [target, target + 1]);
+  const { table, forecasts, lack } = await applyModel(model, sources, [target, target + 1]);
+  if (lack) warnings.push(`tabular stands in for ${model.best}, which needs TensorFlow. ${lack}`);
   const { predictions, ...predicted } = await steps.predict({
-    model: pick(model, 'formatVersion', 'best', 'errors', 'variables'),
+    model: { ...pick(model, 'formatVersion', 'errors', 'variables'), best: lack ? 'tabular' : model.best },
     days: table.days,
     forecasts,
     target,
@@ -112,6 +112,11 @@ export const airPredict = defineWorkflow('air', 'predict', async (params: AirPre
 
 export const airTrack = defineTracker(async (params: AirParams, asked) => {
   // Files may reach past the date. The sample and the archive are taken as far as it.
-  const { joined } = await readReadings({ ...params, until: params.pm25.length === 0 ? asked.date : undefined });
+  const hasFiles = params.pm25.length > 0;
+  const to = params.to ?? formatDay(parseDay(asked.date) - 1);
+  const { joined } = await readReadings(
+    { ...params, to, until: hasFiles ? undefined : asked.date },
+    { needsRecent: !hasFiles },
+  );
   return steps.track({ hourly: joined.hourly, cutoffHour: params.cutoffHour, ...asked });
 });

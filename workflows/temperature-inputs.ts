@@ -51,10 +51,11 @@ export async function readInputs(
   });
   const [list] = await download(located.lists);
   const nearby = list ? await steps.nearby({ list, ...pick(params, 'near', 'radius') }) : [];
-  const [readings, stations] = await Promise.all([
-    download([...located.readings, ...nearby]),
-    download(located.stations),
-  ]);
+  const sources = [...located.readings, ...nearby];
+  const [readings, stations] = await Promise.all([download(sources), download(located.stations)]);
+  const fromSmhi = new Set(
+    sources.flatMap((source) => (typeof source === 'object' && 'service' in source ? [source.name] : [])),
+  );
 
   const places = pick(params, 'stationColumn', 'latColumn', 'lonColumn', 'elevationColumn');
   const columns = { ...places, ...pick(params, 'dateColumn', 'timeColumn', 'temperatureColumn', 'qualityColumn') };
@@ -68,6 +69,7 @@ export async function readInputs(
         quality,
         usual,
         ...zone,
+        mayBeEmpty: fromSmhi.has(file.name) || undefined,
         ...pick(params, 'dateOrder', 'units', 'sheet'),
       })),
       { label },
@@ -98,6 +100,7 @@ export async function readInputs(
   const rows = sumRows([...inputs.cleaned.map((file) => ({ ...file.rows, kept: 0 })), ...lost]);
   const { simulated } = located;
   const warnings = simulated ? ['No readings were given, so this run is on a simulated network.'] : [];
+  warnings.push(...describeEmpty(readings.filter((_, at) => cleaned[at].length === 0)));
   warnings.push(...noted, ...listed.flatMap((file) => file.warnings), ...describeIds(merged));
   return {
     inputs,
@@ -106,6 +109,11 @@ export async function readInputs(
     simulated,
     warnings,
   };
+}
+
+function describeEmpty(files: { name: string }[]): string[] {
+  const names = listSome(files.map(({ name }) => name));
+  return files.length > 0 ? [`Skipped ${files.length} of SMHI's files, for want of any reading: ${names}.`] : [];
 }
 
 function describeIds(merged: Partition[]): string[] {

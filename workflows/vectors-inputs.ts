@@ -9,7 +9,9 @@ import type {
 } from '../activities/vectors/types.ts';
 import { fingerprintFunctions } from '../lib/workflow/functions.ts';
 import { download, fanOut, pick, proxySteps, refuse } from '../lib/workflow/index.ts';
+import { warnings } from '../lib/workflow/state.ts';
 import type { Handles } from '../lib/workflow/steps.ts';
+import { lackOfTensorFlow } from '../lib/workflow/tensorflow.ts';
 
 type Params = VectorsParams | VectorsPredictParams;
 type Sources = VectorsParams['data'];
@@ -32,17 +34,21 @@ const stepsOn = (pool: 'cpu' | 'gpu'): Handles<VectorsSteps> =>
     },
     ...{ covariance: pool, transform: pool, cluster: pool, rotate: pool, project: pool, encode: pool, exact: pool },
     ...{ quantize: 'cpu', assemble: 'io', truth: 'cpu', search: 'cpu', evaluate: 'cpu', report: 'cpu' },
-    ...{ exportModel: 'cpu', writeCodes: 'cpu', writeResults: 'cpu' },
+    ...{ exportModel: 'cpu', writeCodes: 'cpu', writeResults: 'cpu', prepareTensorFlow: 'gpu' },
   });
 
 export const steps = stepsOn('cpu');
 export const heavy = ({ name }: Engine): typeof steps => stepsOn(name === 'wasm' ? 'cpu' : 'gpu');
 
-export function engineFor(dimension: number, { engine, requireGpu }: Params): Engine {
-  return {
-    name: engine === 'auto' ? (requireGpu || dimension >= LARGE_DIMENSION ? 'tensorflow' : 'wasm') : engine,
-    requireGpu,
-  };
+/** `auto` takes TensorFlow for long vectors, but only where it is there already: they do not need it. */
+export async function engineFor(dimension: number, { engine, requireGpu }: Params): Promise<Engine> {
+  if (engine !== 'auto') return { name: engine, requireGpu };
+  if (requireGpu) return { name: 'tensorflow', requireGpu };
+  if (dimension < LARGE_DIMENSION) return { name: 'wasm', requireGpu };
+  const lack = await lackOfTensorFlow(steps.prepareTensorFlow, { mayInstall: false });
+  if (lack)
+    warnings.add(`The WebAssembly engine is used. For vectors this long, --engine tensorflow is faster. ${lack}`);
+  return { name: lack ? 'wasm' : 'tensorflow', requireGpu };
 }
 
 /** Download → clean, which training and prediction share. */

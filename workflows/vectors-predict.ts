@@ -17,7 +17,9 @@ export const vectorsPredict = defineWorkflow('vectors', 'predict', async (params
   checkDimension(files.flat(), { name: 'the model', dimension: base.coder.dimension });
   const [data, queries] = files.map(partitionsOf);
 
-  const { shards, parts } = await encode(data, base.coder, engineFor(base.coder.dimension, params));
+  // Queries alone are searched without an engine.
+  const engine = await engineFor(data.length > 0 ? base.coder.dimension : 0, params);
+  const { shards, parts } = await encode(data, base.coder, engine);
   const joins = params.add || queries.length > 0;
   const fresh = shards.filter(
     (own) =>

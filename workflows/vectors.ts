@@ -55,7 +55,7 @@ export const vectors = defineWorkflow('vectors', 'run', async (params: VectorsPa
     hasQueries: given.length > 0,
     existing,
   });
-  const [{ V, M, S, heldOut }, engine] = [plan, engineFor(dimension, params)];
+  const [{ V, M, S, heldOut }, engine] = [plan, await engineFor(dimension, params)];
   const held = await fanOut(
     steps.holdOut,
     placed(data, heldOut).filter(({ rows }) => rows.length > 0),

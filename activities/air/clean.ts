@@ -1,5 +1,6 @@
 import { InputError } from '../../lib/errors.ts';
 import { quote } from '../../lib/read/columns.ts';
+import { EmptyFileError } from '../../lib/read/format.ts';
 import { type FileNotes, startReading } from '../../lib/read/notes.ts';
 import { localFile } from '../../lib/read/stored.ts';
 import { readTables } from '../../lib/read/table.ts';
@@ -12,6 +13,14 @@ import { readPm25, VALUE_NAMES } from './sources/pm25.ts';
 import { READINGS, type Readings, WEATHER_ROWS, type WeatherRows } from './sources/series.ts';
 import { readWeatherTable } from './sources/weather.ts';
 
+interface CleanInput {
+  files: FileRef[];
+  flags: Reading;
+  usualUnits?: Units;
+  /** Whether a file with no rows is skipped, as a service's is, rather than refused. */
+  mayBeEmpty?: boolean;
+}
+
 export interface Cleaned {
   readings: Ref<Readings[]>;
   /** Where the files have weather columns of their own. */
@@ -23,10 +32,7 @@ export interface Cleaned {
 /** Reads one of the user's files, or some days of the archive's, where a day may well lack PM2.5. */
 export const clean = step(
   import.meta.url,
-  async (
-    { files, flags, usualUnits }: { files: FileRef[]; flags: Reading; usualUnits?: Units },
-    context,
-  ): Promise<Cleaned> => {
+  async ({ files, flags, usualUnits, mayBeEmpty }: CleanInput, context): Promise<Cleaned> => {
     const expect = [...VALUE_NAMES, ...TIME_NAMES, flags.valueColumn ?? 'year', flags.timeColumn ?? 'hour'];
     const reading = startReading(context, flags);
     const { notes } = reading;
@@ -38,10 +44,14 @@ export const clean = step(
           ...(await readPm25(table, clock, { ...flags, usualUnits }, notes)),
           weather: await readWeatherTable(table, clock),
         };
+      }).catch((error: unknown) => {
+        if (!(mayBeEmpty && error instanceof EmptyFileError)) throw error;
+        notes.warn(`${file.name}: it has no rows, and is skipped.`);
+        return [];
       });
       tables.push(...own);
     }
-    const [{ other }] = tables;
+    const other = tables.at(0)?.other;
     if (other && tables.every((table) => table.other)) {
       const named = /^(o3|ozone)/i.test(other) ? `ozone (${quote(other)})` : quote(other);
       throw new InputError(`this file holds ${named}, not PM2.5.`, { file: files[0].name });

@@ -5,9 +5,11 @@ import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Source } from '../../lib/store/ref.ts';
 import { formatDay, parseDay, type Span } from '../../lib/time.ts';
 import { type View, type ViewFlags, viewOf } from './images/view.ts';
+import type { WeatherRequest } from './open-meteo.ts';
 import { type AirParams, OPEN_METEO } from './params.ts';
+import type { RecentInput } from './recent.ts';
+import { archiveDay } from './sources/openaq.ts';
 import { simulateCity } from './sources/sample.ts';
-import { openAqDay, openMeteo } from './sources/services.ts';
 
 const SAMPLE_DAYS = 400;
 /** A sample starts on a multiple of this, so that the next day's is this one and a day more. */
@@ -28,6 +30,8 @@ export interface Located {
   pm25: Source[];
   /** The OpenAQ archive's files. */
   archive: Downloadable[];
+  /** The locations whose last days the archive may lack. */
+  recent?: Pick<RecentInput, 'location' | 'days'>[];
   images: Source[];
   view: View;
   simulated: boolean;
@@ -44,11 +48,11 @@ export const locate = step(import.meta.url, async (input: LocateInput, { artifac
     throw new InputError(
       `That is over ${MOST_LOCATION_DAYS} of OpenAQ's daily files. Copy them with an S3 client, and give the folder to --pm25.`,
     );
-  const archive = locationIds.flatMap((id) =>
-    Array.from({ length: days }, (_, at) => openAqDay(id, parseDay(from ?? '') + at)),
-  );
+  const firstDay = parseDay(from ?? '');
+  const archive = locationIds.flatMap((id) => Array.from({ length: days }, (_, at) => archiveDay(id, firstDay + at)));
+  const recent = locationIds.map((location) => ({ location, days: [firstDay, firstDay + days] as Span }));
   if (pm25.length + archive.length > 0 || input.otherwise === 'nothing')
-    return { pm25, archive, images, view, simulated: false };
+    return { pm25, archive, recent, images, view, simulated: false };
   if (images.length > 0 || view.point)
     throw new InputError('Images and places go with readings. Add --pm25 or --location-ids.');
   const end = parseDay(until ?? '2025-01-01');
@@ -69,28 +73,29 @@ export interface ScheduleInput extends Range, Pick<AirParams, 'weather' | 'timeZ
   view: View;
 }
 
+export interface Scheduled {
+  weather: (FileRef | Downloadable)[];
+  openMeteo?: WeatherRequest;
+  parts: Span[];
+}
+
 /** Names the weather files, and cuts the days whose images are to be downloaded into parts that stay the same as more come. */
 export const schedule = step(
   import.meta.url,
-  async ({
-    days,
-    from,
-    to,
-    view,
-    ...input
-  }: ScheduleInput): Promise<{ weather: (FileRef | Downloadable)[]; parts: Span[] }> => {
+  async ({ days, from, to, view, ...input }: ScheduleInput): Promise<Scheduled> => {
     const [first, end] = [
       Math.max(days[0], from ? parseDay(from) : days[0]),
       Math.min(days[1], to ? parseDay(to) + 1 : days[1]),
     ];
-    const weather = input.weather.map((source) => {
-      if (source !== OPEN_METEO) return source;
+    const weather = input.weather.filter((source) => source !== OPEN_METEO);
+    let openMeteo: WeatherRequest | undefined;
+    if (input.weather.includes(OPEN_METEO)) {
       if (!view.point) throw new InputError(`--weather ${OPEN_METEO} needs a place: train with --lat and --lon.`);
-      return openMeteo(view.point, [first, end], input.timeZone);
-    });
+      openMeteo = { point: view.point, days: [first, end], timeZone: input.timeZone };
+    }
     const parts: Span[] = [];
     for (let day = first; view.layer && day < end; day = parts[parts.length - 1][1])
       parts.push([day, Math.min(end, (Math.floor(day / DAYS_A_STEP) + 1) * DAYS_A_STEP)]);
-    return { weather, parts };
+    return { weather, openMeteo, parts };
   },
 );

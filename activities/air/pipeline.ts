@@ -1,5 +1,5 @@
 import type { Pipeline } from '../../lib/pipeline/pipeline.ts';
-import { predictSchema, runSchema } from './params.ts';
+import { type AirParams, predictSchema, runSchema } from './params.ts';
 
 export const air: Pipeline = {
   name: 'air',
@@ -8,4 +8,10 @@ export const air: Pipeline = {
   params: { run: runSchema, predict: predictSchema },
   example: 'run air --pm25 my-readings.csv --lat 39.95 --lon 116.47 --weather open-meteo',
   daily: true,
+  async cannotBeScheduled(params) {
+    const { locationIds, pm25 } = params as AirParams;
+    if (locationIds.length === 0 || pm25.length > 0) return undefined;
+    const { apiKey, NO_KEY } = await import('./sources/openaq.ts');
+    return apiKey() ? undefined : NO_KEY;
+  },
 };

@@ -1,3 +1,4 @@
+export { prepareTensorFlow } from '../../lib/tensorflow/prepare.ts';
 export { clean } from './clean.ts';
 export { compare } from './compare.ts';
 export { crop } from './crop.ts';
@@ -5,7 +6,9 @@ export { evaluate } from './evaluate.ts';
 export { features } from './features.ts';
 export { join } from './join.ts';
 export { locate, schedule } from './locate.ts';
+export { openMeteo } from './open-meteo.ts';
 export { predict } from './predict.ts';
+export { recent } from './recent.ts';
 export { report } from './report.ts';
 export { score, scoreNetwork } from './score.ts';
 export { select } from './select.ts';

@@ -8,7 +8,7 @@ import { type StepContext, step } from '../../lib/steps/step.ts';
 import type { Ref } from '../../lib/store/ref.ts';
 import type { Span } from '../../lib/time.ts';
 import type { Cropped } from './crop.ts';
-import { levelFor, tileFile, tilesOf } from './images/gibs.ts';
+import { levelFor, type Tiling, tileFile, tilesOf, tilingsAfter, tilingsFor } from './images/gibs.ts';
 import { compose, PICTURES, type Picture } from './images/picture.ts';
 import type { View } from './images/view.ts';
 
@@ -16,6 +16,10 @@ import type { View } from './images/view.ts';
 const SETTLING_DAYS = 3;
 
 type Piece = { file?: Ref; bounds: Box };
+type FetchTile = (url: string) => Promise<Ref | undefined>;
+
+/** The layer is not published in the way that was tried, so the day starts again with the next. */
+class WrongTiling extends Error {}
 
 /**
  * Downloads and stitches some days' tiles, one request at a time. It is never cached, but a day whose stored tiles
@@ -27,44 +31,58 @@ export const tiles = step(
     { view, days: [from, to], optional }: { view: View; days: Span; optional: boolean },
     context,
   ): Promise<Cropped> => {
-    const { layer, box, sparse } = view as Required<View>;
-    const grid = tilesOf(box, levelFor(box, sparse));
-    const [pictures, warnings]: [Picture[], Set<string>] = [[], new Set()];
-    for (let day = from; day < to; day++) {
-      const fetchAll = async (fetchOne: (url: string) => Promise<Ref | undefined>): Promise<Piece[]> => {
-        const pieces: Piece[] = [];
-        for (const tile of grid)
-          pieces.push({
-            file: await fetchOne(serviceUrl(tileFile(layer, sparse, day, tile), context.settings)),
-            bounds: tile.bounds,
-          });
-        return pieces;
-      };
-      const download = (url: string): Promise<Ref | undefined> =>
-        downloadHttp(url, context, { optional: true }).then(
-          ([file]) => file,
-          (error: Error) => {
-            if (!(error instanceof InputError) && !optional) throw error;
-            if (warnings.size === 0) warnings.add(`An image could not be had: ${error.message}`);
-            return undefined;
-          },
-        );
+    const [pictures, warnings]: [Picture[], string[]] = [[], []];
+    let tilings = tilingsFor(view.sparse);
+    const download = (url: string): Promise<Ref | undefined> =>
+      downloadHttp(url, context, { optional: true }).then(
+        ([file]) => file,
+        (error: Error) => {
+          if (!(error instanceof InputError) && !optional) throw error;
+          const others = tilingsAfter(tilings, error.message);
+          if (others?.length) {
+            tilings = others;
+            throw new WrongTiling();
+          }
+          if (warnings.length === 0) warnings.push(`An image could not be had: ${error.message}`);
+          return undefined;
+        },
+      );
+    while (from + pictures.length < to) {
+      const day = from + pictures.length;
       try {
-        const stored = await fetchAll(async (url) => (await recall(url, context))?.file);
-        const known =
-          stored.every(({ file }) => file) &&
-          day < Date.now() / DAY - SETTLING_DAYS &&
-          (await stitch(day, stored, view, context));
-        pictures.push(known && !known.fault ? known : await stitch(day, await fetchAll(download), view, context));
+        pictures.push(await pictureOf(day, view as Required<View>, tilings[0], download, context));
       } catch (error) {
+        if (error instanceof WrongTiling) continue;
         if (!(optional && error instanceof InputError)) throw error;
         pictures.push({ day, fault: 'missing' });
       }
     }
-    return { pictures: await context.artifacts.save(PICTURES, pictures), undated: [], warnings: [...warnings] };
+    return { pictures: await context.artifacts.save(PICTURES, pictures), undated: [], warnings };
   },
   { cache: false },
 );
+
+/** From the stored tiles where those will do, and otherwise from new ones. */
+async function pictureOf(
+  day: number,
+  view: Required<View>,
+  tiling: Tiling,
+  download: FetchTile,
+  context: StepContext,
+): Promise<Picture> {
+  const fetchAll = async (fetchTile: FetchTile): Promise<Piece[]> => {
+    const pieces: Piece[] = [];
+    for (const tile of tilesOf(view.box, levelFor(view.box, tiling))) {
+      const url = serviceUrl(tileFile(view.layer, tiling, day, tile), context.settings);
+      pieces.push({ file: await fetchTile(url), bounds: tile.bounds });
+    }
+    return pieces;
+  };
+  const stored = await fetchAll(async (url) => (await recall(url, context))?.file);
+  const isSettled = day < Date.now() / DAY - SETTLING_DAYS && stored.every(({ file }) => file);
+  const known = isSettled && (await stitch(day, stored, view, context));
+  return known && !known.fault ? known : stitch(day, await fetchAll(download), view, context);
+}
 
 async function stitch(
   day: number,

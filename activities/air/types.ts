@@ -1,4 +1,5 @@
 // All that the workflows may see of this pipeline.
+export type { FileRef } from '../../lib/store/ref.ts';
 export type { Cropped } from './crop.ts';
 export type { Features } from './features.ts';
 export type { View } from './images/view.ts';
@@ -8,5 +9,6 @@ export type { Forecasts } from './score.ts';
 export type AirSteps = typeof import('./steps.ts');
 export type { FeaturesInput } from './features.ts';
 export type { Joined } from './join.ts';
-export type { Located } from './locate.ts';
+export type { Located, Scheduled } from './locate.ts';
+export type { Fetched } from './sources/series.ts';
 export type { Trained, TrainInput } from './train.ts';

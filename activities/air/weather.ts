@@ -10,8 +10,9 @@ import { step } from '../../lib/steps/step.ts';
 import type { FileRef, Ref } from '../../lib/store/ref.ts';
 import type { Reading } from './params.ts';
 import { findClock, TIME_NAMES } from './sources/clock.ts';
+import { type OpenMeteoAnswer, readOpenMeteo } from './sources/open-meteo.ts';
 import { WEATHER_ROWS, type WeatherRows } from './sources/series.ts';
-import { readWeatherTable, weatherRows } from './sources/weather.ts';
+import { readWeatherTable } from './sources/weather.ts';
 
 /** Reads a table of weather, or an answer from Open-Meteo. */
 export const weather = step(
@@ -25,7 +26,8 @@ export const weather = step(
     const found: (WeatherRows | undefined)[] = [];
     for await (const member of unpack(await localFile(file, context), reading, options)) {
       if (member.format === 'text' && (await firstLine(member)).startsWith('{')) {
-        found.push(readOpenMeteo(parseJson(await readText(member, context), member.name) as Answer));
+        const answer = parseJson(await readText(member, context), member.name) as OpenMeteoAnswer;
+        found.push(readOpenMeteo(answer, { name: member.name, timeZone: flags.timeZone }, reading.notes));
       } else if (!member.incidental) {
         const tables = await readTables(member, context, options, async (table) =>
           readWeatherTable(table, await findClock(table, flags, reading.notes)),
@@ -44,18 +46,3 @@ export const weather = step(
     );
   },
 );
-
-type Answer = Record<string, Record<string, unknown> | undefined>;
-
-function readOpenMeteo(answer: Answer): WeatherRows | undefined {
-  const period = answer.hourly ? 'hourly' : 'daily';
-  const { time, ...series } = answer[period] ?? {};
-  if (!Array.isArray(time)) return undefined;
-  const minutes = time.map((text) => Date.parse(`${String(text).padEnd(16, 'T00:00')}Z`) / 60_000);
-  const columns = Object.entries(series).flatMap(([name, cells]) =>
-    Array.isArray(cells) && cells.length === time.length
-      ? [{ name: `${name} ${answer[`${period}_units`]?.[name] ?? ''}`, cells }]
-      : [],
-  );
-  return minutes.every(Number.isFinite) ? weatherRows(minutes, columns) : undefined;
-}

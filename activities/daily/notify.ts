@@ -1,4 +1,5 @@
 import { loadConfig } from '../../lib/config/load.ts';
+import { reasonIn, secretsIn } from '../../lib/download/reason.ts';
 import { step } from '../../lib/steps/step.ts';
 
 export interface Failure {
@@ -26,9 +27,16 @@ export const notify = step(
       ...request,
       signal: AbortSignal.timeout(1000 * settings.downloads.timeoutSeconds),
     }).catch(() => undefined);
-    await response?.body?.cancel();
-    if (response?.ok) return null;
-    throw new Error(response ? `The webhook answered ${response.status}.` : 'The webhook could not be reached.');
+    if (!response) throw new Error('The webhook could not be reached.');
+    if (response.ok) {
+      await response.body?.cancel();
+      return null;
+    }
+    // Chat services keep the secret in the path.
+    const address = new URL(webhook);
+    const secrets = [...secretsIn(address), ...address.pathname.split('/')];
+    const reason = await reasonIn((response.body ?? []) as AsyncIterable<Uint8Array>, secrets);
+    throw new Error(`The webhook answered ${response.status}${reason && `: "${reason}"`}.`);
   },
   { cache: false },
 );

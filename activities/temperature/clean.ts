@@ -24,6 +24,7 @@ import { mergeSites, SITES, type Site } from './sources/network.ts';
 import { readPreamble } from './sources/preamble.ts';
 import { readingOptions, temperatureSpec } from './sources/reading-columns.ts';
 import { CHUNK, type Chunk, partitionYears } from './sources/readings.ts';
+import { holdsNoReadings } from './sources/smhi-service.ts';
 import { type Stations, stage } from './sources/stage.ts';
 import { noteStationFlags, readSites, readStationTable, stationSpecs } from './sources/station-table.ts';
 
@@ -37,6 +38,8 @@ export interface CleanInput extends Conventions {
   zoneFlag?: string;
   /** Those of the model's own readings, which apply where no flag is given. */
   usual?: Conventions;
+  /** Whether it comes from SMHI's service, whose file for a station may hold nothing. */
+  mayBeEmpty?: boolean;
 }
 
 export interface Cleaned {
@@ -48,26 +51,26 @@ export interface Cleaned {
   notes?: FileNotes;
 }
 
-/** Reads one file of readings into chunks of whole years. A zip file may hold several tables, and one of stations. */
+/**
+ * Reads one file of readings into chunks of whole years. A zip file may hold several tables, and one of stations.
+ * An empty file of SMHI's gives nothing.
+ */
 export const clean = step(import.meta.url, async (input: CleanInput, context): Promise<Cleaned[]> => {
   const { artifacts } = context;
+  const local = await localFile(input.file, context);
+  if (input.mayBeEmpty && (await holdsNoReadings(local))) return [];
   const reading = startReading(context, input);
   const { notes } = reading;
   const options: TableOptions = {
     ...readingOptions(input.columns),
     prepare: async (file) => ((await skipsDwdNote(file, notes)) ? undefined : isdAsTable(file, context)),
   };
-  const tables = await readTables(
-    await localFile(input.file, context),
-    reading,
-    options,
-    async (table): Promise<Cleaned> => {
-      noteStationFlags(table, input.columns, notes);
-      if (!listsStations(table, input)) return readReadings(table, input, notes, artifacts);
-      const { sites } = await readStationTable(table, input.columns, notes);
-      return { ...NO_READINGS, sites: await artifacts.save(SITES, mergeSites([sites])) };
-    },
-  );
+  const tables = await readTables(local, reading, options, async (table): Promise<Cleaned> => {
+    noteStationFlags(table, input.columns, notes);
+    if (!listsStations(table, input)) return readReadings(table, input, notes, artifacts);
+    const { sites } = await readStationTable(table, input.columns, notes);
+    return { ...NO_READINGS, sites: await artifacts.save(SITES, mergeSites([sites])) };
+  });
   const [first = NO_READINGS, ...others] = tables;
   return [{ ...first, notes: notes.summary }, ...others];
 });

@@ -1,5 +1,5 @@
 import { lowerBound } from '../../lib/ml/statistics.ts';
-import { idKey } from '../../lib/read/ids.ts';
+import { groupSpellings } from '../../lib/read/ids.ts';
 import { AFTER_CUTOFF } from '../../lib/runs/result.ts';
 import { step } from '../../lib/steps/step.ts';
 import type { Ref } from '../../lib/store/ref.ts';
@@ -37,14 +37,14 @@ export const merge = step(
     const finders = siteFinders(network);
     const [first, end] = years.map(firstMinuteOf);
     const parts: Readings[] = [];
-    const byKey = new Map(network.toReversed().map(({ id }) => [idKey(id), id]));
     const [unknownIds, respelledIds] = [new Set<string>(), new Map<string, string>()];
     let unknown = 0;
     for (const ref of chunks) {
       const { ids, station, minute, value } = await artifacts.load(CHUNK, ref);
       const [from, to] = [lowerBound(minute, first), lowerBound(minute, end)];
+      const spellings = groupSpellings([...finders.keys(), ...ids]);
       const own = ids.map((id) => {
-        const known = finders.has(id) ? id : byKey.get(idKey(id));
+        const known = finders.has(id) ? id : spellings.get(id)?.find((spelling) => finders.has(spelling));
         if (known === undefined) unknownIds.add(id);
         else if (known !== id) respelledIds.set(id, known);
         return finders.get(known ?? id);

@@ -35,7 +35,7 @@ const shared = {
   engine: z
     .enum(['auto', 'wasm', 'tensorflow'])
     .default('auto')
-    .describe('what multiplies matrices; auto takes TensorFlow from 256 dimensions on'),
+    .describe('what multiplies matrices; auto takes TensorFlow from 256 dimensions on, if it is set up'),
   requireGpu: param.requireGpu,
 };
 

@@ -1,3 +1,4 @@
+export { prepareTensorFlow } from '../../lib/tensorflow/prepare.ts';
 export { assemble } from './assemble.ts';
 export { clean } from './clean.ts';
 export { cluster, quantize } from './cluster.ts';

@@ -58,7 +58,7 @@ export function settingsOf(whole: CheckedConfig, folder: string, env = process.e
 function baseUrlsIn(env: NodeJS.ProcessEnv): Record<string, string> {
   return Object.fromEntries(
     Object.entries(env).flatMap(([name, url]) => {
-      const service = /^HEADRACE_([A-Z]+)_URL$/.exec(name)?.[1];
+      const service = /^HEADRACE_([A-Z_]+)_URL$/.exec(name)?.[1];
       return service && url ? [[service.toLowerCase(), url]] : [];
     }),
   );

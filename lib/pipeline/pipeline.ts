@@ -21,6 +21,8 @@ export interface Pipeline {
   example?: string;
   /** Whether it can be scheduled. It then takes `until` and `refit`, and has a workflow whose name adds `Track`. */
   daily?: boolean;
+  /** Why no daily forecast with these `run` parameters can succeed in this environment, such as for want of a key. */
+  cannotBeScheduled?(params: unknown): Promise<string | undefined>;
   /** The paths outside `--out` at which a run's parameters ask for its files. Only the command line saves to them. */
   copies?(params: unknown): [role: string, path: string][];
 }

@@ -26,6 +26,9 @@ const REFUSED: [RegExp, string][] = [
 /** The file holds something other than a table. Such a member of a zip file is skipped. */
 export class NotATableError extends InputError {}
 
+/** The file has no rows, with or without a header. */
+export class EmptyFileError extends NotATableError {}
+
 export async function formatOf(file: LocalFile): Promise<Format> {
   const start = (await readStart(file, 512)).toString('hex');
   if (start.startsWith('1f8b')) return 'gzip';

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.ts';
 import { knownNames, nameKey } from './columns.ts';
 import { decode } from './encoding.ts';
-import { NotATableError } from './format.ts';
+import { EmptyFileError, NotATableError } from './format.ts';
 import { MAX_COLUMNS } from './limits.ts';
 import { isComment, RecordReader, type TextRecord } from './records.ts';
 import type { LocalFile } from './unpack.ts';
@@ -62,7 +62,7 @@ export async function sniffLayout(file: LocalFile, options: TableOptions): Promi
 
   const filled = records.slice(declared ? 1 : 0).filter((record) => record.cells.length > 0);
   const first = firstTableRecord(filled, expected);
-  if (!first) throw fault ?? new NotATableError('the file has no rows. Export it again.', { file: file.name });
+  if (!first) throw fault ?? new EmptyFileError('the file has no rows. Export it again.', { file: file.name });
   const where = { file: file.name, line: first.line };
   const values = count(first.cells, isValue);
   const given = values > 0 && !isKnownHeader(first, expected) ? options.headerless?.(first.cells) : undefined;
@@ -80,7 +80,7 @@ export async function sniffLayout(file: LocalFile, options: TableOptions): Promi
   const sample = records.slice(skip).filter((record) => record.cells.length > 0 && !isComment(record, named.length));
   if (sample.length === 0 && fault) throw fault;
   if (sample.length === 0 && whole && records.length < HEAD_RECORDS) {
-    throw new NotATableError('there is a header but no rows below it. Export the file again, with its rows.', where);
+    throw new EmptyFileError('there is a header but no rows below it. Export the file again, with its rows.', where);
   }
   return {
     separator,
@@ -120,7 +120,7 @@ export async function readHead(file: LocalFile): Promise<{ text: string; whole: 
 function refuseOtherText(text: string, file: LocalFile): void {
   const start = text.trimStart();
   const refuse = (cause: string): InputError => new NotATableError(cause, { file: file.name });
-  if (!start) throw refuse('the file is empty. Download or export it again.');
+  if (!start) throw new EmptyFileError('the file is empty. Download or export it again.', { file: file.name });
   if (/^<(!doctype|!--|\?xml|html|head|body|table|error)/i.test(start)) {
     throw refuse('this is an HTML or XML page, not a table. Download the data itself, as CSV or Parquet.');
   }

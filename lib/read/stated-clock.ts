@@ -29,13 +29,19 @@ export function statedClock(table: Headed, columns: (Column | undefined)[]): Sta
   return LOCAL.some((pattern) => pattern.test(names)) ? { kind: 'local' } : undefined;
 }
 
-/** The time zone that the lines above the header name. Open-Meteo applies one offset to a whole file, and gives it. */
-export function zoneAbove({ preamble }: Headed): string | undefined {
-  const minutes = Number(preambleValue(preamble, ['utc_offset_seconds'])) / 60;
+/** The time zone of the times, by the lines above the header. Open-Meteo applies one offset to a whole file, and gives it. */
+export function zoneAbove(table: Headed): string | undefined {
+  const minutes = Number(preambleValue(table.preamble, ['utc_offset_seconds'])) / 60;
   if (Number.isInteger(minutes))
     return offsetName(minutes < 0, Math.floor(Math.abs(minutes) / 60), Math.abs(minutes) % 60);
+  return placeZoneAbove(table);
+}
+
+/** The time zone that the lines above the header name, which is that of the place, whatever the times are in. */
+export function placeZoneAbove({ preamble }: Headed): string | undefined {
   const value = preambleValue(preamble, ['time zone', 'tz']) ?? '';
-  return utcOffsetIn(value) ?? (value.includes('/') && isZone(value) ? value : undefined);
+  if (value.includes('/') && isZone(value)) return value;
+  return utcOffsetIn(value);
 }
 
 export function namesHourEnding(columns: (Column | undefined)[]): boolean {

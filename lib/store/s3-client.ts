@@ -1,37 +1,91 @@
-import { S3Client, S3ServiceException } from '@aws-sdk/client-s3';
-import { InputError, messageOf } from '../errors.ts';
+import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
+import { loadConfig, NODE_REGION_CONFIG_FILE_OPTIONS, NODE_REGION_CONFIG_OPTIONS } from '@smithy/core/config';
+import { lacksCredentials, statusOf } from './s3-errors.ts';
 
-export function createS3Client(): S3Client {
-  const { AWS_ENDPOINT_URL, AWS_ENDPOINT_URL_S3, AWS_PROFILE, AWS_REGION, AWS_DEFAULT_REGION } = process.env;
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
-  return new S3Client({
-    region: AWS_REGION ?? AWS_DEFAULT_REGION ?? (AWS_PROFILE ? undefined : 'us-east-1'),
-    followRegionRedirects: true,
-    // Stores other than Amazon's need path-style addresses, and some reject the SDK's default checksums.
-    forcePathStyle: Boolean(AWS_ENDPOINT_URL_S3 ?? AWS_ENDPOINT_URL),
-    requestChecksumCalculation: 'WHEN_REQUIRED',
-    responseChecksumValidation: 'WHEN_REQUIRED',
-    requestHandler: { connectionTimeout: 10_000, socketTimeout: 60_000 },
-  });
-}
+const UNSIGNED: S3ClientConfig = {
+  credentials: { accessKeyId: '', secretAccessKey: '' },
+  signer: { sign: async (request) => request },
+};
 
-export function parseS3Url(url: string): { bucket: string; key: string } {
-  const [, bucket, key] = /^s3:\/\/([^/]+)\/?(.*)$/.exec(url) ?? [];
-  if (!bucket) throw new InputError(`${url} names no bucket. Write it as s3://bucket/prefix.`);
-  return { bucket, key };
-}
+/** The clients for one bucket: one that signs its requests, and one that does not, for a bucket that is public. */
+export class BucketClients {
+  readonly signed: S3Client;
+  private readonly unsigned: S3Client;
+  private isPublic = false;
+  /** The configured one, until the bucket names its own. */
+  private region = loadConfig(
+    {
+      ...NODE_REGION_CONFIG_OPTIONS,
+      environmentVariableSelector: (env) => env.AWS_REGION || env.AWS_DEFAULT_REGION || undefined,
+      default: 'us-east-1',
+    },
+    NODE_REGION_CONFIG_FILE_OPTIONS,
+  );
 
-export function statusOf(error: unknown): number | undefined {
-  return error instanceof S3ServiceException ? error.$metadata.httpStatusCode : undefined;
-}
-
-/** Tells a wrong set-up, which no retry mends, from a passing fault. */
-export function explainS3Error(error: unknown, url: string): Error {
-  const name = error instanceof Error ? error.name : '';
-  if (name === 'NoSuchBucket') return new InputError(`${url}: the bucket does not exist.`);
-  if (name === 'CredentialsProviderError') {
-    return new InputError(`${url}: no AWS credentials found. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.`);
+  constructor(config: S3ClientConfig = {}) {
+    process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+    this.signed = this.createClient(config);
+    this.unsigned = this.createClient({ ...config, ...UNSIGNED });
   }
-  if (statusOf(error) === 403) return new InputError(`${url}: access denied (${name}). Check the AWS credentials.`);
-  return new Error(`${url}: ${messageOf(error) || name}`, { cause: error });
+
+  /** Reads with the user's credentials. Where there are none, or they are refused, it tries without. */
+  async read<T>(send: (client: S3Client) => Promise<T>): Promise<T> {
+    const refusals = new Map<S3Client, unknown>();
+    for (const client of this.isPublic ? [this.unsigned, this.signed] : [this.signed, this.unsigned]) {
+      try {
+        const answer = await send(client);
+        this.isPublic = client === this.unsigned;
+        return answer;
+      } catch (error) {
+        if (statusOf(error) === 404) this.isPublic = client === this.unsigned;
+        // Google's and Cloudflare's servers refuse an unsigned request with 401 or 400.
+        const statuses = client === this.signed ? [403] : [400, 401, 403];
+        if (!lacksCredentials(error) && !statuses.includes(statusOf(error) ?? 0)) throw error;
+        refusals.set(client, error);
+      }
+    }
+    throw refusals.get(this.signed);
+  }
+
+  destroy(): void {
+    this.signed.destroy();
+    this.unsigned.destroy();
+  }
+
+  private createClient(config: S3ClientConfig): S3Client {
+    // Servers other than Amazon's need path-style addresses. The environment or the profile may name one.
+    const isOtherServer = async (): Promise<boolean> => Boolean(await client.config.serviceConfiguredEndpoint?.());
+    const client: S3Client = new S3Client({
+      region: () => this.region(),
+      // The SDK takes a provider here, though one of its two declarations says boolean.
+      forcePathStyle: isOtherServer as unknown as boolean,
+      // Some of those servers reject the SDK's default checksums.
+      requestChecksumCalculation: 'WHEN_REQUIRED',
+      responseChecksumValidation: 'WHEN_REQUIRED',
+      requestHandler: { connectionTimeout: 10_000, socketTimeout: 60_000 },
+      ...config,
+    });
+    // The SDK's own followRegionRedirects forgets the region, and so sends every request twice.
+    client.middlewareStack.add(
+      (next) => async (args) => {
+        const asked = await this.region();
+        try {
+          return await next(args);
+        } catch (error) {
+          const named = regionNamedBy(error);
+          if (!named || named === asked) throw error;
+          this.region = async () => named;
+          return next(args);
+        }
+      },
+      { step: 'initialize' },
+    );
+    return client;
+  }
+}
+
+/** The bucket's region, where a request was refused for having been sent to another. */
+function regionNamedBy(error: unknown): string | undefined {
+  if (![301, 307, 400].includes(statusOf(error) ?? 0)) return undefined;
+  return (error as { $response?: { headers?: Record<string, string> } }).$response?.headers?.['x-amz-bucket-region'];
 }

@@ -10,22 +10,24 @@ import {
   type ListObjectsV2CommandOutput,
   PutObjectCommand,
   paginateListObjectsV2,
-  type S3Client,
+  type S3ClientConfig,
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
-import { createS3Client, explainS3Error, parseS3Url, statusOf } from './s3-client.ts';
-import type { Store, StoredBytes, StoredKey } from './store.ts';
+import { BucketClients } from './s3-client.ts';
+import { explainS3Error, statusOf } from './s3-errors.ts';
+import { parseS3Url, type Store, type StoredBytes, type StoredKey } from './store.ts';
 
 const RACE_ATTEMPTS = 8;
+const NEEDS = 'A store takes s3:ListBucket, s3:GetObject, s3:PutObject, s3:DeleteObject and s3:AbortMultipartUpload.';
 
 export class S3Store implements Store {
   readonly location: string;
-  private readonly client: S3Client;
+  private readonly clients: BucketClients;
   private readonly bucket: string;
   private readonly root: string;
 
-  constructor(url: string, client = createS3Client()) {
-    this.client = client;
+  constructor(url: string, config?: S3ClientConfig) {
+    this.clients = new BucketClients(config);
     this.location = url.replace(/\/+$/, '');
     const { bucket, key } = parseS3Url(this.location);
     this.bucket = bucket;
@@ -50,27 +52,29 @@ export class S3Store implements Store {
     if (!(await this.has(key))) return false;
     const source = encodeURI(`${this.bucket}/${this.root}${key}`);
     const copy = new CopyObjectCommand({ ...this.address(key), CopySource: source, MetadataDirective: 'REPLACE' });
-    return this.client.send(copy).then(
+    return this.clients.signed.send(copy).then(
       () => true,
       () => false,
     );
   }
 
   async modified(key: string): Promise<Date | undefined> {
-    const head = await this.unlessAbsent(this.client.send(new HeadObjectCommand(this.address(key))));
+    const head = await this.unlessAbsent(
+      this.clients.read((client) => client.send(new HeadObjectCommand(this.address(key)))),
+    );
     return head && (head.LastModified ?? new Date());
   }
 
   async put(key: string, body: Uint8Array | Readable): Promise<void> {
     const params = { ...this.address(key), Body: body };
-    await new Upload({ client: this.client, params, partSize: 16 << 20 }).done().catch(this.fail);
+    await new Upload({ client: this.clients.signed, params, partSize: 16 << 20 }).done().catch(this.fail);
   }
 
   async swap(key: string, body: Uint8Array, tag: string | undefined): Promise<boolean> {
     const condition = tag === undefined ? { IfNoneMatch: '*' } : { IfMatch: tag };
     for (let attempt = 1; ; attempt++) {
       try {
-        await this.client.send(new PutObjectCommand({ ...this.address(key), ...condition, Body: body }));
+        await this.clients.signed.send(new PutObjectCommand({ ...this.address(key), ...condition, Body: body }));
         return true;
       } catch (error) {
         if (statusOf(error) === 412 || (error as Error).name === 'NoSuchKey') return false;
@@ -98,7 +102,7 @@ export class S3Store implements Store {
   }
 
   async delete(key: string): Promise<void> {
-    await this.client.send(new DeleteObjectCommand(this.address(key))).catch(this.fail);
+    await this.clients.signed.send(new DeleteObjectCommand(this.address(key))).catch(this.fail);
   }
 
   private address(key: string): { Bucket: string; Key: string } {
@@ -106,18 +110,17 @@ export class S3Store implements Store {
   }
 
   private fetch(key: string): Promise<GetObjectCommandOutput | undefined> {
-    return this.unlessAbsent(this.client.send(new GetObjectCommand(this.address(key))));
+    return this.unlessAbsent(this.clients.read((client) => client.send(new GetObjectCommand(this.address(key)))));
   }
 
   private async pages(prefix: string, delimiter?: string): Promise<ListObjectsV2CommandOutput[]> {
     const request = { Bucket: this.bucket, Prefix: this.root + prefix, Delimiter: delimiter };
-    const pages: ListObjectsV2CommandOutput[] = [];
-    try {
-      for await (const page of paginateListObjectsV2({ client: this.client }, request)) pages.push(page);
-    } catch (error) {
-      this.fail(error);
-    }
-    return pages;
+    const listing = this.clients.read(async (client) => {
+      const pages: ListObjectsV2CommandOutput[] = [];
+      for await (const page of paginateListObjectsV2({ client }, { ...request })) pages.push(page);
+      return pages;
+    });
+    return listing.catch(this.fail);
   }
 
   private unlessAbsent<T>(request: Promise<T>): Promise<T | undefined> {
@@ -127,6 +130,6 @@ export class S3Store implements Store {
   }
 
   private readonly fail = (error: unknown): never => {
-    throw explainS3Error(error, this.location);
+    throw explainS3Error(error, this.location, NEEDS);
   };
 }

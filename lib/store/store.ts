@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import { InputError } from '../errors.ts';
 
 export interface StoredBytes {
   bytes: Buffer;
@@ -42,4 +43,10 @@ export interface Store {
 
 export function isS3(location: string): boolean {
   return location.startsWith('s3://');
+}
+
+export function parseS3Url(url: string): { bucket: string; key: string } {
+  const [, bucket, key] = /^s3:\/\/([^/]+)\/?(.*)$/.exec(url) ?? [];
+  if (!bucket) throw new InputError(`${url} names no bucket. Write it as s3://bucket/prefix.`);
+  return { bucket, key };
 }

@@ -1,10 +1,11 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import util from 'node:util';
-import { messageOf, PermanentError } from '../errors.ts';
+import { messageOf, PermanentError, TensorFlowUnavailable } from '../errors.ts';
 import type { StepContext } from '../steps/step.ts';
 import { CPU_PACKAGE, GPU_PACKAGE, resolveFrom } from './devices.ts';
 import { useNativeGradients } from './gradients.ts';
-import { installTensorFlow } from './install.ts';
+import { installedFolder, installTensorFlow } from './install.ts';
 import type { NativeBackend, TensorFlow } from './types.ts';
 
 export interface Engine {
@@ -21,12 +22,18 @@ const ENVIRONMENT = {
   OMP_NUM_THREADS: '1',
 };
 
+type Context = Pick<StepContext, 'settings' | 'progress'>;
+
 let engine: Engine | undefined;
 
-/** The project's own GPU package, or its CPU package, or else the copy in the user's cache. */
+/**
+ * The project's own GPU package, or its CPU package, or else the copy in the user's cache. That copy is set up on
+ * first need, unless `mayInstall` is false.
+ */
 export async function loadTensorFlow(
-  { settings, progress }: Pick<StepContext, 'settings' | 'progress'>,
+  context: Context,
   requireGpu = false,
+  { mayInstall = true } = {},
 ): Promise<Engine> {
   if (!engine) {
     for (const [name, value] of Object.entries(ENVIRONMENT)) process.env[name] ??= value;
@@ -35,10 +42,7 @@ export async function loadTensorFlow(
       isArray: Array.isArray,
       isNullOrUndefined: (value: unknown) => value === null || value === undefined,
     });
-    const tf =
-      loadOwn(settings.folder, GPU_PACKAGE) ??
-      loadOwn(settings.folder, CPU_PACKAGE) ??
-      loadInstalled(await installTensorFlow(settings.offline, progress));
+    const tf = await loadFirst(context, mayInstall);
     tf.enableProdMode();
     useNativeGradients(tf);
     const { isUsingGpuDevice } = tf.backend() as unknown as NativeBackend;
@@ -52,22 +56,40 @@ export async function loadTensorFlow(
   return engine;
 }
 
-/** A package whose install could not download libtensorflow is there, but does not load. */
-function loadOwn(folder: string, name: string): TensorFlow | undefined {
-  const entry = resolveFrom(folder, name);
-  try {
-    return entry ? createRequire(entry)(entry) : undefined;
-  } catch {
-    return undefined;
+/** Whether there is a copy to load, the project's or the cache's. */
+export function hasTensorFlow(project: string): boolean {
+  return [GPU_PACKAGE, CPU_PACKAGE].some((name) => resolveFrom(project, name)) || existsSync(installedFolder());
+}
+
+async function loadFirst({ settings, progress }: Context, mayInstall: boolean): Promise<TensorFlow> {
+  const faults: string[] = [];
+  for (const name of [GPU_PACKAGE, CPU_PACKAGE]) {
+    const entry = resolveFrom(settings.folder, name);
+    try {
+      if (entry) return createRequire(entry)(entry);
+    } catch (error) {
+      // A package whose install could not download libtensorflow is there, but does not load.
+      faults.push(`The project's ${name} does not load: ${firstLine(error)}`);
+    }
   }
+  try {
+    if (mayInstall) await installTensorFlow(settings.offline, progress);
+    if (existsSync(installedFolder())) return loadInstalled(installedFolder());
+  } catch (error) {
+    if (!(error instanceof TensorFlowUnavailable)) throw error;
+    faults.push(error.message);
+  }
+  throw new TensorFlowUnavailable(faults.join('\n') || 'TensorFlow is not set up.');
 }
 
 function loadInstalled(folder: string): TensorFlow {
   try {
     return createRequire(`${folder}/`)(CPU_PACKAGE);
   } catch (error) {
-    throw new PermanentError(
-      `TensorFlow does not load: ${messageOf(error)}\nDelete ${folder}, and it is set up again.`,
+    throw new TensorFlowUnavailable(
+      `TensorFlow does not load: ${firstLine(error)}\nDelete ${folder}, and it is set up again.`,
     );
   }
 }
+
+const firstLine = (error: unknown): string => messageOf(error).split('\n')[0].trim();

@@ -2,7 +2,6 @@
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { S3Client } from '@aws-sdk/client-s3';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { connectClient, localCluster } from '../../lib/client/cluster.ts';
 import { createRandom } from '../../lib/ml/random.ts';
@@ -71,7 +70,7 @@ async function trial(cluster, seed, name, kind, onTestFinished) {
     AWS_SECRET_ACCESS_KEY: secretAccessKey,
   } = cluster.env;
   const s3 = { endpoint, credentials: { accessKeyId, secretAccessKey }, region: 'us-east-1', forcePathStyle: true };
-  const store = new S3Store(env.HEADRACE_STORE, new S3Client(s3));
+  const store = new S3Store(env.HEADRACE_STORE, s3);
   const parts = {
     cluster,
     client,

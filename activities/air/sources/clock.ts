@@ -7,7 +7,7 @@ import {
   likelyUnreadable,
 } from '../../../lib/read/common-columns.ts';
 import type { Notes } from '../../../lib/read/notes.ts';
-import { statedClock, zoneAbove } from '../../../lib/read/stated-clock.ts';
+import { placeZoneAbove, statedClock, zoneAbove } from '../../../lib/read/stated-clock.ts';
 import type { Column, Table, TimeOptions } from '../../../lib/read/table.ts';
 import type { Reading } from '../params.ts';
 
@@ -53,7 +53,8 @@ export async function findClock(table: Table, flags: Flags, notes: Notes): Promi
   const sample = new Set(table.sample(column));
   const areDays =
     !clock && sample.size > 2 && [...sample].every((cell) => /[ T]00:00(:00(\.0+)?)?\s*(z|utc|\+00:?00)?$/i.test(cell));
-  const timeZone = areDays ? undefined : (flags.timeZone ?? zoneAbove(table));
+  const above = (hasTimeOfDay && placeZoneAbove(table)) || zoneAbove(table);
+  const timeZone = areDays ? undefined : (flags.timeZone ?? above);
   const stated = statedClock(table, [column, clock]);
   if (hasTimeOfDay && !areDays && stated?.kind === 'zone' && !flags.timeZone && stated.zone !== timeZone) {
     const outcome = timeZone ? `are moved to ${timeZone}, which it names` : 'stay so, as do its days';

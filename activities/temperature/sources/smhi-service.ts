@@ -3,6 +3,8 @@ import type { ServiceFile } from '../../../lib/download/service.ts';
 import { InputError } from '../../../lib/errors.ts';
 import { distanceKm, type Point } from '../../../lib/geo.ts';
 import { parseJson } from '../../../lib/read/json.ts';
+import { readHead } from '../../../lib/read/layout.ts';
+import type { LocalFile } from '../../../lib/read/unpack.ts';
 
 const SMHI = { service: 'smhi', baseUrl: 'https://opendata-download-metobs.smhi.se/api/version/1.0' };
 
@@ -20,6 +22,12 @@ export function stationFiles(id: number): ServiceFile[] {
     name: `smhi-${id}-${period}.csv`,
     optional: true,
   }));
+}
+
+/** Whether a station's file is blank, or ends without a reading. SMHI's notes may stand in the rows below its header. */
+export async function holdsNoReadings(file: LocalFile): Promise<boolean> {
+  const { text, whole } = await readHead(file);
+  return whole && /^\s*(Stationsnamn;|$)/.test(text) && !/^\d{4}-\d\d-\d\d;/m.test(text);
 }
 
 const station = z.object({

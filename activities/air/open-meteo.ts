@@ -1,0 +1,111 @@
+import lookUpZone from '@photostructure/tz-lookup';
+import { z } from 'zod';
+import { type ApiContext, askApi } from '../../lib/download/api.ts';
+import { InputError } from '../../lib/errors.ts';
+import type { Point } from '../../lib/geo.ts';
+import { saveText } from '../../lib/steps/save-text.ts';
+import { step } from '../../lib/steps/step.ts';
+import { formatDay, parseDay, type Span, todayInUtc } from '../../lib/time.ts';
+import type { Fetched } from './sources/series.ts';
+
+const VARIABLES =
+  'temperature_2m,dew_point_2m,relative_humidity_2m,pressure_msl,wind_speed_10m,wind_direction_10m,precipitation';
+/** One mirror stands for both, as a server of one's own has both paths. */
+const HOSTS = { archive: 'https://archive-api.open-meteo.com', forecast: 'https://api.open-meteo.com' };
+/** The forecast endpoint refuses a start some three months back, and its models may keep less than that. */
+const FORECAST_DAYS_BACK = 60;
+
+const answerSchema = z.object({
+  hourly_units: z.record(z.string(), z.string()).default({}),
+  hourly: z.object({ time: z.array(z.string()) }).catchall(z.array(z.number().nullable())),
+});
+
+/** The hours that have values, by their time in GMT, such as `2024-01-31T18:00`. */
+interface Hours {
+  units: Record<string, string>;
+  values: Map<string, Record<string, number>>;
+}
+
+export interface WeatherRequest {
+  point: Point;
+  /** On the city's clock. */
+  days: Span;
+  /** Default: the point's. */
+  timeZone?: string;
+}
+
+/**
+ * Downloads a place's hourly weather, as one Open-Meteo answer in GMT that names the city's zone. The archive is some
+ * days behind, so the hours after its last come from the forecast endpoint. Hours still to come are left out.
+ */
+export const openMeteo = step(
+  import.meta.url,
+  async ({ point, days, timeZone }: WeatherRequest, context): Promise<Fetched> => {
+    const today = todayInUtc();
+    // A city's days reach into the GMT days on either side.
+    const [first, last] = [days[0] - 1, Math.min(days[1], today)];
+    // The archive refuses a day after its own today, and this machine's clock may be ahead of it.
+    const archive = await askFor('archive', point, first, Math.min(last, today - 1), context);
+    const lastWhole = [...archive.values].findLast(([time, hour]) => time.endsWith('T23:00') && isWhole(hour, archive));
+    const lacking = Math.max(lastWhole ? parseDay(lastWhole[0]) + 1 : first, today - FORECAST_DAYS_BACK);
+
+    const warnings: string[] = [];
+    const recent = await askFor('forecast', point, lacking, last, context).catch((error: Error) => {
+      // A mirror, or downloads.allowedHosts, may have the archive alone.
+      if (!(error instanceof InputError)) throw error;
+      warnings.push(`The weather from ${formatDay(lacking)} on could not be had: ${error.message}`);
+      return undefined;
+    });
+
+    const now = new Date().toISOString();
+    const time = [...new Set([...archive.values.keys(), ...(recent?.values.keys() ?? [])])]
+      .filter((hour) => hour < now)
+      .sort();
+    if (time.length === 0) return { files: [], warnings: [...warnings, 'Open-Meteo has no weather for these days.'] };
+    const names = VARIABLES.split(',');
+    const seriesOf = (name: string): (number | null)[] =>
+      time.map((hour) => archive.values.get(hour)?.[name] ?? recent?.values.get(hour)?.[name] ?? null);
+    const answer = {
+      utc_offset_seconds: 0,
+      timezone: timeZone ?? lookUpZone(point.lat, point.lon),
+      hourly_units: { ...recent?.units, ...archive.units },
+      hourly: { time, ...Object.fromEntries(names.map((name) => [name, seriesOf(name)])) },
+    };
+    return { files: [await saveText('open-meteo.json', [JSON.stringify(answer)], context)], warnings };
+  },
+  { cache: false },
+);
+
+/** Whether an hour has as many variables as the first has. Some reach the archive later than others. */
+function isWhole(hour: Record<string, number>, { values }: Hours): boolean {
+  const [first] = values.values();
+  return Object.keys(hour).length >= Object.keys(first).length;
+}
+
+/** From the day `first` to the day `last`, both included. */
+async function askFor(
+  endpoint: keyof typeof HOSTS,
+  { lat, lon }: Point,
+  first: number,
+  last: number,
+  context: ApiContext,
+): Promise<Hours> {
+  if (first > last) return { units: {}, values: new Map() };
+  const query = new URLSearchParams({
+    latitude: String(lat),
+    longitude: String(lon),
+    start_date: formatDay(first),
+    end_date: formatDay(last),
+    hourly: VARIABLES,
+    timezone: 'GMT',
+  });
+  const file = { service: 'openmeteo', baseUrl: HOSTS[endpoint], path: `v1/${endpoint}?${query}` };
+  const { hourly, hourly_units: units } = await askApi(file, answerSchema, context);
+  const { time, ...series } = hourly;
+  const values: Hours['values'] = new Map();
+  for (const [row, hour] of time.entries()) {
+    const known = Object.entries(series).flatMap(([name, cells]) => (cells[row] == null ? [] : [[name, cells[row]]]));
+    if (known.length > 0) values.set(hour, Object.fromEntries(known));
+  }
+  return { units, values };
+}

@@ -1,0 +1,17 @@
+import { step } from '../steps/step.ts';
+import { hasTensorFlow, loadTensorFlow } from './load.ts';
+
+export interface Preparation {
+  /** Whether to set TensorFlow up where there is none, which takes a minute or two. */
+  mayInstall: boolean;
+}
+
+/**
+ * Loads TensorFlow before a run counts on it. It answers false where there is none, and it may not install one. That
+ * answer can be cached, as the key holds what is installed. A failure is thrown, so that the next run tries again.
+ */
+export const prepareTensorFlow = step(import.meta.url, async (input: Preparation, context): Promise<boolean> => {
+  if (!input.mayInstall && !hasTensorFlow(context.settings.folder)) return false;
+  await loadTensorFlow(context, false, input);
+  return true;
+});
