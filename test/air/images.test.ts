@@ -77,6 +77,52 @@ describe('downloading tiles', () => {
   });
 });
 
+describe('a GIBS layer', () => {
+  const LAYERS = {
+    MODIS_Terra_SurfaceReflectance_Bands143: ['500m', 7, 'jpg'],
+    MODIS_Combined_MAIAC_L2G_AerosolOpticalDepth: ['1km', 6, 'png'],
+    'GOES-East_ABI_GeoColor': ['1km', 6, 'png'],
+    MODIS_Terra_Aerosol: ['2km', 5, 'png'],
+  };
+
+  /** Like GIBS, it serves a layer in one tile matrix set and one format, and says what is wrong with any other request. */
+  async function download(layer) {
+    const tile = await plain('red').png().toBuffer();
+    const { url, requests } = await serveHttp((request, response) => {
+      const [name, , , matrixSet, level, , , extension] = request.url.split(/[/]|\.(?=\w+g$)/).slice(4);
+      const [ownSet, deepest, ownExtension] = LAYERS[name] ?? [];
+      const fault =
+        (!ownSet && 'LAYER does not exist') ||
+        (matrixSet !== ownSet && 'TILEMATRIXSET is invalid for LAYER') ||
+        (extension !== ownExtension && 'FORMAT is invalid for LAYER') ||
+        (level > deepest && 'Invalid TILEMATRIX');
+      const report = `<?xml version="1.0"?><ExceptionReport><Exception exceptionCode="InvalidParameterValue"><ExceptionText>${fault}</ExceptionText></Exception></ExceptionReport>`;
+      response.writeHead(fault ? 400 : 200).end(fault ? report : tile);
+    });
+    const bench = await stepBench({ HEADRACE_GIBS_URL: url });
+    // So small a box takes the deepest level that a layer has.
+    const view = viewOf({ box: [116.4, 39.9, 116.5, 40], layer }, false);
+    const { pictures, warnings } = await bench.run(steps.tiles, { view, days: [DAY, DAY + 3], optional: false });
+    const faults = (await bench.artifacts.load(PICTURES, pictures)).map(({ fault }) => fault);
+    return { faults, warnings, paths: requests.map((request) => request.url) };
+  }
+
+  it.each(Object.entries(LAYERS))('%s is downloaded as it is published: %j', async (layer, [matrixSet, deepest]) => {
+    const { faults, warnings, paths } = await download(layer);
+    expect([faults, warnings]).toEqual([[undefined, undefined, undefined], []]);
+    // Only the first day is spent on finding that out.
+    for (const path of paths.filter((path) => dayInName(path) > DAY))
+      expect(path).toContain(`/${matrixSet}/${deepest}/`);
+  });
+
+  it("that does not exist is reported in GIBS's own words", async () => {
+    expect(await download('Nonsense')).toMatchObject({
+      faults: ['missing', 'missing', 'missing'],
+      warnings: [expect.stringContaining('400 Bad Request: "LAYER does not exist"')],
+    });
+  });
+});
+
 describe("a user's images", () => {
   it('are cropped around the city, whatever their kind, and faults are counted', async () => {
     const bench = await stepBench();

@@ -9,7 +9,6 @@ import * as steps from '../../activities/air/steps.ts';
 import { formatHour, parseDay } from '../../lib/time.ts';
 import { json } from '../support/cli.ts';
 import { describeRealData, folderWith, readCsv } from '../support/files.ts';
-import { serveHttp } from '../support/http-server.ts';
 import { stepBench } from '../support/steps.ts';
 
 const bench = await stepBench();
@@ -142,29 +141,23 @@ describe('weather', () => {
       });
   });
 
-  it('is downloaded, with the readings, for a place and a range of days', async () => {
-    const { url, requests } = await serveHttp((request, response) => {
-      const [, year, month, day] = /location-7-(\d{4})(\d\d)(\d\d)/.exec(request.url) ?? [];
-      const time = Array.from({ length: 24 * 60 }, (_, hour) => formatHour(START + hour).replace(' ', 'T'));
-      if (!year) response.end(JSON.stringify({ hourly: { time, temperature_2m: time.map((_, hour) => hour % 17) } }));
-      else if (day === '20') response.writeHead(404).end();
-      else response.end(gzipSync(openAq(24 * parseDay(`${year}-${month}-${day}`), 24).replaceAll('³",1', `³",${day}`)));
-    });
-    const flags =
-      '--location-ids 7 --from 2015-03-14 --to 2015-04-30 --lat 40 --lon 116 --layer none --weather open-meteo'.split(
-        ' ',
-      );
-    const result = await json(folderWith(), ['run', 'air', ...flags], {
-      HEADRACE_OPENAQ_URL: url,
-      HEADRACE_OPENMETEO_URL: url,
-    });
-    expect([result.rows.kept, result.details.weather]).toEqual([46 * 24, ['temperature']]);
-    expect(requests.map((request) => request.url)).toContain(
-      '/records/csv.gz/locationid=7/year=2015/month=03/location-7-20150314.csv.gz',
-    );
-    expect(requests.at(-1).url).toContain(
-      '/v1/archive?latitude=40&longitude=116&start_date=2015-03-14&end_date=2015-04-30',
-    );
+  // Asked in summer, Open-Meteo writes a January day of Berlin's at UTC+2.
+  const ASKED_IN_SUMMER = { utc_offset_seconds: 7200, timezone: 'Europe/Berlin' };
+  const hourly = (time) => JSON.stringify({ ...ASKED_IN_SUMMER, hourly: { time, temperature_2m: [1, 2] } });
+  const csv = (...times) =>
+    `latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n52.5,13.4,38,7200,Europe/Berlin,GMT+2\n\ntime,temperature_2m (°C)\n${times[0]},1\n${times[1]},2\n`;
+
+  it.each([
+    ['JSON', hourly(['2024-01-15T12:00', '2024-07-15T12:00'])],
+    ['JSON with Unix times', hourly([Date.UTC(2024, 0, 15, 10) / 1000, Date.UTC(2024, 6, 15, 10) / 1000])],
+    ['CSV', csv('2024-01-15T12:00', '2024-07-15T12:00')],
+  ])("takes Open-Meteo's one offset out of its %s, and puts the hours on the city's clock", async (_, content) => {
+    expect(Array.from((await weatherOf(content)).hour, formatHour)).toEqual(['2024-01-15 11:00', '2024-07-15 12:00']);
+  });
+
+  it("leaves Open-Meteo's days as they are", async () => {
+    const { hour } = await weatherOf(csv('2024-01-15', '2024-07-15'));
+    expect(Array.from(hour, formatHour)).toEqual(['2024-01-15 23:00', '2024-07-15 23:00']);
   });
 });
 

@@ -1,10 +1,15 @@
+import { existsSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { onTestFinished } from 'vitest';
 import { onPath } from '../../infra/programs.ts';
 
+const ON_A_MAC = '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome';
+
 export const CHROMIUM =
-  process.env.CHROMIUM ?? ['chromium', 'chromium-browser', 'google-chrome'].map(onPath).find(Boolean);
+  process.env.CHROMIUM ??
+  ['chromium', 'chromium-browser', 'google-chrome'].map(onPath).find(Boolean) ??
+  [ON_A_MAC].find(existsSync);
 
 /** CI installs Chromium, so only a developer's machine may skip. */
 export const noBrowser = !CHROMIUM && !process.env.CI;

@@ -98,7 +98,7 @@ it.each([
   await expect(clean(content)).rejects.toMatchObject({ name: 'InputError', message: expect.stringMatching(message) });
 });
 
-it('downloads SMHI’s stations by distance, takes newer readings without retraining, and draws its report', async () => {
+it('downloads SMHI’s stations by distance, skips the empty ones, takes newer readings without retraining, and draws its report', async () => {
   const rows = (from, to) =>
     readingsCsv(from, to)
       .split('\n')
@@ -109,15 +109,20 @@ it('downloads SMHI’s stations by distance, takes newer readings without retrai
       station: [
         { key: '7', latitude: 58.5, longitude: 15.5 },
         { key: '8', summary: 'Latitud: 58.45 Longitud: 15.5 Höjd: 1' },
+        { key: '10', latitude: 58.4, longitude: 15.5 },
+        { key: '11', latitude: 58.4, longitude: 15.6 },
         { key: '9', latitude: 66, longitude: 20 },
       ],
     }),
     '/parameter/1/station/7/period/corrected-archive/data.csv': smhiCsv(7, rows('2018-01-01', '2019-10-01')),
     '/parameter/1/station/7/period/latest-months/data.csv': smhiCsv(7, rows('2019-09-01', '2020-01-01')),
     '/parameter/1/station/8/period/corrected-archive/data.csv': smhiCsv(8, rows('2018-01-01', '2018-02-01')),
+    '/parameter/1/station/8/period/latest-months/data.csv': smhiCsv(8, []),
+    '/parameter/1/station/10/period/corrected-archive/data.csv': smhiCsv(10, [';;;']),
+    '/parameter/1/station/11/period/corrected-archive/data.csv': '',
   };
   const { url, requests } = await serveHttp(({ url: path }, response) =>
-    response.writeHead(files[path] ? 200 : 404).end(files[path]),
+    response.writeHead(path in files ? 200 : 404).end(files[path]),
   );
   const [folder, env] = [
     folderWith({ 'newer.csv': smhiCsv(7, rows('2020-01-01', '2020-02-01')) }),
@@ -125,6 +130,9 @@ it('downloads SMHI’s stations by distance, takes newer readings without retrai
   ];
   const result = await json(folder, ['run', 'temperature', '--near', '58.5,15.5'], env);
   expect(result.rows.dropped).toEqual({ repeated: rows('2019-09-01', '2019-10-01').length });
+  expect(result.warnings).toContain(
+    "Skipped 3 of SMHI's files, for want of any reading: smhi-8-latest-months.csv, smhi-10-corrected-archive.csv, smhi-11-corrected-archive.csv.",
+  );
   expect(requests.filter((request) => request.url.includes('/9/'))).toEqual([]);
   expect(await refusal(folder, ['run', 'temperature', '--station-ids', '7,5'], env)).toContain(
     'no hourly air temperature for station 5',
