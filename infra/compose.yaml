@@ -12,6 +12,7 @@ x-worker: &worker
     <<: *keys
     AWS_ENDPOINT_URL: http://s3:8333
     HEADRACE_STORE: s3://headrace/store
+    OPENAQ_API_KEY: ${OPENAQ_API_KEY:-}
     TEMPORAL_ADDRESS: temporal:7233
   volumes: ["../temporal.config.ts:/project/temporal.config.ts:ro"]
   depends_on: [temporal, s3]

@@ -13,7 +13,7 @@ const sources = {
   locationIds: z
     .array(z.int().min(0))
     .default([])
-    .meta({ description: 'download these locations from the OpenAQ archive', value: 'ID' }),
+    .meta({ description: 'download these locations from OpenAQ; its last days take OPENAQ_API_KEY', value: 'ID' }),
   from: param.date('the first day to download (default, for images and weather: that of the readings)'),
   to: param.date('the last day to download'),
   weather: param.files(`hourly or daily weather, or ${OPEN_METEO} to download it`, {

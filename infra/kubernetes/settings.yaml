@@ -1,4 +1,5 @@
-# Temporal and the bucket are your own. The Secret headrace holds AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and any TEMPORAL_API_KEY.
+# Temporal and the bucket are your own. The Secret headrace holds AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY,
+# and any TEMPORAL_API_KEY and OPENAQ_API_KEY.
 apiVersion: v1
 kind: ConfigMap
 metadata:
