@@ -5,14 +5,15 @@ import type {
   AirSteps,
   Cropped,
   FeaturesInput,
-  Fetched,
   FileRef,
   Inputs,
   Joined,
   Located,
   Scheduled,
   View,
+  WeatherRequest,
 } from '../activities/air/types.ts';
+import { causeOf } from '../lib/workflow/daily.ts';
 import { inGroups } from '../lib/workflow/fan-out.ts';
 import { download, fanOut, pick, proxySteps, type RowCounts, sumRows } from '../lib/workflow/index.ts';
 import { refuseUnusedFlags, reviewNotes } from '../lib/workflow/notes.ts';
@@ -46,8 +47,6 @@ export const steps = proxySteps<AirSteps>('air', {
 });
 
 const FILES_A_STEP = 32;
-/** Enough of a location's files for one to have rows, and so its name. */
-const LATEST_FILES = 7;
 /** Requests to GIBS at once. */
 const POLITE = 4;
 
@@ -113,18 +112,27 @@ export async function readReadings(
 
 /** The days after each location's last in OpenAQ's archive. One location at a time, as they share a rate limit. */
 async function readRecent({ recent = [] }: Located, archived: FileRef[], required: boolean): Promise<FileRef[]> {
-  const inputs = recent.map((wanted) => ({
-    ...wanted,
-    archived: archived.filter(({ name }) => name.startsWith(`location-${wanted.location}-`)).slice(-LATEST_FILES),
-    required,
-  }));
-  return filesOf(await fanOut(steps.recent, inputs, { label: ({ location }) => `location ${location}`, window: 1 }));
+  const files: FileRef[] = [];
+  for (const wanted of recent) {
+    const lastArchived = archived.findLast(({ name }) => name.startsWith(`location-${wanted.location}-`))?.name;
+    try {
+      files.push(...(await steps.recent({ ...wanted, lastArchived })));
+    } catch (error) {
+      if (required) throw error;
+      runWarnings.add(`OpenAQ's API could not be used. ${causeOf(error)}`);
+    }
+  }
+  return files;
 }
 
-/** The files that steps fetched from a service. Their warnings go to the run. */
-function filesOf(fetched: Fetched[]): FileRef[] {
-  for (const warning of fetched.flatMap(({ warnings }) => warnings)) runWarnings.add(warning);
-  return fetched.flatMap(({ files }) => files);
+/** A mirror, a firewall or an outage may leave Open-Meteo's archive alone within reach. */
+async function downloadOpenMeteo(request: WeatherRequest): Promise<FileRef[]> {
+  const files = await steps.openMeteo(request).catch((error: unknown) => {
+    runWarnings.add(`The last days' weather could not be had. ${causeOf(error)}`);
+    return steps.openMeteo({ ...request, archiveOnly: true });
+  });
+  if (files.length === 0) runWarnings.add('Open-Meteo has no weather for these days.');
+  return files;
 }
 
 /** The readings, then the weather and the images of their days. */
@@ -171,7 +179,7 @@ async function readWeather(
   params: AirParams | AirPredictParams,
 ): Promise<Awaited<ReturnType<typeof steps.weather>>[]> {
   const files = await download(weather);
-  if (openMeteo) files.push(...filesOf([await steps.openMeteo(openMeteo)]));
+  if (openMeteo) files.push(...(await downloadOpenMeteo(openMeteo)));
   return fanOut(
     steps.weather,
     files.map((file) => ({ file, ...pick(params, 'dateOrder', 'timeZone', 'sheet') })),

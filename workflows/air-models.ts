@@ -21,12 +21,12 @@ const isNetwork = ({ model }: { model: ModelName }): boolean => model === 'cnn' 
 export async function trainable<Name extends ModelName>(
   models: Name[],
   { requireGpu }: { requireGpu: boolean },
-): Promise<Name[]> {
+): Promise<{ models: Name[]; lack?: string }> {
   const others = models.filter((model) => !isNetwork({ model }));
-  if (requireGpu || others.length === models.length) return models;
+  if (requireGpu || others.length === models.length) return { models };
   const lack = await lackOfTensorFlow(steps.prepareTensorFlow, { mayInstall: true });
   if (lack) warnings.add(`cnn and combined are skipped, as they need TensorFlow. ${lack}`);
-  return lack ? others : models;
+  return { models: lack ? others : models, lack };
 }
 
 /** Trees on the cpu pool and networks on the gpu pool, at once. */
@@ -66,22 +66,21 @@ export async function forecast(
 
 /**
  * From sources to a stored model's forecasts, with the columns that it was trained on. Where its network cannot run,
- * `lack` says why, and the forecasts are those of its other fits.
+ * `tabular` stands in as the `best`, with a warning. `knownLack` is the reason, if the run has found that out already.
  */
 export async function applyModel(
-  { fits, variables }: AirModel,
+  { fits, variables, best }: AirModel,
   sources: Omit<FeaturesInput, 'variables'>,
   targets: Span,
-): Promise<{ table: Features; forecasts: Forecasts[]; lack?: string }> {
+  knownLack?: string,
+): Promise<{ table: Features; forecasts: Forecasts[]; best: ModelName }> {
   const table = await steps.features({ ...sources, variables });
   const jobs = Object.entries(fits).map(([model, fit]) => ({ model: model as keyof Fits, fit, targets }));
-  try {
-    return { table, forecasts: await forecast(table.days, jobs) };
-  } catch (error) {
-    const lack = whyNoTensorFlow(error);
-    const others = jobs.filter((job) => !isNetwork(job));
-    return { table, lack, forecasts: await forecast(table.days, others) };
-  }
+  const outcome = (jobs.some(isNetwork) && knownLack) || (await forecast(table.days, jobs).catch(whyNoTensorFlow));
+  if (typeof outcome !== 'string') return { table, forecasts: outcome, best };
+  warnings.add(`tabular stands in for the stored model's ${best}, which needs TensorFlow. ${outcome}`);
+  const others = jobs.filter((job) => !isNetwork(job));
+  return { table, forecasts: await forecast(table.days, others), best: 'tabular' };
 }
 
 export const fitsOf = (trained: { model: ModelName; fit: Trained['fit'] }[]): Fits =>
@@ -92,15 +91,15 @@ export async function compare(
   current: AirModel,
   sources: Omit<FeaturesInput, 'variables'>,
   [from, to]: Span,
+  lack?: string,
 ): ReturnType<typeof steps.compare> {
   if (model.cutoffHour !== current.cutoffHour) return { incomparable: 'it has another cutoff hour' };
   if (model.sites.length > 0 && current.sites.length > 0 && !model.sites.some((site) => current.sites.includes(site)))
     return { incomparable: 'it has other sites' };
-  const rival = await applyModel(current, sources, [Math.max(current.trainedTo, from), to]);
-  if (rival.lack) return { incomparable: 'its network cannot run without TensorFlow' };
+  const rival = await applyModel(current, sources, [Math.max(current.trainedTo, from), to], lack);
   return steps.compare({
     days,
     candidate: { best: model.best, forecasts },
-    current: { best: current.best, forecasts: rival.forecasts },
+    current: { best: rival.best, forecasts: rival.forecasts },
   });
 }

@@ -13,7 +13,8 @@ export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
     ...pick(params, 'testFrom', 'testTo', 'folds'),
   });
 
-  const tasks = (await trainable(split.models, params)).flatMap((model) =>
+  const { models, lack } = await trainable(split.models, params);
+  const tasks = models.flatMap((model) =>
     [...split.folds, undefined].map((without) => ({
       model,
       days,
@@ -61,7 +62,7 @@ export const air = defineWorkflow('air', 'run', async (params: AirParams) => {
   const report = await steps.report({ days, forecasts, selected, details, images: sources.images });
   const published = await publish(
     candidate,
-    (current) => compare({ model, days, forecasts }, current, sources, split.test),
+    (current) => compare({ model, days, forecasts }, current, sources, split.test, lack),
     async () => {
       const needed = tasks.filter((task) => !task.without && task.model in fits);
       const again = await fit(
@@ -98,10 +99,9 @@ export const airPredict = defineWorkflow('air', 'predict', async (params: AirPre
     otherwise: scores.simulated && params.until ? 'simulate' : 'nothing',
   });
   const target = targetOf(params, joined);
-  const { table, forecasts, lack } = await applyModel(model, sources, [target, target + 1]);
-  if (lack) warnings.push(`tabular stands in for ${model.best}, which needs TensorFlow. ${lack}`);
+  const { table, forecasts, best } = await applyModel(model, sources, [target, target + 1]);
   const { predictions, ...predicted } = await steps.predict({
-    model: { ...pick(model, 'formatVersion', 'errors', 'variables'), best: lack ? 'tabular' : model.best },
+    model: { ...pick(model, 'formatVersion', 'errors', 'variables'), best },
     days: table.days,
     forecasts,
     target,

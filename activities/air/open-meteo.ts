@@ -1,12 +1,11 @@
 import lookUpZone from '@photostructure/tz-lookup';
 import { z } from 'zod';
 import { type ApiContext, askApi } from '../../lib/download/api.ts';
-import { InputError } from '../../lib/errors.ts';
 import type { Point } from '../../lib/geo.ts';
 import { saveText } from '../../lib/steps/save-text.ts';
 import { step } from '../../lib/steps/step.ts';
+import type { FileRef } from '../../lib/store/ref.ts';
 import { formatDay, parseDay, type Span, todayInUtc } from '../../lib/time.ts';
-import type { Fetched } from './sources/series.ts';
 
 const VARIABLES =
   'temperature_2m,dew_point_2m,relative_humidity_2m,pressure_msl,wind_speed_10m,wind_direction_10m,precipitation';
@@ -32,6 +31,8 @@ export interface WeatherRequest {
   days: Span;
   /** Default: the point's. */
   timeZone?: string;
+  /** Whether to do without the forecast endpoint. */
+  archiveOnly?: boolean;
 }
 
 /**
@@ -40,7 +41,7 @@ export interface WeatherRequest {
  */
 export const openMeteo = step(
   import.meta.url,
-  async ({ point, days, timeZone }: WeatherRequest, context): Promise<Fetched> => {
+  async ({ point, days, timeZone, archiveOnly }: WeatherRequest, context): Promise<FileRef[]> => {
     const today = todayInUtc();
     // A city's days reach into the GMT days on either side.
     const [first, last] = [days[0] - 1, Math.min(days[1], today)];
@@ -48,20 +49,13 @@ export const openMeteo = step(
     const archive = await askFor('archive', point, first, Math.min(last, today - 1), context);
     const lastWhole = [...archive.values].findLast(([time, hour]) => time.endsWith('T23:00') && isWhole(hour, archive));
     const lacking = Math.max(lastWhole ? parseDay(lastWhole[0]) + 1 : first, today - FORECAST_DAYS_BACK);
-
-    const warnings: string[] = [];
-    const recent = await askFor('forecast', point, lacking, last, context).catch((error: Error) => {
-      // A mirror, or downloads.allowedHosts, may have the archive alone.
-      if (!(error instanceof InputError)) throw error;
-      warnings.push(`The weather from ${formatDay(lacking)} on could not be had: ${error.message}`);
-      return undefined;
-    });
+    const recent = archiveOnly ? undefined : await askFor('forecast', point, lacking, last, context);
 
     const now = new Date().toISOString();
     const time = [...new Set([...archive.values.keys(), ...(recent?.values.keys() ?? [])])]
       .filter((hour) => hour < now)
       .sort();
-    if (time.length === 0) return { files: [], warnings: [...warnings, 'Open-Meteo has no weather for these days.'] };
+    if (time.length === 0) return [];
     const names = VARIABLES.split(',');
     const seriesOf = (name: string): (number | null)[] =>
       time.map((hour) => archive.values.get(hour)?.[name] ?? recent?.values.get(hour)?.[name] ?? null);
@@ -71,7 +65,7 @@ export const openMeteo = step(
       hourly_units: { ...recent?.units, ...archive.units },
       hourly: { time, ...Object.fromEntries(names.map((name) => [name, seriesOf(name)])) },
     };
-    return { files: [await saveText('open-meteo.json', [JSON.stringify(answer)], context)], warnings };
+    return [await saveText('open-meteo.json', [JSON.stringify(answer)], context)];
   },
   { cache: false },
 );

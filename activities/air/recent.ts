@@ -1,13 +1,13 @@
 import { gunzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
+import { downloadHttp } from '../../lib/download/http.ts';
+import { serviceUrl } from '../../lib/download/service.ts';
 import { InputError } from '../../lib/errors.ts';
 import { saveText } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Artifacts } from '../../lib/store/artifacts.ts';
+import { type StepContext, step } from '../../lib/steps/step.ts';
 import type { FileRef } from '../../lib/store/ref.ts';
 import { formatDay, parseDay, type Span, todayInUtc } from '../../lib/time.ts';
-import { apiKey, askForReadings, type Measurement } from './sources/openaq.ts';
-import type { Fetched } from './sources/series.ts';
+import { apiKey, archiveDay, askForReadings, type Measurement } from './sources/openaq.ts';
 
 /** Days that the archive still lacks after so long have no readings, and the API is not asked for them. */
 const MOST_DAYS_LATE = 30;
@@ -18,38 +18,29 @@ export interface RecentInput {
   location: number;
   /** Those that the run wants. */
   days: Span;
-  /** The location's latest files from the archive, in order. */
-  archived: FileRef[];
-  /** Whether the run is of no use without the last day, as a daily forecast is. */
-  required: boolean;
+  /** The name of the location's last file in the archive, among those days. */
+  lastArchived?: string;
 }
 
 /** Fetches the days that a location's archive does not have yet from OpenAQ's API, as a file like the archive's. */
 export const recent = step(
   import.meta.url,
-  async ({ location, days: [first, end], archived, required }: RecentInput, context): Promise<Fetched> => {
+  async ({ location, days: [first, end], lastArchived }: RecentInput, context): Promise<FileRef[]> => {
     const today = todayInUtc();
-    const lastArchived = archived.at(-1);
-    const from = Math.max(first, today - MOST_DAYS_LATE, lastArchived ? dayOfFile(lastArchived) + 1 : first);
+    const from = Math.max(today - MOST_DAYS_LATE, lastArchived ? dayOfFile(lastArchived) + 1 : first);
     // East of Greenwich it may be tomorrow.
     const to = Math.min(end, today + 2);
-    if (from >= to) return { files: [], warnings: [] };
-
     // Without a key, days that the archive should have by now are taken to have no readings.
-    if (!apiKey() && to <= today - USUAL_DAYS_LATE) return { files: [], warnings: [] };
-    const answer = await askForReadings(location, [from, to], context).catch((error: Error) => {
+    if (from >= to || (to <= today - USUAL_DAYS_LATE && !apiKey())) return [];
+
+    const { name, readings } = await askForReadings(location, [from, to], context).catch((error: Error) => {
       if (!(error instanceof InputError)) throw error;
-      return `Location ${location} lacks its readings from ${formatDay(from)} on. ${error.message}`;
+      throw new InputError(`Location ${location} lacks its readings from ${formatDay(from)} on. ${error.message}`);
     });
-    if (typeof answer === 'string') {
-      if (required) throw new InputError(answer);
-      return { files: [], warnings: [answer] };
-    }
-    const { name, readings } = answer;
-    if (readings.length === 0) return { files: [], warnings: [] };
-    const site = (await siteIn(archived, context.artifacts)) ?? `${name}-${location}`;
+    if (readings.length === 0) return [];
+    const site = (await siteBefore(from, location, context)) ?? `${name}-${location}`;
     const lines = [HEADER, ...readings.map((reading) => lineOf(location, site, reading))];
-    return { files: [await saveText(`location-${location}-recent.csv`, lines, context)], warnings: [] };
+    return [await saveText(`location-${location}-recent.csv`, lines, context)];
   },
   { cache: false },
 );
@@ -62,21 +53,27 @@ function lineOf(location: number, site: string, { sensor, time, units, value }: 
   return `${[location, sensor, ...quoted, value ?? '']}\n`;
 }
 
-function dayOfFile({ name }: FileRef): number {
+function dayOfFile(name: string): number {
   return parseDay(name.replace(/.*-(\d{4})(\d\d)(\d\d)\..*/, '$1-$2-$3'));
 }
 
-/** What the archive calls the location, which is not the API's name for it. Two names would make two sites. */
-async function siteIn(archived: FileRef[], artifacts: Artifacts): Promise<string | undefined> {
-  for (const file of archived.toReversed()) {
-    const bytes = await artifacts.loadBytes(file);
-    try {
-      const text = bytes[0] === 0x1f ? gunzipSync(bytes) : bytes;
-      const [row] = parse<{ location?: string }>(text, { columns: true, bom: true, to: 1 });
-      if (row?.location) return row.location;
-    } catch {
-      // `clean` reads the same file next, and names its fault.
-    }
+/** What the archive last called the location, which is not the API's name for it. Two names would make two sites. */
+async function siteBefore(day: number, location: number, context: StepContext): Promise<string | undefined> {
+  for (let back = 1; back <= MOST_DAYS_LATE; back++) {
+    const source = archiveDay(location, day - back);
+    const [file] = await downloadHttp(serviceUrl(source, context.settings), context, source);
+    const site = file && firstSiteIn(await context.artifacts.loadBytes(file));
+    if (site) return site;
   }
   return undefined;
+}
+
+function firstSiteIn(bytes: Buffer): string | undefined {
+  try {
+    const text = bytes[0] === 0x1f ? gunzipSync(bytes) : bytes;
+    return parse<{ location?: string }>(text, { columns: true, bom: true, to: 1 }).at(0)?.location;
+  } catch {
+    // Where the run needs this file, `clean` names its fault.
+    return undefined;
+  }
 }

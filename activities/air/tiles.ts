@@ -32,7 +32,7 @@ export const tiles = step(
     context,
   ): Promise<Cropped> => {
     const [pictures, warnings]: [Picture[], string[]] = [[], []];
-    let tilings = tilingsFor(view.sparse);
+    let tilings = await likelyTilings(view as Required<View>, from, context);
     const download = (url: string): Promise<Ref | undefined> =>
       downloadHttp(url, context, { optional: true }).then(
         ([file]) => file,
@@ -61,6 +61,25 @@ export const tiles = step(
   },
   { cache: false },
 );
+
+/** A tiling in which the first days have stored tiles comes first, so that GIBS need not be asked which it is. */
+async function likelyTilings(
+  { layer, box, sparse }: Required<View>,
+  from: number,
+  context: StepContext,
+): Promise<Tiling[]> {
+  const all = tilingsFor(sparse);
+  // A service that may not be asked is reported with the first day's image.
+  if (context.settings.offline && !context.settings.downloads.baseUrls.gibs) return all;
+  for (const day of [from, from + 1]) {
+    for (const tiling of all) {
+      const [tile] = tilesOf(box, levelFor(box, tiling));
+      if (await recall(serviceUrl(tileFile(layer, tiling, day, tile), context.settings), context))
+        return [tiling, ...all.filter((other) => other !== tiling)];
+    }
+  }
+  return all;
+}
 
 /** From the stored tiles where those will do, and otherwise from new ones. */
 async function pictureOf(

@@ -10,5 +10,5 @@ export type AirSteps = typeof import('./steps.ts');
 export type { FeaturesInput } from './features.ts';
 export type { Joined } from './join.ts';
 export type { Located, Scheduled } from './locate.ts';
-export type { Fetched } from './sources/series.ts';
+export type { WeatherRequest } from './open-meteo.ts';
 export type { Trained, TrainInput } from './train.ts';

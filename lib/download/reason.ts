@@ -17,14 +17,14 @@ const LIKELY_SECRETS = [
   /(?<=(?:key|token|secret|password|signature|sig|credential)"?(?:=|":\s*"))[^\s"&]+/gi,
   /(?<=\bBearer )[\w.~+/=-]{16,}/g,
   /(?<=\/\/)[^\s/@]+(?=@)/g,
-  /(?=[a-z]*\d)[a-z\d]{32,}/gi,
+  /(?<![a-z\d])(?=[a-z]*\d)[a-z\d]{32,}/gi,
 ];
 
-/** An address's password, and the values in its query. */
+/** An address's user and password, and the values in its query. */
 export function secretsIn({ username, password, search }: URL, hasPublicQuery = false): string[] {
   const values = hasPublicQuery ? [] : search.slice(1).split('&');
   // A token may stand in the place of the user's name.
-  return [password || username, ...values.map((pair) => pair.slice(pair.indexOf('=') + 1))];
+  return [username, password, ...values.map((pair) => pair.slice(pair.indexOf('=') + 1))];
 }
 
 /** Empty where the body is no text, or cannot be read. */
@@ -58,7 +58,9 @@ function sentenceIn(text: string): string {
     const said = [...text.matchAll(XML_ELEMENTS)].map(([, content]) => content.trim());
     const title = /<title[^>]*>([^<]*)/i.exec(text)?.[1];
     const content = title ?? (said.join(': ') || text.replace(/<(script|style)\b.*?(<\/\1>|$)|<[^>]*(>|$)/gis, ' '));
-    return content.replace(/&(amp|lt|gt|quot|apos);/g, (_, name: string) => ENTITIES[name]);
+    return content
+      .replace(/&#(x[\da-f]{1,4}|\d{1,4});/gi, (_, code: string) => String.fromCharCode(Number(`0${code}`)))
+      .replace(/&(amp|lt|gt|quot|apos);/g, (_, name: string) => ENTITIES[name]);
   }
   try {
     const value: unknown = JSON.parse(text);
@@ -78,7 +80,8 @@ function messageIn(value: unknown): string {
 function masked(text: string, secrets: string[]): string {
   const spellings = secrets.flatMap((secret) => {
     const decoded = unescapeUrl(secret);
-    return [secret, decoded, decoded.replaceAll('+', ' '), encodeURIComponent(decoded)];
+    // A page that sends the user to sign in quotes the address, encoded once more.
+    return [secret, decoded, decoded.replaceAll('+', ' '), encodeURIComponent(decoded), encodeURIComponent(secret)];
   });
   const known = [...new Set(spellings)]
     .filter(Boolean)

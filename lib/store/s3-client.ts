@@ -7,6 +7,9 @@ const UNSIGNED: S3ClientConfig = {
   signer: { sign: async (request) => request },
 };
 
+/** Amazon answers 400 to an expired session, and other servers 400 or 401 to an unsigned request. */
+const REFUSALS = [400, 401, 403];
+
 /** The clients for one bucket: one that signs its requests, and one that does not, for a bucket that is public. */
 export class BucketClients {
   readonly signed: S3Client;
@@ -38,9 +41,7 @@ export class BucketClients {
         return answer;
       } catch (error) {
         if (statusOf(error) === 404) this.isPublic = client === this.unsigned;
-        // Google's and Cloudflare's servers refuse an unsigned request with 401 or 400.
-        const statuses = client === this.signed ? [403] : [400, 401, 403];
-        if (!lacksCredentials(error) && !statuses.includes(statusOf(error) ?? 0)) throw error;
+        if (!lacksCredentials(error) && !REFUSALS.includes(statusOf(error) ?? 0)) throw error;
         refusals.set(client, error);
       }
     }

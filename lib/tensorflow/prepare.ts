@@ -7,11 +7,15 @@ export interface Preparation {
 }
 
 /**
- * Loads TensorFlow before a run counts on it. It answers false where there is none, and it may not install one. That
- * answer can be cached, as the key holds what is installed. A failure is thrown, so that the next run tries again.
+ * Loads TensorFlow before a run counts on it. It answers false where there is none, and it may not install one. It is
+ * never cached, since a copy that loaded once, or on another worker, may not load here.
  */
-export const prepareTensorFlow = step(import.meta.url, async (input: Preparation, context): Promise<boolean> => {
-  if (!input.mayInstall && !hasTensorFlow(context.settings.folder)) return false;
-  await loadTensorFlow(context, false, input);
-  return true;
-});
+export const prepareTensorFlow = step(
+  import.meta.url,
+  async (input: Preparation, context): Promise<boolean> => {
+    if (!input.mayInstall && !hasTensorFlow(context.settings.folder)) return false;
+    await loadTensorFlow(context, false, input);
+    return true;
+  },
+  { cache: false },
+);

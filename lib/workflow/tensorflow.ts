@@ -1,13 +1,21 @@
 import { ActivityFailure, ApplicationFailure, patched } from '@temporalio/workflow';
 import type { Preparation } from '../tensorflow/prepare.ts';
+import type { StepHandle } from './fan-out.ts';
+import { stages } from './state.ts';
 
 /** Why the gpu pool has no TensorFlow, or undefined where it has. `prepare` is the pipeline's `prepareTensorFlow`. */
 export async function lackOfTensorFlow(
-  prepare: (input: Preparation) => Promise<boolean>,
+  prepare: StepHandle<Preparation, boolean>,
   input: Preparation,
 ): Promise<string | undefined> {
   if (!patched('prepare-tensorflow')) return undefined;
-  return prepare(input).then((isReady) => (isReady ? undefined : 'TensorFlow is not set up.'), whyNoTensorFlow);
+  const lack = await prepare(input).then(
+    (isReady) => (isReady ? undefined : 'TensorFlow is not set up.'),
+    whyNoTensorFlow,
+  );
+  // It is a check and computes nothing, so it is not among the steps that the result counts.
+  stages.splice(0, stages.length, ...stages.filter(({ step }) => step !== prepare.address.name));
+  return lack;
 }
 
 /** The reason, on one line, of a step that failed for want of TensorFlow. Any other failure is thrown again. */

@@ -102,14 +102,17 @@ describe('a GIBS layer', () => {
     const bench = await stepBench({ HEADRACE_GIBS_URL: url });
     // So small a box takes the deepest level that a layer has.
     const view = viewOf({ box: [116.4, 39.9, 116.5, 40], layer }, false);
-    const { pictures, warnings } = await bench.run(steps.tiles, { view, days: [DAY, DAY + 3], optional: false });
+    const input = { view, days: [DAY, DAY + 3], optional: false };
+    const { pictures, warnings } = await bench.run(steps.tiles, input);
     const faults = (await bench.artifacts.load(PICTURES, pictures)).map(({ fault }) => fault);
-    return { faults, warnings, paths: requests.map((request) => request.url) };
+    const paths = requests.splice(0).map((request) => request.url);
+    await bench.run(steps.tiles, input);
+    return { faults, warnings, paths, askedAgain: requests.length };
   }
 
   it.each(Object.entries(LAYERS))('%s is downloaded as it is published: %j', async (layer, [matrixSet, deepest]) => {
-    const { faults, warnings, paths } = await download(layer);
-    expect([faults, warnings]).toEqual([[undefined, undefined, undefined], []]);
+    const { faults, warnings, paths, askedAgain } = await download(layer);
+    expect([faults, warnings, askedAgain]).toEqual([[undefined, undefined, undefined], [], 0]);
     // Only the first day is spent on finding that out.
     for (const path of paths.filter((path) => dayInName(path) > DAY))
       expect(path).toContain(`/${matrixSet}/${deepest}/`);

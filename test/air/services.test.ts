@@ -80,27 +80,57 @@ describe('a run on OpenAQ and Open-Meteo', () => {
     ]);
   });
 
+  it('takes readings of a day that has not begun in UTC, for which the archive would answer 400', async () => {
+    const tomorrow = parseDay(DateTime.utc().toISODate()) + 1;
+    const hours = Array.from({ length: 40 * 24 + 12 }, (_, at) => 24 * (tomorrow - 40) + at);
+    const csv = ['time,pm25', ...hours.map((hour) => `${formatHour(hour)},${pm25At(hour * 3_600_000)}`)].join('\n');
+    const flags = '--pm25 a.csv --lat 1.9 --lon -157.4 --layer none --weather open-meteo --folds 2'.split(' ');
+    const { env } = await serveOpenMeteo('Pacific/Kiritimati');
+    expect((await json(folderWith({ 'a.csv': csv }), ['run', 'air', ...flags], env)).details.weather).toEqual([
+      'temperature',
+    ]);
+  });
+
   it('up to today goes on without a key, and says which days it lacks', async () => {
     const [openAq, openMeteo] = [await serveOpenAq(ZONE), await serveOpenMeteo(ZONE)];
     const env = { ...openAq.env, ...openMeteo.env };
     const { warnings } = await json(folderWith(), run(formatDay(TODAY - 45), formatDay(TODAY)), env);
     expect(warnings.join()).toContain(`lacks its readings from ${formatDay(TODAY - 3)} on. OPENAQ_API_KEY is not set`);
   });
+
+  it('goes on with the archives, after its retries, where the API and the forecast endpoint are down', async () => {
+    const [openAq, openMeteo] = [await serveOpenAq(ZONE), await serveOpenMeteo(ZONE)];
+    const { url, requests } = await serveHttp(({ url }, response) =>
+      response
+        .writeHead(url.includes('archive') ? 302 : 503, { location: openMeteo.env.HEADRACE_OPENMETEO_URL + url })
+        .end(),
+    );
+    const env = { ...openAq.env, OPENAQ_API_KEY: KEY, HEADRACE_OPENAQ_API_URL: url, HEADRACE_OPENMETEO_URL: url };
+    const folder = folderWith({ 'temporal.config.ts': 'export default { retries: { attempts: 2 } };' });
+    const { warnings, details } = await json(folder, run(formatDay(TODAY - 45), formatDay(TODAY)), env);
+    expect(warnings.join()).toMatch(/OpenAQ's API could not be used.*503.*last days' weather could not be had.*503/);
+    expect([details.weather, requests.filter(({ url }) => !url.includes('archive')).length]).toEqual([
+      ['temperature'],
+      4,
+    ]);
+  });
 });
 
 describe("OpenAQ's API", () => {
-  const wanted = { location: 7, days: [TODAY - 3, TODAY], archived: [], required: true };
+  const wanted = { location: 7, days: [TODAY - 3, TODAY] };
 
   it('is read page by page, and within its rate limit', async () => {
     vi.stubEnv('OPENAQ_API_KEY', ` ${KEY}\n`);
     const openAq = await serveOpenAq(ZONE, { minutes: 2, limit: 2, periodSeconds: 2 });
     const bench = await stepBench(openAq.env);
-    const rows = parseCsv(await bench.text((await bench.run(steps.recent, wanted)).files[0]));
+    const rows = parseCsv(await bench.text((await bench.run(steps.recent, wanted))[0]));
     expect([rows.length, new Set(rows.map(({ datetime }) => datetime)).size]).toEqual([3 * 720, 3 * 720]);
     expect([rows[0].datetime, rows.at(-1).datetime]).toEqual([
       timeOn(TODAY - 3, '00:02').toISO({ suppressMilliseconds: true }),
       timeOn(TODAY, '00:00').toISO({ suppressMilliseconds: true }),
     ]);
+    // With no file of the archive's among the days, the site's name still comes from there.
+    expect(rows[0].location).toBe('Old Town, roof-31');
     expect([openAq.api.requests.length, openAq.rate.refused]).toEqual([4, 0]);
   });
 
@@ -131,17 +161,17 @@ describe('the weather from Open-Meteo', () => {
   /** The temperature, by the hour on the city's clock. */
   async function weatherAt(point, days, env) {
     const bench = await stepBench(env);
-    const { files, warnings } = await bench.run(steps.openMeteo, { point, days });
+    const files = await bench.run(steps.openMeteo, { point, days });
     const [{ hour, values }] = await bench.artifacts.load(
       WEATHER_ROWS,
       await bench.run(steps.weather, { file: files[0] }),
     );
-    return { warnings, byHour: new Map(Array.from(hour, (own, at) => [formatHour(own), values.temperature[at]])) };
+    return new Map(Array.from(hour, (own, at) => [formatHour(own), values.temperature[at]]));
   }
 
   it("is on the city's clock in winter and in summer alike", async () => {
     const { env } = await serveOpenMeteo('Europe/Berlin');
-    const { byHour } = await weatherAt({ lat: 52.5, lon: 13.4 }, ['2024-01-01', '2024-08-01'].map(parseDay), env);
+    const byHour = await weatherAt({ lat: 52.5, lon: 13.4 }, ['2024-01-01', '2024-08-01'].map(parseDay), env);
     const hours = ['2024-01-01 00:00', '2024-01-15 12:00', '2024-07-15 12:00', '2024-07-31 23:00'];
     expect(hours.map((hour) => byHour.get(hour))).toEqual([23, 11, 10, 21]);
   });
@@ -152,21 +182,9 @@ describe('the weather from Open-Meteo', () => {
   ])('reaches the present hour in %s, from the forecast endpoint, and no further', async (zone, point) => {
     const now = DateTime.now().setZone(zone);
     const today = parseDay(now.toISODate());
-    const { byHour, warnings } = await weatherAt(point, [today - 10, today + 3], (await serveOpenMeteo(zone)).env);
+    const byHour = await weatherAt(point, [today - 10, today + 3], (await serveOpenMeteo(zone)).env);
     const at = (hours) => byHour.get(now.plus({ hours }).toFormat('yyyy-MM-dd HH:00'));
     const { hour } = now.toUTC();
-    expect([at(-9 * 24), at(-48), at(0), at(2), warnings]).toEqual([hour, hour + 0.5, hour + 0.5, undefined, []]);
-  });
-
-  it('is that of the archive alone, with a warning, where a mirror has nothing else', async () => {
-    const { env } = await serveOpenMeteo(ZONE);
-    const { url } = await serveHttp(({ url }, response) =>
-      response.writeHead(url.includes('archive') ? 302 : 404, { location: env.HEADRACE_OPENMETEO_URL + url }).end(),
-    );
-    const { byHour, warnings } = await weatherAt(PLACE, [TODAY - 10, TODAY], { HEADRACE_OPENMETEO_URL: url });
-    expect([byHour.get(`${formatDay(TODAY - 9)} 12:00`), warnings]).toEqual([
-      timeOn(TODAY - 9, '12:00').toUTC().hour,
-      [expect.stringContaining('404')],
-    ]);
+    expect([at(-9 * 24), at(-48), at(0), at(2)]).toEqual([hour, hour + 0.5, hour + 0.5, undefined]);
   });
 });

@@ -99,9 +99,16 @@ describe('the reason in the body of a refusal', () => {
   it("masks the address's own secrets, and what looks like another", async () => {
     const echo = `me:p@ss, ${btoa('me:p@ss')}, a/b+c, a%2Fb%2Bc, token=xyz and ${'3f'.repeat(20)} are wrong`;
     expect(await refusedWith(echo, { password: 'p%40ss', query: '?s=a%2Fb%2Bc' })).toBe(
-      '400 Bad Request: "me:***, ***, ***, ***, token=*** and *** are wrong".',
+      '400 Bad Request: "***:***, ***, ***, ***, token=*** and *** are wrong".',
     );
   });
+
+  it.each(['<p>No Ab3&#x2F;x9Qz&#43;Lm</p>', 'No Ab3%252Fx9Qz%252BLm', 'No Ab3/x9Qz Lm'])(
+    'masks the secret in %s',
+    async (body) => {
+      expect(await refusedWith(body, { query: '?t=Ab3%2Fx9Qz%2BLm' })).toBe('400 Bad Request: "No ***".');
+    },
+  );
 
   it('keeps no part of a secret, wherever it stands and however the body is wrapped', async () => {
     const wrappers = [(text) => text, (message) => JSON.stringify({ message }), (text) => `<Message>${text}</Message>`];

@@ -44,6 +44,12 @@ async function bucketAllowing(Bucket: string, ...sids: string[]) {
   if (sids.length > 0) await s3.client.send(new PutBucketPolicyCommand({ Bucket, Policy }));
 }
 
+function passOn(request, response) {
+  const { url: path, method, headers } = request;
+  const answered = (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers));
+  request.pipe(forward(s3.env.AWS_ENDPOINT_URL, { path, method, headers }, answered));
+}
+
 async function fetched(url: string) {
   const { run, text } = await stepBench();
   return Promise.all((await run(download, url)).map(text));
@@ -65,6 +71,26 @@ describe('an input', () => {
     expect(await fetched('s3://unlisted/trips/a.csv')).toEqual(['a']);
     useAws({ ...s3.env, AWS_ACCESS_KEY_ID: 'stranger' });
     await expect(fetched('s3://unlisted/trips/')).rejects.toThrow(/access denied.*s3:ListBucket/);
+  });
+
+  it('that names one object is read by a user who may not list', async () => {
+    await bucketAllowing('signed');
+    const { url } = await serveHttp((request, response) =>
+      request.url.includes('list-type') ? response.writeHead(403).end() : passOn(request, response),
+    );
+    useAws({ ...s3.env, AWS_ENDPOINT_URL: url });
+    expect(await fetched('s3://signed/trips/b.csv')).toEqual(['b']);
+  });
+
+  it('in a public bucket is read when the session has expired', async () => {
+    await bucketAllowing('expired', 'ReadInputs');
+    const { url } = await serveHttp((request, response) =>
+      request.headers.authorization
+        ? response.writeHead(400).end('<Error><Code>ExpiredToken</Code></Error>')
+        : passOn(request, response),
+    );
+    useAws({ ...s3.env, AWS_ENDPOINT_URL: url });
+    expect(await fetched('s3://expired/trips/b.csv')).toEqual(['b']);
   });
 
   it('in a private bucket is refused for want of credentials', async () => {
@@ -100,12 +126,7 @@ describe("a bucket's region", () => {
         const body = '<Error><Code>PermanentRedirect</Code></Error>';
         return request.resume().on('end', () => response.writeHead(301, { 'x-amz-bucket-region': region }).end(body));
       }
-      const { url: path, method, headers } = request;
-      request.pipe(
-        forward(s3.env.AWS_ENDPOINT_URL, { path, method, headers }, (answer) =>
-          answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
-        ),
-      );
+      passOn(request, response);
     });
     return { url, requests, regions: () => requests.map(regionOf) };
   }

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { simulateVectors } from '../../activities/vectors/sources/sample.ts';
@@ -16,8 +16,6 @@ beforeAll(async () => {
   bare = { HEADRACE_CACHE: folderWith(), PATH: `${temporal}:${process.env.PATH}`, CXX: 'absent++' };
 });
 
-const stepsOf = ({ stages }) => stages.map(({ step }) => step);
-
 describe('air, where TensorFlow cannot be had,', () => {
   const command = ['run', 'air', ...CASES.air.run];
 
@@ -29,9 +27,12 @@ describe('air, where TensorFlow cannot be had,', () => {
 
     const { code, stderr } = await headrace(folder, [...command, '--require-gpu'], bare);
     expect([code, stderr]).toEqual([1, expect.stringContaining('Could not set up TensorFlow')]);
-    expect(stepsOf(await json(folder, ['run', 'air', '--pm25', 'in', '--folds', '2'], bare))).not.toContain(
-      'prepareTensorFlow',
-    );
+    const cache = folderWith();
+    const tabular = await json(folder, ['run', 'air', '--pm25', 'in', '--folds', '2'], {
+      ...bare,
+      HEADRACE_CACHE: join(cache, 'engines'),
+    });
+    expect([tabular.warnings.join().includes('TensorFlow'), readdirSync(cache)]).toEqual([false, []]);
   });
 
   it("forecasts with tabular in the place of a stored model's network", async () => {
@@ -51,7 +52,12 @@ describe('air, where TensorFlow cannot be had,', () => {
     const predict = ['predict', 'air', '--model', '1', ...CASES.air.predict];
     const [without, within] = [await json(folder, predict, bare), await json(folder, predict)];
     expect([without.details.model, within.details.model]).toEqual(['tabular', 'cnn']);
-    expect(without.warnings.join()).toContain('tabular stands in for cnn, which needs TensorFlow');
+    expect(without.warnings.join()).toContain("tabular stands in for the stored model's cnn, which needs TensorFlow");
+
+    // A new model is still held against the current one, by the fit that would forecast here.
+    expect((await headrace(folder, ['promote', 'air', '1'])).code).toBe(0);
+    const { published, warnings } = await json(folder, [...command, '--seed', '2'], bare);
+    expect([published.warning, warnings.join()]).toEqual([undefined, expect.stringContaining('tabular stands in')]);
   });
 });
 

@@ -1,5 +1,4 @@
 import { defineFormat } from '../../../lib/store/format.ts';
-import type { FileRef } from '../../../lib/store/ref.ts';
 
 /** °C, °C, %, hPa, m/s, the m/s towards east and north, and precipitation in the source's own unit. */
 export const WEATHER = [
@@ -36,12 +35,6 @@ export interface WeatherRows {
 export interface Hourly {
   first: number;
   pm25: Float32Array;
-}
-
-/** What a step has fetched from a service, as files of the kind that a user might give. */
-export interface Fetched {
-  files: FileRef[];
-  warnings: string[];
 }
 
 export const READINGS = defineFormat<Readings[]>('air-readings', 1);
