@@ -31,7 +31,9 @@ export function statedClock(table: Headed, columns: (Column | undefined)[]): Sta
 
 /** The time zone of the times, by the lines above the header. Open-Meteo applies one offset to a whole file, and gives it. */
 export function zoneAbove(table: Headed): string | undefined {
-  const minutes = Number(preambleValue(table.preamble, ['utc_offset_seconds'])) / 60;
+  const seconds = preambleValue(table.preamble, ['utc_offset_seconds']);
+  // A spreadsheet may have grouped its thousands.
+  const minutes = Number(seconds?.replace(/[,.\s'](?=\d{3}(?!\d))/g, '')) / 60;
   if (Number.isInteger(minutes))
     return offsetName(minutes < 0, Math.floor(Math.abs(minutes) / 60), Math.abs(minutes) % 60);
   return placeZoneAbove(table);

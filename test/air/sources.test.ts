@@ -150,9 +150,17 @@ describe('weather', () => {
   it.each([
     ['JSON', hourly(['2024-01-15T12:00', '2024-07-15T12:00'])],
     ['JSON with Unix times', hourly([Date.UTC(2024, 0, 15, 10) / 1000, Date.UTC(2024, 6, 15, 10) / 1000])],
+    ['CSV, as a spreadsheet saves it', csv('45306.5', '45488.5').replace('7200', '"7,200"')],
     ['CSV', csv('2024-01-15T12:00', '2024-07-15T12:00')],
   ])("takes Open-Meteo's one offset out of its %s, and puts the hours on the city's clock", async (_, content) => {
     expect(Array.from((await weatherOf(content)).hour, formatHour)).toEqual(['2024-01-15 11:00', '2024-07-15 12:00']);
+  });
+
+  it("reads Open-Meteo's numbers where they have been put in quotes", async () => {
+    const { values } = await weatherOf(
+      hourly(['2024-01-15T12:00', '2024-07-15T12:00']).replace('[1,2]', '["-1.5","2"]'),
+    );
+    expect(values.temperature).toEqual(Float32Array.of(-1.5, 2));
   });
 
   it("leaves Open-Meteo's days as they are", async () => {

@@ -48,7 +48,8 @@ export function isKnownSource(table: Table): boolean {
 
 export async function findClock(table: Table, flags: Flags, notes: Notes): Promise<Clock> {
   const { column, clock, parts } = findColumns(table, flags);
-  const hasTimeOfDay = Boolean(clock) || table.sample(column).some((cell) => cell.includes(':'));
+  // A spreadsheet's serial number has the time of day as its fraction.
+  const hasTimeOfDay = Boolean(clock) || table.sample(column).some((cell) => /:|^\d{5}[.,]\d*[1-9]/.test(cell));
   // A day's mean that is stamped 00:00Z is that day's in every zone.
   const sample = new Set(table.sample(column));
   const areDays =

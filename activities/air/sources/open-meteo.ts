@@ -36,13 +36,18 @@ export function readOpenMeteo(
     notes.warn(`${file}: its times are in UTC, and stay so, as do its days. --time-zone sets the city's zone.`);
   const columns = Object.entries(series).flatMap(([name, cells]) =>
     Array.isArray(cells) && cells.length === time.length
-      ? [{ name: `${name} ${answer[`${period}_units`]?.[name] ?? ''}`, cells }]
+      ? [{ name: `${name} ${answer[`${period}_units`]?.[name] ?? ''}`, cells: cells.map(asNumber) }]
       : [],
   );
   return weatherRows(
     written.map((wall) => (toClock?.(wall) ?? wall) / 60_000),
     columns,
   );
+}
+
+/** A tool that the file has passed through may have put its numbers in quotes. */
+function asNumber(cell: number | string | null): number | string | null {
+  return typeof cell === 'string' && /^-?\d+(\.\d+)?$/.test(cell) ? Number(cell) : cell;
 }
 
 /** From an answer's times to the city's clock. Undefined where it does not say what its times are. */
