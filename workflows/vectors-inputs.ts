@@ -46,8 +46,7 @@ export async function engineFor(dimension: number, { engine, requireGpu }: Param
   if (requireGpu) return { name: 'tensorflow', requireGpu };
   if (dimension < LARGE_DIMENSION) return { name: 'wasm', requireGpu };
   const lack = await lackOfTensorFlow(steps.prepareTensorFlow, { mayInstall: false });
-  if (lack)
-    warnings.add(`The WebAssembly engine is used. For vectors this long, --engine tensorflow is faster. ${lack}`);
+  if (lack) warnings.add(`The WebAssembly engine multiplies the matrices. ${lack}`);
   return { name: lack ? 'wasm' : 'tensorflow', requireGpu };
 }
 
