@@ -20,7 +20,7 @@ const runTheBuild: Plugin = {
 class SlowFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
     const slow = ({ moduleId }: TestSpecification): number =>
-      Number(/test\/(pipelines|cluster|daily|cli|own)\//.test(moduleId));
+      Number(/test\/((pipelines|cluster|daily|cli|own|tensorflow)\/|air\/services)/.test(moduleId));
     return (await super.sort(files)).sort((a, b) => slow(b) - slow(a));
   }
 }
@@ -32,7 +32,8 @@ export default defineConfig({
     globalSetup: ['test/support/engines.js'],
     testTimeout: 180_000,
     hookTimeout: 300_000,
-    maxWorkers: 2,
+    // A test spends much of its time waiting for servers, so three keep two cores busy.
+    maxWorkers: 3,
     sequence: { sequencer: SlowFirst },
     server: { deps: { external: [/\/dist\//] } },
     env: { AWS_EC2_METADATA_DISABLED: 'true', HEADRACE_OFFLINE: '1' },

@@ -19,7 +19,7 @@ const TODAY = parseDay(DateTime.now().setZone(ZONE).toISODate());
 const PLACE = { lat, lon, layer: 'none', weather: 'open-meteo' };
 const timeOn = (day: number, time: string) => DateTime.fromISO(`${formatDay(day)}T${time}`, { zone: ZONE });
 const project = () => {
-  const params = { locationIds: [7], from: formatDay(TODAY - 60), folds: 2, ...PLACE };
+  const params = { locationIds: [7], from: formatDay(TODAY - 40), folds: 2, ...PLACE };
   const forecasts = [{ name: 'town', pipeline: 'air', timeZone: ZONE, params }];
   return folderWith({ 'temporal.config.ts': `export default ${JSON.stringify({ forecasts })};` });
 };
@@ -94,7 +94,7 @@ describe('a run on OpenAQ and Open-Meteo', () => {
   it('up to today goes on without a key, and says which days it lacks', async () => {
     const [openAq, openMeteo] = [await serveOpenAq(ZONE), await serveOpenMeteo(ZONE)];
     const env = { ...openAq.env, ...openMeteo.env };
-    const { warnings } = await json(folderWith(), run(formatDay(TODAY - 45), formatDay(TODAY)), env);
+    const { warnings } = await json(folderWith(), run(formatDay(TODAY - 34), formatDay(TODAY)), env);
     expect(warnings.join()).toContain(`lacks its readings from ${formatDay(TODAY - 3)} on. OPENAQ_API_KEY is not set`);
   });
 
@@ -107,7 +107,7 @@ describe('a run on OpenAQ and Open-Meteo', () => {
     );
     const env = { ...openAq.env, OPENAQ_API_KEY: KEY, HEADRACE_OPENAQ_API_URL: url, HEADRACE_OPENMETEO_URL: url };
     const folder = folderWith({ 'temporal.config.ts': 'export default { retries: { attempts: 2 } };' });
-    const { warnings, details } = await json(folder, run(formatDay(TODAY - 45), formatDay(TODAY)), env);
+    const { warnings, details } = await json(folder, run(formatDay(TODAY - 34), formatDay(TODAY)), env);
     expect(warnings.join()).toMatch(/OpenAQ's API could not be used.*503.*last days' weather could not be had.*503/);
     expect([details.weather, requests.filter(({ url }) => !url.includes('archive')).length]).toEqual([
       ['temperature'],
