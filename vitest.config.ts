@@ -32,8 +32,7 @@ export default defineConfig({
     globalSetup: ['test/support/engines.js'],
     testTimeout: 180_000,
     hookTimeout: 300_000,
-    // A test spends much of its time waiting for servers, so three keep two cores busy.
-    maxWorkers: 3,
+    maxWorkers: 2,
     sequence: { sequencer: SlowFirst },
     server: { deps: { external: [/\/dist\//] } },
     env: { AWS_EC2_METADATA_DISABLED: 'true', HEADRACE_OFFLINE: '1' },

@@ -35,7 +35,7 @@ export async function findS3Server(say) {
 }
 
 export async function setup() {
-  await findTemporal(true, console.log);
-  process.env.TEST_S3_SERVER = (await findS3Server(console.log)).name;
-  await installTensorFlow(true, console.log);
+  const servers = findTemporal(true, console.log).then(() => findS3Server(console.log));
+  const [s3] = await Promise.all([servers, installTensorFlow(true, console.log)]);
+  process.env.TEST_S3_SERVER = s3.name;
 }

@@ -54,7 +54,6 @@ export async function startS3(folder: string) {
   const client = new S3Client({ endpoint, credentials, region: 'us-east-1', forcePathStyle: true });
   await client.send(new CreateBucketCommand({ Bucket: 'test' }));
   return {
-    name,
     process: server,
     client,
     env: {
