@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { beforeAll, expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { runChecks } from '../../infra/checks.ts';
 import { freePort } from '../../infra/ports.ts';
 import { loadSettings } from '../../lib/config/load.ts';
@@ -17,8 +17,8 @@ import { tripsCsv } from '../taxi/city.ts';
 let cluster;
 beforeAll(async () => {
   cluster = await startCluster();
-  return cluster.stop;
 });
+afterAll(() => cluster?.stop());
 
 it('is found by doctor, logs JSON, serves health and metrics, and finishes its step on SIGTERM', async () => {
   const port = await freePort();

@@ -1,7 +1,7 @@
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { PutObjectCommand, S3Client } from '@aws-sdk/client-s3';
-import { beforeAll, expect, it, onTestFinished } from 'vitest';
+import { PutObjectCommand } from '@aws-sdk/client-s3';
+import { afterAll, beforeAll, expect, it } from 'vitest';
 import { headrace, json, start } from '../support/cli.ts';
 import { folderWith } from '../support/files.ts';
 import { isWaiting, pipelineFiles, startDev, WAIT_STEP, write } from '../support/project.ts';
@@ -43,8 +43,8 @@ let folder, dev, s3;
 beforeAll(async () => {
   [folder, s3] = [folderWith(FILES), await startS3(folderWith())];
   dev = await startDev(folder, s3.env);
-  return () => Promise.all([dev.stop(), s3.stop()]);
 });
+afterAll(() => Promise.all([dev?.stop(), s3?.stop()]));
 
 const command = (mode, ...flags) => ['run', 'own', '--mode', mode, ...flags];
 const answerOf = async (...args) => (await json(folder, command(...args))).details.value;
@@ -92,14 +92,6 @@ it("gives a result of any size, and keeps one that fits where Temporal's own cli
 
 // Their long names make the list as large as that of 20,000 usual ones.
 it('downloads a prefix whose list of objects is larger than a payload', async () => {
-  const { AWS_ENDPOINT_URL: endpoint, AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = s3.env;
-  const client = new S3Client({
-    endpoint,
-    credentials: { accessKeyId, secretAccessKey },
-    region: 'us-east-1',
-    forcePathStyle: true,
-  });
-  onTestFinished(() => client.destroy());
   const numbers = [...Array(3700).keys()];
   for (let from = 0; from < numbers.length; from += 50) {
     const put = (n) =>
@@ -108,7 +100,7 @@ it('downloads a prefix whose list of objects is larger than a payload', async ()
         Key: `in/${String(n).padStart(5, '0')}${'"'.repeat(240)}.csv`,
         Body: 'a',
       });
-    await Promise.all(numbers.slice(from, from + 50).map((n) => client.send(put(n))));
+    await Promise.all(numbers.slice(from, from + 50).map((n) => s3.client.send(put(n))));
   }
   expect(await answerOf('files', '--data', 's3://test/in/')).toEqual(numbers);
 });

@@ -7,8 +7,9 @@ import { afterAll, describe } from 'vitest';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 const made: string[] = [];
+// A server must be stopped by then: in an afterAll of its own, since what a beforeAll returns is called later.
 afterAll(() => {
-  for (const folder of made) rmSync(folder, { recursive: true, force: true });
+  for (const folder of made) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
 });
 
 /** A new folder that holds the given files, and is deleted when the test file ends. */
