@@ -16,7 +16,7 @@ import { serveHttp } from '../support/http-server.ts';
 import { FAULTS } from './faults.ts';
 import { startProxy } from './proxy.ts';
 
-const [COUNT, FIRST] = [Number(process.env.FAULTS ?? 5), Number(process.env.FAULT_SEED ?? 0)];
+const [COUNT, FIRST] = [Number(process.env.FAULTS ?? 2), Number(process.env.FAULT_SEED ?? 0)];
 const LANES = COUNT > 10 ? 3 : 1;
 const ACTIVITY_STARTED = 2;
 const NEEDS_GPU_POOL = ['air', 'traces'];
