@@ -4,7 +4,7 @@ import { defineConfig, type Plugin } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const root = dirname(fileURLToPath(import.meta.url));
-const SOURCE = /^(index\.ts$|(activities|cli|infra|lib|library|workers|workflows)[\\/])/;
+const SOURCE = /^(activities|cli|infra|lib|public|workers|workflows)[\\/]/;
 
 /** Tests import the source and run its build, which is where the kernels, bundles and child processes are. */
 const runTheBuild: Plugin = {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import type { Collected } from '../lib/client/collect.ts';
 import { InputError } from '../lib/errors.ts';
-import type { Collected } from '../lib/registry/collect.ts';
-import { count, counted, figure } from '../lib/report/wording.ts';
+import { count, counted, figure } from '../lib/wording.ts';
 import { openWorkspace } from './shared/workspace.ts';
 import { print, printJson, table } from './terminal/output.ts';
 
@@ -17,7 +17,7 @@ export function addGc(program: Command): void {
         throw new InputError(`--keep ${keep}: expected a number from 1.`);
       const [{ artifacts, settings }, { collectGarbage }] = [
         await openWorkspace(),
-        await import('../lib/registry/collect.ts'),
+        await import('../lib/client/collect.ts'),
       ];
       const found = await collectGarbage(artifacts.store, {
         dryRun,

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { InputError } from '../lib/errors.ts';
 import { Registry, type Version } from '../lib/registry/registry.ts';
 import type { Standing } from '../lib/registry/standing.ts';
-import { figure, moment } from '../lib/report/wording.ts';
+import { figure, moment } from '../lib/wording.ts';
 import { openWorkspace } from './shared/workspace.ts';
 import { commandLine, print, printJson, table } from './terminal/output.ts';
 

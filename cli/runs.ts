@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { moment, seconds } from '../lib/report/wording.ts';
+import { moment, seconds } from '../lib/wording.ts';
 import { openWorkspace } from './shared/workspace.ts';
 import { commandLine, print, printJson, table } from './terminal/output.ts';
 

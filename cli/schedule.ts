@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import type { ForecastEntry } from '../lib/config/schema.ts';
 import { InputError } from '../lib/errors.ts';
 import { Forecasts } from '../lib/forecasts/forecasts.ts';
-import { moment } from '../lib/report/wording.ts';
+import { moment } from '../lib/wording.ts';
 import { entriesNamed, forecastNow, forecastPast } from './shared/forecast-runs.ts';
 import { openWorkspace, type Workspace } from './shared/workspace.ts';
 import { commandLine, print, printJson, say, table } from './terminal/output.ts';

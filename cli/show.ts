@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { mapConcurrently } from '../lib/concurrently.ts';
-import { count, moment, stepTable } from '../lib/report/wording.ts';
 import { describeStep } from '../lib/runs/failure.ts';
 import type { StepRecord } from '../lib/runs/log.ts';
+import { stepTable } from '../lib/runs/tables.ts';
 import { unstow } from '../lib/steps/large-values.ts';
 import type { FileRef } from '../lib/store/ref.ts';
+import { count, moment } from '../lib/wording.ts';
 import { inputsOf, resolveSubject } from './shared/subject.ts';
 import { findRun, openWorkspace, type Workspace } from './shared/workspace.ts';
 import { commandLine, print, printJson, table } from './terminal/output.ts';

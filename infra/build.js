@@ -12,7 +12,7 @@ rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 chmodSync('dist/cli/main.js', 0o755);
 
-for (const source of globSync('lib/**/*.as.ts')) {
+for (const source of globSync('{activities,lib}/**/*.as.ts')) {
   const flags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--importMemory'];
   const output = `dist/${source.replace(/\.as\.ts$/, '.wasm')}`;
   const { error, stderr } = await asc.main([source, '--outFile', output, ...flags]);

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const SOURCE_FOLDERS = ['activities', 'cli', 'infra', 'lib', 'library', 'workers', 'workflows'];
+const SOURCE_FOLDERS = ['activities', 'cli', 'infra', 'lib', 'public', 'workers', 'workflows'];
 
 /** @type {(path: string) => number} */
 const modified = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
@@ -27,6 +27,6 @@ const sources = SOURCE_FOLDERS.flatMap((folder) =>
   readdirSync(join(root, folder), { recursive: true }).map((name) => join(folder, String(name))),
 );
 const built = modified('dist/workflows/workflows.bundle.js');
-if (['index.ts', 'package-lock.json', ...sources].some((path) => modified(path) > built)) {
+if (['package-lock.json', ...sources].some((path) => modified(path) > built)) {
   run('Building', process.execPath, ['infra/build.js']);
 }

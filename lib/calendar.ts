@@ -1,6 +1,6 @@
 import { InputError } from './errors.ts';
-import { wallClockIn } from './read/time-zone.ts';
 import { HOUR_MS, parseDay, type Span, yearOf } from './time.ts';
+import { wallClockIn } from './time-zone.ts';
 
 /** The wall-clock hours in a span that a clock change skips or repeats, in whole or in part. */
 export function clockChangeHours(timeZone: string, [from, to]: Span): Set<number> {

@@ -5,6 +5,7 @@ import { forgetLinked } from '../lib/code/in-place.ts';
 import { compileConfig, compilePipelines, type ProjectCode, pinCode } from '../lib/code/project.ts';
 import { evaluateConfig, settingsOf } from '../lib/config/load.ts';
 import type { Settings } from '../lib/config/schema.ts';
+import { CPU_PACKAGE, GPU_PACKAGE, resolveFrom } from '../lib/engines/devices.ts';
 import { InputError } from '../lib/errors.ts';
 import { pipelineNamed } from '../lib/pipeline/find.ts';
 import { fingerprintPipeline, rootsOf } from '../lib/pipeline/fingerprint.ts';
@@ -14,10 +15,9 @@ import { describeSteps, type LoadedByName, type StepCode } from '../lib/steps/st
 import { Artifacts } from '../lib/store/artifacts.ts';
 import { digestValue } from '../lib/store/digest.ts';
 import { openStore } from '../lib/store/open.ts';
-import { CPU_PACKAGE, GPU_PACKAGE, resolveFrom } from '../lib/tensorflow/devices.ts';
 import { bundleOwnWorkflows } from './bundle.ts';
 
-const SHARED = { name: 'shared', steps: new URL('../lib/download/steps.js', import.meta.url).href };
+const SHARED = { name: 'shared', steps: new URL('../lib/steps/shared.js', import.meta.url).href };
 
 interface Parts extends JobSource {
   /** Tells one state of the code from another, whatever the settings. */

@@ -1,9 +1,9 @@
 import { NativeConnection, Worker } from '@temporalio/worker';
 import type { Cluster } from '../lib/client/cluster.ts';
 import type { Settings } from '../lib/config/schema.ts';
+import { sweepScratch } from '../lib/context/scratch.ts';
 import { ProcessPool } from '../lib/steps/process-pool.ts';
 import { type Pool, poolQueue } from '../lib/steps/protocol.ts';
-import { sweepScratch } from '../lib/steps/scratch.ts';
 import { payloadStorage } from '../lib/store/payloads.ts';
 import { createPoolActivities } from './activities.ts';
 import { engineLog } from './logging.ts';

@@ -1,3 +1,19 @@
+import {
+  causeOf,
+  distinct,
+  download,
+  dropRows,
+  fanOut,
+  inGroups,
+  parseDay,
+  pick,
+  proxySteps,
+  type RowCounts,
+  refuseUnusedFlags,
+  reviewNotes,
+  warnings as runWarnings,
+  sumRows,
+} from 'headrace/workflow';
 import type {
   AirModel,
   AirParams,
@@ -13,13 +29,6 @@ import type {
   View,
   WeatherRequest,
 } from '../activities/air/types.ts';
-import { causeOf } from '../lib/workflow/daily.ts';
-import { inGroups } from '../lib/workflow/fan-out.ts';
-import { download, fanOut, pick, proxySteps, type RowCounts, sumRows } from '../lib/workflow/index.ts';
-import { refuseUnusedFlags, reviewNotes } from '../lib/workflow/notes.ts';
-import { distinct } from '../lib/workflow/pick.ts';
-import { dropRows, parseDay } from '../lib/workflow/rows.ts';
-import { warnings as runWarnings } from '../lib/workflow/state.ts';
 
 export const steps = proxySteps<AirSteps>('air', {
   locate: 'cpu',

@@ -1,3 +1,4 @@
+import { fanOut, lackOfTensorFlow, warnings, whyNoTensorFlow } from 'headrace/workflow';
 import type {
   AirModel,
   Features,
@@ -8,9 +9,6 @@ import type {
   Trained,
   TrainInput,
 } from '../activities/air/types.ts';
-import { fanOut } from '../lib/workflow/index.ts';
-import { warnings } from '../lib/workflow/state.ts';
-import { lackOfTensorFlow, whyNoTensorFlow } from '../lib/workflow/tensorflow.ts';
 import { steps } from './air-inputs.ts';
 
 type Span = [number, number];

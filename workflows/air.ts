@@ -1,6 +1,15 @@
+import {
+  defineTracker,
+  defineWorkflow,
+  describeDropped,
+  devicesOf,
+  findModel,
+  formatDay,
+  parseDay,
+  pick,
+  publish,
+} from 'headrace/workflow';
 import type { AirModel, AirParams, AirPredictParams } from '../activities/air/types.ts';
-import { defineTracker, defineWorkflow, findModel, pick, publish } from '../lib/workflow/index.ts';
-import { describeDropped, devicesOf, formatDay, parseDay } from '../lib/workflow/rows.ts';
 import { readInputs, readReadings, steps, targetOf } from './air-inputs.ts';
 import { applyModel, compare, fit, fitsOf, forecast, trainable } from './air-models.ts';
 

@@ -1,9 +1,9 @@
 import { executeChild, workflowInfo } from '@temporalio/workflow';
 import type { BackfillParams, DailyParams, DailySteps, Intake, StoredResult } from '../activities/daily/types.ts';
 import { causeOf, trackForecasts } from '../lib/workflow/daily.ts';
-import { defineWorkflow, type Outcome, pick, proxySteps, refuse } from '../lib/workflow/index.ts';
 import { formatDay, parseDay } from '../lib/workflow/rows.ts';
 import { advance } from '../lib/workflow/state.ts';
+import { defineWorkflow, type Outcome, pick, proxySteps, refuse } from '../public/workflow.ts';
 
 const steps = proxySteps<DailySteps>('dailyForecast', { intake: 'io', review: 'io', issue: 'io', notify: 'io' });
 

@@ -1,3 +1,4 @@
+import { AFTER_CUTOFF, download, dropRows, fanOut, parseDay, pick, proxySteps, reviewNotes } from 'headrace/workflow';
 import type {
   Cleaned,
   CleanInput,
@@ -7,9 +8,6 @@ import type {
   TaxiPredictParams,
   TaxiSteps,
 } from '../activities/taxi/types.ts';
-import { download, fanOut, pick, proxySteps } from '../lib/workflow/index.ts';
-import { reviewNotes } from '../lib/workflow/notes.ts';
-import { AFTER_CUTOFF, dropRows, parseDay } from '../lib/workflow/rows.ts';
 
 export const steps = proxySteps<TaxiSteps>('taxi', {
   locate: 'cpu',

@@ -1,5 +1,5 @@
+import { defineTracker, defineWorkflow, fanOut, findModel, pick, publish } from 'headrace/workflow';
 import type { Task, TaxiModel, TaxiParams, TaxiPredictParams } from '../activities/taxi/types.ts';
-import { defineTracker, defineWorkflow, fanOut, findModel, pick, publish } from '../lib/workflow/index.ts';
 import { readInputs, steps } from './taxi-inputs.ts';
 
 const label = ({ learner, districts: [from, to] }: Task): string => `${learner.model}, districts ${from + 1}–${to}`;

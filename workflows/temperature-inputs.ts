@@ -1,3 +1,15 @@
+import {
+  distinct,
+  download,
+  fanOut,
+  listSome,
+  parseDay,
+  pick,
+  proxySteps,
+  type RowCounts,
+  reviewNotes,
+  sumRows,
+} from 'headrace/workflow';
 import type {
   Archive,
   Inputs,
@@ -7,10 +19,6 @@ import type {
   TemperaturePredictParams,
   TemperatureSteps,
 } from '../activities/temperature/types.ts';
-import { download, fanOut, pick, proxySteps, type RowCounts, sumRows } from '../lib/workflow/index.ts';
-import { reviewNotes } from '../lib/workflow/notes.ts';
-import { distinct } from '../lib/workflow/pick.ts';
-import { listSome, parseDay } from '../lib/workflow/rows.ts';
 
 export const steps = proxySteps<TemperatureSteps>('temperature', {
   locate: 'cpu',

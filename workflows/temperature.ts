@@ -1,5 +1,5 @@
+import { defineTracker, defineWorkflow, fanOut, findModel, pick, publish } from 'headrace/workflow';
 import type { TemperatureModel, TemperatureParams, TemperaturePredictParams } from '../activities/temperature/types.ts';
-import { defineTracker, defineWorkflow, fanOut, findModel, pick, publish } from '../lib/workflow/index.ts';
 import { readInputs, steps } from './temperature-inputs.ts';
 
 export const temperature = defineWorkflow('temperature', 'run', async (params: TemperatureParams) => {

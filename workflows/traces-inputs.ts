@@ -1,7 +1,16 @@
+import {
+  counted,
+  describeDropped,
+  download,
+  fanOut,
+  listSome,
+  pick,
+  proxySteps,
+  refuse,
+  reviewNotes,
+  sumRows,
+} from 'headrace/workflow';
 import type { Cleaned, Fields, TracesParams, TracesSteps } from '../activities/traces/types.ts';
-import { download, fanOut, pick, proxySteps, refuse, sumRows } from '../lib/workflow/index.ts';
-import { reviewNotes } from '../lib/workflow/notes.ts';
-import { counted, describeDropped, listSome } from '../lib/workflow/rows.ts';
 
 export const steps = proxySteps<TracesSteps>('traces', {
   simulate: 'cpu',

@@ -1,3 +1,4 @@
+import { download, fanOut, fingerprintFunctions, pick } from 'headrace/workflow';
 import type {
   Chosen,
   Classified,
@@ -8,8 +9,6 @@ import type {
   TracesParams,
   TrainedFold,
 } from '../activities/traces/types.ts';
-import { fingerprintFunctions } from '../lib/workflow/functions.ts';
-import { download, fanOut, pick } from '../lib/workflow/index.ts';
 import { partitionsOf, readTraces, reviewReading, steps } from './traces-inputs.ts';
 
 interface Fitted {

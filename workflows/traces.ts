@@ -1,7 +1,5 @@
+import { defineWorkflow, devicesOf, download, dropRows, findModel, hasModel, pick, publish } from 'headrace/workflow';
 import type { TracesModel, TracesParams, TracesPredictParams } from '../activities/traces/types.ts';
-import { defineWorkflow, download, findModel, pick, publish } from '../lib/workflow/index.ts';
-import { hasModel } from '../lib/workflow/models.ts';
-import { devicesOf, dropRows } from '../lib/workflow/rows.ts';
 import { account, partitionsOf, readTraces, steps } from './traces-inputs.ts';
 import { classify, fit } from './traces-models.ts';
 

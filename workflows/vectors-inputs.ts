@@ -1,3 +1,14 @@
+import {
+  download,
+  fanOut,
+  fingerprintFunctions,
+  type Handles,
+  lackOfTensorFlow,
+  pick,
+  proxySteps,
+  refuse,
+  warnings,
+} from 'headrace/workflow';
 import type {
   Cleaned,
   Engine,
@@ -7,11 +18,6 @@ import type {
   VectorsPredictParams,
   VectorsSteps,
 } from '../activities/vectors/types.ts';
-import { fingerprintFunctions } from '../lib/workflow/functions.ts';
-import { download, fanOut, pick, proxySteps, refuse } from '../lib/workflow/index.ts';
-import { warnings } from '../lib/workflow/state.ts';
-import type { Handles } from '../lib/workflow/steps.ts';
-import { lackOfTensorFlow } from '../lib/workflow/tensorflow.ts';
 
 type Params = VectorsParams | VectorsPredictParams;
 type Sources = VectorsParams['data'];

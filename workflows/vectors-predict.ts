@@ -1,7 +1,5 @@
+import { defineWorkflow, devicesOf, findModel, pick, publish, refuse, reviewNotes } from 'headrace/workflow';
 import type { VectorsModel, VectorsPredictParams } from '../activities/vectors/types.ts';
-import { defineWorkflow, findModel, pick, publish, refuse } from '../lib/workflow/index.ts';
-import { reviewNotes } from '../lib/workflow/notes.ts';
-import { devicesOf } from '../lib/workflow/rows.ts';
 import { checkDimension, engineFor, partitionsOf, readExisting, readVectors, rowsOf, steps } from './vectors-inputs.ts';
 import { encode, resultsOf, search, usualQuota } from './vectors-search.ts';
 

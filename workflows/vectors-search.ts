@@ -1,3 +1,4 @@
+import { fanOut } from 'headrace/workflow';
 import type {
   Cleaned,
   Coder,
@@ -8,7 +9,6 @@ import type {
   Shard,
   VectorsModel,
 } from '../activities/vectors/types.ts';
-import { fanOut } from '../lib/workflow/index.ts';
 import { heavy, partitionsOf, placed, rowsOf, steps } from './vectors-inputs.ts';
 
 const QUERIES_A_STEP = 1000;

@@ -1,6 +1,5 @@
+import { fanOut, inGroups } from 'headrace/workflow';
 import type { Coder, Engine, Imported, Partition, Plan, VectorsParams } from '../activities/vectors/types.ts';
-import { inGroups } from '../lib/workflow/fan-out.ts';
-import { fanOut } from '../lib/workflow/index.ts';
 import { heavy, placed, steps } from './vectors-inputs.ts';
 
 const CLUSTERS_A_STEP = 256;

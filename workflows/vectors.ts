@@ -1,7 +1,5 @@
+import { defineWorkflow, devicesOf, fanOut, pick, publish, refuse, reviewNotes } from 'headrace/workflow';
 import type { VectorsModel, VectorsParams } from '../activities/vectors/types.ts';
-import { defineWorkflow, fanOut, pick, publish, refuse } from '../lib/workflow/index.ts';
-import { reviewNotes } from '../lib/workflow/notes.ts';
-import { devicesOf } from '../lib/workflow/rows.ts';
 import {
   checkDimension,
   engineFor,

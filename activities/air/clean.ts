@@ -1,12 +1,14 @@
-import { InputError } from '../../lib/errors.ts';
-import { quote } from '../../lib/read/columns.ts';
-import { EmptyFileError } from '../../lib/read/format.ts';
-import { type FileNotes, startReading } from '../../lib/read/notes.ts';
-import { localFile } from '../../lib/read/stored.ts';
-import { readTables } from '../../lib/read/table.ts';
-import { type RowCounts, sumRows } from '../../lib/runs/result.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import {
+  type FileRef,
+  InputError,
+  localFile,
+  type Ref,
+  type RowCounts,
+  readTables,
+  step,
+  sumRows,
+} from 'headrace/pipeline';
+import { EmptyFileError, type FileNotes, quote, startReading } from 'headrace/read';
 import type { Reading, Units } from './params.ts';
 import { findClock, TIME_NAMES } from './sources/clock.ts';
 import { readPm25, VALUE_NAMES } from './sources/pm25.ts';

@@ -1,7 +1,5 @@
-import { rmse } from '../../lib/ml/metrics.ts';
-import type { Comparison } from '../../lib/registry/gate.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { rmse } from 'headrace/ml';
+import { type Comparison, type Ref, step } from 'headrace/pipeline';
 import type { Change } from './models/forecast.ts';
 import type { ModelName } from './models/model.ts';
 import type { Forecasts } from './score.ts';

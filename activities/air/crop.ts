@@ -1,9 +1,6 @@
 import { readFile } from 'node:fs/promises';
-import { InputError } from '../../lib/errors.ts';
-import { localFile } from '../../lib/read/stored.ts';
-import { unpack } from '../../lib/read/unpack.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { type FileRef, InputError, localFile, type Ref, step } from 'headrace/pipeline';
+import { unpack } from 'headrace/read';
 import { dayInName } from './images/file-date.ts';
 import { compose, PICTURES, type Picture } from './images/picture.ts';
 import type { View } from './images/view.ts';

@@ -1,10 +1,5 @@
-import { numberCell } from '../../lib/csv.ts';
-import { coverage } from '../../lib/ml/metrics.ts';
-import type { Candidate } from '../../lib/registry/registry.ts';
-import { saveText } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
-import { formatDay } from '../../lib/time.ts';
+import { coverage } from 'headrace/ml';
+import { type Candidate, type FileRef, formatDay, numberCell, type Ref, saveText, step } from 'headrace/pipeline';
 import type { AirModel } from './models/model.ts';
 import type { Forecasts } from './score.ts';
 import type { Day } from './table/days.ts';

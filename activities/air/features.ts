@@ -1,10 +1,6 @@
-import { round4 } from '../../lib/csv.ts';
-import { InputError } from '../../lib/errors.ts';
-import { mean } from '../../lib/ml/statistics.ts';
-import { quote } from '../../lib/read/columns.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Artifacts } from '../../lib/store/artifacts.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { mean } from 'headrace/ml';
+import { type Artifacts, InputError, type Ref, round4, step } from 'headrace/pipeline';
+import { quote } from 'headrace/read';
 import type { Cropped } from './crop.ts';
 import { PICTURES, type Picture } from './images/picture.ts';
 import {

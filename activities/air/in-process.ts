@@ -1,4 +1,4 @@
-import type { StepCaller } from '../../lib/steps/call.ts';
+import type { StepCaller } from 'headrace/pipeline';
 import { features } from './features.ts';
 import { join } from './join.ts';
 import type { AirModel } from './models/model.ts';

@@ -1,11 +1,6 @@
-import { InputError } from '../../lib/errors.ts';
-import { quoteAll } from '../../lib/read/columns.ts';
-import { describeStrayDays, realDays } from '../../lib/read/stray-dates.ts';
-import { counted } from '../../lib/report/wording.ts';
-import { AFTER_CUTOFF } from '../../lib/runs/result.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import { dayOf, parseDay, type Span } from '../../lib/time.ts';
+import { AFTER_CUTOFF, dayOf, InputError, parseDay, type Ref, type Span, step } from 'headrace/pipeline';
+import { describeStrayDays, quoteAll, realDays } from 'headrace/read';
+import { counted } from 'headrace/report';
 import { dayMean, FEWEST_HOURS, HOURLY, type Hourly, READINGS, type Readings } from './sources/series.ts';
 
 export interface Joined {

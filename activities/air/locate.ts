@@ -1,9 +1,14 @@
-import type { Downloadable } from '../../lib/download/steps.ts';
-import { InputError } from '../../lib/errors.ts';
-import { saveSample } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Source } from '../../lib/store/ref.ts';
-import { formatDay, parseDay, type Span } from '../../lib/time.ts';
+import {
+  type Downloadable,
+  type FileRef,
+  formatDay,
+  InputError,
+  parseDay,
+  type Source,
+  type Span,
+  saveSample,
+  step,
+} from 'headrace/pipeline';
 import { type View, type ViewFlags, viewOf } from './images/view.ts';
 import type { WeatherRequest } from './open-meteo.ts';
 import { type AirParams, OPEN_METEO } from './params.ts';

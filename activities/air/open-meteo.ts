@@ -1,11 +1,17 @@
 import lookUpZone from '@photostructure/tz-lookup';
+import {
+  type ApiContext,
+  askApi,
+  type FileRef,
+  formatDay,
+  type Point,
+  parseDay,
+  type Span,
+  saveText,
+  step,
+  todayInUtc,
+} from 'headrace/pipeline';
 import { z } from 'zod';
-import { type ApiContext, askApi } from '../../lib/download/api.ts';
-import type { Point } from '../../lib/geo.ts';
-import { saveText } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef } from '../../lib/store/ref.ts';
-import { formatDay, parseDay, type Span, todayInUtc } from '../../lib/time.ts';
 
 const VARIABLES =
   'temperature_2m,dew_point_2m,relative_humidity_2m,pressure_msl,wind_speed_10m,wind_direction_10m,precipitation';

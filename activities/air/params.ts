@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
+import { param } from 'headrace/pipeline';
 import { z } from 'zod';
-import * as param from '../../lib/pipeline/param-types.ts';
 
 export const OPEN_METEO = 'open-meteo';
 

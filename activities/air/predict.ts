@@ -1,10 +1,5 @@
-import { numberCell } from '../../lib/csv.ts';
-import { InputError } from '../../lib/errors.ts';
-import { figure, type TextTable } from '../../lib/report/wording.ts';
-import { saveText } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
-import { formatDay } from '../../lib/time.ts';
+import { type FileRef, formatDay, InputError, numberCell, type Ref, saveText, step } from 'headrace/pipeline';
+import { figure, type TextTable } from 'headrace/report';
 import { airQualityIndex } from './aqi.ts';
 import { type AirModel, seesImages } from './models/model.ts';
 import type { Forecasts } from './score.ts';

@@ -1,12 +1,18 @@
 import { gunzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
-import { downloadHttp } from '../../lib/download/http.ts';
-import { serviceUrl } from '../../lib/download/service.ts';
-import { InputError } from '../../lib/errors.ts';
-import { saveText } from '../../lib/steps/save-text.ts';
-import { type StepContext, step } from '../../lib/steps/step.ts';
-import type { FileRef } from '../../lib/store/ref.ts';
-import { formatDay, parseDay, type Span, todayInUtc } from '../../lib/time.ts';
+import {
+  downloadHttp,
+  type FileRef,
+  formatDay,
+  InputError,
+  parseDay,
+  type Span,
+  type StepContext,
+  saveText,
+  serviceUrl,
+  step,
+  todayInUtc,
+} from 'headrace/pipeline';
 import { apiKey, archiveDay, askForReadings, type Measurement } from './sources/openaq.ts';
 
 /** Days that the archive still lacks after so long have no readings, and the API is not asked for them. */

@@ -1,9 +1,5 @@
-import { saveReport } from '../../lib/report/body.ts';
-import { chart, html, section } from '../../lib/report/html.ts';
-import { count, percent } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import { formatDay } from '../../lib/time.ts';
+import { formatDay, type Ref, step } from 'headrace/pipeline';
+import { chart, count, html, percent, saveReport, section } from 'headrace/report';
 import type { Cropped } from './crop.ts';
 import type { Evaluation } from './evaluate.ts';
 import { loadPictures } from './features.ts';

@@ -1,8 +1,5 @@
-import { type StepContext, step } from '../../lib/steps/step.ts';
-import { defineFormat } from '../../lib/store/format.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import { loadTensorFlow } from '../../lib/tensorflow/load.ts';
-import type { Span } from '../../lib/time.ts';
+import { defineFormat, type Ref, type Span, type StepContext, step } from 'headrace/pipeline';
+import { loadTensorFlow } from 'headrace/tensorflow';
 import { type Change, forecastChanges } from './models/forecast.ts';
 import { FIT, type Fit, type ModelName, seesImages } from './models/model.ts';
 import { DAYS, type Day } from './table/days.ts';

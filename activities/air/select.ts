@@ -1,6 +1,5 @@
-import { quantile } from '../../lib/ml/statistics.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { quantile } from 'headrace/ml';
+import { type Ref, step } from 'headrace/pipeline';
 import { type AirModel, type ModelName, seesImages } from './models/model.ts';
 import type { Forecasts } from './score.ts';
 import type { Day } from './table/days.ts';

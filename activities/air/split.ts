@@ -1,8 +1,5 @@
-import { InputError } from '../../lib/errors.ts';
-import { count } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import { formatDay, parseDay, type Span } from '../../lib/time.ts';
+import { formatDay, InputError, parseDay, type Ref, type Span, step } from 'headrace/pipeline';
+import { count } from 'headrace/report';
 import { MODELS, type ModelName, seesImages } from './models/model.ts';
 import type { AirParams } from './params.ts';
 import { DAYS, type Day } from './table/days.ts';

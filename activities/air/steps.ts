@@ -1,4 +1,4 @@
-export { prepareTensorFlow } from '../../lib/tensorflow/prepare.ts';
+export { prepareTensorFlow } from 'headrace/tensorflow';
 export { clean } from './clean.ts';
 export { compare } from './compare.ts';
 export { crop } from './crop.ts';

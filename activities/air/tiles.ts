@@ -1,12 +1,15 @@
-import { downloadHttp } from '../../lib/download/http.ts';
-import { recall } from '../../lib/download/memory.ts';
-import { serviceUrl } from '../../lib/download/service.ts';
-import { InputError } from '../../lib/errors.ts';
-import type { Box } from '../../lib/geo.ts';
-import { DAY } from '../../lib/read/time-spelling.ts';
-import { type StepContext, step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import type { Span } from '../../lib/time.ts';
+import {
+  type Box,
+  downloadHttp,
+  InputError,
+  type Ref,
+  recall,
+  type Span,
+  type StepContext,
+  serviceUrl,
+  step,
+} from 'headrace/pipeline';
+import { DAY } from 'headrace/read';
 import type { Cropped } from './crop.ts';
 import { levelFor, type Tiling, tileFile, tilesOf, tilingsAfter, tilingsFor } from './images/gibs.ts';
 import { compose, PICTURES, type Picture } from './images/picture.ts';

@@ -1,7 +1,4 @@
-import { type Asked, scoreForecasts, type Tracked } from '../../lib/forecasts/tracking.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import { formatDay, parseDay } from '../../lib/time.ts';
+import { type Asked, formatDay, parseDay, type Ref, scoreForecasts, step, type Tracked } from 'headrace/pipeline';
 import { dayMean, HOURLY, type Hourly } from './sources/series.ts';
 
 /** Scores forecasts against the day's mean, beside no change from the day before. */

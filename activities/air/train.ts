@@ -1,11 +1,6 @@
-import { fitForest } from '../../lib/ml/forest.ts';
-import { createRandom } from '../../lib/ml/random.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Artifacts } from '../../lib/store/artifacts.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import { loadTensorFlow } from '../../lib/tensorflow/load.ts';
-import { saveTensorBoard } from '../../lib/tensorflow/tensorboard.ts';
-import type { Span } from '../../lib/time.ts';
+import { createRandom, fitForest } from 'headrace/ml';
+import { type Artifacts, type Ref, type Span, step } from 'headrace/pipeline';
+import { loadTensorFlow, saveTensorBoard } from 'headrace/tensorflow';
 import { fitLine, withMeanFactor } from './models/forecast.ts';
 import { gridOf } from './models/grid.ts';
 import { fitMean } from './models/mean.ts';

@@ -1,5 +1,5 @@
 // All that the workflows may see of this pipeline.
-export type { FileRef } from '../../lib/store/ref.ts';
+export type { FileRef } from 'headrace/pipeline';
 export type { Cropped } from './crop.ts';
 export type { Features } from './features.ts';
 export type { View } from './images/view.ts';

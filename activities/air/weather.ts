@@ -1,13 +1,5 @@
-import { InputError } from '../../lib/errors.ts';
-import { parseJson } from '../../lib/read/json.ts';
-import { firstLine } from '../../lib/read/lines.ts';
-import { type FileNotes, startReading } from '../../lib/read/notes.ts';
-import { localFile } from '../../lib/read/stored.ts';
-import { readTables } from '../../lib/read/table.ts';
-import { readText } from '../../lib/read/text.ts';
-import { unpack } from '../../lib/read/unpack.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { type FileRef, InputError, localFile, type Ref, readTables, step } from 'headrace/pipeline';
+import { type FileNotes, firstLine, parseJson, readText, startReading, unpack } from 'headrace/read';
 import type { Reading } from './params.ts';
 import { findClock, TIME_NAMES } from './sources/clock.ts';
 import { type OpenMeteoAnswer, readOpenMeteo } from './sources/open-meteo.ts';

@@ -1,4 +1,3 @@
-import { uploadInputs } from '../../lib/client/upload.ts';
 import { pinnedCode } from '../../lib/code/project.ts';
 import { loadConfig } from '../../lib/config/load.ts';
 import type { ForecastEntry } from '../../lib/config/schema.ts';
@@ -6,10 +5,11 @@ import { Forecasts } from '../../lib/forecasts/forecasts.ts';
 import type { Asked } from '../../lib/forecasts/tracking.ts';
 import { fieldsOf } from '../../lib/pipeline/fields.ts';
 import type { Params } from '../../lib/pipeline/parse-params.ts';
+import { step } from '../../lib/pipeline/step.ts';
+import { uploadInputs } from '../../lib/pipeline/upload.ts';
 import { DAY } from '../../lib/read/time-spelling.ts';
-import { wallClockIn } from '../../lib/read/time-zone.ts';
-import { step } from '../../lib/steps/step.ts';
 import { formatDay, parseDay } from '../../lib/time.ts';
+import { wallClockIn } from '../../lib/time-zone.ts';
 import { loadPipelines } from '../pipelines.ts';
 import { findEntry, paramsOf } from './entries.ts';
 

@@ -1,6 +1,6 @@
 import { type Forecast, Forecasts, folderOf } from '../../lib/forecasts/forecasts.ts';
+import { step } from '../../lib/pipeline/step.ts';
 import { parseResult } from '../../lib/read/results.ts';
-import { step } from '../../lib/steps/step.ts';
 import type { FileRef } from '../../lib/store/ref.ts';
 import { renderDay } from './report/day.ts';
 import { saveTrackRecord } from './report/track-record.ts';

@@ -1,6 +1,6 @@
 import { loadConfig } from '../../lib/config/load.ts';
 import { reasonIn, secretsIn } from '../../lib/download/reason.ts';
-import { step } from '../../lib/steps/step.ts';
+import { step } from '../../lib/pipeline/step.ts';
 
 export interface Failure {
   event: 'forecast failed' | 'retraining failed';

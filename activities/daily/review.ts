@@ -1,10 +1,10 @@
 import { Forecasts } from '../../lib/forecasts/forecasts.ts';
 import type { Asked, Tracked } from '../../lib/forecasts/tracking.ts';
 import { mean } from '../../lib/ml/statistics.ts';
+import { step } from '../../lib/pipeline/step.ts';
 import { Registry } from '../../lib/registry/registry.ts';
-import { figure } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
 import { parseDay } from '../../lib/time.ts';
+import { figure } from '../../lib/wording.ts';
 import { saveTrackRecord } from './report/track-record.ts';
 
 /** A model has drifted when it loses to the baseline over its last scored days. */

@@ -1,6 +1,4 @@
-import type { Metrics } from '../../lib/runs/result.ts';
-import { step } from '../../lib/steps/step.ts';
-import { formatHour } from '../../lib/time.ts';
+import { formatHour, type Metrics, step } from 'headrace/pipeline';
 import { Frame } from './features/frame.ts';
 import { predictBaseline } from './models/baseline.ts';
 import { fitTask, predictFit } from './models/fit.ts';

@@ -1,15 +1,26 @@
-import type { Box } from '../../lib/geo.ts';
-import { nameKey, quote } from '../../lib/read/columns.ts';
-import { type FaultTally, NOTABLE_SHARE } from '../../lib/read/faults.ts';
-import { type FileNotes, type Notes, startReading } from '../../lib/read/notes.ts';
-import { statedClock } from '../../lib/read/stated-clock.ts';
-import { localFile } from '../../lib/read/stored.ts';
-import { type DateOrder, readTables, type Table } from '../../lib/read/table.ts';
-import { counted } from '../../lib/report/wording.ts';
-import type { RowCounts } from '../../lib/runs/result.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
-import type { Span } from '../../lib/time.ts';
+import {
+  type Box,
+  type FileRef,
+  localFile,
+  type Ref,
+  type RowCounts,
+  readTables,
+  type Span,
+  step,
+} from 'headrace/pipeline';
+import {
+  type DateOrder,
+  type FaultTally,
+  type FileNotes,
+  NOTABLE_SHARE,
+  type Notes,
+  nameKey,
+  quote,
+  startReading,
+  statedClock,
+  type Table,
+} from 'headrace/read';
+import { counted } from 'headrace/report';
 import { checkGroups } from './sources/check.ts';
 import { COUNTS, type Counts } from './sources/counts.ts';
 import { type GroupOptions, groupTrips } from './sources/group-trips.ts';

@@ -1,6 +1,5 @@
-import { rmse } from '../../lib/ml/metrics.ts';
-import type { Comparison } from '../../lib/registry/gate.ts';
-import { step } from '../../lib/steps/step.ts';
+import { rmse } from 'headrace/ml';
+import { type Comparison, step } from 'headrace/pipeline';
 import { Frame } from './features/frame.ts';
 import { predictModel, type TaxiModel } from './models/model.ts';
 import { type Inputs, refreshTable } from './table/refresh.ts';

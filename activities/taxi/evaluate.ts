@@ -1,11 +1,5 @@
-import { applyIntervals } from '../../lib/ml/intervals.ts';
-import { coverage } from '../../lib/ml/metrics.ts';
-import type { Candidate } from '../../lib/registry/registry.ts';
-import { saveText } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import { defineFormat } from '../../lib/store/format.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
-import { formatHour } from '../../lib/time.ts';
+import { applyIntervals, coverage } from 'headrace/ml';
+import { type Candidate, defineFormat, type FileRef, formatHour, type Ref, saveText, step } from 'headrace/pipeline';
 import type { Region } from './clean.ts';
 import { predictBaseline } from './models/baseline.ts';
 import { hourlyCsv } from './models/csv.ts';

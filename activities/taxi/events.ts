@@ -1,12 +1,6 @@
-import { type Point, toPoint } from '../../lib/geo.ts';
-import { quote } from '../../lib/read/columns.ts';
-import { LATITUDE, LONGITUDE } from '../../lib/read/common-columns.ts';
-import { type FileNotes, startReading } from '../../lib/read/notes.ts';
-import { localFile } from '../../lib/read/stored.ts';
-import { readTables, type Table, type TimeOptions } from '../../lib/read/table.ts';
-import { describeDropped } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { type FileRef, localFile, type Point, type Ref, readTables, step, toPoint } from 'headrace/pipeline';
+import { type FileNotes, LATITUDE, LONGITUDE, quote, startReading, type Table, type TimeOptions } from 'headrace/read';
+import { describeDropped } from 'headrace/report';
 import { VENUES, type Venue } from './sources/venues.ts';
 
 interface Event {

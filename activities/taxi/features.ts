@@ -1,8 +1,5 @@
-import { mean } from '../../lib/ml/statistics.ts';
-import type { RowCounts } from '../../lib/runs/result.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import { dayOf, formatDay, type Span } from '../../lib/time.ts';
+import { mean } from 'headrace/ml';
+import { dayOf, formatDay, type Ref, type RowCounts, type Span, step } from 'headrace/pipeline';
 import { type Recipe, type Task, trialTasks } from './models/tasks.ts';
 import { runSchema, type TaxiParams } from './params.ts';
 import { slotVenues, VENUES } from './sources/venues.ts';

@@ -1,4 +1,4 @@
-import type { StepCaller } from '../../lib/steps/call.ts';
+import type { StepCaller } from 'headrace/pipeline';
 import type { TaxiModel } from './models/model.ts';
 import { predict } from './predict.ts';
 

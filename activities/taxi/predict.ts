@@ -1,10 +1,14 @@
-import { applyIntervals } from '../../lib/ml/intervals.ts';
-import { lowerBound } from '../../lib/ml/statistics.ts';
-import type { RowCounts } from '../../lib/runs/result.ts';
-import { saveText } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef } from '../../lib/store/ref.ts';
-import { dayOf, formatDay, formatHour, parseDay } from '../../lib/time.ts';
+import { applyIntervals, lowerBound } from 'headrace/ml';
+import {
+  dayOf,
+  type FileRef,
+  formatDay,
+  formatHour,
+  parseDay,
+  type RowCounts,
+  saveText,
+  step,
+} from 'headrace/pipeline';
 import { Frame } from './features/frame.ts';
 import { LEAD_BANDS } from './models/boosted.ts';
 import { hourlyCsv } from './models/csv.ts';

@@ -1,9 +1,5 @@
-import type { Candidate } from '../../lib/registry/registry.ts';
-import { saveReport } from '../../lib/report/body.ts';
-import { count } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import { formatHour } from '../../lib/time.ts';
+import { type Candidate, formatHour, type Ref, step } from 'headrace/pipeline';
+import { count, saveReport } from 'headrace/report';
 import type { FoldScores } from './backtest.ts';
 import { TEST_ROWS, type TestRows } from './evaluate.ts';
 import type { TaxiModel } from './models/model.ts';

@@ -1,8 +1,5 @@
-import { type CountIntervals, calibrateIntervals } from '../../lib/ml/intervals.ts';
-import { rmse } from '../../lib/ml/metrics.ts';
-import { lowerBound } from '../../lib/ml/statistics.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { type CountIntervals, calibrateIntervals, lowerBound, rmse } from 'headrace/ml';
+import { type Ref, step } from 'headrace/pipeline';
 import { predictBaseline } from './models/baseline.ts';
 import { LEAD_BANDS, momentsFor } from './models/boosted.ts';
 import { gatherForecasts, type Trained } from './models/forecasts.ts';

@@ -1,8 +1,16 @@
-import { type Asked, scoreForecasts, type Tracked } from '../../lib/forecasts/tracking.ts';
-import { sum } from '../../lib/ml/statistics.ts';
-import { idKey } from '../../lib/read/ids.ts';
-import { step } from '../../lib/steps/step.ts';
-import { dayOf, formatDay, HOUR_MS, parseDay, WEEK_HOURS } from '../../lib/time.ts';
+import { sum } from 'headrace/ml';
+import {
+  type Asked,
+  dayOf,
+  formatDay,
+  HOUR_MS,
+  parseDay,
+  scoreForecasts,
+  step,
+  type Tracked,
+  WEEK_HOURS,
+} from 'headrace/pipeline';
+import { idKey } from 'headrace/read';
 import type { Cleaned } from './clean.ts';
 import { COUNTS } from './sources/counts.ts';
 import { findSilences } from './table/silences.ts';

@@ -1,4 +1,4 @@
-import { type StepContext, step } from '../../lib/steps/step.ts';
+import { type StepContext, step } from 'headrace/pipeline';
 import { Frame } from './features/frame.ts';
 import { FIT, type Fit, fitTask, predictFit } from './models/fit.ts';
 import { FORECAST, type Trained } from './models/forecasts.ts';

@@ -1,11 +1,6 @@
-import { InputError } from '../../lib/errors.ts';
-import type { Point } from '../../lib/geo.ts';
-import { type FileNotes, startReading } from '../../lib/read/notes.ts';
-import { localFile } from '../../lib/read/stored.ts';
-import type { DateOrder } from '../../lib/read/table.ts';
-import { describeDropped } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { type FileRef, InputError, localFile, type Point, type Ref, step } from 'headrace/pipeline';
+import { type DateOrder, type FileNotes, startReading } from 'headrace/read';
+import { describeDropped } from 'headrace/report';
 import { type NoaaFile, readNoaa, readStationPlaces } from './sources/noaa.ts';
 import { combineStations, ELEMENTS, WEATHER, type Weather } from './sources/weather-days.ts';
 import { detectUnits, TO_METRIC, type Units } from './sources/weather-units.ts';

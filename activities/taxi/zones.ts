@@ -1,12 +1,6 @@
+import { type FileRef, InputError, localFile, type Ref, step } from 'headrace/pipeline';
+import { canonicalId, nameKey, parseJson, readText } from 'headrace/read';
 import { z } from 'zod';
-import { InputError } from '../../lib/errors.ts';
-import { nameKey } from '../../lib/read/columns.ts';
-import { canonicalId } from '../../lib/read/ids.ts';
-import { parseJson } from '../../lib/read/json.ts';
-import { localFile } from '../../lib/read/stored.ts';
-import { readText } from '../../lib/read/text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
 import { centreOf, findNeighbours, type Shape, ZONES, type Zones } from './sources/zone-shapes.ts';
 
 const ID_PROPERTIES = ['locationid', 'zoneid', 'districtid', 'id', 'objectid'];

@@ -1,22 +1,29 @@
-import { ifPresent, quoteAll } from '../../lib/read/columns.ts';
-import { NOTABLE_SHARE } from '../../lib/read/faults.ts';
-import { canonicalId } from '../../lib/read/ids.ts';
-import { type FileNotes, type Notes, startReading } from '../../lib/read/notes.ts';
-import { localFile } from '../../lib/read/stored.ts';
+import {
+  type Artifacts,
+  type FileRef,
+  localFile,
+  type Ref,
+  type RowCounts,
+  readTables,
+  type Span,
+  step,
+  yearOf,
+} from 'headrace/pipeline';
 import {
   type Column,
   type ColumnSpec,
+  canonicalId,
   type DateOrder,
-  readTables,
+  type FileNotes,
+  ifPresent,
+  NOTABLE_SHARE,
+  type Notes,
+  quoteAll,
+  startReading,
   type Table,
   type TableOptions,
-} from '../../lib/read/table.ts';
-import { counted } from '../../lib/report/wording.ts';
-import type { RowCounts } from '../../lib/runs/result.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Artifacts } from '../../lib/store/artifacts.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
-import { type Span, yearOf } from '../../lib/time.ts';
+} from 'headrace/read';
+import { counted } from 'headrace/report';
 import type { ColumnFlags, Conventions } from './params.ts';
 import { isDwdStationTable, skipsDwdNote } from './sources/dwd.ts';
 import { isdAsTable } from './sources/isd.ts';

@@ -1,6 +1,4 @@
-import { round4 } from '../../lib/csv.ts';
-import type { Comparison } from '../../lib/registry/gate.ts';
-import { step } from '../../lib/steps/step.ts';
+import { type Comparison, round4, step } from 'headrace/pipeline';
 import type { TemperatureModel } from './evaluate.ts';
 import { forecastDay } from './kernels/forecast.ts';
 import { type Archive, walk } from './kernels/walk.ts';

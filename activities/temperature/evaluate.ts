@@ -1,9 +1,15 @@
-import { numberCell, textCell } from '../../lib/csv.ts';
-import type { Candidate } from '../../lib/registry/registry.ts';
-import { saveText } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
-import { formatDay, formatHour, monthOf } from '../../lib/time.ts';
+import {
+  type Candidate,
+  type FileRef,
+  formatDay,
+  formatHour,
+  monthOf,
+  numberCell,
+  type Ref,
+  saveText,
+  step,
+  textCell,
+} from 'headrace/pipeline';
 import type { Inputs } from './join.ts';
 import { type Fitted, MODELS, type ModelName } from './kernels/forecast.ts';
 import type { Archive } from './kernels/walk.ts';

@@ -1,6 +1,4 @@
-import { InputError } from '../../lib/errors.ts';
-import type { StepCaller } from '../../lib/steps/call.ts';
-import { formatHour, parseDay } from '../../lib/time.ts';
+import { formatHour, InputError, parseDay, type StepCaller } from 'headrace/pipeline';
 import type { TemperatureModel } from './evaluate.ts';
 import { join } from './join.ts';
 import { dayAfterReadings, forecastHours, historyBefore } from './kernels/day-ahead.ts';

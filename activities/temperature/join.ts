@@ -1,7 +1,4 @@
-import { InputError } from '../../lib/errors.ts';
-import { sumRows } from '../../lib/runs/result.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { InputError, type Ref, step, sumRows } from 'headrace/pipeline';
 import type { Cleaned } from './clean.ts';
 import type { MergeInput } from './merge.ts';
 import { mergeSites, SITES, type Site } from './sources/network.ts';

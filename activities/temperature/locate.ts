@@ -1,8 +1,4 @@
-import type { Downloadable } from '../../lib/download/steps.ts';
-import { InputError } from '../../lib/errors.ts';
-import { saveSample } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Source } from '../../lib/store/ref.ts';
+import { type Downloadable, type FileRef, InputError, type Source, saveSample, step } from 'headrace/pipeline';
 import type { TemperatureParams } from './params.ts';
 import { simulateNetwork } from './sources/sample.ts';
 import { STATION_LIST, stationFiles, stationsNear } from './sources/smhi-service.ts';

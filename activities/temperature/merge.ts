@@ -1,9 +1,6 @@
-import { lowerBound } from '../../lib/ml/statistics.ts';
-import { groupSpellings } from '../../lib/read/ids.ts';
-import { AFTER_CUTOFF } from '../../lib/runs/result.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import type { Span } from '../../lib/time.ts';
+import { lowerBound } from 'headrace/ml';
+import { AFTER_CUTOFF, type Ref, type Span, step } from 'headrace/pipeline';
+import { groupSpellings } from 'headrace/read';
 import { SITES, type Site, siteFinders } from './sources/network.ts';
 import { CHUNK, type Chunk, firstMinuteOf, READINGS, type Readings, slice } from './sources/readings.ts';
 

@@ -1,6 +1,6 @@
+import { param } from 'headrace/pipeline';
+import { TEMPERATURE_UNITS, type TemperatureUnit } from 'headrace/read';
 import { z } from 'zod';
-import * as param from '../../lib/pipeline/param-types.ts';
-import { TEMPERATURE_UNITS, type TemperatureUnit } from '../../lib/read/units.ts';
 
 const RADIUS_KM = 30;
 

@@ -1,4 +1,4 @@
-import type { Pipeline } from '../../lib/pipeline/pipeline.ts';
+import type { Pipeline } from 'headrace/pipeline';
 import { predictSchema, runSchema } from './params.ts';
 
 export const temperature: Pipeline = {

@@ -1,11 +1,18 @@
-import { numberCell, textCell } from '../../lib/csv.ts';
-import { distanceKm, type Point, toPoint } from '../../lib/geo.ts';
-import type { ReportBody } from '../../lib/report/body.ts';
-import { count, figure, type TextTable } from '../../lib/report/wording.ts';
-import { saveText } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
-import { formatDay, formatHour, parseDay } from '../../lib/time.ts';
+import {
+  distanceKm,
+  type FileRef,
+  formatDay,
+  formatHour,
+  numberCell,
+  type Point,
+  parseDay,
+  type Ref,
+  saveText,
+  step,
+  textCell,
+  toPoint,
+} from 'headrace/pipeline';
+import { count, figure, type ReportBody, type TextTable } from 'headrace/report';
 import type { TemperatureModel } from './evaluate.ts';
 import { dayAfterReadings, forecastHours, historyBefore } from './kernels/day-ahead.ts';
 import { MODELS } from './kernels/forecast.ts';

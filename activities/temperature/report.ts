@@ -1,6 +1,5 @@
-import { count, percent } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
-import { formatDay } from '../../lib/time.ts';
+import { formatDay, step } from 'headrace/pipeline';
+import { count, percent } from 'headrace/report';
 import type { Evaluation } from './evaluate.ts';
 import { historyBefore } from './kernels/day-ahead.ts';
 import type { Archive } from './kernels/walk.ts';

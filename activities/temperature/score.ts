@@ -1,8 +1,4 @@
-import { round4 } from '../../lib/csv.ts';
-import { step } from '../../lib/steps/step.ts';
-import { defineFormat } from '../../lib/store/format.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import type { Span } from '../../lib/time.ts';
+import { defineFormat, type Ref, round4, type Span, step } from 'headrace/pipeline';
 import { type Fitted, type Forecast, forecastDay, MODELS } from './kernels/forecast.ts';
 import { type Archive, walk } from './kernels/walk.ts';
 

@@ -1,7 +1,5 @@
-import { InputError } from '../../lib/errors.ts';
-import { lowerBound } from '../../lib/ml/statistics.ts';
-import { step } from '../../lib/steps/step.ts';
-import { formatDay, parseDay, type Span } from '../../lib/time.ts';
+import { lowerBound } from 'headrace/ml';
+import { formatDay, InputError, parseDay, type Span, step } from 'headrace/pipeline';
 import { type Archive, daysOf } from './kernels/walk.ts';
 
 /** Spans of days. */

@@ -1,9 +1,6 @@
-import { type FileNotes, startReading } from '../../lib/read/notes.ts';
-import { localFile } from '../../lib/read/stored.ts';
-import { readTables } from '../../lib/read/table.ts';
-import { describeDropped } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { type FileRef, localFile, type Ref, readTables, step } from 'headrace/pipeline';
+import { type FileNotes, startReading } from 'headrace/read';
+import { describeDropped } from 'headrace/report';
 import type { ColumnFlags } from './params.ts';
 import { mergeSites, SITES, type Site } from './sources/network.ts';
 import { COURSE_STATION_COLUMNS, noteStationFlags, readStationTable, stationSpecs } from './sources/station-table.ts';

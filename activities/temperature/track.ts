@@ -1,8 +1,14 @@
-import { type Asked, scoreForecasts, type Tracked } from '../../lib/forecasts/tracking.ts';
-import { distanceKm, type Point } from '../../lib/geo.ts';
-import { instantIn } from '../../lib/read/time-zone.ts';
-import { step } from '../../lib/steps/step.ts';
-import { formatDay, parseDay } from '../../lib/time.ts';
+import {
+  type Asked,
+  distanceKm,
+  formatDay,
+  instantIn,
+  type Point,
+  parseDay,
+  scoreForecasts,
+  step,
+  type Tracked,
+} from 'headrace/pipeline';
 import { type Archive, daysOf } from './kernels/walk.ts';
 import { SITES } from './sources/network.ts';
 

@@ -1,7 +1,5 @@
-import { fitRidge, predictRidge, type Ridge } from '../../lib/ml/ridge.ts';
-import { concat, quantile, sum } from '../../lib/ml/statistics.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { concat, fitRidge, predictRidge, quantile, type Ridge, sum } from 'headrace/ml';
+import { type Ref, step } from 'headrace/pipeline';
 import { type Fitted, MODELS, type ModelName, TERM_COUNT } from './kernels/forecast.ts';
 import { around } from './kernels/widths.ts';
 import { FOLD_ROWS, type FoldRows } from './validate.ts';

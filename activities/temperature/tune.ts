@@ -1,5 +1,4 @@
-import { step } from '../../lib/steps/step.ts';
-import type { Span } from '../../lib/time.ts';
+import { type Span, step } from 'headrace/pipeline';
 import { Climate } from './kernels/climate.ts';
 import { foldSites, foldTimes, Series, Sums } from './kernels/fold.ts';
 import { Places } from './kernels/place.ts';

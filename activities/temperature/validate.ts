@@ -1,8 +1,5 @@
-import type { Matrix } from '../../lib/ml/matrix.ts';
-import { step } from '../../lib/steps/step.ts';
-import { defineFormat } from '../../lib/store/format.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import { monthOf, type Span } from '../../lib/time.ts';
+import type { Matrix } from 'headrace/ml';
+import { defineFormat, monthOf, type Ref, type Span, step } from 'headrace/pipeline';
 import { anomalyTerms, TERM_COUNT } from './kernels/forecast.ts';
 import type { History } from './kernels/history.ts';
 import { type Archive, walk } from './kernels/walk.ts';

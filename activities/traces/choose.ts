@@ -1,9 +1,6 @@
-import { likeliest } from '../../lib/ml/classification.ts';
-import { mean } from '../../lib/ml/statistics.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
-import { layersFiles } from '../../lib/tensorflow/network.ts';
-import { EVENTS_FILE } from '../../lib/tensorflow/tensorboard.ts';
+import { likeliest, mean } from 'headrace/ml';
+import { type FileRef, type Ref, step } from 'headrace/pipeline';
+import { EVENTS_FILE, layersFiles } from 'headrace/tensorflow';
 import type { Configured } from './configure.ts';
 import { MEMBER, meanOf, type TracesModel } from './models/model.ts';
 import { PROGRESS, type TrainedFold } from './train.ts';

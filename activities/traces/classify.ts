@@ -1,6 +1,5 @@
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import { loadTensorFlow } from '../../lib/tensorflow/load.ts';
+import { type Ref, step } from 'headrace/pipeline';
+import { loadTensorFlow } from 'headrace/tensorflow';
 import { classifyTraces } from './models/infer.ts';
 import { MEMBER, PROBABILITIES, type TracesModel } from './models/model.ts';
 import { INDEX, type Partition, POINTS, pointsOf } from './sources/trace.ts';

@@ -1,13 +1,14 @@
-import { InputError } from '../../lib/errors.ts';
-import { quote } from '../../lib/read/columns.ts';
-import { NotATableError } from '../../lib/read/format.ts';
-import { firstLine } from '../../lib/read/lines.ts';
-import { type FileNotes, startReading } from '../../lib/read/notes.ts';
-import { localFile } from '../../lib/read/stored.ts';
-import { type LocalFile, type UnpackedFile, unpack } from '../../lib/read/unpack.ts';
-import type { RowCounts } from '../../lib/runs/result.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef } from '../../lib/store/ref.ts';
+import { type FileRef, InputError, localFile, type RowCounts, step } from 'headrace/pipeline';
+import {
+  type FileNotes,
+  firstLine,
+  type LocalFile,
+  NotATableError,
+  quote,
+  startReading,
+  type UnpackedFile,
+  unpack,
+} from 'headrace/read';
 import { type CollectOptions, Collector } from './sources/collector.ts';
 import { GeoLifeUser } from './sources/geolife.ts';
 import { readJson } from './sources/json.ts';

@@ -1,6 +1,5 @@
-import { mean } from '../../lib/ml/statistics.ts';
-import type { Comparison } from '../../lib/registry/gate.ts';
-import { step } from '../../lib/steps/step.ts';
+import { mean } from 'headrace/ml';
+import { type Comparison, step } from 'headrace/pipeline';
 import type { Classified } from './classify.ts';
 import { DIGESTS, type TracesModel } from './models/model.ts';
 import { loadTestRows } from './models/test-rows.ts';

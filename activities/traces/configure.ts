@@ -1,7 +1,5 @@
-import type { FunctionName } from '../../lib/config/functions.ts';
-import { InputError } from '../../lib/errors.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef } from '../../lib/store/ref.ts';
+import type { FunctionName } from 'headrace/config';
+import { type FileRef, InputError, step } from 'headrace/pipeline';
 import { DEFAULT_CONFIG } from './config/defaults.ts';
 import { checkOps, readSettings } from './config/file.ts';
 import { ownFunctions, type Recipe, recipeOf } from './config/recipe.ts';

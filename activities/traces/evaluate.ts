@@ -1,9 +1,5 @@
-import { textCell } from '../../lib/csv.ts';
-import { classScores, confusion } from '../../lib/ml/classification.ts';
-import type { Candidate } from '../../lib/registry/registry.ts';
-import { saveText } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef } from '../../lib/store/ref.ts';
+import { classScores, confusion } from 'headrace/ml';
+import { type Candidate, type FileRef, saveText, step, textCell } from 'headrace/pipeline';
 import type { Chosen } from './choose.ts';
 import type { Classified } from './classify.ts';
 import type { TracesModel } from './models/model.ts';

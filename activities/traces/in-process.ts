@@ -1,6 +1,6 @@
-import { likeliest } from '../../lib/ml/classification.ts';
-import type { StepCaller } from '../../lib/steps/call.ts';
-import { loadTensorFlow } from '../../lib/tensorflow/load.ts';
+import { likeliest } from 'headrace/ml';
+import type { StepCaller } from 'headrace/pipeline';
+import { loadTensorFlow } from 'headrace/tensorflow';
 import { classifyTraces } from './models/infer.ts';
 import { MEMBER, type TracesModel } from './models/model.ts';
 import { tidy } from './sources/tidy.ts';

@@ -1,5 +1,5 @@
+import { param } from 'headrace/pipeline';
 import { z } from 'zod';
-import * as param from '../../lib/pipeline/param-types.ts';
 import { NORMALIZERS } from './phrases/normalize.ts';
 import { bundleOf, metadataCandidates } from './sources/local-files.ts';
 

@@ -1,10 +1,6 @@
-import { textCell } from '../../lib/csv.ts';
-import { likeliest } from '../../lib/ml/classification.ts';
-import { count, type TextTable } from '../../lib/report/wording.ts';
-import { saveText } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Artifacts } from '../../lib/store/artifacts.ts';
-import type { FileRef } from '../../lib/store/ref.ts';
+import { likeliest } from 'headrace/ml';
+import { type Artifacts, type FileRef, saveText, step, textCell } from 'headrace/pipeline';
+import { count, type TextTable } from 'headrace/report';
 import type { Classified } from './classify.ts';
 import { PROBABILITIES } from './models/model.ts';
 import type { TracesPredictParams } from './params.ts';

@@ -1,7 +1,5 @@
-import { concat } from '../../lib/ml/statistics.ts';
-import { step } from '../../lib/steps/step.ts';
-import { defineFormat } from '../../lib/store/format.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { concat } from 'headrace/ml';
+import { defineFormat, type Ref, step } from 'headrace/pipeline';
 import { type Wording, wordVectors } from './phrases/words.ts';
 import { INDEX, type Partition, POINTS, pointsOf } from './sources/trace.ts';
 

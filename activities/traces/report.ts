@@ -1,8 +1,6 @@
-import { confusion } from '../../lib/ml/classification.ts';
-import { saveReport } from '../../lib/report/body.ts';
-import { chart, html, section, table } from '../../lib/report/html.ts';
-import { count, figure } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
+import { confusion } from 'headrace/ml';
+import { step } from 'headrace/pipeline';
+import { chart, count, figure, html, saveReport, section, table } from 'headrace/report';
 import type { Classified } from './classify.ts';
 import { loadTestRows } from './models/test-rows.ts';
 import type { ReportData } from './report/data.ts';

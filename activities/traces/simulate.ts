@@ -1,5 +1,4 @@
-import { saveSample } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
+import { saveSample, step } from 'headrace/pipeline';
 import { simulateTraces } from './sources/sample.ts';
 
 export const simulate = step(import.meta.url, ({ users, seed }: { users: number; seed: number }, { artifacts }) =>

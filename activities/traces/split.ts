@@ -1,9 +1,6 @@
-import { InputError } from '../../lib/errors.ts';
-import { createRandom } from '../../lib/ml/random.ts';
-import { count } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
-import { defineFormat } from '../../lib/store/format.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { createRandom } from 'headrace/ml';
+import { defineFormat, InputError, type Ref, step } from 'headrace/pipeline';
+import { count } from 'headrace/report';
 import { findClasses } from './models/classes.ts';
 import { dealGroups } from './models/deal.ts';
 import { DIGESTS } from './models/model.ts';

@@ -1,10 +1,7 @@
+import { concat } from 'headrace/ml';
+import { type FileRef, InputError, step } from 'headrace/pipeline';
+import { describeNetwork, loadTensorFlow } from 'headrace/tensorflow';
 import { z } from 'zod';
-import { InputError } from '../../lib/errors.ts';
-import { concat } from '../../lib/ml/statistics.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef } from '../../lib/store/ref.ts';
-import { loadTensorFlow } from '../../lib/tensorflow/load.ts';
-import { describeNetwork } from '../../lib/tensorflow/network.ts';
 import { checkOps, readSettings } from './config/file.ts';
 import { preprocessing } from './config/schema.ts';
 import { ARCHITECTURES } from './models/architectures.ts';

@@ -1,11 +1,6 @@
-import { likeliest } from '../../lib/ml/classification.ts';
-import { mean, sum } from '../../lib/ml/statistics.ts';
-import { step } from '../../lib/steps/step.ts';
-import { defineFormat } from '../../lib/store/format.ts';
-import type { Ref } from '../../lib/store/ref.ts';
-import { loadTensorFlow } from '../../lib/tensorflow/load.ts';
-import { saveTensorBoard } from '../../lib/tensorflow/tensorboard.ts';
-import { type Trained, trainNetwork } from '../../lib/tensorflow/trainer.ts';
+import { likeliest, mean, sum } from 'headrace/ml';
+import { defineFormat, type Ref, step } from 'headrace/pipeline';
+import { loadTensorFlow, saveTensorBoard, type Trained, trainNetwork } from 'headrace/tensorflow';
 import type { Recipe } from './config/recipe.ts';
 import type { Examples } from './models/batches.ts';
 import { classifyVectors } from './models/infer.ts';

@@ -1,9 +1,7 @@
-import type { Frames, PartialQuantizer } from '../../lib/ml/lopq/model.ts';
-import type { Matrix } from '../../lib/ml/matrix.ts';
-import { concat } from '../../lib/ml/statistics.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { concat, type Matrix } from 'headrace/ml';
+import { type Ref, step } from 'headrace/pipeline';
 import { QUANTIZER } from './index/model.ts';
+import type { Frames, PartialQuantizer } from './lopq/model.ts';
 import { FRAMES } from './project.ts';
 import { VECTORS } from './sources/collector.ts';
 

@@ -1,13 +1,16 @@
-import { loadFunction } from '../../lib/config/functions.ts';
-import { InputError, messageOf } from '../../lib/errors.ts';
-import { readStart } from '../../lib/read/format.ts';
-import { firstLine } from '../../lib/read/lines.ts';
-import { type FileNotes, type Reading, startReading } from '../../lib/read/notes.ts';
-import { NPY_MAGIC } from '../../lib/read/numpy.ts';
-import { localFile } from '../../lib/read/stored.ts';
-import { type LocalFile, type UnpackedFile, unpack } from '../../lib/read/unpack.ts';
-import { type StepContext, step } from '../../lib/steps/step.ts';
-import type { FileRef } from '../../lib/store/ref.ts';
+import { loadFunction } from 'headrace/config';
+import { type FileRef, InputError, localFile, messageOf, type StepContext, step } from 'headrace/pipeline';
+import {
+  type FileNotes,
+  firstLine,
+  type LocalFile,
+  type Reading,
+  readStart,
+  startReading,
+  type UnpackedFile,
+  unpack,
+} from 'headrace/read';
+import { NPY_MAGIC } from './formats/numpy.ts';
 import { readNpy, readVecs } from './sources/binary.ts';
 import { Collector, type Partition } from './sources/collector.ts';
 import { PICKLED_LINE, readJsonLines, readPickledLines } from './sources/lines.ts';

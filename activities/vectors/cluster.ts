@@ -1,9 +1,5 @@
-import { simd } from '../../lib/ml/algebra/simd.ts';
-import { kMeans } from '../../lib/ml/kmeans.ts';
-import { type Matrix, pickColumns } from '../../lib/ml/matrix.ts';
-import { createRandom } from '../../lib/ml/random.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { createRandom, kMeans, type Matrix, pickColumns, simd } from 'headrace/ml';
+import { type Ref, step } from 'headrace/pipeline';
 import type { Engine } from './index/model.ts';
 import { loadAlgebra, loadRows } from './index/prepare.ts';
 import { VECTORS } from './sources/collector.ts';

@@ -1,11 +1,10 @@
-import { applyPca } from '../../lib/ml/lopq/axes.ts';
-import { encode as toCodes } from '../../lib/ml/lopq/encode.ts';
-import type { Codes } from '../../lib/ml/lopq/model.ts';
-import type { Matrix } from '../../lib/ml/matrix.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import type { Matrix } from 'headrace/ml';
+import { type Ref, step } from 'headrace/pipeline';
 import { CODES, type Coder, type Engine, PCA, QUANTIZER } from './index/model.ts';
 import { applyMetric, loadAlgebra } from './index/prepare.ts';
+import { applyPca } from './lopq/axes.ts';
+import { encode as toCodes } from './lopq/encode.ts';
+import type { Codes } from './lopq/model.ts';
 import { VECTORS } from './sources/collector.ts';
 
 /** One partition's codes, and the sum of their squared errors. */

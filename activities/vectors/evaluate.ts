@@ -1,5 +1,4 @@
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { type Ref, step } from 'headrace/pipeline';
 import { NEAREST, type Nearest } from './exact.ts';
 import { RESULTS, type Results } from './search.ts';
 

@@ -1,12 +1,9 @@
-import { InputError } from '../../lib/errors.ts';
-import { subtractRow } from '../../lib/ml/lopq/axes.ts';
-import { type Matrix, pickColumns, pickRows } from '../../lib/ml/matrix.ts';
-import { count } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
-import { defineFormat } from '../../lib/store/format.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { type Matrix, pickColumns, pickRows } from 'headrace/ml';
+import { defineFormat, InputError, type Ref, step } from 'headrace/pipeline';
+import { count } from 'headrace/report';
 import type { Engine, Metric } from './index/model.ts';
 import { applyMetric, loadAlgebra, loadRows } from './index/prepare.ts';
+import { subtractRow } from './lopq/axes.ts';
 import { VECTORS } from './sources/collector.ts';
 
 /** Per query: its nearest row, and the squared distance where that is known. */

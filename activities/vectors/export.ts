@@ -1,5 +1,4 @@
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef } from '../../lib/store/ref.ts';
+import { type FileRef, step } from 'headrace/pipeline';
 import { writeModelPickle, writePcaPickle } from './formats/pickles.ts';
 import { writeProto } from './formats/proto.ts';
 import { type Coder, PCA, QUANTIZER } from './index/model.ts';

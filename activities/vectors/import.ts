@@ -1,10 +1,8 @@
-import { InputError } from '../../lib/errors.ts';
-import type { PartialQuantizer, Pca } from '../../lib/ml/lopq/model.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { type FileRef, InputError, type Ref, step } from 'headrace/pipeline';
 import { readModelPickle, readPcaPickle } from './formats/pickles.ts';
 import { readProto } from './formats/proto.ts';
 import { PCA, QUANTIZER } from './index/model.ts';
+import type { PartialQuantizer, Pca } from './lopq/model.ts';
 
 export interface Imported {
   model?: {

@@ -1,5 +1,5 @@
+import { param } from 'headrace/pipeline';
 import { z } from 'zod';
-import * as param from '../../lib/pipeline/param-types.ts';
 
 const FORMATS = '.fvecs, .bvecs, .npy, Parquet, JSON Lines, CSV, xlsx, or pickled TSV';
 const ratio = (description: string): z.ZodOptional<z.ZodNumber> =>

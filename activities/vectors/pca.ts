@@ -1,11 +1,8 @@
-import { addMoments, type Moments, momentsOf } from '../../lib/ml/algebra/algebra.ts';
-import { fitPca } from '../../lib/ml/lopq/axes.ts';
-import type { Matrix } from '../../lib/ml/matrix.ts';
-import { step } from '../../lib/steps/step.ts';
-import { defineFormat } from '../../lib/store/format.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { addMoments, type Matrix, type Moments, momentsOf } from 'headrace/ml';
+import { defineFormat, type Ref, step } from 'headrace/pipeline';
 import { type Engine, PCA } from './index/model.ts';
 import { loadAlgebra } from './index/prepare.ts';
+import { fitPca } from './lopq/axes.ts';
 import { VECTORS } from './sources/collector.ts';
 
 const MOMENTS = defineFormat<Moments>('vectors-moments', 1);

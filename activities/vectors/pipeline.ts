@@ -1,4 +1,4 @@
-import type { Pipeline } from '../../lib/pipeline/pipeline.ts';
+import type { Pipeline } from 'headrace/pipeline';
 import { pcaPathOf, predictSchema, runSchema, type VectorsParams } from './params.ts';
 
 export const vectors: Pipeline = {

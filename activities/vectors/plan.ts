@@ -1,7 +1,6 @@
-import { InputError } from '../../lib/errors.ts';
-import { createRandom } from '../../lib/ml/random.ts';
-import { count } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
+import { createRandom } from 'headrace/ml';
+import { InputError, step } from 'headrace/pipeline';
+import { count } from 'headrace/report';
 import type { Imported } from './import.ts';
 import { chooseSteps, chooseV, chooseWidth, type SizeFlags } from './index/sizes.ts';
 import type { VectorsParams } from './params.ts';

@@ -1,13 +1,11 @@
-import { fitFrames } from '../../lib/ml/lopq/axes.ts';
-import { project as toResiduals } from '../../lib/ml/lopq/encode.ts';
-import type { Frames, PartialQuantizer } from '../../lib/ml/lopq/model.ts';
-import type { Matrix } from '../../lib/ml/matrix.ts';
-import { step } from '../../lib/steps/step.ts';
-import { defineFormat } from '../../lib/store/format.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import type { Matrix } from 'headrace/ml';
+import { defineFormat, type Ref, step } from 'headrace/pipeline';
 import { sliceOf } from './cluster.ts';
 import { type Engine, QUANTIZER } from './index/model.ts';
 import { loadAlgebra, loadRows } from './index/prepare.ts';
+import { fitFrames } from './lopq/axes.ts';
+import { project as toResiduals } from './lopq/encode.ts';
+import type { Frames, PartialQuantizer } from './lopq/model.ts';
 import { drawRows } from './sample.ts';
 import { VECTORS } from './sources/collector.ts';
 

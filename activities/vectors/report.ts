@@ -1,8 +1,6 @@
-import { quantileOfSorted, sum } from '../../lib/ml/statistics.ts';
-import { saveReport } from '../../lib/report/body.ts';
-import { chart, html, section, tiles } from '../../lib/report/html.ts';
-import { count, counted, figure, percent } from '../../lib/report/wording.ts';
-import { step } from '../../lib/steps/step.ts';
+import { quantileOfSorted, sum } from 'headrace/ml';
+import { step } from 'headrace/pipeline';
+import { chart, count, counted, figure, html, percent, saveReport, section, tiles } from 'headrace/report';
 import { LoadedIndex } from './index/loaded.ts';
 import { PCA, type VectorsModel } from './index/model.ts';
 import type { Plan } from './plan.ts';

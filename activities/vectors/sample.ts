@@ -1,10 +1,8 @@
-import { applyPca } from '../../lib/ml/lopq/axes.ts';
-import { type Matrix, pickRows } from '../../lib/ml/matrix.ts';
-import { createRandom, shuffleFront } from '../../lib/ml/random.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { createRandom, type Matrix, pickRows, shuffleFront } from 'headrace/ml';
+import { type Ref, step } from 'headrace/pipeline';
 import { type Coder, type Engine, type Metric, PCA } from './index/model.ts';
 import { applyMetric, loadAlgebra } from './index/prepare.ts';
+import { applyPca } from './lopq/axes.ts';
 import { IDS, type Partition, VECTORS } from './sources/collector.ts';
 
 /** A random share of the rows, rounded up, and without some. */

@@ -1,7 +1,5 @@
-import { type Matrix, pickRows } from '../../lib/ml/matrix.ts';
-import { step } from '../../lib/steps/step.ts';
-import { defineFormat } from '../../lib/store/format.ts';
-import type { Ref } from '../../lib/store/ref.ts';
+import { type Matrix, pickRows } from 'headrace/ml';
+import { defineFormat, type Ref, step } from 'headrace/pipeline';
 import { LoadedIndex, type SearchOptions } from './index/loaded.ts';
 import type { VectorsModel } from './index/model.ts';
 import { loadRows } from './index/prepare.ts';

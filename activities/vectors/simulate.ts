@@ -1,5 +1,4 @@
-import { saveSample } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
+import { saveSample, step } from 'headrace/pipeline';
 import { simulateVectors } from './sources/sample.ts';
 
 export const simulate = step(import.meta.url, ({ rows }: { rows: number }, { artifacts }) =>

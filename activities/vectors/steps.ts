@@ -1,4 +1,4 @@
-export { prepareTensorFlow } from '../../lib/tensorflow/prepare.ts';
+export { prepareTensorFlow } from 'headrace/tensorflow';
 export { assemble } from './assemble.ts';
 export { clean } from './clean.ts';
 export { cluster, quantize } from './cluster.ts';

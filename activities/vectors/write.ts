@@ -1,9 +1,6 @@
-import { textCell } from '../../lib/csv.ts';
-import { quote } from '../../lib/read/columns.ts';
-import { counted } from '../../lib/report/wording.ts';
-import { saveText } from '../../lib/steps/save-text.ts';
-import { step } from '../../lib/steps/step.ts';
-import type { FileRef, Ref } from '../../lib/store/ref.ts';
+import { type FileRef, type Ref, saveText, step, textCell } from 'headrace/pipeline';
+import { quote } from 'headrace/read';
+import { counted } from 'headrace/report';
 import { loadIds } from './index/loaded.ts';
 import { CODES, type Shard } from './index/model.ts';
 import { RESULTS, type Results } from './search.ts';

@@ -1,5 +1,6 @@
-import { count, describePublication, scoreTable } from '../../lib/report/wording.ts';
 import type { RunResult } from '../../lib/runs/result.ts';
+import { describePublication, scoreTable } from '../../lib/runs/tables.ts';
+import { count } from '../../lib/wording.ts';
 import { print, table } from './output.ts';
 
 export function printResult(result: RunResult): void {

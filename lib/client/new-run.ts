@@ -2,11 +2,11 @@ import { randomBytes } from 'node:crypto';
 import { withoutSecrets } from '../download/secrets.ts';
 import { type Params, parseParams } from '../pipeline/parse-params.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
+import { type Uploader, uploadInputs } from '../pipeline/upload.ts';
 import type { RunKind, RunRecord } from '../runs/log.ts';
 import { refsIn } from '../store/ref.ts';
 import { encode } from '../store/tagged.ts';
 import { checkWritable } from '../store/writable.ts';
-import { type Uploader, uploadInputs } from './upload.ts';
 
 export type NewRun = Omit<RunRecord, 'taskQueue'>;
 

@@ -5,11 +5,12 @@ import { fileURLToPath } from 'node:url';
 /** Where this package's own compiled code is. */
 export const OWN_FOLDER = fileURLToPath(new URL('../../', import.meta.url));
 
+const PARTS = ['pipeline', 'workflow', 'ml', 'tensorflow', 'report', 'read', 'config', 'testing'];
+
 /** They let a project import this package where it is not installed, and make sure that there is one copy of it. */
 export const ENTRY_POINTS: Record<string, string> = {
-  'headrace/pipeline': join(OWN_FOLDER, 'lib/pipeline/index.js'),
-  'headrace/workflow': join(OWN_FOLDER, 'lib/workflow/index.js'),
-  headrace: join(OWN_FOLDER, 'index.js'),
+  headrace: join(OWN_FOLDER, 'public/index.js'),
+  ...Object.fromEntries(PARTS.map((part) => [`headrace/${part}`, join(OWN_FOLDER, `public/${part}.js`)])),
 };
 
 export const isOwn = (path: string): boolean => path.startsWith(OWN_FOLDER);

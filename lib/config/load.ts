@@ -3,9 +3,9 @@ import type { z } from 'zod';
 import type { Compiled } from '../code/compile.ts';
 import { importChecked } from '../code/load.ts';
 import { CONFIG_FILE, compileConfig, pinnedCode } from '../code/project.ts';
+import { findGpus } from '../engines/devices.ts';
 import { InputError } from '../errors.ts';
 import { isS3 } from '../store/store.ts';
-import { findGpus } from '../tensorflow/devices.ts';
 import { configSchema, type Settings } from './schema.ts';
 import { usualSlots } from './slots.ts';
 

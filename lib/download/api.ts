@@ -1,8 +1,8 @@
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { z } from 'zod';
+import type { StepContext } from '../context/context.ts';
 import { InputError } from '../errors.ts';
-import type { StepContext } from '../steps/step.ts';
 import { untilReset } from './refusal.ts';
 import { type RequestOptions, request } from './request.ts';
 import { type ServiceFile, serviceUrl } from './service.ts';

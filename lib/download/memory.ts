@@ -3,7 +3,7 @@ import { createWriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { StepContext } from '../steps/step.ts';
+import type { StepContext } from '../context/context.ts';
 import { sha256 } from '../store/digest.ts';
 import { Documents } from '../store/documents.ts';
 import { defineFormat } from '../store/format.ts';

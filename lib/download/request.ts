@@ -1,6 +1,6 @@
 import { unescape as unescapeUrl } from 'node:querystring';
+import type { StepContext } from '../context/context.ts';
 import { InputError, messageOf } from '../errors.ts';
-import type { StepContext } from '../steps/step.ts';
 import { checkHost } from './hosts.ts';
 import { reasonIn, secretsIn } from './reason.ts';
 import { refusal } from './refusal.ts';

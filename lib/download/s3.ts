@@ -1,14 +1,14 @@
 import type { Readable } from 'node:stream';
 import { type _Object, GetObjectCommand, HeadObjectCommand, paginateListObjectsV2 } from '@aws-sdk/client-s3';
 import { mapConcurrently } from '../concurrently.ts';
+import type { StepContext } from '../context/context.ts';
 import { InputError } from '../errors.ts';
 import { isDataFile } from '../read/inputs.ts';
-import { count } from '../report/wording.ts';
-import type { StepContext } from '../steps/step.ts';
 import type { FileRef } from '../store/ref.ts';
 import { BucketClients } from '../store/s3-client.ts';
 import { explainS3Error, lacksCredentials, statusOf } from '../store/s3-errors.ts';
 import { parseS3Url } from '../store/store.ts';
+import { count } from '../wording.ts';
 import { checkHost } from './hosts.ts';
 import { keep, recall } from './memory.ts';
 

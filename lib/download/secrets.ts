@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Settings } from '../config/schema.ts';
+import { withScratch } from '../context/scratch.ts';
 import { PermanentError } from '../errors.ts';
-import { withScratch } from '../steps/scratch.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import type { FileRef } from '../store/ref.ts';
 

@@ -24,3 +24,6 @@ export function serviceUrl({ service, baseUrl, path }: ServiceFile, settings: Se
   }
   return `${(configured ?? baseUrl).replace(/\/+$/, '')}/${path}`;
 }
+
+/** A URL that the user gave, or a file of a public service. */
+export type Downloadable = string | ServiceFile;

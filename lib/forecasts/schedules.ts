@@ -7,7 +7,7 @@ import {
 } from '@temporalio/client';
 import type { ForecastEntry } from '../config/schema.ts';
 import { DAY } from '../read/time-spelling.ts';
-import { instantIn, wallClockIn } from '../read/time-zone.ts';
+import { instantIn, wallClockIn } from '../time-zone.ts';
 
 const MONTHS = [
   'JANUARY',

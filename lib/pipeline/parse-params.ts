@@ -2,9 +2,9 @@ import type { z } from 'zod';
 import { InputError } from '../errors.ts';
 import { suggest } from '../nearest.ts';
 import type { RunKind } from '../runs/log.ts';
-import { importSteps } from '../steps/step.ts';
 import { type Field, fieldsOf, findField, flagOf } from './fields.ts';
 import type { Pipeline } from './pipeline.ts';
+import { importSteps } from './step.ts';
 
 export interface Params {
   name?: string;

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.ts';
-import { listSome } from '../report/wording.ts';
+import { quote, quoteAll } from '../wording.ts';
 
 export interface Column {
   /** As in the file. */
@@ -108,15 +108,6 @@ export function missingColumn(header: Header, { what, names, flag, given }: Colu
       ? `there is no column for the ${what}. ${present} ${flag ? `Name it with ${flag}, or` : 'Add one, and'} ${rename}.`
       : `there is no column ${quote(given)} for the ${what}. ${present} Give one of them${flag ? ` to ${flag}` : ''}.`;
   return new InputError(cause, { file: header.name, line: header.headerLine });
-}
-
-/** A user's text, made fit for a one-line message. */
-export function quote(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
-}
-
-export function quoteAll(texts: string[], most?: number): string {
-  return listSome(texts.map(quote), ', ', most);
 }
 
 function list(columns: Column[]): string {

@@ -1,4 +1,5 @@
-import { type Column, quote } from './columns.ts';
+import { quote } from '../wording.ts';
+import type { Column } from './columns.ts';
 import { type Relation, Unsettled } from './relation.ts';
 import { type DateOrder, needsOrder, readTime, type WrittenTime } from './time-spelling.ts';
 

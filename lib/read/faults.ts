@@ -1,6 +1,6 @@
 import type { InputError } from '../errors.ts';
-import { count, percent } from '../report/wording.ts';
-import { type Column, quote } from './columns.ts';
+import { count, percent, quote } from '../wording.ts';
+import type { Column } from './columns.ts';
 import type { Values } from './database.ts';
 import type { Table } from './table.ts';
 

@@ -1,5 +1,4 @@
-import { listSome } from '../report/wording.ts';
-import { quote } from './columns.ts';
+import { listSome, quote } from '../wording.ts';
 
 /** Spreadsheets and data frames respell numeric ids: `074` and `74.0` are both 74, and `1 074` is 1074. */
 export function canonicalId(written: string): string {

@@ -1,4 +1,5 @@
-import { type Column, quote } from './columns.ts';
+import { quote } from '../wording.ts';
+import type { Column } from './columns.ts';
 import { type DecimalMark, decimalMarkOf, readNumber } from './number-spelling.ts';
 import { type Relation, Unsettled } from './relation.ts';
 

@@ -1,4 +1,4 @@
-import type { StepContext } from '../steps/step.ts';
+import type { StepContext } from '../context/context.ts';
 import type { FileRef } from '../store/ref.ts';
 import type { LocalFile } from './unpack.ts';
 

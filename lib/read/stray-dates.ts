@@ -1,6 +1,6 @@
 import { quantile, sum } from '../ml/statistics.ts';
-import { counted } from '../report/wording.ts';
 import { formatDay } from '../time.ts';
+import { counted } from '../wording.ts';
 
 /** Days with more than this between them belong to different stretches. */
 const GAP_DAYS = 31;

@@ -1,4 +1,5 @@
 import { InputError } from '../errors.ts';
+import { quote } from '../wording.ts';
 import {
   type Column,
   type ColumnSpec,
@@ -7,7 +8,6 @@ import {
   knownNames,
   missingColumn,
   nameKey,
-  quote,
 } from './columns.ts';
 import { openCsv } from './csv-source.ts';
 import { type Columns, Database, type Values } from './database.ts';

@@ -1,10 +1,11 @@
-import { type Column, quote } from './columns.ts';
+import { instantsIn, instantsInStandardTime, type Shift, wallClockIn } from '../time-zone.ts';
+import { quote } from '../wording.ts';
+import type { Column } from './columns.ts';
 import { SharedOrder } from './date-order.ts';
 import { numberColumn } from './number-column.ts';
 import type { Relation } from './relation.ts';
 import { namesHourEnding, statedClock } from './stated-clock.ts';
 import { DAY, type DateOrder, readClock, readTime, type WrittenTime } from './time-spelling.ts';
-import { instantsIn, instantsInStandardTime, type Shift, wallClockIn } from './time-zone.ts';
 
 export interface TimeOptions {
   dateOrder?: DateOrder;

@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { InputError, messageOf } from '../errors.ts';
-import { knownNames, nameKey, quote, quoteAll } from './columns.ts';
+import { quote, quoteAll } from '../wording.ts';
+import { knownNames, nameKey } from './columns.ts';
 import { NotATableError } from './format.ts';
 import { DAY } from './time-spelling.ts';
 import type { LocalFile, ReadContext } from './unpack.ts';

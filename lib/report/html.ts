@@ -1,4 +1,4 @@
-import type { TextTable } from './wording.ts';
+import type { TextTable } from '../wording.ts';
 
 /** Markup that is safe to put in a page as it is. */
 export class Html {

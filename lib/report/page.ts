@@ -1,9 +1,10 @@
 import type { StepRecord } from '../runs/log.ts';
 import type { RowCounts, StoredResult } from '../runs/result.ts';
+import { describePublication, scoreTable, stepTable } from '../runs/tables.ts';
+import { count, percent } from '../wording.ts';
 import type { ReportBody } from './body.ts';
 import { Html, html, section, table } from './html.ts';
 import { STYLE } from './style.ts';
-import { count, describePublication, percent, scoreTable, stepTable } from './wording.ts';
 
 const MOST_STEPS = 500;
 const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";

@@ -2,6 +2,7 @@ import { hostname } from 'node:os';
 import { Context } from '@temporalio/activity';
 import { changedAmong } from '../code/changes.ts';
 import { shownPath } from '../code/files.ts';
+import { withBoundedScratch } from '../context/scratch.ts';
 import { describeStep } from '../runs/failure.ts';
 import { RunLog } from '../runs/log.ts';
 import type { Artifacts } from '../store/artifacts.ts';
@@ -9,7 +10,6 @@ import { sha256 } from '../store/digest.ts';
 import { StepCache } from './cache.ts';
 import { stow } from './large-values.ts';
 import type { Job, JobLink, JobResult, JobSource, StepCall, StepItem, StepReply } from './protocol.ts';
-import { withBoundedScratch } from './scratch.ts';
 import type { StepCode } from './step-code.ts';
 import { describeThrown, StepError } from './step-error.ts';
 

@@ -1,10 +1,10 @@
 import type { Settings } from '../config/schema.ts';
+import { Checkpoint } from '../context/checkpoint.ts';
+import { withScratch } from '../context/scratch.ts';
+import type { Step } from '../pipeline/step.ts';
 import { parseResult } from '../read/results.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import type { Ref } from '../store/ref.ts';
-import { Checkpoint } from './checkpoint.ts';
-import { withScratch } from './scratch.ts';
-import type { Step } from './step.ts';
 
 /** Calls steps as plain functions, with no cache, retries or lineage. */
 export interface StepCaller {

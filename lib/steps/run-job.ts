@@ -1,10 +1,10 @@
 import { pinCode } from '../code/project.ts';
+import { Checkpoint } from '../context/checkpoint.ts';
+import { importSteps } from '../pipeline/step.ts';
 import { Artifacts } from '../store/artifacts.ts';
 import { openStore } from '../store/open.ts';
 import { type Conversion, decode, describeConversion, encode } from '../store/tagged.ts';
-import { Checkpoint } from './checkpoint.ts';
 import type { Job, JobLink, JobResult, JobSource } from './protocol.ts';
-import { importSteps } from './step.ts';
 import { describeThrown, StepError } from './step-error.ts';
 import { withStrays } from './strays.ts';
 

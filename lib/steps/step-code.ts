@@ -5,8 +5,8 @@ import { OWN_FOLDER, shownPath } from '../code/files.ts';
 import type { Closure, CodeGraph, DiskFile } from '../code/graph.ts';
 import { fingerprintPipeline, rootsOf } from '../pipeline/fingerprint.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
+import { importSteps } from '../pipeline/step.ts';
 import { installedLibraries } from '../tensorflow/install.ts';
-import { importSteps } from './step.ts';
 
 /** A step, with what its cache key must say of its code. */
 export interface StepCode {

@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs';
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { cacheFolder } from '../engines/cache.ts';
+import { CPU_PACKAGE } from '../engines/devices.ts';
 import { runInstaller } from '../engines/installer.ts';
 import { hasCode, messageOf, TensorFlowUnavailable } from '../errors.ts';
 import { withLock } from '../lock.ts';
-import { CPU_PACKAGE } from './devices.ts';
 import { BUILDS, PLATFORM } from './platforms.ts';
 import { compiled, prebuilt } from './routes.ts';
 

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import util from 'node:util';
+import type { StepContext } from '../context/context.ts';
+import { CPU_PACKAGE, GPU_PACKAGE, resolveFrom } from '../engines/devices.ts';
 import { messageOf, PermanentError, TensorFlowUnavailable } from '../errors.ts';
-import type { StepContext } from '../steps/step.ts';
-import { CPU_PACKAGE, GPU_PACKAGE, resolveFrom } from './devices.ts';
 import { useNativeGradients } from './gradients.ts';
 import { installedFolder, installTensorFlow } from './install.ts';
 import type { NativeBackend, TensorFlow } from './types.ts';

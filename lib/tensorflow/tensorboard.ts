@@ -1,6 +1,6 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { StepContext } from '../steps/step.ts';
+import type { StepContext } from '../context/context.ts';
 import type { Ref } from '../store/ref.ts';
 import type { EpochLog } from './trainer.ts';
 import type { TensorFlow } from './types.ts';

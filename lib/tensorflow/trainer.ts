@@ -1,7 +1,7 @@
+import type { StepContext } from '../context/context.ts';
 import { InputError } from '../errors.ts';
 import { createRandom, type Random } from '../ml/random.ts';
 import { concat } from '../ml/statistics.ts';
-import type { StepContext } from '../steps/step.ts';
 import { defineFormat } from '../store/format.ts';
 import { createDescent, type Descent, type OptimizerChoice } from './descent.ts';
 import { applyModel, describeNetwork, type Network, type Rows, readWeights, writeWeights } from './network.ts';

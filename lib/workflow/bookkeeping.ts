@@ -1,5 +1,5 @@
 import { proxyActivities } from '@temporalio/workflow';
-import type { Bookkeeping } from '../runs/bookkeeping.ts';
+import type { Bookkeeping } from '../steps/bookkeeping.ts';
 import { activityOptions } from './state.ts';
 
 export function bookkeeping(): Bookkeeping {

@@ -1,5 +1,5 @@
-import type * as shared from '../download/steps.ts';
-import type { Downloadable } from '../download/steps.ts';
+import type { Downloadable } from '../download/service.ts';
+import type * as shared from '../steps/shared.ts';
 import type { FileRef } from '../store/ref.ts';
 import { fanOut } from './fan-out.ts';
 import { proxySteps } from './steps.ts';

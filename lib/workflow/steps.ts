@@ -1,6 +1,6 @@
 import { suggest } from '../nearest.ts';
+import type { Step } from '../pipeline/step.ts';
 import { POOLS, type Pool } from '../steps/protocol.ts';
-import type { Step } from '../steps/step.ts';
 import { refuse } from './errors.ts';
 import { fanOut, type StepHandle } from './fan-out.ts';
 

@@ -1,5 +1,5 @@
 import { ActivityFailure, ApplicationFailure, patched } from '@temporalio/workflow';
-import type { Preparation } from '../tensorflow/prepare.ts';
+import type { Preparation } from '../steps/prepare-tensorflow.ts';
 import type { StepHandle } from './fan-out.ts';
 import { stages } from './state.ts';
 

@@ -6,7 +6,7 @@ import { runChecks } from '../../infra/checks.ts';
 import { freePort } from '../../infra/ports.ts';
 import { loadSettings } from '../../lib/config/load.ts';
 import { usualSlots } from '../../lib/config/slots.ts';
-import { withBoundedScratch } from '../../lib/steps/scratch.ts';
+import { withBoundedScratch } from '../../lib/context/scratch.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
 import { headrace, start } from '../support/cli.ts';
 import { startCluster } from '../support/cluster.ts';

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
+import { findGpus } from '../../lib/engines/devices.ts';
 import { classScores, confusion } from '../../lib/ml/classification.ts';
 import { createOptimizerState, descend, OPTIMIZERS } from '../../lib/ml/optimizers.ts';
-import { findGpus } from '../../lib/tensorflow/devices.ts';
 import { loadTensorFlow } from '../../lib/tensorflow/load.ts';
 import { folderWith } from '../support/files.ts';
 import { stepBench } from '../support/steps.ts';

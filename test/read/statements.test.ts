@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import { readDegrees } from '../../lib/read/degrees-column.ts';
 import { groupSpellings } from '../../lib/read/ids.ts';
 import { realDays } from '../../lib/read/stray-dates.ts';
-import { instantIn, wallClockIn } from '../../lib/read/time-zone.ts';
 import { temperatureUnitIn } from '../../lib/read/units.ts';
+import { instantIn, wallClockIn } from '../../lib/time-zone.ts';
 import { reviewNotes } from '../../lib/workflow/notes.ts';
 import { refusal, select, times, withTable } from './files.ts';
 

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { reasonIn } from '../../lib/download/reason.ts';
-import { download } from '../../lib/download/steps.ts';
+import { download } from '../../lib/steps/shared.ts';
 import { serveHttp } from '../support/http-server.ts';
 import { stepBench } from '../support/steps.ts';
 

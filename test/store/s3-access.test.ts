@@ -3,7 +3,7 @@ import { request as forward } from 'node:http';
 import { join } from 'node:path';
 import { CreateBucketCommand, PutBucketPolicyCommand, PutObjectCommand } from '@aws-sdk/client-s3';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
-import { download } from '../../lib/download/steps.ts';
+import { download } from '../../lib/steps/shared.ts';
 import { openStore } from '../../lib/store/open.ts';
 import { folderWith, ROOT } from '../support/files.ts';
 import { serveHttp } from '../support/http-server.ts';

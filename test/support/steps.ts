@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { loadSettings } from '../../lib/config/load.ts';
-import { Checkpoint } from '../../lib/steps/checkpoint.ts';
+import { Checkpoint } from '../../lib/context/checkpoint.ts';
 import { Artifacts } from '../../lib/store/artifacts.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
 import { decode, encode } from '../../lib/store/tagged.ts';

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { runSchema } from '../../activities/traces/params.ts';
 import { simulateTraces } from '../../activities/traces/sources/sample.ts';
 import { PLAN, TESTED } from '../../activities/traces/split.ts';
-import { uploadInputs } from '../../lib/client/upload.ts';
+import { uploadInputs } from '../../lib/pipeline/upload.ts';
 import { folderWith } from '../support/files.ts';
 import { tracesBench } from './bench.ts';
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { simulateVectors } from '../../activities/vectors/sources/sample.ts';
-import { VectorIndex } from '../../index.ts';
+import { VectorIndex } from '../../public/index.ts';
 import { noBrowser, openPage } from '../support/browser.ts';
 import { json, refusal } from '../support/cli.ts';
 import { folderWith, readCsv } from '../support/files.ts';

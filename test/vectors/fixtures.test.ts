@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { parsePickle } from '../../activities/vectors/formats/pickle/parse.ts';
 import { readModelPickle, writeModelPickle } from '../../activities/vectors/formats/pickles.ts';
 import { readProto, writeProto } from '../../activities/vectors/formats/proto.ts';
+import { allocateEigenvalues, frameOf, residualMoments } from '../../activities/vectors/lopq/axes.ts';
+import { encode } from '../../activities/vectors/lopq/encode.ts';
+import { Searcher } from '../../activities/vectors/lopq/searcher.ts';
 import { simd } from '../../lib/ml/algebra/simd.ts';
-import { allocateEigenvalues, frameOf, residualMoments } from '../../lib/ml/lopq/axes.ts';
-import { encode } from '../../lib/ml/lopq/encode.ts';
-import { Searcher } from '../../lib/ml/lopq/searcher.ts';
 import { eigenSymmetric } from '../../lib/ml/solve.ts';
-import { parsePickle } from '../../lib/read/pickle/parse.ts';
 import { json } from '../support/cli.ts';
 import { describeRealData, folderWith } from '../support/files.ts';
 import { dot, reconstruct, rowsOf } from './twins.ts';

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { applyPca, fitFrames, fitPca } from '../../activities/vectors/lopq/axes.ts';
+import { encode } from '../../activities/vectors/lopq/encode.ts';
+import { Searcher } from '../../activities/vectors/lopq/searcher.ts';
 import { addMoments, momentsOf } from '../../lib/ml/algebra/algebra.ts';
 import { simd } from '../../lib/ml/algebra/simd.ts';
 import { kMeans } from '../../lib/ml/kmeans.ts';
-import { applyPca, fitFrames, fitPca } from '../../lib/ml/lopq/axes.ts';
-import { encode } from '../../lib/ml/lopq/encode.ts';
-import { Searcher } from '../../lib/ml/lopq/searcher.ts';
 import { pickColumns } from '../../lib/ml/matrix.ts';
 import { createRandom } from '../../lib/ml/random.ts';
 import { tensorAlgebra } from '../../lib/tensorflow/algebra.ts';

@@ -1,4 +1,4 @@
-import { DAY, readTime } from '../../../lib/read/time-spelling.ts';
+import { DAY, readTime } from 'headrace/read';
 
 /** The day in a name such as `terra_2023-01-31.jpg`, `20230131.png`, `2023/01/31.jpg` or MODIS's `A2023031`. */
 export function dayInName(name: string): number | undefined {

@@ -1,7 +1,5 @@
 // NASA GIBS's geographic grid: 512-pixel tiles from (−180, 90), each 288° ÷ 2^level wide.
-import type { ServiceFile } from '../../../lib/download/service.ts';
-import type { Box } from '../../../lib/geo.ts';
-import { formatDay } from '../../../lib/time.ts';
+import { type Box, formatDay, type ServiceFile } from 'headrace/pipeline';
 import { SIZE } from './picture.ts';
 
 const TILE_PIXELS = 512;

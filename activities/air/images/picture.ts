@@ -1,5 +1,4 @@
-import type { Box } from '../../../lib/geo.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
+import { type Box, defineFormat } from 'headrace/pipeline';
 
 /** The models see SIZE × SIZE × 3 bytes: rows from the north, red, green and blue. */
 export const SIZE = 64;

@@ -1,5 +1,4 @@
-import { InputError } from '../../../lib/errors.ts';
-import type { Box, Point } from '../../../lib/geo.ts';
+import { type Box, InputError, type Point } from 'headrace/pipeline';
 import type { AirParams } from '../params.ts';
 
 const BOX_DEGREES = 4;

@@ -1,7 +1,5 @@
-import { predictForest } from '../../../lib/ml/forest.ts';
-import { fitRidge, predictRidge, type Ridge } from '../../../lib/ml/ridge.ts';
-import { sum } from '../../../lib/ml/statistics.ts';
-import type { TensorFlow } from '../../../lib/tensorflow/types.ts';
+import { fitRidge, predictForest, predictRidge, type Ridge, sum } from 'headrace/ml';
+import type { TensorFlow } from 'headrace/tensorflow';
 import { type Day, matrixOf } from '../table/days.ts';
 import { gridOf } from './grid.ts';
 import { predictMean } from './mean.ts';

@@ -1,4 +1,4 @@
-import type { Matrix } from '../../../lib/ml/matrix.ts';
+import type { Matrix } from 'headrace/ml';
 import { isBlack, SIZE } from '../images/picture.ts';
 import { type Day, matrixOf } from '../table/days.ts';
 

@@ -1,9 +1,16 @@
-import { type Booster, fitBoosting, predictBoosting } from '../../../lib/ml/boosting.ts';
-import type { Matrix } from '../../../lib/ml/matrix.ts';
-import { fitPoissonRegression, poissonFactor } from '../../../lib/ml/poisson-regression.ts';
-import type { Random } from '../../../lib/ml/random.ts';
-import { fitRidge, predictRidge, type Ridge } from '../../../lib/ml/ridge.ts';
-import { mean } from '../../../lib/ml/statistics.ts';
+import {
+  type Booster,
+  fitBoosting,
+  fitPoissonRegression,
+  fitRidge,
+  type Matrix,
+  mean,
+  poissonFactor,
+  predictBoosting,
+  predictRidge,
+  type Random,
+  type Ridge,
+} from 'headrace/ml';
 import { LEVEL_COLUMNS, levelAt } from '../table/columns.ts';
 import { type ColumnScale, type Day, matrixOf, scalesOf, standardise } from '../table/days.ts';
 import { type Ranges, rangesOf, withinRanges } from '../table/ranges.ts';

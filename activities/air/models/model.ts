@@ -1,7 +1,5 @@
-import type { Ridge } from '../../../lib/ml/ridge.ts';
-import type { Ensemble } from '../../../lib/ml/trees/ensemble.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
+import type { Ensemble, Ridge } from 'headrace/ml';
+import { defineFormat, type Ref } from 'headrace/pipeline';
 import type { Cleaned } from '../clean.ts';
 import type { View } from '../images/view.ts';
 import type { Units } from '../params.ts';

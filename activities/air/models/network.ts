@@ -1,10 +1,17 @@
-import { shuffleFront } from '../../../lib/ml/random.ts';
-import { mean } from '../../../lib/ml/statistics.ts';
-import type { StepContext } from '../../../lib/steps/step.ts';
-import { chain } from '../../../lib/tensorflow/layers.ts';
-import { type Network, predictRows, type Rows, withModel } from '../../../lib/tensorflow/network.ts';
-import { type Batch, type EpochLog, trainNetwork } from '../../../lib/tensorflow/trainer.ts';
-import type { LayersModel, TensorFlow } from '../../../lib/tensorflow/types.ts';
+import { mean, shuffleFront } from 'headrace/ml';
+import type { StepContext } from 'headrace/pipeline';
+import {
+  type Batch,
+  chain,
+  type EpochLog,
+  type LayersModel,
+  type Network,
+  predictRows,
+  type Rows,
+  type TensorFlow,
+  trainNetwork,
+  withModel,
+} from 'headrace/tensorflow';
 import { isBlack, PICTURE_BYTES, SIZE } from '../images/picture.ts';
 import { type ColumnScale, type Day, scalesOf, standardise } from '../table/days.ts';
 

@@ -1,6 +1,13 @@
-import { type Booster, type BoostingOptions, fitBoosting, predictBoosting } from '../../../lib/ml/boosting.ts';
-import type { Random } from '../../../lib/ml/random.ts';
-import { fitRidge, predictRidge, type Ridge } from '../../../lib/ml/ridge.ts';
+import {
+  type Booster,
+  type BoostingOptions,
+  fitBoosting,
+  fitRidge,
+  predictBoosting,
+  predictRidge,
+  type Random,
+  type Ridge,
+} from 'headrace/ml';
 import { type Day, logChange, matrixOf } from '../table/days.ts';
 
 /** The median's model, fitted in logs: the average of a ridge regression and of small boosted trees, which validates better than either. */

@@ -1,7 +1,6 @@
-import { mean } from '../../../lib/ml/statistics.ts';
-import { type Html, html, section, table } from '../../../lib/report/html.ts';
-import { count, figure } from '../../../lib/report/wording.ts';
-import { formatDay } from '../../../lib/time.ts';
+import { mean } from 'headrace/ml';
+import { formatDay } from 'headrace/pipeline';
+import { count, figure, type Html, html, section, table } from 'headrace/report';
 import { type Picture, SIZE } from '../images/picture.ts';
 import { logChange } from '../table/days.ts';
 import { type Scored, scoresOf } from '../table/scored.ts';

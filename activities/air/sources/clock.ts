@@ -1,14 +1,18 @@
-import { nameKey } from '../../../lib/read/columns.ts';
 import {
+  type Column,
   findDateParts,
   HOUR_NAMES,
   holdsDates,
   holdsTimesOfDay,
   likelyUnreadable,
-} from '../../../lib/read/common-columns.ts';
-import type { Notes } from '../../../lib/read/notes.ts';
-import { placeZoneAbove, statedClock, zoneAbove } from '../../../lib/read/stated-clock.ts';
-import type { Column, Table, TimeOptions } from '../../../lib/read/table.ts';
+  type Notes,
+  nameKey,
+  placeZoneAbove,
+  statedClock,
+  type Table,
+  type TimeOptions,
+  zoneAbove,
+} from 'headrace/read';
 import type { Reading } from '../params.ts';
 
 export const TIME_NAMES = [

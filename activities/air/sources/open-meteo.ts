@@ -1,7 +1,7 @@
 // Open-Meteo's answers. It shifts all the times of one by a single offset: the zone's at the moment of the request.
-import type { Notes } from '../../../lib/read/notes.ts';
-import { type Shift, wallClockIn } from '../../../lib/read/time-zone.ts';
-import { isTimeZone } from '../../../lib/time.ts';
+
+import { isTimeZone, type Shift, wallClockIn } from 'headrace/pipeline';
+import type { Notes } from 'headrace/read';
 import type { WeatherRows } from './series.ts';
 import { weatherRows } from './weather.ts';
 

@@ -1,10 +1,16 @@
 // OpenAQ's two services: the archive, which needs no key but lags, and the API, which has the last days.
+
+import {
+  type ApiContext,
+  askApi,
+  formatDay,
+  HOUR_MS,
+  InputError,
+  instantIn,
+  type ServiceFile,
+  type Span,
+} from 'headrace/pipeline';
 import { z } from 'zod';
-import { type ApiContext, askApi } from '../../../lib/download/api.ts';
-import type { ServiceFile } from '../../../lib/download/service.ts';
-import { InputError } from '../../../lib/errors.ts';
-import { instantIn } from '../../../lib/read/time-zone.ts';
-import { formatDay, HOUR_MS, type Span } from '../../../lib/time.ts';
 
 const KEY_VARIABLE = 'OPENAQ_API_KEY';
 export const NO_KEY =

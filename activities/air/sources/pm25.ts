@@ -1,10 +1,16 @@
-import { InputError } from '../../../lib/errors.ts';
-import type { Columns } from '../../../lib/read/database.ts';
-import { type Fault, FaultTally, firstFault, NOTABLE_SHARE, overflowFault } from '../../../lib/read/faults.ts';
-import type { Notes } from '../../../lib/read/notes.ts';
-import type { Column, Table } from '../../../lib/read/table.ts';
-import { counted } from '../../../lib/report/wording.ts';
-import type { RowCounts } from '../../../lib/runs/result.ts';
+import { InputError, type RowCounts } from 'headrace/pipeline';
+import {
+  type Column,
+  type Columns,
+  type Fault,
+  FaultTally,
+  firstFault,
+  NOTABLE_SHARE,
+  type Notes,
+  overflowFault,
+  type Table,
+} from 'headrace/read';
+import { counted } from 'headrace/report';
 import type { Reading, Units } from '../params.ts';
 import { type Clock, isKnownSource } from './clock.ts';
 import type { Readings } from './series.ts';

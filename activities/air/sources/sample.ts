@@ -1,5 +1,5 @@
-import { createRandom, normal } from '../../../lib/ml/random.ts';
-import { formatDay, formatHour, parseDay } from '../../../lib/time.ts';
+import { createRandom, normal } from 'headrace/ml';
+import { formatDay, formatHour, parseDay } from 'headrace/pipeline';
 
 const PIXELS = 64;
 

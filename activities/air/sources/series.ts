@@ -1,4 +1,4 @@
-import { defineFormat } from '../../../lib/store/format.ts';
+import { defineFormat } from 'headrace/pipeline';
 
 /** °C, °C, %, hPa, m/s, the m/s towards east and north, and precipitation in the source's own unit. */
 export const WEATHER = [

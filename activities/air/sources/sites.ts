@@ -1,9 +1,5 @@
 // Which site, and which of its monitors, a row is from.
-import { quote, quoteAll } from '../../../lib/read/columns.ts';
-import { LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
-import { canonicalId, idKey } from '../../../lib/read/ids.ts';
-import type { Notes } from '../../../lib/read/notes.ts';
-import type { Table } from '../../../lib/read/table.ts';
+import { canonicalId, idKey, LATITUDE, LONGITUDE, type Notes, quote, quoteAll, type Table } from 'headrace/read';
 import type { Reading } from '../params.ts';
 
 const SITE_NAMES = [

@@ -1,9 +1,7 @@
 // Whether a table's values are µg/m³, or can be turned into them.
 
-import { InputError } from '../../../lib/errors.ts';
-import { labelOf, quote } from '../../../lib/read/columns.ts';
-import type { Notes } from '../../../lib/read/notes.ts';
-import type { Column, Table } from '../../../lib/read/table.ts';
+import { InputError } from 'headrace/pipeline';
+import { type Column, labelOf, type Notes, quote, type Table } from 'headrace/read';
 import { concentrationOf } from '../aqi.ts';
 import type { Units } from '../params.ts';
 

@@ -1,6 +1,4 @@
-import { nameKey } from '../../../lib/read/columns.ts';
-import type { Table } from '../../../lib/read/table.ts';
-import { TO_CELSIUS, temperatureUnitIn } from '../../../lib/read/units.ts';
+import { nameKey, type Table, TO_CELSIUS, temperatureUnitIn } from 'headrace/read';
 import type { Clock } from './clock.ts';
 import type { Variable, WeatherRows } from './series.ts';
 

@@ -1,5 +1,5 @@
-import { mean } from '../../../lib/ml/statistics.ts';
-import { dayOfWeek } from '../../../lib/time.ts';
+import { mean } from 'headrace/ml';
+import { dayOfWeek } from 'headrace/pipeline';
 import type { Variable } from '../sources/series.ts';
 
 /** A series as it is known at the cutoff: `hours(a, b)` are those from a to b hours before it. */

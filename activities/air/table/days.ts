@@ -1,6 +1,5 @@
-import { createMatrix, type Matrix } from '../../../lib/ml/matrix.ts';
-import { mean } from '../../../lib/ml/statistics.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
+import { createMatrix, type Matrix, mean } from 'headrace/ml';
+import { defineFormat } from 'headrace/pipeline';
 import { LEVEL_COLUMNS, levelAt } from './columns.ts';
 
 /** What is known at one day's cutoff, and the mean of the day after. */

@@ -1,4 +1,4 @@
-import { formatDay } from '../../../lib/time.ts';
+import { formatDay } from 'headrace/pipeline';
 import { LEVEL_COLUMNS, levelAt } from './columns.ts';
 import type { Day } from './days.ts';
 

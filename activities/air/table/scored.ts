@@ -1,7 +1,5 @@
-import { round4 } from '../../../lib/csv.ts';
-import { mae, r2, rmse } from '../../../lib/ml/metrics.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
+import { mae, r2, rmse } from 'headrace/ml';
+import { type Artifacts, type Ref, round4 } from 'headrace/pipeline';
 import type { Change } from '../models/forecast.ts';
 import { MODELS, type ModelName } from '../models/model.ts';
 import { CHANGES, type Forecasts } from '../score.ts';

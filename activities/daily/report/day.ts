@@ -1,7 +1,7 @@
 import type { Forecast } from '../../../lib/forecasts/forecasts.ts';
 import type { Row } from '../../../lib/forecasts/tracking.ts';
 import { chart, html, section, table } from '../../../lib/report/html.ts';
-import { count, figure } from '../../../lib/report/wording.ts';
+import { count, figure } from '../../../lib/wording.ts';
 import { renderWithCharts } from './data.ts';
 
 const MOST_ROWS = 500;

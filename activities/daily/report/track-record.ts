@@ -1,8 +1,8 @@
 import { type Forecast, folderOf } from '../../../lib/forecasts/forecasts.ts';
 import { mean } from '../../../lib/ml/statistics.ts';
 import { chart, html, section, table, tiles } from '../../../lib/report/html.ts';
-import { count, counted, figure } from '../../../lib/report/wording.ts';
 import type { Store } from '../../../lib/store/store.ts';
+import { count, counted, figure } from '../../../lib/wording.ts';
 import { renderWithCharts } from './data.ts';
 
 /** Writes `forecasts/NAME/index.html`. */

@@ -1,4 +1,4 @@
-import { dayOf, dayOfWeek, dayOfYear, hourOfDay } from '../../../lib/time.ts';
+import { dayOf, dayOfWeek, dayOfYear, hourOfDay } from 'headrace/pipeline';
 import type { Table } from '../table/table.ts';
 
 /** Per hour of the table, and of the hours ahead of it. */

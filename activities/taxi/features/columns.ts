@@ -1,5 +1,5 @@
-import type { Matrix } from '../../../lib/ml/matrix.ts';
-import { dayOf } from '../../../lib/time.ts';
+import type { Matrix } from 'headrace/ml';
+import { dayOf } from 'headrace/pipeline';
 import { EVENT_OFFSETS } from '../sources/venues.ts';
 import { ELEMENT_NAMES, weatherOn } from '../sources/weather-days.ts';
 import { type DistrictView, EVENT_MARGIN } from './frame.ts';

@@ -1,4 +1,4 @@
-import { WEEK_HOURS } from '../../../lib/time.ts';
+import { WEEK_HOURS } from 'headrace/pipeline';
 import { type Column, eventColumns, slotName, weatherColumns } from './columns.ts';
 import type { DistrictView, Signals } from './frame.ts';
 

@@ -1,8 +1,17 @@
-import { type Booster, fitBoosting, predictBoosting } from '../../../lib/ml/boosting.ts';
-import { createMatrix, type Matrix } from '../../../lib/ml/matrix.ts';
-import { fitPoissonRegression, poissonFactor } from '../../../lib/ml/poisson-regression.ts';
-import { createRandom, type Random, shuffleFront } from '../../../lib/ml/random.ts';
-import { lowerBound, sum } from '../../../lib/ml/statistics.ts';
+import {
+  type Booster,
+  createMatrix,
+  createRandom,
+  fitBoosting,
+  fitPoissonRegression,
+  lowerBound,
+  type Matrix,
+  poissonFactor,
+  predictBoosting,
+  type Random,
+  shuffleFront,
+  sum,
+} from 'headrace/ml';
 import { fillRows, type Moments } from '../features/columns.ts';
 import type { DistrictView, Frame } from '../features/frame.ts';
 import { ratioColumns } from '../features/ratios.ts';

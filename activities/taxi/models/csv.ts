@@ -1,5 +1,4 @@
-import { numberCell, textCell } from '../../../lib/csv.ts';
-import { formatHour } from '../../../lib/time.ts';
+import { formatHour, numberCell, textCell } from 'headrace/pipeline';
 import type { Table } from '../table/table.ts';
 
 /** A row for every district and hour, a district at a time. Each column is districts × hours. */

@@ -1,7 +1,5 @@
-import { round4 } from '../../../lib/csv.ts';
-import { createRandom } from '../../../lib/ml/random.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
-import type { Span } from '../../../lib/time.ts';
+import { createRandom } from 'headrace/ml';
+import { defineFormat, round4, type Span } from 'headrace/pipeline';
 import type { Moments } from '../features/columns.ts';
 import type { Frame } from '../features/frame.ts';
 import { knownHours } from '../table/table.ts';

@@ -1,8 +1,5 @@
-import { mae, mpe, rmse } from '../../../lib/ml/metrics.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
-import type { Span } from '../../../lib/time.ts';
+import { mae, mpe, rmse } from 'headrace/ml';
+import { type Artifacts, defineFormat, type Ref, type Span } from 'headrace/pipeline';
 import type { Fit } from './fit.ts';
 import type { Learner } from './tasks.ts';
 

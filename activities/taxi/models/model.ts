@@ -1,7 +1,5 @@
-import type { CountIntervals } from '../../../lib/ml/intervals.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
+import type { CountIntervals } from 'headrace/ml';
+import { type Artifacts, defineFormat, type Ref } from 'headrace/pipeline';
 import type { Region } from '../clean.ts';
 import type { Frame } from '../features/frame.ts';
 import type { Table } from '../table/table.ts';

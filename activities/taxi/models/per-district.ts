@@ -1,8 +1,14 @@
-import { fitForest, predictForest } from '../../../lib/ml/forest.ts';
-import { createMatrix, type Matrix } from '../../../lib/ml/matrix.ts';
-import type { Random } from '../../../lib/ml/random.ts';
-import { fitRidge, predictRidge, type Ridge } from '../../../lib/ml/ridge.ts';
-import type { Ensemble } from '../../../lib/ml/trees/ensemble.ts';
+import {
+  createMatrix,
+  type Ensemble,
+  fitForest,
+  fitRidge,
+  type Matrix,
+  predictForest,
+  predictRidge,
+  type Random,
+  type Ridge,
+} from 'headrace/ml';
 import { atHorizon, type Column, fillRows, type Moments } from '../features/columns.ts';
 import { countColumns } from '../features/counts.ts';
 import type { DistrictView } from '../features/frame.ts';

@@ -1,6 +1,5 @@
-import type { LossName } from '../../../lib/ml/losses.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
-import type { Span } from '../../../lib/time.ts';
+import type { LossName } from 'headrace/ml';
+import type { Ref, Span } from 'headrace/pipeline';
 import type { TaxiParams } from '../params.ts';
 import type { Window } from '../table/split.ts';
 import type { Table } from '../table/table.ts';

@@ -1,4 +1,4 @@
-import { WEEK_HOURS } from '../../../lib/time.ts';
+import { WEEK_HOURS } from 'headrace/pipeline';
 import { knownHours, seriesOf, type Table } from '../table/table.ts';
 
 /** The first week has no weekly profile, and the first day no history at all, so they are left out where they can be. */

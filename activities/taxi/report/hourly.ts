@@ -1,6 +1,5 @@
-import { round4 } from '../../../lib/csv.ts';
-import { mean } from '../../../lib/ml/statistics.ts';
-import { WEEK_HOURS } from '../../../lib/time.ts';
+import { mean } from 'headrace/ml';
+import { round4, WEEK_HOURS } from 'headrace/pipeline';
 import type { TestRows } from '../evaluate.ts';
 import { score } from '../models/forecasts.ts';
 import type { Zones } from '../sources/zone-shapes.ts';

@@ -1,7 +1,5 @@
-import { round4 } from '../../../lib/csv.ts';
-import { sum } from '../../../lib/ml/statistics.ts';
-import { type Ensemble, importanceOf } from '../../../lib/ml/trees/ensemble.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
+import { type Ensemble, importanceOf, sum } from 'headrace/ml';
+import { type Artifacts, round4 } from 'headrace/pipeline';
 import type { Column } from '../features/columns.ts';
 import { countColumns } from '../features/counts.ts';
 import { Frame } from '../features/frame.ts';

@@ -1,8 +1,6 @@
-import { coverage } from '../../../lib/ml/metrics.ts';
-import { mean, sum } from '../../../lib/ml/statistics.ts';
-import { chart, type Html, html, section, table, tiles } from '../../../lib/report/html.ts';
-import { count, figure, percent, seconds } from '../../../lib/report/wording.ts';
-import { formatHour } from '../../../lib/time.ts';
+import { coverage, mean, sum } from 'headrace/ml';
+import { formatHour } from 'headrace/pipeline';
+import { chart, count, figure, type Html, html, percent, seconds, section, table, tiles } from 'headrace/report';
 import type { FoldScores } from '../backtest.ts';
 import type { TestRows } from '../evaluate.ts';
 import type { Experiment } from '../select.ts';

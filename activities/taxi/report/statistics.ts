@@ -1,5 +1,5 @@
-import { mean } from '../../../lib/ml/statistics.ts';
-import { dayOf, dayOfWeek, hourOfDay, WEEK_HOURS } from '../../../lib/time.ts';
+import { mean } from 'headrace/ml';
+import { dayOf, dayOfWeek, hourOfDay, WEEK_HOURS } from 'headrace/pipeline';
 import { ELEMENTS, weatherOn } from '../sources/weather-days.ts';
 import type { Table } from '../table/table.ts';
 import type { ReportData } from './data.ts';

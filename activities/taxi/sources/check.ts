@@ -1,8 +1,6 @@
-import { InputError } from '../../../lib/errors.ts';
-import { sum } from '../../../lib/ml/statistics.ts';
-import { quote } from '../../../lib/read/columns.ts';
-import type { Table } from '../../../lib/read/table.ts';
-import { hourOfDay } from '../../../lib/time.ts';
+import { sum } from 'headrace/ml';
+import { hourOfDay, InputError } from 'headrace/pipeline';
+import { quote, type Table } from 'headrace/read';
 import { FAULTS, type Groups } from './group-trips.ts';
 import type { TripColumns } from './trip-columns.ts';
 

@@ -1,5 +1,4 @@
-import { defineFormat } from '../../../lib/store/format.ts';
-import type { Span } from '../../../lib/time.ts';
+import { defineFormat, type Span } from 'headrace/pipeline';
 
 /** Sparse counts, in order of hour. Two spellings of one zone id may give it two entries in an hour. */
 export interface Tally {

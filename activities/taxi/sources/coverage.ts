@@ -1,5 +1,5 @@
-import { sum } from '../../../lib/ml/statistics.ts';
-import { dayOf, hourOfDay, type Span } from '../../../lib/time.ts';
+import { sum } from 'headrace/ml';
+import { dayOf, hourOfDay, type Span } from 'headrace/pipeline';
 
 /** A day with less than this share of a typical day's trips is thin. */
 const THIN = 0.02;

@@ -1,8 +1,13 @@
-import type { InputError } from '../../../lib/errors.ts';
-import type { Box } from '../../../lib/geo.ts';
-import { likelyUnreadable } from '../../../lib/read/common-columns.ts';
-import { type Fault, FaultTally, firstFault, overflowFault } from '../../../lib/read/faults.ts';
-import type { Table, TimeOptions } from '../../../lib/read/table.ts';
+import type { Box, InputError } from 'headrace/pipeline';
+import {
+  type Fault,
+  FaultTally,
+  firstFault,
+  likelyUnreadable,
+  overflowFault,
+  type Table,
+  type TimeOptions,
+} from 'headrace/read';
 import { type PlaceKey, placeSql } from './place-sql.ts';
 import type { TripColumns } from './trip-columns.ts';
 import type { ZoneFinder } from './zone-finder.ts';

@@ -1,12 +1,16 @@
-import { InputError } from '../../../lib/errors.ts';
-import { type Point, toPoint } from '../../../lib/geo.ts';
-import { quote } from '../../../lib/read/columns.ts';
-import { LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
-import { type DateOrder, readTables, type Table } from '../../../lib/read/table.ts';
-import { readText } from '../../../lib/read/text.ts';
-import { type TemperatureUnit, temperatureUnitIn } from '../../../lib/read/units.ts';
-import type { LocalFile, ReadContext } from '../../../lib/read/unpack.ts';
-import { HOUR_MS } from '../../../lib/time.ts';
+import { HOUR_MS, InputError, type Point, readTables, toPoint } from 'headrace/pipeline';
+import {
+  type DateOrder,
+  LATITUDE,
+  LONGITUDE,
+  type LocalFile,
+  quote,
+  type ReadContext,
+  readText,
+  type Table,
+  type TemperatureUnit,
+  temperatureUnitIn,
+} from 'headrace/read';
 import { NOAA_STATION_ID, stationId } from './services.ts';
 import { ELEMENTS, type Reading } from './weather-days.ts';
 

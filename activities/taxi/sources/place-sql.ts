@@ -1,5 +1,4 @@
-import { canonicalId } from '../../../lib/read/ids.ts';
-import type { Table } from '../../../lib/read/table.ts';
+import { canonicalId, type Table } from 'headrace/read';
 import { cellId, SINGLE_PLACE } from './counts.ts';
 import type { PlaceColumns } from './trip-columns.ts';
 import type { ZoneFinder } from './zone-finder.ts';

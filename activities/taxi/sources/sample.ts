@@ -1,5 +1,5 @@
-import { createRandom, normal, poisson, type Random } from '../../../lib/ml/random.ts';
-import { dayOf, dayOfWeek, formatDay, formatHour, hourOfDay, parseDay } from '../../../lib/time.ts';
+import { createRandom, normal, poisson, type Random } from 'headrace/ml';
+import { dayOf, dayOfWeek, formatDay, formatHour, hourOfDay, parseDay } from 'headrace/pipeline';
 
 /** CSV text by file name. */
 type Files = Record<string, string>;

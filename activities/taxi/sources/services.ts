@@ -1,5 +1,4 @@
-import type { ServiceFile } from '../../../lib/download/service.ts';
-import { InputError } from '../../../lib/errors.ts';
+import { InputError, type ServiceFile } from 'headrace/pipeline';
 
 export const TLC_SERVICES = ['yellow', 'green', 'fhv', 'fhvhv'] as const;
 

@@ -1,7 +1,5 @@
-import { clockChangeHours } from '../../../lib/calendar.ts';
-import { sum } from '../../../lib/ml/statistics.ts';
-import { AFTER_CUTOFF, type RowCounts } from '../../../lib/runs/result.ts';
-import type { Span } from '../../../lib/time.ts';
+import { sum } from 'headrace/ml';
+import { AFTER_CUTOFF, clockChangeHours, type RowCounts, type Span } from 'headrace/pipeline';
 import { byDistrictId, type Counts, type Tally } from './counts.ts';
 import { findCoverage } from './coverage.ts';
 import { DROPOFF, FAULTS, type Groups, UNKNOWN_COUNT } from './group-trips.ts';

@@ -1,14 +1,17 @@
-import { InputError } from '../../../lib/errors.ts';
-import { findColumn, hasTellingNote } from '../../../lib/read/columns.ts';
+import { InputError } from 'headrace/pipeline';
 import {
+  type Column,
+  findColumn,
   findDateParts,
   HOUR_NAMES,
+  hasTellingNote,
   holdsDates,
   holdsTimesOfDay,
   LATITUDE,
   LONGITUDE,
-} from '../../../lib/read/common-columns.ts';
-import type { Column, Table, TimeOptions } from '../../../lib/read/table.ts';
+  type Table,
+  type TimeOptions,
+} from 'headrace/read';
 import type { TaxiParams } from '../params.ts';
 
 export type ColumnFlags = Pick<TaxiParams, 'timeColumn' | 'zoneColumn' | 'latColumn' | 'lonColumn' | 'countColumn'>;

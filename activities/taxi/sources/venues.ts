@@ -1,5 +1,4 @@
-import { distanceKm, type Point } from '../../../lib/geo.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
+import { defineFormat, distanceKm, type Point } from 'headrace/pipeline';
 
 export interface Venue {
   name: string;

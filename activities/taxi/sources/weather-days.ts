@@ -1,6 +1,5 @@
-import { distanceKm, type Point } from '../../../lib/geo.ts';
-import { mean } from '../../../lib/ml/statistics.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
+import { mean } from 'headrace/ml';
+import { defineFormat, distanceKm, type Point } from 'headrace/pipeline';
 
 export const ELEMENTS = ['PRCP', 'TMIN', 'TMAX', 'AWND'];
 export const ELEMENT_NAMES = ['precipitation', 'lowest temperature', 'highest temperature', 'wind'];

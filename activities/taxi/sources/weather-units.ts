@@ -1,5 +1,5 @@
-import { InputError } from '../../../lib/errors.ts';
-import { mean, quantile } from '../../../lib/ml/statistics.ts';
+import { mean, quantile } from 'headrace/ml';
+import { InputError } from 'headrace/pipeline';
 import type { NoaaFile } from './noaa.ts';
 import { ELEMENTS, type Reading } from './weather-days.ts';
 

@@ -1,5 +1,4 @@
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
+import type { Artifacts, Ref } from 'headrace/pipeline';
 import { ZONES, type Zones } from './zone-shapes.ts';
 
 export interface ZoneFinder {

@@ -1,5 +1,4 @@
-import type { Point } from '../../../lib/geo.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
+import { defineFormat, type Point } from 'headrace/pipeline';
 
 /** Polygons, each its outer ring and then its holes, of [longitude, latitude]. */
 export type Shape = number[][][][];

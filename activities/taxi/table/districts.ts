@@ -1,7 +1,6 @@
-import { InputError } from '../../../lib/errors.ts';
-import { idKey } from '../../../lib/read/ids.ts';
-import { count } from '../../../lib/report/wording.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
+import { type Artifacts, InputError } from 'headrace/pipeline';
+import { idKey } from 'headrace/read';
+import { count } from 'headrace/report';
 import { byDistrictId, COUNTS, cellId, cellOf, type Placing } from '../sources/counts.ts';
 import type { Zones } from '../sources/zone-shapes.ts';
 import type { Survey } from './survey.ts';

@@ -1,9 +1,6 @@
-import { holidaysIn } from '../../../lib/calendar.ts';
-import { InputError } from '../../../lib/errors.ts';
-import { groupSpellings } from '../../../lib/read/ids.ts';
-import { count } from '../../../lib/report/wording.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import { dayOf, type Span, WEEK_HOURS } from '../../../lib/time.ts';
+import { type Artifacts, dayOf, holidaysIn, InputError, type Span, WEEK_HOURS } from 'headrace/pipeline';
+import { groupSpellings } from 'headrace/read';
+import { count } from 'headrace/report';
 import { COUNTS, type Counts, type Tally } from '../sources/counts.ts';
 import { FEWEST_DUE, findSilences } from './silences.ts';
 import type { Survey } from './survey.ts';

@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
-import { sum } from '../../../lib/ml/statistics.ts';
-import { formatHour, type Span } from '../../../lib/time.ts';
+import { sum } from 'headrace/ml';
+import { formatHour, type Span } from 'headrace/pipeline';
 import type { Counts, Tally } from '../sources/counts.ts';
 
 /** Two files repeat each other where so many hours, and this share of those that both have, agree in every district. */

@@ -1,8 +1,5 @@
-import { InputError } from '../../../lib/errors.ts';
-import { idKey } from '../../../lib/read/ids.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
-import { formatHour, type Span, WEEK_HOURS } from '../../../lib/time.ts';
+import { type Artifacts, formatHour, InputError, type Ref, type Span, WEEK_HOURS } from 'headrace/pipeline';
+import { idKey } from 'headrace/read';
 import type { Cleaned } from '../clean.ts';
 import { VENUES, type Venue } from '../sources/venues.ts';
 import { ELEMENTS, WEATHER, type Weather, weatherOn } from '../sources/weather-days.ts';

@@ -1,8 +1,8 @@
 // An hour with no row had no trips, unless the district's whole series had not begun, had paused or had ended.
-import { sum } from '../../../lib/ml/statistics.ts';
-import { quote } from '../../../lib/read/columns.ts';
-import { counted, listSome } from '../../../lib/report/wording.ts';
-import { formatHour, type Span, WEEK_HOURS } from '../../../lib/time.ts';
+import { sum } from 'headrace/ml';
+import { formatHour, type Span, WEEK_HOURS } from 'headrace/pipeline';
+import { quote } from 'headrace/read';
+import { counted, listSome } from 'headrace/report';
 import { seriesOf, type Table } from './table.ts';
 
 /** A stretch in which fewer trips were due may well have had none. */

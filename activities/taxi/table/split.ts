@@ -1,5 +1,4 @@
-import { InputError } from '../../../lib/errors.ts';
-import { formatHour, hourOfDay, parseDay, type Span } from '../../../lib/time.ts';
+import { formatHour, hourOfDay, InputError, parseDay, type Span } from 'headrace/pipeline';
 
 /** Trains on the hours before `trainTo`, and is scored on `scored`. */
 export interface Window {

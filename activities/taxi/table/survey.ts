@@ -1,10 +1,14 @@
-import { InputError } from '../../../lib/errors.ts';
-import { sum } from '../../../lib/ml/statistics.ts';
-import { describeSpellings, groupSpellings } from '../../../lib/read/ids.ts';
-import { type RowCounts, sumRows } from '../../../lib/runs/result.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
-import { formatHour, type Span } from '../../../lib/time.ts';
+import { sum } from 'headrace/ml';
+import {
+  type Artifacts,
+  formatHour,
+  InputError,
+  type Ref,
+  type RowCounts,
+  type Span,
+  sumRows,
+} from 'headrace/pipeline';
+import { describeSpellings, groupSpellings } from 'headrace/read';
 import type { Cleaned } from '../clean.ts';
 import { COUNTS, type Counts, type Placing } from '../sources/counts.ts';
 import { Overlaps } from './overlaps.ts';

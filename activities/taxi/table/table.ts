@@ -1,6 +1,4 @@
-import type { Point } from '../../../lib/geo.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
-import { WEEK_HOURS } from '../../../lib/time.ts';
+import { defineFormat, type Point, WEEK_HOURS } from 'headrace/pipeline';
 import type { Placing } from '../sources/counts.ts';
 import type { Venue } from '../sources/venues.ts';
 import type { Weather } from '../sources/weather-days.ts';

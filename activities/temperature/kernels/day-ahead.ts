@@ -1,7 +1,4 @@
-import { InputError } from '../../../lib/errors.ts';
-import { instantIn, wallClockIn } from '../../../lib/read/time-zone.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import { formatDay } from '../../../lib/time.ts';
+import { type Artifacts, formatDay, InputError, instantIn, wallClockIn } from 'headrace/pipeline';
 import { DAY_MINUTES, dayOfMinute, READINGS } from '../sources/readings.ts';
 import { type Fitted, type Forecast, forecastDay } from './forecast.ts';
 import type { History } from './history.ts';

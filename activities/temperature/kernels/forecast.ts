@@ -1,5 +1,4 @@
-import { round4 } from '../../../lib/csv.ts';
-import { monthOf } from '../../../lib/time.ts';
+import { monthOf, round4 } from 'headrace/pipeline';
 import { DAY_MINUTES } from '../sources/readings.ts';
 import { SCALES } from './anomalies.ts';
 import type { History, Normal, Target } from './history.ts';

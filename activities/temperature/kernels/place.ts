@@ -1,4 +1,4 @@
-import { distanceKm, type Point } from '../../../lib/geo.ts';
+import { distanceKm, type Point } from 'headrace/pipeline';
 import type { Site } from '../sources/network.ts';
 import { gaussian } from './widths.ts';
 

@@ -1,4 +1,4 @@
-import { monthOf } from '../../../lib/time.ts';
+import { monthOf } from 'headrace/pipeline';
 import { DAY_MINUTES, type Readings } from '../sources/readings.ts';
 import { Sums, timeKernel } from './fold.ts';
 import type { Place } from './place.ts';

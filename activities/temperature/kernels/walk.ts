@@ -1,7 +1,5 @@
-import { lowerBound } from '../../../lib/ml/statistics.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
-import type { Span } from '../../../lib/time.ts';
+import { lowerBound } from 'headrace/ml';
+import type { Artifacts, Ref, Span } from 'headrace/pipeline';
 import { SITES, type Site } from '../sources/network.ts';
 import { DAY_MINUTES, dayOfMinute, READINGS, type Readings, slice } from '../sources/readings.ts';
 import { MEMORY_DAYS } from './anomalies.ts';

@@ -1,9 +1,5 @@
-import { round4 } from '../../../lib/csv.ts';
-import type { Point } from '../../../lib/geo.ts';
-import { type ReportBody, saveReport } from '../../../lib/report/body.ts';
-import { chart, html, section } from '../../../lib/report/html.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
+import { type Artifacts, type Point, type Ref, round4 } from 'headrace/pipeline';
+import { chart, html, type ReportBody, saveReport, section } from 'headrace/report';
 import type { TemperatureModel } from '../evaluate.ts';
 import { forecastHours, type LocalDay } from '../kernels/day-ahead.ts';
 import type { History } from '../kernels/history.ts';

@@ -1,12 +1,8 @@
 // Which clock a table's readings were timed by.
 import lookUpZone from '@photostructure/tz-lookup';
-import { InputError } from '../../../lib/errors.ts';
-import { mean, sum } from '../../../lib/ml/statistics.ts';
-import { nameKey, quote } from '../../../lib/read/columns.ts';
-import type { Notes } from '../../../lib/read/notes.ts';
-import { type StatedClock, statedClock } from '../../../lib/read/stated-clock.ts';
-import type { Table } from '../../../lib/read/table.ts';
-import { instantsIn, instantsInStandardTime } from '../../../lib/read/time-zone.ts';
+import { mean, sum } from 'headrace/ml';
+import { InputError, instantsIn, instantsInStandardTime } from 'headrace/pipeline';
+import { type Notes, nameKey, quote, type StatedClock, statedClock, type Table } from 'headrace/read';
 import { isIsd } from './isd.ts';
 import type { Site } from './network.ts';
 import type { ReadingColumns } from './reading-columns.ts';

@@ -1,7 +1,5 @@
 // The files that the German weather service (DWD) packs with a station's readings.
-import { readLines } from '../../../lib/read/lines.ts';
-import type { Notes } from '../../../lib/read/notes.ts';
-import type { LocalFile } from '../../../lib/read/unpack.ts';
+import { type LocalFile, type Notes, readLines } from 'headrace/read';
 
 export const isDwdStationTable = (name: string): boolean => /(^|\/)Metadaten_Geographie_\d+\.txt$/i.test(name);
 

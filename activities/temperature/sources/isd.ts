@@ -1,10 +1,17 @@
 // NOAA's Integrated Surface Database: its CSV, its fixed-width files, and ISD-Lite.
 import { writeFile } from 'node:fs/promises';
-import { InputError } from '../../../lib/errors.ts';
-import { nameKey, quote } from '../../../lib/read/columns.ts';
-import { firstLine, readLines } from '../../../lib/read/lines.ts';
-import type { Column, Table } from '../../../lib/read/table.ts';
-import { type LocalFile, type ReadContext, scratchPath } from '../../../lib/read/unpack.ts';
+import { InputError } from 'headrace/pipeline';
+import {
+  type Column,
+  firstLine,
+  type LocalFile,
+  nameKey,
+  quote,
+  type ReadContext,
+  readLines,
+  scratchPath,
+  type Table,
+} from 'headrace/read';
 
 /** Tenths of °C and a quality code, such as `+0150,1`. */
 const CELL = /^[-+]\d{4},\w$/;

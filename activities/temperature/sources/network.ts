@@ -1,6 +1,5 @@
-import type { Point } from '../../../lib/geo.ts';
-import { groupSpellings } from '../../../lib/read/ids.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
+import { defineFormat, type Point } from 'headrace/pipeline';
+import { groupSpellings } from 'headrace/read';
 
 /** A station at one of the places where it has stood. */
 export interface Site extends Point {

@@ -1,12 +1,15 @@
-import { InputError } from '../../../lib/errors.ts';
-import { toPoint } from '../../../lib/geo.ts';
-import { nameKey, quote } from '../../../lib/read/columns.ts';
-import { LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
-import { readDegrees } from '../../../lib/read/degrees-column.ts';
-import { readNumber } from '../../../lib/read/number-spelling.ts';
-import { preambleValue } from '../../../lib/read/preamble.ts';
-import type { Table } from '../../../lib/read/table.ts';
-import { readTime } from '../../../lib/read/time-spelling.ts';
+import { InputError, toPoint } from 'headrace/pipeline';
+import {
+  LATITUDE,
+  LONGITUDE,
+  nameKey,
+  preambleValue,
+  quote,
+  readDegrees,
+  readNumber,
+  readTime,
+  type Table,
+} from 'headrace/read';
 import type { Site } from './network.ts';
 import { STATION_NAMES } from './station-table.ts';
 

@@ -1,5 +1,14 @@
-import { findDateParts, HOUR_NAMES, holdsDates, holdsTimesOfDay } from '../../../lib/read/common-columns.ts';
-import type { Column, ColumnSpec, Table, TableOptions, TimeOptions } from '../../../lib/read/table.ts';
+import {
+  type Column,
+  type ColumnSpec,
+  findDateParts,
+  HOUR_NAMES,
+  holdsDates,
+  holdsTimesOfDay,
+  type Table,
+  type TableOptions,
+  type TimeOptions,
+} from 'headrace/read';
 import type { ColumnFlags } from '../params.ts';
 import { STATION_NAMES } from './station-table.ts';
 

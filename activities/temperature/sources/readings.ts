@@ -1,5 +1,4 @@
-import { defineFormat } from '../../../lib/store/format.ts';
-import type { Span } from '../../../lib/time.ts';
+import { defineFormat, type Span } from 'headrace/pipeline';
 
 export const DAY_MINUTES = 1440;
 

@@ -1,5 +1,5 @@
-import { createRandom, normal } from '../../../lib/ml/random.ts';
-import { formatHour, parseDay } from '../../../lib/time.ts';
+import { createRandom, normal } from 'headrace/ml';
+import { formatHour, parseDay } from 'headrace/pipeline';
 
 const STATIONS = 30;
 

@@ -1,10 +1,6 @@
+import { distanceKm, InputError, type Point, type ServiceFile } from 'headrace/pipeline';
+import { type LocalFile, parseJson, readHead } from 'headrace/read';
 import { z } from 'zod';
-import type { ServiceFile } from '../../../lib/download/service.ts';
-import { InputError } from '../../../lib/errors.ts';
-import { distanceKm, type Point } from '../../../lib/geo.ts';
-import { parseJson } from '../../../lib/read/json.ts';
-import { readHead } from '../../../lib/read/layout.ts';
-import type { LocalFile } from '../../../lib/read/unpack.ts';
 
 const SMHI = { service: 'smhi', baseUrl: 'https://opendata-download-metobs.smhi.se/api/version/1.0' };
 

@@ -1,10 +1,17 @@
-import { quote } from '../../../lib/read/columns.ts';
-import { likelyUnreadable } from '../../../lib/read/common-columns.ts';
-import { type Fault, FaultTally, firstFault, overflowFault } from '../../../lib/read/faults.ts';
-import type { Notes } from '../../../lib/read/notes.ts';
-import { describeStrayDays, realDays } from '../../../lib/read/stray-dates.ts';
-import type { Column, Table } from '../../../lib/read/table.ts';
-import type { RowCounts } from '../../../lib/runs/result.ts';
+import type { RowCounts } from 'headrace/pipeline';
+import {
+  type Column,
+  describeStrayDays,
+  type Fault,
+  FaultTally,
+  firstFault,
+  likelyUnreadable,
+  type Notes,
+  overflowFault,
+  quote,
+  realDays,
+  type Table,
+} from 'headrace/read';
 import type { CleanInput } from '../clean.ts';
 import { checkDailyCycle, findZone } from './clock.ts';
 import type { Site } from './network.ts';

@@ -1,11 +1,17 @@
-import { InputError } from '../../../lib/errors.ts';
-import { distanceKm, toPoint } from '../../../lib/geo.ts';
-import { ifPresent, labelOf, quote, quoteAll } from '../../../lib/read/columns.ts';
-import { LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
-import { canonicalId } from '../../../lib/read/ids.ts';
-import type { Notes } from '../../../lib/read/notes.ts';
-import type { ColumnSpec, Table } from '../../../lib/read/table.ts';
-import { metresPerUnit } from '../../../lib/read/units.ts';
+import { distanceKm, InputError, toPoint } from 'headrace/pipeline';
+import {
+  type ColumnSpec,
+  canonicalId,
+  ifPresent,
+  LATITUDE,
+  LONGITUDE,
+  labelOf,
+  metresPerUnit,
+  type Notes,
+  quote,
+  quoteAll,
+  type Table,
+} from 'headrace/read';
 import type { ColumnFlags } from '../params.ts';
 import type { Site } from './network.ts';
 

@@ -1,11 +1,18 @@
 // A table's temperatures: their unit, and whether they can be believed.
 
-import { InputError } from '../../../lib/errors.ts';
-import { labelOf, nameKey, quote } from '../../../lib/read/columns.ts';
-import type { Notes } from '../../../lib/read/notes.ts';
-import type { Column, Table } from '../../../lib/read/table.ts';
-import { type TemperatureUnit, TO_CELSIUS, temperatureUnitIn } from '../../../lib/read/units.ts';
-import { percent } from '../../../lib/report/wording.ts';
+import { InputError } from 'headrace/pipeline';
+import {
+  type Column,
+  labelOf,
+  type Notes,
+  nameKey,
+  quote,
+  type Table,
+  type TemperatureUnit,
+  TO_CELSIUS,
+  temperatureUnitIn,
+} from 'headrace/read';
+import { percent } from 'headrace/report';
 import { isdTemperature } from './isd.ts';
 
 /** Just beyond the world's records, in °C. */

@@ -1,10 +1,6 @@
+import { type FileRef, InputError, localFile, type StepContext } from 'headrace/pipeline';
+import { parseJson, readText } from 'headrace/read';
 import type { z } from 'zod';
-import { InputError } from '../../../lib/errors.ts';
-import { parseJson } from '../../../lib/read/json.ts';
-import { localFile } from '../../../lib/read/stored.ts';
-import { readText } from '../../../lib/read/text.ts';
-import type { StepContext } from '../../../lib/steps/step.ts';
-import type { FileRef } from '../../../lib/store/ref.ts';
 import type { Wording } from '../phrases/words.ts';
 
 const isObject = (value: unknown): value is Record<string, unknown> =>

@@ -1,7 +1,7 @@
-import type { FunctionName } from '../../../lib/config/functions.ts';
-import { InputError } from '../../../lib/errors.ts';
-import { OPTIMIZERS } from '../../../lib/ml/optimizers.ts';
-import type { Monitor, Training } from '../../../lib/tensorflow/trainer.ts';
+import type { FunctionName } from 'headrace/config';
+import { OPTIMIZERS } from 'headrace/ml';
+import { InputError } from 'headrace/pipeline';
+import type { Monitor, Training } from 'headrace/tensorflow';
 import { ARCHITECTURES } from '../models/architectures.ts';
 import { LOSSES, METRICS } from '../models/objectives.ts';
 import type { TraceConfig } from './schema.ts';

@@ -1,5 +1,4 @@
-import { chain } from '../../../lib/tensorflow/layers.ts';
-import type { LayersModel, TensorFlow } from '../../../lib/tensorflow/types.ts';
+import { chain, type LayersModel, type TensorFlow } from 'headrace/tensorflow';
 
 export interface NetworkShape {
   /** Words, ops, and a trailing 1 where `ndims` is 2. */

@@ -1,6 +1,5 @@
-import { normal, type Random, shuffleFront } from '../../../lib/ml/random.ts';
-import { sum } from '../../../lib/ml/statistics.ts';
-import type { Batch, Training } from '../../../lib/tensorflow/trainer.ts';
+import { normal, type Random, shuffleFront, sum } from 'headrace/ml';
+import type { Batch, Training } from 'headrace/tensorflow';
 import type { Recipe } from '../config/recipe.ts';
 import { cutPhrases, fillPhrases, type Phrase } from '../phrases/phrases.ts';
 import type { Metadata } from './model.ts';

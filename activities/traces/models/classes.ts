@@ -1,6 +1,6 @@
-import { InputError } from '../../../lib/errors.ts';
-import { quote } from '../../../lib/read/columns.ts';
-import { count } from '../../../lib/report/wording.ts';
+import { InputError } from 'headrace/pipeline';
+import { quote } from 'headrace/read';
+import { count } from 'headrace/report';
 
 /** Unless it is asked for, a class is left out when it has both fewer traces and a smaller share than these. */
 const [FEWEST_TRACES, SMALLEST_SHARE] = [20, 0.01];

@@ -1,5 +1,4 @@
-import type { Random } from '../../../lib/ml/random.ts';
-import { sum } from '../../../lib/ml/statistics.ts';
+import { type Random, sum } from 'headrace/ml';
 
 /**
  * Deals whole groups into parts of the given shares, and answers with each item's part. Larger groups go first, each

@@ -1,5 +1,5 @@
+import { InputError } from 'headrace/pipeline';
 import protobuf from 'protobufjs';
-import { InputError } from '../../../lib/errors.ts';
 
 /** As much of TensorFlow's GraphDef as it takes to find the constants. */
 const SCHEMA = `

@@ -1,5 +1,4 @@
-import { predictRows, withModel } from '../../../lib/tensorflow/network.ts';
-import type { TensorFlow } from '../../../lib/tensorflow/types.ts';
+import { predictRows, type TensorFlow, withModel } from 'headrace/tensorflow';
 import { normalize } from '../phrases/normalize.ts';
 import { cutPhrases, fillPhrases } from '../phrases/phrases.ts';
 import { wordVectors } from '../phrases/words.ts';

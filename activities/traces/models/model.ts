@@ -1,6 +1,5 @@
-import { defineFormat } from '../../../lib/store/format.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
-import type { Network } from '../../../lib/tensorflow/network.ts';
+import { defineFormat, type Ref } from 'headrace/pipeline';
+import type { Network } from 'headrace/tensorflow';
 import type { Scaling } from '../phrases/normalize.ts';
 import type { Wording } from '../phrases/words.ts';
 

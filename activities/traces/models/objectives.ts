@@ -1,5 +1,5 @@
-import { classScores, confusion, likeliest } from '../../../lib/ml/classification.ts';
-import type { Tensor, TensorFlow } from '../../../lib/tensorflow/types.ts';
+import { classScores, confusion, likeliest } from 'headrace/ml';
+import type { Tensor, TensorFlow } from 'headrace/tensorflow';
 
 /** Makes a loss per row, from one-hot targets and probabilities, both rows × classes. */
 export type Loss = (tf: TensorFlow, args: Record<string, number>) => (targets: Tensor, outputs: Tensor) => Tensor;

@@ -1,5 +1,5 @@
-import { likeliest } from '../../../lib/ml/classification.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
+import { likeliest } from 'headrace/ml';
+import type { Artifacts } from 'headrace/pipeline';
 import type { Classified } from '../classify.ts';
 import { identify } from '../sources/identity.ts';
 import { INDEX } from '../sources/trace.ts';

@@ -1,10 +1,7 @@
-import { loadFunction } from '../../../lib/config/functions.ts';
-import type { Settings } from '../../../lib/config/schema.ts';
-import { InputError, messageOf } from '../../../lib/errors.ts';
-import { likeliest } from '../../../lib/ml/classification.ts';
-import { OPTIMIZERS } from '../../../lib/ml/optimizers.ts';
-import type { Training } from '../../../lib/tensorflow/trainer.ts';
-import type { LayersModel, Optimizer, TensorFlow } from '../../../lib/tensorflow/types.ts';
+import { loadFunction } from 'headrace/config';
+import { likeliest, OPTIMIZERS } from 'headrace/ml';
+import { InputError, messageOf, type Settings } from 'headrace/pipeline';
+import type { LayersModel, Optimizer, TensorFlow, Training } from 'headrace/tensorflow';
 import type { Recipe } from '../config/recipe.ts';
 import { ARCHITECTURES, type Architecture } from './architectures.ts';
 import { Batcher, type Examples } from './batches.ts';

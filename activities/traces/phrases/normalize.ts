@@ -1,4 +1,4 @@
-import { mean, quantile } from '../../../lib/ml/statistics.ts';
+import { mean, quantile } from 'headrace/ml';
 
 export const NORMALIZERS = ['mean-mad', 'z-score', 'median-mad', 'min-max', 'none'] as const;
 

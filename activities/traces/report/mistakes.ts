@@ -1,8 +1,6 @@
-import { distanceKm } from '../../../lib/geo.ts';
-import { sum } from '../../../lib/ml/statistics.ts';
-import { type Html, html, section } from '../../../lib/report/html.ts';
-import { count, figure, percent } from '../../../lib/report/wording.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
+import { sum } from 'headrace/ml';
+import { type Artifacts, distanceKm } from 'headrace/pipeline';
+import { count, figure, type Html, html, percent, section } from 'headrace/report';
 import type { TestRow } from '../models/test-rows.ts';
 import { metresPerDegree } from '../phrases/words.ts';
 import { INDEX, POINT, POINTS, pointsOf } from '../sources/trace.ts';

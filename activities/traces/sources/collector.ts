@@ -1,8 +1,6 @@
-import { concat } from '../../../lib/ml/statistics.ts';
-import type { Reading } from '../../../lib/read/notes.ts';
-import { type RowCounts, sumRows } from '../../../lib/runs/result.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import { sha256 } from '../../../lib/store/digest.ts';
+import { concat } from 'headrace/ml';
+import { type Artifacts, type RowCounts, sha256, sumRows } from 'headrace/pipeline';
+import type { Reading } from 'headrace/read';
 import type { Fields } from '../params.ts';
 import { tidy } from './tidy.ts';
 import { type FoundTrace, INDEX, type Partition, POINT, POINTS, type Sink } from './trace.ts';

@@ -1,9 +1,6 @@
-import { InputError } from '../../../lib/errors.ts';
-import { concat, lowerBound } from '../../../lib/ml/statistics.ts';
-import { quote } from '../../../lib/read/columns.ts';
-import { decode } from '../../../lib/read/encoding.ts';
-import { readTables } from '../../../lib/read/table.ts';
-import type { LocalFile } from '../../../lib/read/unpack.ts';
+import { concat, lowerBound } from 'headrace/ml';
+import { InputError, readTables } from 'headrace/pipeline';
+import { decode, type LocalFile, quote } from 'headrace/read';
 import { inTimeOrder } from './tidy.ts';
 import { readInstant } from './times.ts';
 import { POINT, type Sink } from './trace.ts';

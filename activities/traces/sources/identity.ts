@@ -1,5 +1,5 @@
 // What matches a row of predictions to its input.
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
+import type { Artifacts } from 'headrace/pipeline';
 import { INDEX, type Partition } from './trace.ts';
 
 export interface Identities {

@@ -1,9 +1,16 @@
-import { InputError } from '../../../lib/errors.ts';
-import { type ColumnSpec, findColumn, ifPresent, missingColumn, quoteAll } from '../../../lib/read/columns.ts';
-import { NotATableError } from '../../../lib/read/format.ts';
-import { isObject, type Json } from '../../../lib/read/json.ts';
-import { readJsonValues } from '../../../lib/read/json-records.ts';
-import type { LocalFile } from '../../../lib/read/unpack.ts';
+import { InputError } from 'headrace/pipeline';
+import {
+  type ColumnSpec,
+  findColumn,
+  ifPresent,
+  isObject,
+  type Json,
+  type LocalFile,
+  missingColumn,
+  NotATableError,
+  quoteAll,
+  readJsonValues,
+} from 'headrace/read';
 import { readLocationHistory } from './location-history.ts';
 import { fieldSpecs } from './names.ts';
 import { readInstant, toMilliseconds } from './times.ts';

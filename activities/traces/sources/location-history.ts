@@ -1,6 +1,5 @@
 // Google's location history: Takeout's Records.json and monthly files, and the Timeline that a phone exports.
-import { readDegrees } from '../../../lib/read/degrees-column.ts';
-import { isObject, type Json } from '../../../lib/read/json.ts';
+import { isObject, type Json, readDegrees } from 'headrace/read';
 import { readInstant } from './times.ts';
 import type { FoundTrace } from './trace.ts';
 

@@ -1,5 +1,4 @@
-import type { ColumnSpec } from '../../../lib/read/columns.ts';
-import { LATITUDE, LONGITUDE } from '../../../lib/read/common-columns.ts';
+import { type ColumnSpec, LATITUDE, LONGITUDE } from 'headrace/read';
 import type { Fields } from '../params.ts';
 
 type FieldName = 'id' | 'label' | 'group' | 'coordinates' | 'time' | 'lat' | 'lon' | 'altitude';

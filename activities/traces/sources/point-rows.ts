@@ -1,9 +1,16 @@
 // A table with a row for each point.
 
-import { type Column, labelOf, quote } from '../../../lib/read/columns.ts';
-import { type Fault, FaultTally, firstFault, overflowFault } from '../../../lib/read/faults.ts';
-import type { Table } from '../../../lib/read/table.ts';
-import { metresPerUnit } from '../../../lib/read/units.ts';
+import {
+  type Column,
+  type Fault,
+  FaultTally,
+  firstFault,
+  labelOf,
+  metresPerUnit,
+  overflowFault,
+  quote,
+  type Table,
+} from 'headrace/read';
 import { fieldSpecs } from './names.ts';
 import { type Keys, othersOf, type Selection, traceOf } from './table-keys.ts';
 import { findTimes, type Times } from './table-times.ts';

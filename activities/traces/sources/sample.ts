@@ -1,4 +1,4 @@
-import { createRandom, normal, type Random } from '../../../lib/ml/random.ts';
+import { createRandom, normal, type Random } from 'headrace/ml';
 
 /** Speeds in m/s, the seconds between stops and at one, and how much the heading wanders, in radians a second. */
 const MODES = {

@@ -1,5 +1,4 @@
-import type { Column } from '../../../lib/read/columns.ts';
-import { canonicalId } from '../../../lib/read/ids.ts';
+import { type Column, canonicalId } from 'headrace/read';
 import type { FoundTrace } from './trace.ts';
 
 /** What tells one trace of a table from another. */

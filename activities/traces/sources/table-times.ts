@@ -1,7 +1,5 @@
-import { quantile } from '../../../lib/ml/statistics.ts';
-import { labelOf } from '../../../lib/read/columns.ts';
-import { findDateParts } from '../../../lib/read/common-columns.ts';
-import type { Column, Table } from '../../../lib/read/table.ts';
+import { quantile } from 'headrace/ml';
+import { type Column, findDateParts, labelOf, type Table } from 'headrace/read';
 import { fieldSpecs } from './names.ts';
 import type { Sink } from './trace.ts';
 

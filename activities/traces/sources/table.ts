@@ -1,7 +1,14 @@
-import { type Column, ifPresent, isIndexName, missingColumn, quote } from '../../../lib/read/columns.ts';
-import { NotATableError } from '../../../lib/read/format.ts';
-import { readTables, type Table } from '../../../lib/read/table.ts';
-import type { LocalFile } from '../../../lib/read/unpack.ts';
+import { readTables } from 'headrace/pipeline';
+import {
+  type Column,
+  ifPresent,
+  isIndexName,
+  type LocalFile,
+  missingColumn,
+  NotATableError,
+  quote,
+  type Table,
+} from 'headrace/read';
 import type { Fields } from '../params.ts';
 import { readCoordinates } from './json.ts';
 import { fieldSpecs } from './names.ts';

@@ -1,5 +1,4 @@
-import { realDays } from '../../../lib/read/stray-dates.ts';
-import { DAY } from '../../../lib/read/time-spelling.ts';
+import { DAY, realDays } from 'headrace/read';
 import { POINT } from './trace.ts';
 
 export interface Tidied {

@@ -1,5 +1,5 @@
-import { quantile } from '../../../lib/ml/statistics.ts';
-import { needsOrder, readTime } from '../../../lib/read/time-spelling.ts';
+import { quantile } from 'headrace/ml';
+import { needsOrder, readTime } from 'headrace/read';
 import { POINT, type Sink } from './trace.ts';
 
 /** A count below this is from the trace's own start, not from 1970. */

@@ -1,6 +1,5 @@
-import type { Reading } from '../../../lib/read/notes.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
+import { defineFormat, type Ref } from 'headrace/pipeline';
+import type { Reading } from 'headrace/read';
 import type { Fields } from '../params.ts';
 
 /** A point is longitude, latitude, altitude and Unix milliseconds. NaN is a value that is not known. */

@@ -1,9 +1,8 @@
 // GPX and TCX, which differ only in what their elements are called.
+
+import { InputError } from 'headrace/pipeline';
+import { decode, type LocalFile, NotATableError } from 'headrace/read';
 import { SaxesParser } from 'saxes';
-import { InputError } from '../../../lib/errors.ts';
-import { decode } from '../../../lib/read/encoding.ts';
-import { NotATableError } from '../../../lib/read/format.ts';
-import type { LocalFile } from '../../../lib/read/unpack.ts';
 import { readInstant } from './times.ts';
 import { type FoundTrace, POINT, type Sink } from './trace.ts';
 

@@ -1,7 +1,6 @@
-import { InputError } from '../../../lib/errors.ts';
-import type { PartialQuantizer } from '../../../lib/ml/lopq/model.ts';
-import type { Matrix } from '../../../lib/ml/matrix.ts';
-import { concat } from '../../../lib/ml/statistics.ts';
+import { concat, type Matrix } from 'headrace/ml';
+import { InputError } from 'headrace/pipeline';
+import type { PartialQuantizer } from '../lopq/model.ts';
 
 /** A model as yahoo/lopq's files hold it. Each list has the first half's entries, then the second's. */
 export interface Parts {

@@ -1,11 +1,11 @@
-import { InputError, messageOf } from '../../../lib/errors.ts';
-import { allocateEigenvalues } from '../../../lib/ml/lopq/axes.ts';
-import type { PartialQuantizer, Pca } from '../../../lib/ml/lopq/model.ts';
-import { type Matrix, pickRows, transpose } from '../../../lib/ml/matrix.ts';
-import { NumArray } from '../../../lib/read/numpy.ts';
-import { PickledObject } from '../../../lib/read/pickle/objects.ts';
-import { parsePickle } from '../../../lib/read/pickle/parse.ts';
+import { type Matrix, pickRows, transpose } from 'headrace/ml';
+import { InputError, messageOf } from 'headrace/pipeline';
+import { allocateEigenvalues } from '../lopq/axes.ts';
+import type { PartialQuantizer, Pca } from '../lopq/model.ts';
+import { NumArray } from './numpy.ts';
 import { fromParts } from './parts.ts';
+import { PickledObject } from './pickle/objects.ts';
+import { parsePickle } from './pickle/parse.ts';
 import { type Picklable, writePickle } from './write-pickle.ts';
 
 const MODEL_CLASS = 'lopq.model.LOPQModel';

@@ -1,7 +1,7 @@
+import type { Matrix } from 'headrace/ml';
+import { InputError } from 'headrace/pipeline';
 import protobuf from 'protobufjs';
-import { InputError } from '../../../lib/errors.ts';
-import type { PartialQuantizer } from '../../../lib/ml/lopq/model.ts';
-import type { Matrix } from '../../../lib/ml/matrix.ts';
+import type { PartialQuantizer } from '../lopq/model.ts';
 import { fromParts, toParts } from './parts.ts';
 
 /** A `.lopq` file is one such message, with nothing around it. */

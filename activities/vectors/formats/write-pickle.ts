@@ -1,5 +1,5 @@
-import { NumArray } from '../../../lib/read/numpy.ts';
-import { PickledObject } from '../../../lib/read/pickle/objects.ts';
+import { NumArray } from './numpy.ts';
+import { PickledObject } from './pickle/objects.ts';
 
 export type Picklable = number | string | null | NumArray | PickledObject | Picklable[] | Map<string, Picklable>;
 

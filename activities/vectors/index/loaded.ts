@@ -1,11 +1,8 @@
-import { InputError } from '../../../lib/errors.ts';
-import { simd } from '../../../lib/ml/algebra/simd.ts';
-import { applyPca } from '../../../lib/ml/lopq/axes.ts';
-import type { Pca } from '../../../lib/ml/lopq/model.ts';
-import { type Found, Searcher } from '../../../lib/ml/lopq/searcher.ts';
-import type { Matrix } from '../../../lib/ml/matrix.ts';
-import { lowerBound } from '../../../lib/ml/statistics.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
+import { lowerBound, type Matrix, simd } from 'headrace/ml';
+import { type Artifacts, InputError } from 'headrace/pipeline';
+import { applyPca } from '../lopq/axes.ts';
+import type { Pca } from '../lopq/model.ts';
+import { type Found, Searcher } from '../lopq/searcher.ts';
 import { IDS, type Partition, VECTORS } from '../sources/collector.ts';
 import { CODES, PCA, QUANTIZER, type VectorsModel } from './model.ts';
 import { applyMetric } from './prepare.ts';

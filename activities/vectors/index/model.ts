@@ -1,6 +1,5 @@
-import type { Codes, PartialQuantizer, Pca } from '../../../lib/ml/lopq/model.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
+import { defineFormat, type Ref } from 'headrace/pipeline';
+import type { Codes, PartialQuantizer, Pca } from '../lopq/model.ts';
 import type { Partition } from '../sources/collector.ts';
 
 export const QUANTIZER = defineFormat<PartialQuantizer>('vectors-quantizer', 1);

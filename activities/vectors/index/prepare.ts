@@ -1,11 +1,6 @@
-import { type Algebra, squaredNorms } from '../../../lib/ml/algebra/algebra.ts';
-import { simd } from '../../../lib/ml/algebra/simd.ts';
-import { type Matrix, stackRows } from '../../../lib/ml/matrix.ts';
-import type { StepContext } from '../../../lib/steps/step.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
-import { tensorAlgebra } from '../../../lib/tensorflow/algebra.ts';
-import { loadTensorFlow } from '../../../lib/tensorflow/load.ts';
+import { type Algebra, type Matrix, simd, squaredNorms, stackRows } from 'headrace/ml';
+import type { Artifacts, Ref, StepContext } from 'headrace/pipeline';
+import { loadTensorFlow, tensorAlgebra } from 'headrace/tensorflow';
 import { VECTORS } from '../sources/collector.ts';
 import type { Engine, Metric } from './model.ts';
 

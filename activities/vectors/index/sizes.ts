@@ -1,4 +1,4 @@
-import { InputError } from '../../../lib/errors.ts';
+import { InputError } from 'headrace/pipeline';
 import type { Imported } from '../import.ts';
 import type { VectorsParams } from '../params.ts';
 

@@ -1,5 +1,4 @@
-import { InputError } from '../../../lib/errors.ts';
-import { openModel } from '../../../lib/registry/open.ts';
+import { InputError, openModel } from 'headrace/pipeline';
 import { LoadedIndex, loadIds } from './loaded.ts';
 import type { VectorsModel } from './model.ts';
 

@@ -1,8 +1,7 @@
 import { type FileHandle, open } from 'node:fs/promises';
-import { InputError } from '../../../lib/errors.ts';
-import { readStart } from '../../../lib/read/format.ts';
-import { type NumberType, numberType, readNpyHeader } from '../../../lib/read/numpy.ts';
-import type { LocalFile } from '../../../lib/read/unpack.ts';
+import { InputError } from 'headrace/pipeline';
+import { type LocalFile, readStart } from 'headrace/read';
+import { type NumberType, numberType, readNpyHeader } from '../formats/numpy.ts';
 import type { Collector } from './collector.ts';
 
 const BLOCK_BYTES = 1 << 22;

@@ -1,8 +1,5 @@
-import { InputError } from '../../../lib/errors.ts';
-import type { Matrix } from '../../../lib/ml/matrix.ts';
-import type { Artifacts } from '../../../lib/store/artifacts.ts';
-import { defineFormat } from '../../../lib/store/format.ts';
-import type { Ref } from '../../../lib/store/ref.ts';
+import type { Matrix } from 'headrace/ml';
+import { type Artifacts, defineFormat, InputError, type Ref } from 'headrace/pipeline';
 
 export const VECTORS = defineFormat<Matrix>('vectors-matrix', 1);
 /** An empty one stands for the row's number. */

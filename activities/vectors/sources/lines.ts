@@ -1,10 +1,7 @@
-import { messageOf } from '../../../lib/errors.ts';
-import { findColumn, missingColumn } from '../../../lib/read/columns.ts';
-import { readJsonValues } from '../../../lib/read/json-records.ts';
-import { readLines } from '../../../lib/read/lines.ts';
-import { NumArray } from '../../../lib/read/numpy.ts';
-import { parsePickle } from '../../../lib/read/pickle/parse.ts';
-import type { LocalFile, ReadContext } from '../../../lib/read/unpack.ts';
+import { messageOf } from 'headrace/pipeline';
+import { findColumn, type LocalFile, missingColumn, type ReadContext, readJsonValues, readLines } from 'headrace/read';
+import { NumArray } from '../formats/numpy.ts';
+import { parsePickle } from '../formats/pickle/parse.ts';
 import type { Collector } from './collector.ts';
 import { readList } from './lists.ts';
 import { type ColumnFlags, columnSpecs } from './names.ts';

@@ -1,5 +1,5 @@
 // A vector in one cell, as JSON, Python, NumPy, PyTorch, R or PostgreSQL prints it.
-import { quote } from '../../../lib/read/columns.ts';
+import { quote } from 'headrace/read';
 
 /** The brackets with what they hold, inside any wrapper such as `array(…, dtype=float32)`. */
 const BRACKETED = /^(?:[\w.]+\(\s*)?\[+([^[\]]*)\]+(?:\s*,[^[\]]*)?\)?$|^c?\((.*,.*)\)$|^\{([^{}]*)\}$/s;

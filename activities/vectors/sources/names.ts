@@ -1,4 +1,4 @@
-import { type ColumnSpec, isIndexName, nameKey } from '../../../lib/read/columns.ts';
+import { type ColumnSpec, isIndexName, nameKey } from 'headrace/read';
 
 export interface ColumnFlags {
   idColumn?: string;

@@ -1,5 +1,5 @@
-import { readTables } from '../../../lib/read/table.ts';
-import type { LocalFile, ReadContext } from '../../../lib/read/unpack.ts';
+import { readTables } from 'headrace/pipeline';
+import type { LocalFile, ReadContext } from 'headrace/read';
 import type { Collector } from './collector.ts';
 import { itemsOf, readList } from './lists.ts';
 import { type ColumnFlags, columnSpecs, isNotData } from './names.ts';

@@ -1,4 +1,4 @@
-import { createRandom, normal } from '../../../lib/ml/random.ts';
+import { createRandom, normal } from 'headrace/ml';
 
 const [CLUSTERS, FACTORS] = [24, 5];
 

@@ -1,7 +1,6 @@
 // Where the vectors of a text file begin, and which line above them is the header.
-import { InputError } from '../../../lib/errors.ts';
-import { quote } from '../../../lib/read/columns.ts';
-import type { TextRecord } from '../../../lib/read/records.ts';
+import { InputError } from 'headrace/pipeline';
+import { quote, type TextRecord } from 'headrace/read';
 import { itemsOf } from './lists.ts';
 import { isNumber, numbersIn } from './text-rows.ts';
 

@@ -1,9 +1,8 @@
 // Which cells of a text file's rows are the id and the values.
 
-import { InputError } from '../../../lib/errors.ts';
-import { type Column, findColumn, quote, quoteAll } from '../../../lib/read/columns.ts';
-import type { Notes } from '../../../lib/read/notes.ts';
-import { listSome } from '../../../lib/report/wording.ts';
+import { InputError } from 'headrace/pipeline';
+import { type Column, findColumn, type Notes, quote, quoteAll } from 'headrace/read';
+import { listSome } from 'headrace/report';
 import { type ColumnFlags, columnSpecs, isNotData } from './names.ts';
 import { findStart, MISSING } from './text-header.ts';
 import { type Head, isNumber } from './text-rows.ts';

@@ -1,9 +1,15 @@
 // The rows of a text file of vectors. A table of a thousand columns is too wide for a reader that works by column.
-import { readHead, SEPARATOR_LINE, SEPARATORS, split } from '../../../lib/read/layout.ts';
-import { readLines } from '../../../lib/read/lines.ts';
-import { readNumber } from '../../../lib/read/number-spelling.ts';
-import { readRecords, type TextRecord } from '../../../lib/read/records.ts';
-import type { LocalFile } from '../../../lib/read/unpack.ts';
+import {
+  type LocalFile,
+  readHead,
+  readLines,
+  readNumber,
+  readRecords,
+  SEPARATOR_LINE,
+  SEPARATORS,
+  split,
+  type TextRecord,
+} from 'headrace/read';
 import { itemsOf } from './lists.ts';
 
 /** Enough for the most dimensions, at full precision. */

@@ -1,8 +1,13 @@
-import { quote } from '../../../lib/read/columns.ts';
-import type { Notes } from '../../../lib/read/notes.ts';
-import { type DecimalMark, decimalMarkOf, readNumber } from '../../../lib/read/number-spelling.ts';
-import { isComment, type TextRecord } from '../../../lib/read/records.ts';
-import type { LocalFile } from '../../../lib/read/unpack.ts';
+import {
+  type DecimalMark,
+  decimalMarkOf,
+  isComment,
+  type LocalFile,
+  type Notes,
+  quote,
+  readNumber,
+  type TextRecord,
+} from 'headrace/read';
 import type { Collector } from './collector.ts';
 import { notANumber, readList } from './lists.ts';
 import type { ColumnFlags } from './names.ts';

@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import { COLOURS, plot } from '../../../../lib/report/browser.ts';
+import { COLOURS, plot } from 'headrace/browser';
 import type { ReportData } from '../data.ts';
 import { DAY_NAMES, dateOf } from './labels.ts';
 

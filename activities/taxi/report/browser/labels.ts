@@ -1,4 +1,4 @@
-import { dayOf, dayOfWeek, formatHour, HOUR_MS } from '../../../../lib/time.ts';
+import { dayOf, dayOfWeek, formatHour, HOUR_MS } from 'headrace/browser';
 
 export const DAY_NAMES = ['Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'];
 

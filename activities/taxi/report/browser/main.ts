@@ -1,4 +1,4 @@
-import { element, reportData } from '../../../../lib/report/browser.ts';
+import { element, reportData } from 'headrace/browser';
 import type { ReportData } from '../data.ts';
 import { mountCharts } from './charts.ts';
 import { mountMaps } from './maps.ts';

@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import { element, mount } from '../../../../lib/report/browser.ts';
+import { element, mount } from 'headrace/browser';
 import type { ReportData } from '../data.ts';
 import { nameHour } from './labels.ts';
 import type { WeekChart } from './week.ts';

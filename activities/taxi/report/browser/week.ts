@@ -1,6 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import { COLOURS, element, mount } from '../../../../lib/report/browser.ts';
-import { WEEK_HOURS } from '../../../../lib/time.ts';
+import { COLOURS, element, mount, WEEK_HOURS } from 'headrace/browser';
 import type { ReportData } from '../data.ts';
 import { dateOf, nameHour } from './labels.ts';
 

@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import { COLOURS, plot, reportData } from '../../../../lib/report/browser.ts';
+import { COLOURS, plot, reportData } from 'headrace/browser';
 import type { ReportData } from '../data.ts';
 
 const { classes, confusion, figures, folds } = reportData<ReportData>();

@@ -1,6 +1,13 @@
-import { type Algebra, type Moments, momentsOf } from '../algebra/algebra.ts';
-import { createMatrix, type Matrix, pickRows, rowsByLabel } from '../matrix.ts';
-import { eigenSymmetric } from '../solve.ts';
+import {
+  type Algebra,
+  createMatrix,
+  eigenSymmetric,
+  type Matrix,
+  type Moments,
+  momentsOf,
+  pickRows,
+  rowsByLabel,
+} from 'headrace/ml';
 import type { Frames, Pca } from './model.ts';
 
 /**

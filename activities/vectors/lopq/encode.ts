@@ -1,5 +1,4 @@
-import type { Algebra } from '../algebra/algebra.ts';
-import { createMatrix, type Matrix, pickColumns, pickRows, rowsByLabel } from '../matrix.ts';
+import { type Algebra, createMatrix, type Matrix, pickColumns, pickRows, rowsByLabel } from 'headrace/ml';
 import { subtractRow } from './axes.ts';
 import { type Codes, createFine, type Quantizer } from './model.ts';
 

@@ -1,6 +1,4 @@
 // Figures and tables as the terminal and the report both show them, whatever the machine's locale.
-import type { StepRecord } from '../runs/log.ts';
-import type { Metrics, Publication } from '../runs/result.ts';
 
 export interface TextTable {
   header: string[];
@@ -37,28 +35,18 @@ export function moment(iso: string): string {
   return iso.slice(0, 19).replace('T', ' ');
 }
 
-export function describePublication({ name, version, promoted, refused, reason }: Publication): string {
-  return `${name} version ${version} is ${promoted ? 'current' : 'stored, but not current'}: ${reason}${refused ? '' : '.'}`;
-}
-
-export function scoreTable(metrics: Metrics, best?: string): TextTable {
-  const measures = [...new Set(Object.values(metrics).flatMap(Object.keys))];
-  const rows = Object.entries(metrics).map(([model, scores]) => [
-    model === best ? `${model} (best)` : model,
-    ...measures.map((measure) => figure(scores[measure])),
-  ]);
-  return { header: ['model', ...measures], rows };
-}
-
-export function stepTable(steps: StepRecord[]): TextTable {
-  const outcome = ({ cached, attempt }: StepRecord): string =>
-    cached ? 'cached' : attempt > 1 ? `ran, on attempt ${attempt}` : 'ran';
-  const rows = steps.map((step) => [step.step, step.label ?? '', outcome(step), seconds(step.milliseconds)]);
-  return { header: ['step', 'item', 'outcome', 'time'], rows };
-}
-
 /** A warning about what was dropped from a side input, whose rows the result's own counts leave out. */
 export function describeDropped(file: string, dropped: Record<string, number>): string[] {
   const reasons = Object.entries(dropped).flatMap(([reason, n]) => (n > 0 ? [`${count(n)} dropped: ${reason}`] : []));
   return reasons.length > 0 ? [`${file}: ${reasons.join('; ')}.`] : [];
+}
+
+/** A user's text, made fit for a one-line message. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+}
+
+/** The first few of several texts, each quoted. */
+export function quoteAll(texts: string[], most?: number): string {
+  return listSome(texts.map(quote), ', ', most);
 }

@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { FETCHED } from '../download/memory.ts';
 import { Forecasts } from '../forecasts/forecasts.ts';
+import { Registry, type Version } from '../registry/registry.ts';
 import { RunLog, type RunRecord, type StepRecord } from '../runs/log.ts';
 import { CACHE_ENTRY } from '../steps/cache.ts';
 import { Documents } from '../store/documents.ts';
 import type { Format } from '../store/format.ts';
 import { type FileRef, refsIn } from '../store/ref.ts';
 import type { Store, StoredKey } from '../store/store.ts';
-import { Registry, type Version } from './registry.ts';
 
 export interface CollectOptions {
   dryRun: boolean;

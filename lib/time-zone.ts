@@ -1,7 +1,7 @@
 // Instants and wall clocks are both in milliseconds since 1970. A zone is a name, or an offset such as `UTC+1`.
 import { DateTime, Info, type Zone } from 'luxon';
-import { InputError } from '../errors.ts';
-import { quote } from './columns.ts';
+import { InputError } from './errors.ts';
+import { quote } from './wording.ts';
 
 export type Shift = (time: number) => number;
 

@@ -1,7 +1,7 @@
 // Locally optimized product quantization (Kalantidis and Avrithis, 2014). A vector is cut in two halves. Each half goes
 // to the nearest of V coarse centroids. Its residual is turned by that cluster's rotation, and cut into M ÷ 2 pieces,
 // each of which goes to the nearest of a subquantizer's S codewords.
-import type { Matrix } from '../matrix.ts';
+import type { Matrix } from 'headrace/ml';
 
 /** The local frames of one half's clusters. */
 export interface Frames {

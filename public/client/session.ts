@@ -1,17 +1,17 @@
 import { randomBytes } from 'node:crypto';
-import { loadPipelines } from '../activities/pipelines.ts';
-import { openSession } from '../infra/session.ts';
-import { follow } from '../lib/client/follow.ts';
-import { launch } from '../lib/client/launch.ts';
-import { prepareRun } from '../lib/client/new-run.ts';
-import { saveFiles } from '../lib/client/save-files.ts';
-import { loadSettings } from '../lib/config/load.ts';
-import { InputError } from '../lib/errors.ts';
-import { pipelineNamed } from '../lib/pipeline/find.ts';
-import { type RunKind, RunLog } from '../lib/runs/log.ts';
-import type { RunResult } from '../lib/runs/result.ts';
-import { Artifacts } from '../lib/store/artifacts.ts';
-import { openStore } from '../lib/store/open.ts';
+import { loadPipelines } from '../../activities/pipelines.ts';
+import { openSession } from '../../infra/session.ts';
+import { follow } from '../../lib/client/follow.ts';
+import { launch } from '../../lib/client/launch.ts';
+import { prepareRun } from '../../lib/client/new-run.ts';
+import { saveFiles } from '../../lib/client/save-files.ts';
+import { loadSettings } from '../../lib/config/load.ts';
+import { InputError } from '../../lib/errors.ts';
+import { pipelineNamed } from '../../lib/pipeline/find.ts';
+import { type RunKind, RunLog } from '../../lib/runs/log.ts';
+import type { RunResult } from '../../lib/runs/result.ts';
+import { Artifacts } from '../../lib/store/artifacts.ts';
+import { openStore } from '../../lib/store/open.ts';
 import type { Run } from './connect.ts';
 
 export interface Opened {

@@ -1,5 +1,5 @@
-import type { Question } from '../activities/temperature/in-process.ts';
-import type { TracePoint } from '../activities/traces/sources/trace.ts';
+import type { Question } from '../../activities/temperature/in-process.ts';
+import type { TracePoint } from '../../activities/traces/sources/trace.ts';
 
 /** Per pipeline: what `predict` takes, and gives. */
 interface Predictors {
@@ -21,10 +21,10 @@ export interface Model<Name extends keyof Predictors> {
 }
 
 const LOADERS = {
-  taxi: () => import('../activities/taxi/in-process.ts'),
-  temperature: () => import('../activities/temperature/in-process.ts'),
-  air: () => import('../activities/air/in-process.ts'),
-  traces: () => import('../activities/traces/in-process.ts'),
+  taxi: () => import('../../activities/taxi/in-process.ts'),
+  temperature: () => import('../../activities/temperature/in-process.ts'),
+  air: () => import('../../activities/air/in-process.ts'),
+  traces: () => import('../../activities/traces/in-process.ts'),
 };
 
 /** A published model, to predict with in your own process. It needs the store, and no Temporal server. */
@@ -42,8 +42,8 @@ export async function loadModel<Name extends keyof Predictors>(
   if (!Object.hasOwn(LOADERS, pipeline))
     throw new Error(`loadModel takes ${Object.keys(LOADERS).join(', ')}. For vectors, use VectorIndex.`);
   const [{ openModel }, { stepCaller }] = [
-    await import('../lib/registry/open.ts'),
-    await import('../lib/steps/call.ts'),
+    await import('../../lib/registry/open.ts'),
+    await import('../../lib/steps/call.ts'),
   ];
   const { found, artifacts, settings } = await openModel<never>(pipeline, options);
   const predict = await (await LOADERS[pipeline]()).predictor(found.model, stepCaller(artifacts, settings));

@@ -1,19 +1,16 @@
+import { downloadHttp } from '../download/http.ts';
+import { type Downloadable, serviceUrl } from '../download/service.ts';
 import { InputError } from '../errors.ts';
-import { step } from '../steps/step.ts';
+import { step } from '../pipeline/step.ts';
 import type { FileRef } from '../store/ref.ts';
 import { isS3 } from '../store/store.ts';
-import { downloadHttp } from './http.ts';
-import { type ServiceFile, serviceUrl } from './service.ts';
-
-/** A URL that the user gave, or a file of a public service. */
-export type Downloadable = string | ServiceFile;
 
 /** Never cached: it asks the source each time, and fetches only what has changed. */
 export const download = step(
   import.meta.url,
   async (source: Downloadable, context): Promise<FileRef[]> => {
     if (typeof source !== 'string') return downloadHttp(serviceUrl(source, context.settings), context, source);
-    if (isS3(source)) return (await import('./s3.ts')).downloadS3(source, context);
+    if (isS3(source)) return (await import('../download/s3.ts')).downloadS3(source, context);
     if (/^https?:\/\//i.test(source)) return downloadHttp(source, context);
     throw new InputError('a worker reads only https:// and s3:// addresses. Give local files on the command line.', {
       file: source,

@@ -3,13 +3,13 @@ import { basename, resolve } from 'node:path';
 import type { Settings } from '../config/schema.ts';
 import { fetchNow, holdsSecret } from '../download/secrets.ts';
 import { hasCode, InputError } from '../errors.ts';
-import { type FileOptions, fieldsOf } from '../pipeline/fields.ts';
-import type { Params } from '../pipeline/parse-params.ts';
 import { expandInput, isUrl } from '../read/inputs.ts';
 import { expandWithin } from '../read/roots.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import type { Ref, Source } from '../store/ref.ts';
 import { saveBundle } from './bundle.ts';
+import { type FileOptions, fieldsOf } from './fields.ts';
+import type { Params } from './parse-params.ts';
 
 /** A local file, or a folder with the files of it that travel together. */
 interface Parcel {

@@ -1,5 +1,4 @@
-import { instantiate } from '../../wasm.ts';
-import type { Matrix } from '../matrix.ts';
+import { instantiate, type Matrix } from 'headrace/ml';
 import type { Codes, Quantizer } from './model.ts';
 
 /** See search.as.ts. */

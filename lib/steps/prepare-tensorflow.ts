@@ -1,5 +1,5 @@
-import { step } from '../steps/step.ts';
-import { hasTensorFlow, loadTensorFlow } from './load.ts';
+import { step } from '../pipeline/step.ts';
+import { hasTensorFlow, loadTensorFlow } from '../tensorflow/load.ts';
 
 export interface Preparation {
   /** Whether to set TensorFlow up where there is none, which takes a minute or two. */

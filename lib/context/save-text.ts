@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Artifacts } from '../store/artifacts.ts';
 import type { FileRef } from '../store/ref.ts';
-import type { StepContext } from './step.ts';
+import type { StepContext } from './context.ts';
 
 /** Stores a result file that is made in pieces, without holding it all in memory. */
 export async function saveText(

@@ -1,4 +1,4 @@
-import { InputError } from '../errors.ts';
+import { InputError } from 'headrace/pipeline';
 
 /** A NumPy array of numbers, in row-major order. */
 export class NumArray {

@@ -1,19 +1,19 @@
-import { uploadInputs } from '../client/upload.ts';
 import { type FunctionName, loadFunction } from '../config/functions.ts';
 import type { Settings } from '../config/schema.ts';
 import { withoutSecrets } from '../download/secrets.ts';
 import { parseParams } from '../pipeline/parse-params.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
+import { uploadInputs } from '../pipeline/upload.ts';
 import { objectionTo } from '../registry/gate.ts';
 import { type Candidate, type PublishRequest, Registry, sameModel, type Version } from '../registry/registry.ts';
 import { REPORT_BODY, type ReportBody } from '../report/body.ts';
 import { renderPage } from '../report/page.ts';
+import { RunLog, type RunRecord } from '../runs/log.ts';
+import type { Publication, StoredResult } from '../runs/result.ts';
 import { type Artifacts, artifactKey } from '../store/artifacts.ts';
 import { digestValue } from '../store/digest.ts';
 import { type Ref, refsIn } from '../store/ref.ts';
 import { decode, type Encoded, encode } from '../store/tagged.ts';
-import { RunLog, type RunRecord } from './log.ts';
-import type { Publication, StoredResult } from './result.ts';
 
 /** The activities that keep the run log and the registry. They are never cached, and are not counted as steps. */
 export interface Bookkeeping {

@@ -1,11 +1,11 @@
 import type { z } from 'zod';
-import type * as air from '../activities/air/params.ts';
-import type * as taxi from '../activities/taxi/params.ts';
-import type * as temperature from '../activities/temperature/params.ts';
-import type * as traces from '../activities/traces/params.ts';
-import type * as vectors from '../activities/vectors/params.ts';
-import type { RunKind } from '../lib/runs/log.ts';
-import type { RunResult } from '../lib/runs/result.ts';
+import type * as air from '../../activities/air/params.ts';
+import type * as taxi from '../../activities/taxi/params.ts';
+import type * as temperature from '../../activities/temperature/params.ts';
+import type * as traces from '../../activities/traces/params.ts';
+import type * as vectors from '../../activities/vectors/params.ts';
+import type { RunKind } from '../../lib/runs/log.ts';
+import type { RunResult } from '../../lib/runs/result.ts';
 
 interface Typed<Schemas extends Record<`${RunKind}Schema`, z.ZodType>, Models extends string, Measures extends string> {
   params: { run: z.input<Schemas['runSchema']>; predict: z.input<Schemas['predictSchema']> };

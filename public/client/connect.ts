@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
-import type { RunKind } from '../lib/runs/log.ts';
-import type { StageProgress } from '../lib/runs/result.ts';
+import type { RunKind } from '../../lib/runs/log.ts';
+import type { StageProgress } from '../../lib/runs/result.ts';
 import type { Params, Result } from './pipelines.ts';
 
 export interface Run<Outcome> {

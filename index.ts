@@ -1,6 +1,0 @@
-export { type Neighbour, VectorIndex } from './activities/vectors/index/vector-index.ts';
-export type { Config } from './lib/config/schema.ts';
-export type { RunResult } from './lib/runs/result.ts';
-export { connect, type Headrace, type Run } from './library/connect.ts';
-export { loadModel, type Model } from './library/load-model.ts';
-export type { Params, Result } from './library/pipelines.ts';

@@ -1,0 +1,24 @@
+// A run's publication, scores and steps, as the terminal and the report both show them.
+import { figure, seconds, type TextTable } from '../wording.ts';
+import type { StepRecord } from './log.ts';
+import type { Metrics, Publication } from './result.ts';
+
+export function describePublication({ name, version, promoted, refused, reason }: Publication): string {
+  return `${name} version ${version} is ${promoted ? 'current' : 'stored, but not current'}: ${reason}${refused ? '' : '.'}`;
+}
+
+export function scoreTable(metrics: Metrics, best?: string): TextTable {
+  const measures = [...new Set(Object.values(metrics).flatMap(Object.keys))];
+  const rows = Object.entries(metrics).map(([model, scores]) => [
+    model === best ? `${model} (best)` : model,
+    ...measures.map((measure) => figure(scores[measure])),
+  ]);
+  return { header: ['model', ...measures], rows };
+}
+
+export function stepTable(steps: StepRecord[]): TextTable {
+  const outcome = ({ cached, attempt }: StepRecord): string =>
+    cached ? 'cached' : attempt > 1 ? `ran, on attempt ${attempt}` : 'ran';
+  const rows = steps.map((step) => [step.step, step.label ?? '', outcome(step), seconds(step.milliseconds)]);
+  return { header: ['step', 'item', 'outcome', 'time'], rows };
+}

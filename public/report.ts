@@ -1,0 +1,4 @@
+// `headrace/report`: a report's sections, tables and charts.
+export { type ReportBody, saveReport } from '../lib/report/body.ts';
+export { chart, type Html, html, section, table, tiles } from '../lib/report/html.ts';
+export { count, counted, describeDropped, figure, listSome, percent, seconds, type TextTable } from '../lib/wording.ts';

@@ -1,0 +1,1 @@
+// `headrace/testing`: steps and pipelines under test.

@@ -1,0 +1,25 @@
+// `headrace/workflow`: what a pipeline's workflows are made of.
+export { causeOf, defineTracker } from '../lib/workflow/daily.ts';
+export { download } from '../lib/workflow/download.ts';
+export { refuse } from '../lib/workflow/errors.ts';
+export { fanOut, inGroups } from '../lib/workflow/fan-out.ts';
+export { fingerprintFunctions } from '../lib/workflow/functions.ts';
+export { findModel, hasModel, publish } from '../lib/workflow/models.ts';
+export { refuseUnusedFlags, reviewNotes } from '../lib/workflow/notes.ts';
+export { distinct, pick } from '../lib/workflow/pick.ts';
+export {
+  AFTER_CUTOFF,
+  counted,
+  describeDropped,
+  devicesOf,
+  dropRows,
+  formatDay,
+  listSome,
+  parseDay,
+  type RowCounts,
+  sumRows,
+} from '../lib/workflow/rows.ts';
+export { warnings } from '../lib/workflow/state.ts';
+export { type Handles, proxySteps } from '../lib/workflow/steps.ts';
+export { lackOfTensorFlow, whyNoTensorFlow } from '../lib/workflow/tensorflow.ts';
+export { defineWorkflow, type Outcome } from '../lib/workflow/track.ts';
