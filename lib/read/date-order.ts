@@ -58,7 +58,7 @@ export class SharedOrder {
   }
 }
 
-function orderShownBy(cells: string[]): DateOrder | undefined {
+export function orderShownBy(cells: string[]): DateOrder | undefined {
   for (const cell of cells.filter((text) => TELLING.test(text))) {
     const [dayFirst, monthFirst] = [readTime(cell, 'dmy'), readTime(cell, 'mdy')];
     if (monthFirst && !dayFirst) return 'mdy';
