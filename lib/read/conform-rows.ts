@@ -1,5 +1,5 @@
 import { InputError } from '../errors.ts';
-import { quote, quoteAll } from './columns.ts';
+import { quote, quoteAll } from '../wording.ts';
 import { type DatasetColumn, matchNames, type Row } from './dataset.ts';
 import { isoDate } from './dataset-cells.ts';
 import { AmbiguousCell, readValues } from './dataset-values.ts';

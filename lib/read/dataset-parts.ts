@@ -1,7 +1,6 @@
 // Reads the tables of a dataset's files as text, and finds the line of a cell again for a message.
 import { InputError } from '../errors.ts';
-import { count } from '../report/wording.ts';
-import { quote, quoteAll } from './columns.ts';
+import { count, quote, quoteAll } from '../wording.ts';
 import { matchNames } from './dataset.ts';
 import { overflowFault } from './faults.ts';
 import { type Column, readTables, type Table } from './table.ts';

@@ -1,5 +1,5 @@
 // Turns the cells of one column of one table into values.
-import { quote } from './columns.ts';
+import { quote } from '../wording.ts';
 import type { DatasetColumn } from './dataset.ts';
 import { dateOf, numberOf, textOf } from './dataset-cells.ts';
 import { orderShownBy } from './date-order.ts';

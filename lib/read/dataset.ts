@@ -1,7 +1,8 @@
 import { InputError } from '../errors.ts';
 import { suggest } from '../nearest.ts';
 import { defineFormat, type Format } from '../store/format.ts';
-import { nameKey, quote } from './columns.ts';
+import { quote } from '../wording.ts';
+import { nameKey } from './columns.ts';
 
 /** One row of a table, keyed by column name. `null` is a missing value. */
 export type Row = Record<string, number | string | null>;

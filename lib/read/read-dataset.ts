@@ -1,8 +1,7 @@
 import { InputError } from '../errors.ts';
-import { count } from '../report/wording.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import type { FileRef } from '../store/ref.ts';
-import { quote, quoteAll } from './columns.ts';
+import { count, quote, quoteAll } from '../wording.ts';
 import { type Dataset, type DatasetColumn, findDatasetColumn } from './dataset.ts';
 import { isMissingMark } from './dataset-cells.ts';
 import { inferColumn, isNumber } from './dataset-kinds.ts';
