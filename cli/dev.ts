@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { InputError, PermanentError } from '../lib/errors.ts';
-import { POOLS } from '../lib/steps/protocol.ts';
+import { POOLS } from '../lib/pools.ts';
 import { onInterrupt } from './shared/interrupt.ts';
 import { portOf } from './shared/port.ts';
 import { openWorkspace } from './shared/workspace.ts';

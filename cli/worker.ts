@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { Command } from 'commander';
 import { freePort, LOOPBACK } from '../infra/ports.ts';
 import { InputError } from '../lib/errors.ts';
-import { POOLS } from '../lib/steps/protocol.ts';
+import { POOLS } from '../lib/pools.ts';
 import { onInterrupt } from './shared/interrupt.ts';
 import { portOf } from './shared/port.ts';
 import { openWorkspace } from './shared/workspace.ts';

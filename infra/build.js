@@ -24,7 +24,23 @@ for (const source of globSync('activities/**/browser/main.ts')) {
   await build({ entryPoints: [source], outfile, bundle: true, minify: true, format: 'iife', target: 'es2022' });
 }
 
+// A workflow that imports its pipeline's steps gets handles on them.
+const { pipelines } = await import('../dist/activities/pipelines.js');
+const { handlesModule } = await import('../dist/lib/steps/glue.js');
+const alias = {};
+for (const pipeline of pipelines) {
+  const handles = fileURLToPath(new URL('./handles.js', pipeline.steps));
+  writeFileSync(handles, await handlesModule(pipeline, '.', '../../lib/workflow/steps.js'));
+  alias[fileURLToPath(pipeline.steps)] = handles;
+}
+
 // Last, since checkout.js takes this file's age for the build's.
-const workflowsPath = fileURLToPath(new URL('../dist/workflows/index.js', import.meta.url));
-const { code } = await bundleWorkflowCode({ workflowsPath, logger: new DefaultLogger('ERROR') });
+const { code } = await bundleWorkflowCode({
+  workflowsPath: fileURLToPath(new URL('../dist/workflows/index.js', import.meta.url)),
+  logger: new DefaultLogger('ERROR'),
+  webpackConfigHook: (config) => ({
+    ...config,
+    resolve: { ...config.resolve, alias: { ...config.resolve.alias, ...alias } },
+  }),
+});
 writeFileSync('dist/workflows/workflows.bundle.js', code);

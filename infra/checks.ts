@@ -5,7 +5,7 @@ import { configuredCluster, isPolled } from '../lib/client/cluster.ts';
 import type { Settings } from '../lib/config/schema.ts';
 import { GPU_PACKAGE, resolveFrom } from '../lib/engines/devices.ts';
 import { messageOf } from '../lib/errors.ts';
-import { POOLS } from '../lib/steps/protocol.ts';
+import { POOLS } from '../lib/pools.ts';
 import { isS3, type Store } from '../lib/store/store.ts';
 import { hasTensorFlow } from '../lib/tensorflow/load.ts';
 import { BUILDS, hasPrebuiltAddon, PLATFORM } from '../lib/tensorflow/platforms.ts';

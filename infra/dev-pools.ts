@@ -5,7 +5,7 @@ import { stampOf } from '../lib/code/files.ts';
 import { CONFIG_FILE } from '../lib/code/project.ts';
 import type { Settings } from '../lib/config/schema.ts';
 import { messageOf } from '../lib/errors.ts';
-import { POOLS } from '../lib/steps/protocol.ts';
+import { POOLS } from '../lib/pools.ts';
 import type { Snapshot } from '../workers/snapshot.ts';
 import type { Snapshots } from '../workers/snapshots.ts';
 import { type RunningPools, startPools } from '../workers/start.ts';

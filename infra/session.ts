@@ -2,7 +2,7 @@ import type { Client } from '@temporalio/client';
 import { type Cluster, configuredCluster, connectClient, isPolled, localCluster } from '../lib/client/cluster.ts';
 import type { Settings } from '../lib/config/schema.ts';
 import { PermanentError } from '../lib/errors.ts';
-import { POOLS } from '../lib/steps/protocol.ts';
+import { POOLS } from '../lib/pools.ts';
 import { isS3, type Store } from '../lib/store/store.ts';
 import type { RunningPools } from '../workers/start.ts';
 import { joinServer, type Lease, leaseServer, servedBy } from './local-server.ts';

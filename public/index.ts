@@ -2,5 +2,5 @@ export { type Neighbour, VectorIndex } from '../activities/vectors/index/vector-
 export type { Config } from '../lib/config/schema.ts';
 export type { RunResult } from '../lib/runs/result.ts';
 export { connect, type Headrace, type Run } from './client/connect.ts';
-export { loadModel, type Model } from './client/load-model.ts';
+export { type LoadOptions, loadModel, type Model } from './client/load-model.ts';
 export type { Params, Result } from './client/pipelines.ts';

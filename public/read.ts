@@ -29,7 +29,7 @@ export { isObject, type Json, parseJson } from '../lib/read/json.ts';
 export { readJsonValues } from '../lib/read/json-records.ts';
 export { readHead, SEPARATOR_LINE, SEPARATORS, split } from '../lib/read/layout.ts';
 export { firstLine, readLines } from '../lib/read/lines.ts';
-export { type FileNotes, type Notes, type Reading, startReading } from '../lib/read/notes.ts';
+export { type Notes, type Reading, startReading } from '../lib/read/notes.ts';
 export { type DecimalMark, decimalMarkOf, readNumber } from '../lib/read/number-spelling.ts';
 export { preambleValue } from '../lib/read/preamble.ts';
 export { isComment, readRecords, type TextRecord } from '../lib/read/records.ts';
@@ -46,4 +46,5 @@ export {
   temperatureUnitIn,
 } from '../lib/read/units.ts';
 export { type LocalFile, type ReadContext, scratchPath, type UnpackedFile, unpack } from '../lib/read/unpack.ts';
+export type { FileNotes } from '../lib/runs/handed.ts';
 export { quote, quoteAll } from '../lib/wording.ts';

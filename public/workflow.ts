@@ -2,11 +2,17 @@
 export { causeOf, defineTracker } from '../lib/workflow/daily.ts';
 export { download } from '../lib/workflow/download.ts';
 export { refuse } from '../lib/workflow/errors.ts';
+export type { FanOutOptions } from '../lib/workflow/fan-out.ts';
 export { fanOut, inGroups } from '../lib/workflow/fan-out.ts';
 export { fingerprintFunctions } from '../lib/workflow/functions.ts';
+export { scoreDays } from '../lib/workflow/model-steps.ts';
+export type { PublishOptions } from '../lib/workflow/models.ts';
 export { findModel, hasModel, publish } from '../lib/workflow/models.ts';
 export { refuseUnusedFlags, reviewNotes } from '../lib/workflow/notes.ts';
 export { distinct, pick } from '../lib/workflow/pick.ts';
+export type { Outcome } from '../lib/workflow/result.ts';
+export { checkFlags, result } from '../lib/workflow/result.ts';
+export type { WorkflowOptions } from '../lib/workflow/revision.ts';
 export {
   AFTER_CUTOFF,
   counted,
@@ -22,4 +28,4 @@ export {
 export { warnings } from '../lib/workflow/state.ts';
 export { type Handles, proxySteps } from '../lib/workflow/steps.ts';
 export { lackOfTensorFlow, whyNoTensorFlow } from '../lib/workflow/tensorflow.ts';
-export { defineWorkflow, type Outcome } from '../lib/workflow/track.ts';
+export { defineWorkflow, workflow } from '../lib/workflow/workflow.ts';

@@ -2,15 +2,28 @@ import { Context } from '@temporalio/activity';
 import { mayHoldOlder } from '../lib/code/changes.ts';
 import { InputError, messageOf } from '../lib/errors.ts';
 import { suggest } from '../lib/nearest.ts';
+import type { Step } from '../lib/pipeline/step.ts';
+import type { Pool } from '../lib/pools.ts';
 import { runStep, type StepDependencies } from '../lib/steps/activities.ts';
 import { asActivity } from '../lib/steps/as-activity.ts';
 import { type Bookkeeping, createBookkeeping } from '../lib/steps/bookkeeping.ts';
+import type { MemoryBudget } from '../lib/steps/memory.ts';
 import type { ProcessPool } from '../lib/steps/process-pool.ts';
-import type { Pool, StepCall } from '../lib/steps/protocol.ts';
+import type { StepCall } from '../lib/steps/protocol.ts';
 import { runJob } from '../lib/steps/run-job.ts';
 import type { StepCode } from '../lib/steps/step-code.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Snapshots } from './snapshots.ts';
+
+export type Replacement = Step<unknown>['run'];
+
+/** What the pools of one process share. */
+export interface Resources {
+  processes: Record<'cpu' | 'gpu', ProcessPool>;
+  memory: MemoryBudget;
+  /** For tests: the function that a run takes in place of a step, if any. */
+  replacementOf?(runId: string, step: string): Replacement | undefined;
+}
 
 /**
  * A pool's one activity, which Temporal calls for every name: `owner.step`, or one of the bookkeeping's. It looks the
@@ -19,7 +32,7 @@ import type { Snapshots } from './snapshots.ts';
 export function createPoolActivities(
   pool: Pool,
   snapshots: Snapshots,
-  processes: Record<'cpu' | 'gpu', ProcessPool>,
+  { processes, memory, replacementOf }: Resources,
 ): object {
   const dispatch = async (input: unknown, progress: (text: string) => void): Promise<unknown> => {
     const { activityType, workflowExecution } = Context.current().info;
@@ -41,11 +54,14 @@ export function createPoolActivities(
     // What an import that cannot be followed has loaded for one run must not serve the next.
     const source = { id: step.isCovered ? id : `${id} ${execution}`, settings, project };
     const isRecent = !step.isCovered || isRecentCode(step);
-    const execute: StepDependencies['execute'] = (job, link) =>
-      pool === 'io' && !isRecent
-        ? runJob(job, source, link)
-        : processes[pool === 'gpu' ? 'gpu' : 'cpu'].run(job, source, link, isRecent);
-    return runStep(step, call, { source, artifacts, execute }, progress);
+    const replacement = replacementOf?.(call.runId, step.name);
+    const execute: StepDependencies['execute'] = (job, link) => {
+      if (replacement) return runJob(job, source, link, { run: replacement });
+      if (pool === 'io' && !isRecent && !step.memoryMb) return runJob(job, source, link);
+      const own = processes[pool === 'gpu' ? 'gpu' : 'cpu'];
+      return memory.within(step.memoryMb, link.signal, () => own.run(job, source, link, isRecent));
+    };
+    return runStep(replacement ? { ...step, cache: false } : step, call, { source, artifacts, execute }, progress);
   };
   return { default: asActivity(dispatch) };
 }
@@ -72,6 +88,6 @@ function keepBooks(snapshot: Snapshot, name: string, input: unknown): Promise<un
     fingerprintFunctions: () => byName.functions.map((config) => graph.closure(config).fingerprint).join(),
   });
   if (!Object.hasOwn(bookkeeping, name))
-    throw new InputError(`There is no activity ${name}. Call steps through proxySteps.`);
+    throw new InputError(`There is no activity ${name}. Import steps from steps.ts, and call those.`);
   return bookkeeping[name as keyof Bookkeeping](input as never);
 }

@@ -11,7 +11,7 @@ import { pipelineNamed } from '../lib/pipeline/find.ts';
 import { fingerprintPipeline, rootsOf } from '../lib/pipeline/fingerprint.ts';
 import type { Pipeline } from '../lib/pipeline/pipeline.ts';
 import type { JobSource } from '../lib/steps/protocol.ts';
-import { describeSteps, type LoadedByName, type StepCode } from '../lib/steps/step-code.ts';
+import { describeSteps, type LoadedByName, MODEL_STEPS, type StepCode } from '../lib/steps/step-code.ts';
 import { Artifacts } from '../lib/store/artifacts.ts';
 import { digestValue } from '../lib/store/digest.ts';
 import { openStore } from '../lib/store/open.ts';
@@ -68,7 +68,7 @@ export class Snapshot {
   /** The path of the bundled workflows of one of the project's own pipelines. */
   bundleOf(name: string): Promise<string> {
     const { pipelines, settings } = this.parts;
-    return remember(this.bundles, name, async () => bundleOwnWorkflows(pipelineNamed(pipelines, name), settings.home));
+    return remember(this.bundles, name, async () => bundleOwnWorkflows(pipelineNamed(pipelines, name), settings));
   }
 }
 
@@ -84,7 +84,12 @@ async function readParts(folder: string, overrides: Partial<Settings>, previous?
   const [configCode, own] = await Promise.all([compileConfig(folder), compilePipelines(folder)]);
   const tensorFlow = [GPU_PACKAGE, CPU_PACKAGE].flatMap((name) => resolveFrom(folder, name) ?? []);
   const sound = [SHARED, dailyForecast, ...builtIn, ...own.flatMap((one) => (one.fault === undefined ? [one] : []))];
-  const graph = await CodeGraph.of([...sound.flatMap(rootsOf), ...tensorFlow, ...(configCode ? [configCode] : [])]);
+  const graph = await CodeGraph.of([
+    MODEL_STEPS,
+    ...sound.flatMap(rootsOf),
+    ...tensorFlow,
+    ...(configCode ? [configCode] : []),
+  ]);
   const codeId = digestValue([configCode, own, graph.onDisk()]);
   if (previous && codeId !== previous.codeId) forgetLinked(graph.onDisk().map(({ path }) => path));
   // A module stays in memory once it has run, so unchanged code is not run again.

@@ -1,12 +1,16 @@
 import { NativeConnection, Worker } from '@temporalio/worker';
 import type { Cluster } from '../lib/client/cluster.ts';
 import type { Settings } from '../lib/config/schema.ts';
+import { memoryBytes } from '../lib/config/slots.ts';
 import { sweepScratch } from '../lib/context/scratch.ts';
+import type { Pool } from '../lib/pools.ts';
+import { MemoryBudget } from '../lib/steps/memory.ts';
 import { ProcessPool } from '../lib/steps/process-pool.ts';
-import { type Pool, poolQueue } from '../lib/steps/protocol.ts';
+import { poolQueue } from '../lib/steps/protocol.ts';
 import { payloadStorage } from '../lib/store/payloads.ts';
-import { createPoolActivities } from './activities.ts';
+import { createPoolActivities, type Resources } from './activities.ts';
 import { engineLog } from './logging.ts';
+import { outdatedRunSinks } from './outdated-runs.ts';
 import { Snapshots } from './snapshots.ts';
 import { createWorkflowWorker } from './workflow-worker.ts';
 
@@ -22,6 +26,7 @@ export interface PoolOptions {
   cluster: Cluster | Promise<Cluster>;
   /** How long running steps get to finish when the pools stop. Default: 0, so they are handed back at once. */
   graceSeconds?: number;
+  replacementOf?: Resources['replacementOf'];
 }
 
 export interface RunningPools {
@@ -41,6 +46,11 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
     cpu: new ProcessPool({ log: print, mostIdleBytes: 500e6 }),
     gpu: new ProcessPool({ log: print, gpus: settings.gpus, mostIdleBytes: 3e9 }),
   };
+  const resources = {
+    processes,
+    memory: new MemoryBudget(memoryBytes() / 2 ** 20),
+    replacementOf: options.replacementOf,
+  };
   const closeProcesses = (): Promise<unknown> => Promise.all([processes.cpu.close(), processes.gpu.close()]);
   try {
     if (pools.includes('cpu')) processes.cpu.warm(Math.min(2, settings.pools.cpu));
@@ -57,13 +67,14 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
       Worker.create({
         ...shared,
         taskQueue: poolQueue(taskQueue, pool),
-        activities: createPoolActivities(pool, snapshots, processes),
+        activities: createPoolActivities(pool, snapshots, resources),
         maxConcurrentActivityTaskExecutions: settings.pools[pool],
         // A cancellation reaches a step only in the answer to a heartbeat.
         maxHeartbeatThrottleInterval: 2000,
       }),
     );
-    if (pools.includes('io')) starting.push(createWorkflowWorker({ ...shared, taskQueue }, snapshots));
+    const sinks = outdatedRunSinks({ connection, namespace, snapshots, log });
+    if (pools.includes('io')) starting.push(createWorkflowWorker({ ...shared, taskQueue, sinks }, snapshots));
     const workers = await Promise.all(starting);
 
     const shutDown = (): void => {

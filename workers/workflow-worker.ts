@@ -5,7 +5,8 @@ import { Worker, type WorkerOptions } from '@temporalio/worker';
 import { parseWorkflowCode } from '@temporalio/worker/internal';
 import type { Workflow, WorkflowCreateOptions, WorkflowCreator } from '@temporalio/worker/lib/workflow/interface';
 import { buildStamp } from '../lib/code/files.ts';
-import { BUILT_IN_BUNDLE, SUFFIXES } from './bundle.ts';
+import { SUFFIXES } from '../lib/pipeline/workflow-types.ts';
+import { BUILT_IN_BUNDLE } from './bundle.ts';
 import type { Snapshots } from './snapshots.ts';
 
 type CreatorArguments = Parameters<(typeof Worker)['createWorkflowCreator']>;

@@ -1,7 +1,8 @@
 import type { Client, ConnectionOptions } from '@temporalio/client';
 import type { Settings } from '../config/schema.ts';
 import { InputError, messageOf, PermanentError } from '../errors.ts';
-import { type Pool, poolQueue } from '../steps/protocol.ts';
+import type { Pool } from '../pools.ts';
+import { poolQueue } from '../steps/protocol.ts';
 import type { Store } from '../store/store.ts';
 
 export interface Cluster {

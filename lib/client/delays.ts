@@ -1,7 +1,8 @@
 // Why a run is not moving, from what Temporal says of it and of its child workflows.
 import { type Client, defaultPayloadConverter, type WorkflowExecutionDescription } from '@temporalio/client';
+import { POOLS } from '../pools.ts';
 import { describeStep, itemIn } from '../runs/failure.ts';
-import { POOLS, poolQueue } from '../steps/protocol.ts';
+import { poolQueue } from '../steps/protocol.ts';
 import { isPolled } from './cluster.ts';
 
 type Execution = WorkflowExecutionDescription;

@@ -1,6 +1,7 @@
 import type { Client, WorkflowHandle } from '@temporalio/client';
 import { fingerprintPipeline } from '../pipeline/fingerprint.ts';
-import { type Pipeline, workflowType } from '../pipeline/pipeline.ts';
+import type { Pipeline } from '../pipeline/pipeline.ts';
+import { workflowType } from '../pipeline/workflow-types.ts';
 import type { RunLog } from '../runs/log.ts';
 import type { NewRun } from './new-run.ts';
 

@@ -1,6 +1,6 @@
-import { readFile } from 'node:fs/promises';
+import { readFile, realpath } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
-import { dirname, extname, resolve } from 'node:path';
+import { dirname, extname, join, resolve } from 'node:path';
 import type { Loader, OnResolveArgs, OnResolveResult, Plugin } from 'esbuild';
 import { InputError } from '../errors.ts';
 import { sha256 } from '../store/digest.ts';
@@ -25,6 +25,9 @@ export interface Compiled {
 
 export type Target = 'node' | 'workflow';
 
+/** What a compiled workflow imports in place of its `steps.ts`. The bundler supplies it. */
+export const STEP_HANDLES = 'headrace-step-handles';
+
 const CONTEXT = JSON.stringify(new URL('./module-context.js', import.meta.url).href);
 /** Those that Temporal's sandbox has. */
 const WORKFLOW_BUILT_INS = /^(node:)?(assert|url|util)$/;
@@ -39,7 +42,7 @@ export async function compile(path: string, project: string, target: Target = 'n
     outfile: resolve(BASE, 'compiled.js'),
     sourcemap: 'external',
     sourcesContent: target === 'workflow',
-    plugins: [snapshotPlugin(target, files, outside)],
+    plugins: [snapshotPlugin(target, path, files, outside)],
     ...(target === 'workflow'
       ? { platform: 'browser', conditions: undefined, mainFields: undefined }
       : {
@@ -65,14 +68,23 @@ export async function compile(path: string, project: string, target: Target = 'n
   return { id: sha256(code + map), path: resolve(BASE, entry ?? path), code, map, files };
 }
 
-function snapshotPlugin(target: Target, files: Record<string, SourceFile>, outside: Map<string, string>): Plugin {
+function snapshotPlugin(
+  target: Target,
+  entry: string,
+  files: Record<string, SourceFile>,
+  outside: Map<string, string>,
+): Plugin {
   return {
     name: 'snapshot',
     setup(plugin) {
       plugin.onResolve({ filter: /./ }, async (args) => {
         if (args.pluginData === LOOKING_UP || args.kind === 'entry-point') return undefined;
         if (args.namespace === 'placed') return { path: args.importer, namespace: args.path.split(':')[0] };
-        if (target === 'workflow') return resolveForWorkflow(args);
+        if (target === 'workflow') {
+          const isSteps =
+            /steps(\.[jt]s)?$/.test(args.path) && (await locate(plugin, args)) === (await stepsBeside(entry));
+          return isSteps ? { path: STEP_HANDLES, external: true } : resolveForWorkflow(args);
+        }
         if (isBuiltin(args.path)) return { external: true };
         const path = await locate(plugin, args);
         if (path === undefined)
@@ -104,11 +116,13 @@ function withContext(text: string, path: string): string {
   return `var __headrace = __headraceKit.contextOf(${quote(path)}); ${rewritten}`;
 }
 
+const stepsBeside = (workflow: string): Promise<string> => realpath(join(dirname(workflow), 'steps.ts'));
+
 /** Temporal's bundler supplies the kit and the SDK. */
 function resolveForWorkflow({ path, importer }: OnResolveArgs): OnResolveResult | undefined {
   if (path === 'headrace/workflow' || path.startsWith('@temporalio/') || WORKFLOW_BUILT_INS.test(path))
     return { external: true };
   if (!Object.hasOwn(ENTRY_POINTS, path) && (!isBuiltin(path) || packageFolderOf(importer))) return undefined;
-  const text = `A workflow reaches this import of ${path}, which it cannot run. It may import headrace/workflow, and its steps as types alone`;
+  const text = `A workflow reaches this import of ${path}, which it cannot run. It may import headrace/workflow, and steps from steps.ts; anything else of the pipeline's, as types alone`;
   return { errors: [{ text }] };
 }

@@ -9,7 +9,8 @@ import { BASE } from './resolver.ts';
 /** What stack traces call a compiled script. */
 const FRAME = /headrace-code:([0-9a-f]{64}):(\d+):(\d+)/g;
 
-const maps = new Map<string, string>();
+/** Each is parsed on first need. */
+const maps = new Map<string, string | SourceMap>();
 const modules = new WeakMap<Compiled, Promise<unknown>>();
 let evaluations = 0;
 
@@ -57,6 +58,12 @@ export function placeOf(error: unknown, project: string): { file: string; line: 
   return undefined;
 }
 
+/** The module that called the function in which `origin` was made: a path, or the URL of one that Node loaded itself. */
+export function moduleOf(origin: Error | undefined): string | undefined {
+  const caller = sourceStack(origin?.stack?.split('\n')[2] ?? '');
+  return /^\s*at (?:[^(]* \()?(.+?)(?::\d+){1,2}\)?$/.exec(caller)?.[1];
+}
+
 /** Node starts the stack of a CommonJS module's syntax error with its place. */
 function syntaxPlaceOf(error: unknown, project: string): { file: string; line: number } | undefined {
   const [, path, line] = /^(\/.+):(\d+)\n/.exec(String((error as Error | undefined)?.stack)) ?? [];
@@ -64,8 +71,10 @@ function syntaxPlaceOf(error: unknown, project: string): { file: string; line: n
 }
 
 function sourceOf(id: string, line: number, column: number): { file: string; line: number } | undefined {
-  const map = maps.get(id);
-  const entry: Partial<SourceMapping> = map ? new SourceMap(JSON.parse(map)).findEntry(line - 1, column - 1) : {};
+  const known = maps.get(id);
+  const map = typeof known === 'string' ? new SourceMap(JSON.parse(known)) : known;
+  if (map) maps.set(id, map);
+  const entry: Partial<SourceMapping> = map?.findEntry(line - 1, column - 1) ?? {};
   const { originalSource, originalLine = 0 } = entry;
   if (!originalSource || /^[a-z]+:/.test(originalSource)) return undefined;
   return { file: resolve(BASE, unescapeUrl(originalSource)), line: originalLine + 1 };

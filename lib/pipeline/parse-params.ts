@@ -3,7 +3,7 @@ import { InputError } from '../errors.ts';
 import { suggest } from '../nearest.ts';
 import type { RunKind } from '../runs/log.ts';
 import { type Field, fieldsOf, findField, flagOf } from './fields.ts';
-import type { Pipeline } from './pipeline.ts';
+import { type Pipeline, rowModelOf } from './pipeline.ts';
 import { importSteps } from './step.ts';
 
 export interface Params {
@@ -23,7 +23,8 @@ export async function parseParams(pipeline: Pipeline, kind: RunKind, input: unkn
   if (!parsed.success) throw new InputError(describe(parsed.error.issues[0]));
   const params = parsed.data as Params;
   if (params.force.length > 0) {
-    const steps = ['download', ...Object.keys(await importSteps(pipeline.steps, process.cwd()))];
+    const derived = rowModelOf(pipeline) ? ['predict', 'compare'] : [];
+    const steps = ['download', ...derived, ...Object.keys(await importSteps(pipeline.steps, process.cwd()))];
     const unknown = params.force.find((name) => !steps.includes(name));
     if (unknown) throw new InputError(`--force: ${pipeline.name} has no step "${unknown}". ${suggest(unknown, steps)}`);
   }

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { Compiled } from '../code/compile.ts';
+import type { AnyModel, RowModel } from '../models/define.ts';
 import type { RunKind } from '../runs/log.ts';
 
 export interface Pipeline {
@@ -17,6 +18,8 @@ export interface Pipeline {
   fault?: string;
   /** The one schema behind the flags, `--help`, `--params` files and the check on a run from the Temporal UI. */
   params: Record<RunKind, z.ZodObject>;
+  /** Its model, or a function that imports a module whose default export is the model. */
+  model?: ModelSource;
   /** A command for real data, shown after a run on the simulated sample. */
   example?: string;
   /** Whether it can be scheduled. It then takes `until` and `refit`, and has a workflow whose name adds `Track`. */
@@ -27,9 +30,15 @@ export interface Pipeline {
   copies?(params: unknown): [role: string, path: string][];
 }
 
-export function workflowType(pipeline: string, kind: RunKind): string {
-  return kind === 'run' ? pipeline : `${pipeline}Predict`;
-}
-
 /** What a project's `pipelines/NAME/pipeline.ts` exports by default. The rest comes from its folder. */
-export type PipelineDefinition = Pick<Pipeline, 'summary' | 'params' | 'daily'>;
+export type PipelineDefinition = Pick<
+  Pipeline,
+  'summary' | 'params' | 'daily' | 'model' | 'example' | 'cannotBeScheduled' | 'copies'
+>;
+
+export type ModelSource = AnyModel | (() => Promise<{ default: AnyModel }>);
+
+/** The model from which the kit derives steps, if the pipeline has one. */
+export function rowModelOf({ model }: Pick<Pipeline, 'model'>): RowModel | undefined {
+  return typeof model === 'object' && model?.kind === 'rows' ? model : undefined;
+}

@@ -1,13 +1,5 @@
+import type { FileNotes } from '../runs/handed.ts';
 import type { ReadContext } from './unpack.ts';
-
-/** What reading a file has to tell the user. A workflow hands those of all its files to `reviewNotes`. */
-export interface FileNotes {
-  warnings: string[];
-  /** The flags that took effect. */
-  used: string[];
-  /** The flags that could not, each with the reason. */
-  unused: Record<string, string>;
-}
 
 export class Notes {
   readonly summary: FileNotes = { warnings: [], used: [], unused: {} };

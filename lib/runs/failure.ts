@@ -13,7 +13,7 @@ interface Failure {
 
 const TIMEOUTS: Record<string, string> = {
   HEARTBEAT: 'its worker stopped answering. It may have died, or a step in the io pool may have blocked it.',
-  START_TO_CLOSE: 'it ran for longer than retries.timeoutMinutes allows.',
+  START_TO_CLOSE: 'it ran for longer than retries.timeoutMinutes allows, or than its own timeoutMinutes.',
 };
 
 /** Such as `Step train (fold 2)`. */
@@ -37,7 +37,7 @@ export function explainFailure(error: unknown): { message: string; type: 'InputE
   const message = (activity && TIMEOUTS[failure.timeoutType ?? '']) ?? failure.message ?? String(error);
   if (failure.type === 'InputError' || failure.type === 'LostArtifact') return { message, type: failure.type };
   if (!activity) return { message: message + (failure.type ? '' : placeInWorkflow(failure)), type: 'RunError' };
-  const step = describeStep(activity.activityType?.split('.').pop() ?? '', itemIn(failure.details) ?? activity.item);
+  const step = describeStep(activity.activityType?.split(/[.:]/).pop() ?? '', itemIn(failure.details) ?? activity.item);
   const attempts = activity.retryState === 'MAXIMUM_ATTEMPTS_REACHED' ? ' on every attempt' : '';
   return { message: `${step} failed${attempts}: ${message}`, type: 'RunError' };
 }

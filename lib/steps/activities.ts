@@ -4,6 +4,7 @@ import { changedAmong } from '../code/changes.ts';
 import { shownPath } from '../code/files.ts';
 import { withBoundedScratch } from '../context/scratch.ts';
 import { describeStep } from '../runs/failure.ts';
+import { type Handed, mergeInto, unlessEmpty } from '../runs/handed.ts';
 import { RunLog } from '../runs/log.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import { sha256 } from '../store/digest.ts';
@@ -37,6 +38,7 @@ export async function runStep(
     );
   const isRetry = Context.current().info.attempt > 1;
   const reply: StepReply = { outputs: [], cached: 0 };
+  const handed: Handed = {};
   for (const [index, item] of call.items.entries()) {
     const label = item.label ?? (call.first === undefined ? undefined : `item ${call.first + index + 1}`);
     const report = (text: string): void => progress(`${[step.name, item.label].filter(Boolean).join(' ')}: ${text}`);
@@ -47,8 +49,9 @@ export async function runStep(
     reply.outputs.push(done.output);
     reply.cached += Number(done.cached);
     for (const warning of done.warnings) warnings.add(warning);
+    mergeInto(handed, done.handed);
   }
-  return warnings.size > 0 ? { ...reply, warnings: [...warnings] } : reply;
+  return { ...reply, warnings: warnings.size > 0 ? [...warnings] : undefined, handed: unlessEmpty(handed) };
 }
 
 async function runItem(
@@ -59,20 +62,29 @@ async function runItem(
   progress: JobLink['progress'],
 ): Promise<JobResult & { cached: boolean }> {
   const { info, cancellationSignal, log, metricMeter } = Context.current();
-  const { owner, name } = step;
+  const { owner, name, memoryMb } = step;
   const [cache, started] = [new StepCache(artifacts), Date.now()];
   // The input's keys count in their order, as a step can see that order.
   const inputDigest = sha256(JSON.stringify(input) ?? '');
   const keyNow = (): string =>
-    sha256([CACHE_GENERATION, owner, name, step.fingerprint(), step.isCovered ? '' : runId, inputDigest].join('\n'));
+    sha256(
+      [CACHE_GENERATION, owner, step.key, step.fingerprint(), step.isCovered ? '' : runId, inputDigest].join('\n'),
+    );
   const key = keyNow();
   const entry = step.cache ? await cache.get(key) : undefined;
   // A forced step is computed once per run: not again after a retry or a resume.
   const cached = entry !== undefined && (!forced || entry.runId === runId);
-  const { output, warnings = [] } = cached
+  const {
+    output,
+    warnings = [],
+    handed,
+  } = cached
     ? entry
     : await withBoundedScratch(source.settings, cancellationSignal, (scratch, signal) =>
-        execute({ owner, name, steps: step.builtIn, key, input, forced, scratch }, { signal, progress }),
+        execute(
+          { owner, name: step.key, steps: step.builtIn, key, input, forced, scratch, memoryMb },
+          { signal, progress },
+        ),
       );
 
   const timing = { startedAt: new Date(started).toISOString(), milliseconds: Date.now() - started };
@@ -85,10 +97,10 @@ async function runItem(
       `${shownPath(changed, source.settings.folder)} changed during the run, so step ${name} may have used either version of it, and was not cached.`,
     );
   // The key is taken again, since the step may have set up TensorFlow.
-  else if (step.cache && !cached) await cache.set(keyNow(), { output: kept.output, warnings, runId });
+  else if (step.cache && !cached) await cache.set(keyNow(), { output: kept.output, warnings, handed, runId });
   log.info('Step done', { run: runId, step: name, item: label, cached, milliseconds: timing.milliseconds });
   metricMeter.createCounter('headrace_steps').add(1, { cached });
-  return { output, warnings, cached };
+  return { output, warnings, handed, cached };
 }
 
 /** Puts a failed attempt on record, and throws it with the item and the place. */

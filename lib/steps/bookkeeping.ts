@@ -3,7 +3,9 @@ import type { Settings } from '../config/schema.ts';
 import { withoutSecrets } from '../download/secrets.ts';
 import { parseParams } from '../pipeline/parse-params.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
+import { rowModelOf } from '../pipeline/pipeline.ts';
 import { uploadInputs } from '../pipeline/upload.ts';
+import type { Pool } from '../pools.ts';
 import { objectionTo } from '../registry/gate.ts';
 import { type Candidate, type PublishRequest, Registry, sameModel, type Version } from '../registry/registry.ts';
 import { REPORT_BODY, type ReportBody } from '../report/body.ts';
@@ -19,7 +21,7 @@ import { decode, type Encoded, encode } from '../store/tagged.ts';
 export interface Bookkeeping {
   openRun(
     run: Pick<RunRecord, 'runId' | 'pipeline' | 'kind' | 'input' | 'taskQueue'>,
-  ): Promise<{ params: Encoded; retries: Settings['retries']; code?: string }>;
+  ): Promise<{ params: Encoded; retries: Settings['retries']; code?: string; modelPool?: Pool }>;
   completeRun(end: { result: StoredResult; report?: Ref<ReportBody> }): Promise<StoredResult>;
   failRun(end: { runId: string; status: 'failed' | 'cancelled'; error: string }): Promise<void>;
   /** The current version, unless there is none or it is the candidate itself; and why it must stay, if it must. */
@@ -78,7 +80,7 @@ export function createBookkeeping(settings: Settings, artifacts: Artifacts, own:
       const opened = { ...record, input, code: record.code ?? code };
       await log.save(opened);
       await registry.checkOwner(stored.name ?? pipeline.name, pipeline.name);
-      return { params, retries: settings.retries, code: opened.code };
+      return { params, retries: settings.retries, code: opened.code, modelPool: rowModelOf(pipeline)?.pool };
     },
 
     async completeRun({ result, report }) {

@@ -1,4 +1,5 @@
 import { LostArtifact } from '../errors.ts';
+import type { Handed } from '../runs/handed.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import { Documents } from '../store/documents.ts';
 import { defineFormat } from '../store/format.ts';
@@ -10,6 +11,7 @@ export interface CacheEntry {
   /** A large one is stowed in an artifact. */
   output: Encoded;
   warnings?: string[];
+  handed?: Handed;
   /** The run that computed it. */
   runId: string;
 }
@@ -28,7 +30,7 @@ export class StepCache {
   /** An entry counts only while every artifact that it points to is still there. */
   async get(key: string): Promise<CacheEntry | undefined> {
     const entry = await this.entries.readIfWhole(pathOf(key));
-    if (!entry || !(await this.artifacts.hasAll(refsIn(entry.output)))) return undefined;
+    if (!entry || !(await this.artifacts.hasAll(refsIn([entry.output, entry.handed])))) return undefined;
     try {
       return { ...entry, output: await unstow(entry.output, this.artifacts) };
     } catch (error) {

@@ -1,8 +1,10 @@
+import { randomUUID } from 'node:crypto';
 import type { Settings } from '../config/schema.ts';
 import { Checkpoint } from '../context/checkpoint.ts';
 import { withScratch } from '../context/scratch.ts';
 import type { Step } from '../pipeline/step.ts';
 import { parseResult } from '../read/results.ts';
+import { type Handed, writerOf } from '../runs/handed.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import type { Ref } from '../store/ref.ts';
 
@@ -10,7 +12,7 @@ import type { Ref } from '../store/ref.ts';
 export interface StepCaller {
   artifacts: Artifacts;
   settings: Settings;
-  call<Input, Output>(step: Step<Input, Output>, input: Input): Promise<Output>;
+  call<Input, Output>(step: Pick<Step<Input, Output>, 'run'>, input: Input, handed?: Handed): Promise<Output>;
   /** The rows of a step's result file. */
   rows(result: { predictions: Ref }): Promise<unknown[]>;
 }
@@ -26,10 +28,13 @@ export function stepCaller(artifacts: Artifacts, settings: Settings): StepCaller
   return {
     artifacts,
     settings,
-    call: (step, input) =>
-      withScratch(settings.home, (scratch) =>
-        step.run(input, { ...context, scratch, checkpoint: new Checkpoint(artifacts.store, 'direct') }),
-      ),
+    call: (step, input, handed = {}) =>
+      withScratch(settings.home, async (scratch) => {
+        const checkpoint = new Checkpoint(artifacts.store, randomUUID());
+        return step
+          .run(input, { ...context, ...writerOf(handed), scratch, checkpoint })
+          .finally(() => checkpoint.discard());
+      }),
     rows: async ({ predictions }) => parseResult(String(await artifacts.loadBytes(predictions))),
   };
 }

@@ -11,11 +11,10 @@ export interface Preparation {
  * never cached, since a copy that loaded once, or on another worker, may not load here.
  */
 export const prepareTensorFlow = step(
-  import.meta.url,
+  { pool: 'gpu', cache: false },
   async (input: Preparation, context): Promise<boolean> => {
     if (!input.mayInstall && !hasTensorFlow(context.settings.folder)) return false;
     await loadTensorFlow(context, false, input);
     return true;
   },
-  { cache: false },
 );

@@ -1,6 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
+import { getHeapStatistics } from 'node:v8';
 import type { Job, JobLink, JobReply, JobResult, JobSource } from './protocol.ts';
 import { StepError } from './step-error.ts';
 
@@ -43,11 +44,12 @@ export class ProcessPool {
   /** With `isRecent`, code on the disk has changed since this process started, and so perhaps since a warm child did. */
   async run(job: Job, source: JobSource, link: JobLink, isRecent = false): Promise<JobResult> {
     link.signal.throwIfAborted();
-    const child = this.take(source.id, isRecent);
+    const heapMb = (job.memoryMb ?? 0) * 2 ** 20 > getHeapStatistics().heap_size_limit ? job.memoryMb : undefined;
+    const child = heapMb ? this.spawn(heapMb) : this.take(source.id, isRecent);
     const message = { job, source: this.serves.has(child) ? undefined : source };
     this.serves.set(child, source.id);
     const reply = await ask(child, message, link);
-    if ('thrown' in reply ? reply.isLast : reply.bytes > this.mostIdleBytes) child.kill('SIGKILL');
+    if (heapMb || ('thrown' in reply ? reply.isLast : reply.bytes > this.mostIdleBytes)) child.kill('SIGKILL');
     else this.idle.push(child);
     if ('thrown' in reply) throw new StepError(reply.thrown);
     return reply;
@@ -68,11 +70,12 @@ export class ProcessPool {
     return this.spawn();
   }
 
-  private spawn(): ChildProcess {
+  private spawn(heapMb?: number): ChildProcess {
     const users = (gpu: string): number => [...this.all.values()].filter((taken) => taken === gpu).length;
     const gpu = this.gpus.toSorted((a, b) => users(a) - users(b)).at(0);
     const env = { ...process.env, ...(gpu !== undefined && { CUDA_VISIBLE_DEVICES: gpu }) };
-    const child = fork(ENTRY, { env, execArgv: [], stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
+    const execArgv = heapMb ? [`--max-old-space-size=${Math.ceil(heapMb)}`] : [];
+    const child = fork(ENTRY, { env, execArgv, stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
     for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk) => this.log(String(chunk)));
     child.on('error', (error) => this.log(error.message));
     child.once('exit', () => {

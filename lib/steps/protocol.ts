@@ -1,11 +1,9 @@
 import type { ProjectCode } from '../code/project.ts';
 import type { Settings } from '../config/schema.ts';
+import type { Pool } from '../pools.ts';
+import type { Handed } from '../runs/handed.ts';
 import type { Encoded } from '../store/tagged.ts';
 import type { Thrown } from './step-error.ts';
-
-export type Pool = 'io' | 'cpu' | 'gpu';
-
-export const POOLS: readonly Pool[] = ['io', 'cpu', 'gpu'];
 
 export function poolQueue(taskQueue: string, pool: Pool): string {
   return `${taskQueue}-${pool}`;
@@ -13,6 +11,20 @@ export function poolQueue(taskQueue: string, pool: Pool): string {
 
 /** A dead worker's step is handed to another after this long. */
 export const HEARTBEAT_TIMEOUT_MS = 15_000;
+
+/** How a workflow reaches a step. */
+export interface StepAddress {
+  owner: string;
+  name: string;
+  pool: Pool;
+  timeoutMinutes?: number;
+  attempts?: number;
+  /** Set for a step that the kit derives from the pipeline's model. */
+  derived?: true;
+}
+
+/** A derived step's key among a pipeline's steps. No export can have such a name, so the pipeline may use the plain one. */
+export const derivedKey = (name: string): string => `model:${name}`;
 
 export interface StepItem {
   input: Encoded;
@@ -34,7 +46,9 @@ export interface StepCall {
 export interface StepReply {
   outputs: Encoded[];
   cached: number;
+  /** The kit's own. */
   warnings?: string[];
+  handed?: Handed;
 }
 
 /** What all the jobs of one snapshot share. A child process receives it once, and serves no other. */
@@ -47,6 +61,7 @@ export interface JobSource {
 /** One attempt at one item. */
 export interface Job {
   owner: string;
+  /** Its key among the pipeline's steps. */
   name: string;
   /** The URL of the module that exports a built-in step. */
   steps?: string;
@@ -55,11 +70,13 @@ export interface Job {
   input: Encoded;
   scratch: string;
   forced: boolean;
+  memoryMb?: number;
 }
 
 export interface JobResult {
   output: Encoded;
   warnings: string[];
+  handed?: Handed;
 }
 
 /** `bytes` is the memory that the process holds afterwards. With `isLast`, the process is about to end. */

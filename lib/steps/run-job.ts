@@ -1,32 +1,45 @@
-import { pinCode } from '../code/project.ts';
+import { type ProjectCode, pinCode } from '../code/project.ts';
 import { Checkpoint } from '../context/checkpoint.ts';
-import { importSteps } from '../pipeline/step.ts';
+import { importSteps, type Step } from '../pipeline/step.ts';
+import { type Handed, unlessEmpty, writerOf } from '../runs/handed.ts';
 import { Artifacts } from '../store/artifacts.ts';
 import { openStore } from '../store/open.ts';
 import { type Conversion, decode, describeConversion, encode } from '../store/tagged.ts';
+import { importModelSteps } from './model-steps.ts';
 import type { Job, JobLink, JobResult, JobSource } from './protocol.ts';
 import { describeThrown, StepError } from './step-error.ts';
 import { withStrays } from './strays.ts';
 
 const opened = new Map<string, Artifacts>();
 
-/** Runs a step's code in this process. */
-export async function runJob(job: Job, { settings, project }: JobSource, link: JobLink): Promise<JobResult> {
+/** Runs a step's code in this process. `replacement` is what a test runs in its place. */
+export async function runJob(
+  job: Job,
+  { settings, project }: JobSource,
+  link: JobLink,
+  replacement?: Pick<Step<unknown>, 'run' | 'origin'>,
+): Promise<JobResult> {
   const { name, scratch, forced } = job;
   const artifacts = opened.get(settings.store) ?? new Artifacts(await openStore(settings.store));
   opened.set(settings.store, artifacts);
   pinCode(settings, project);
-  const own = project.pipelines.find((pipeline) => pipeline.name === job.owner);
-  const steps = await importSteps(own && 'steps' in own ? own.steps : (job.steps as string), settings.folder);
+  const step = replacement ?? (await findStep(job, project, settings.folder));
   const checkpoint = new Checkpoint(artifacts.store, job.key);
-  const context = { ...link, artifacts, scratch, settings, forced, checkpoint };
-  const value = await withStrays(() => steps[name].run(decode(job.input), context)).catch((error: unknown) => {
-    throw new StepError(describeThrown(error, settings.folder, steps[name].origin));
+  const handed: Handed = {};
+  const context = { ...link, ...writerOf(handed), artifacts, scratch, settings, forced, checkpoint };
+  const value = await withStrays(async () => step.run(decode(job.input), context)).catch((error: unknown) => {
+    throw new StepError(describeThrown(error, settings.folder, step.origin));
   });
 
   const warnings = new Set<string>();
   const converted = (...conversion: Conversion): void => void warnings.add(describeConversion(name, ...conversion));
   const output = encode(value, { root: 'output', converted });
   await checkpoint.discard();
-  return { output, warnings: [...warnings] };
+  return { output, warnings: [...warnings], handed: unlessEmpty(handed) };
+}
+
+async function findStep({ owner, name, steps }: Job, project: ProjectCode, folder: string): Promise<Step<unknown>> {
+  const own = project.pipelines.find((pipeline) => pipeline.name === owner);
+  const modules = own && 'steps' in own ? own : { steps: steps as string, definition: undefined };
+  return (await importSteps(modules.steps, folder))[name] ?? (await importModelSteps(modules, folder))[name];
 }

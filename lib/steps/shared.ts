@@ -7,7 +7,7 @@ import { isS3 } from '../store/store.ts';
 
 /** Never cached: it asks the source each time, and fetches only what has changed. */
 export const download = step(
-  import.meta.url,
+  { pool: 'io', cache: false },
   async (source: Downloadable, context): Promise<FileRef[]> => {
     if (typeof source !== 'string') return downloadHttp(serviceUrl(source, context.settings), context, source);
     if (isS3(source)) return (await import('../download/s3.ts')).downloadS3(source, context);
@@ -16,5 +16,4 @@ export const download = step(
       file: source,
     });
   },
-  { cache: false },
 );

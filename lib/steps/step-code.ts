@@ -3,16 +3,22 @@ import { fileURLToPath } from 'node:url';
 import type { Compiled } from '../code/compile.ts';
 import { OWN_FOLDER, shownPath } from '../code/files.ts';
 import type { Closure, CodeGraph, DiskFile } from '../code/graph.ts';
+import { moduleOf } from '../code/load.ts';
 import { fingerprintPipeline, rootsOf } from '../pipeline/fingerprint.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
 import { importSteps } from '../pipeline/step.ts';
 import { installedLibraries } from '../tensorflow/install.ts';
+import { importModelSteps } from './model-steps.ts';
+import { derivedKey } from './protocol.ts';
 
 /** A step, with what its cache key must say of its code. */
 export interface StepCode {
   owner: string;
   name: string;
+  /** Its key among the pipeline's steps: its name, unless the kit derives it from the model. */
+  key: string;
   cache: boolean;
+  memoryMb?: number;
   /** The URL of a built-in step's module. */
   builtIn?: string;
   fingerprint(): string;
@@ -32,6 +38,7 @@ export interface LoadedByName {
   tensorFlow: string[];
 }
 
+export const MODEL_STEPS = join(OWN_FOLDER, 'lib/steps/model-steps.js');
 const FUNCTIONS_LOADER = join(OWN_FOLDER, 'lib/config/functions.js');
 const TENSORFLOW_LOADER = join(OWN_FOLDER, 'lib/tensorflow/load.js');
 
@@ -43,21 +50,30 @@ export async function describeSteps(
 ): Promise<Map<string, StepCode>> {
   const [root] = rootsOf(pipeline);
   const pipelineCode = await fingerprintPipeline(pipeline, graph);
+  const steps = { ...(await importSteps(pipeline.steps, project)), ...(await importModelSteps(pipeline, project)) };
   const described = new Map<string, StepCode>();
-  for (const [name, { module, cache }] of Object.entries(await importSteps(pipeline.steps, project))) {
-    const own = graph.closure(root, { name, module: module.startsWith('file:') ? fileURLToPath(module) : module });
+  for (const [key, step] of Object.entries(steps)) {
+    const { cache } = step;
+    const name = key.replace(derivedKey(''), '');
+    const isDerived = name !== key;
+    const module = step.module ?? moduleOf(step.origin);
+    const part = module && { name, module: module.startsWith('file:') ? fileURLToPath(module) : module };
+    const own = isDerived ? graph.closure(pipeline.definition as Compiled) : graph.closure(root, part || undefined);
     const usesTensorFlow = own.paths.has(TENSORFLOW_LOADER);
     const loaded = [
+      ...(isDerived ? [MODEL_STEPS] : []),
       ...(own.paths.has(FUNCTIONS_LOADER) ? byName.functions : []),
       ...(usesTensorFlow ? byName.tensorFlow : []),
     ];
     const closures = [own, ...loaded.map((other) => graph.closure(other))];
     const unfollowed = cache ? closures.flatMap((closure) => closure.unfollowed) : [];
     const fingerprint = closures.map((closure) => closure.fingerprint).join();
-    described.set(name, {
+    described.set(key, {
       owner: pipeline.name,
       name,
+      key,
       cache,
+      memoryMb: step.options?.memoryMb,
       builtIn: typeof pipeline.steps === 'string' ? pipeline.steps : undefined,
       fingerprint: () => (usesTensorFlow ? `${fingerprint} ${installedLibraries()}` : fingerprint),
       isCovered: unfollowed.length === 0,

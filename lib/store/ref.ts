@@ -18,12 +18,13 @@ export function isRef(value: unknown): value is Ref {
   return typeof ref?.sha256 === 'string' && /^[0-9a-f]{64}$/.test(ref.sha256) && typeof ref.size === 'number';
 }
 
-/** Every ref inside a JSON value, once each. */
+/** Every ref inside a value, once each. */
 export function refsIn(value: unknown): Ref[] {
   const found = new Map<string, Ref>();
   const visit = (item: unknown): void => {
     if (isRef(item)) found.set(item.sha256, item);
-    else if (typeof item === 'object' && item !== null) Object.values(item).forEach(visit);
+    else if (item instanceof Map || item instanceof Set) [...item].forEach(visit);
+    else if (typeof item === 'object' && item !== null && !ArrayBuffer.isView(item)) Object.values(item).forEach(visit);
   };
   visit(value);
   return [...found.values()];

@@ -3,5 +3,5 @@ import type { Bookkeeping } from '../steps/bookkeeping.ts';
 import { activityOptions } from './state.ts';
 
 export function bookkeeping(): Bookkeeping {
-  return proxyActivities<Bookkeeping>(activityOptions('io'));
+  return proxyActivities<Bookkeeping>(activityOptions({ pool: 'io' }));
 }

@@ -1,24 +1,25 @@
 import { executeChild, scheduleActivity } from '@temporalio/workflow';
 import { messageOf, PermanentError } from '../errors.ts';
+import type { Pool } from '../pools.ts';
 import { describeStep } from '../runs/failure.ts';
-import type { Pool, StepCall, StepItem, StepReply } from '../steps/protocol.ts';
+import { type Handed, mergeInto, unlessEmpty } from '../runs/handed.ts';
+import type { StepAddress, StepCall, StepItem, StepReply } from '../steps/protocol.ts';
+import { derivedKey } from '../steps/protocol.ts';
 import { type Conversion, decode, describeConversion, encode } from '../store/tagged.ts';
 import { asFailure } from './errors.ts';
 import { whenThereIsRoom } from './in-flight.ts';
+import { takeFromSteps } from './result.ts';
 import { activityOptions, advance, type RunState, run, warnings } from './state.ts';
-
-export interface StepAddress {
-  owner: string;
-  name: string;
-  pool: Pool;
-}
 
 /** A step as a workflow sees it: call it, or hand it to `fanOut`. */
 export interface StepHandle<Input, Output> {
   (input: Input): Promise<Output>;
+  /** The same step on another pool. */
+  on(pool: Pool): StepHandle<Input, Output>;
   address: StepAddress;
 }
 
+/** The options of `fanOut`. */
 export interface FanOutOptions<Input> {
   /** Names an item in the Temporal UI and the lineage. */
   label?: (input: Input) => string;
@@ -26,6 +27,8 @@ export interface FanOutOptions<Input> {
   batch?: number;
   /** Activities in flight. Default: 64. */
   window?: number;
+  /** Keeps what the steps hand over, such as warnings and row counts, out of the run's result. Default: false. */
+  quiet?: boolean;
 }
 
 interface Plan {
@@ -43,12 +46,20 @@ const BYTES_PER_CHILD = 500_000;
 const BYTES_PER_BATCH = 40_000;
 const CHILDREN_IN_FLIGHT = 2;
 
-/** Maps a step over its inputs, and answers in their order. */
+/**
+ * Runs a step once for each input, side by side, and answers in their order. Each item is cached on its own.
+ *
+ * ```ts
+ * const fits = await fanOut(train, folds, { label: ({ fold }) => `fold ${fold + 1}` });
+ * ```
+ */
 export async function fanOut<Input, Output>(
-  { address }: { address: StepAddress; (input: Input): Promise<Output> },
+  step: { (input: Input): Promise<Output>; on(pool: Pool): unknown },
   inputs: Input[],
   options: FanOutOptions<NoInfer<Input>> = {},
 ): Promise<Output[]> {
+  const { address } = step as Partial<StepHandle<Input, Output>>;
+  if (!address) throw new TypeError("fanOut takes a step that the pipeline's steps.ts exports.");
   if (inputs.length === 0) return [];
   const { label, batch = Math.min(100, Math.ceil(inputs.length / 500)), window = 64 } = options;
   const items = inputs.map((input) => itemOf(address.name, input, label?.(input)));
@@ -57,6 +68,7 @@ export async function fanOut<Input, Output>(
   const plan = { address, batches, window, first: items.length > 1 ? 0 : undefined };
   const reply = await (batches.length > ACTIVITIES_IN_RUN ? inChildren(plan) : inActivities(plan));
   for (const warning of reply.warnings ?? []) warnings.add(warning);
+  if (!options.quiet) takeFromSteps(reply.handed);
   return reply.outputs.map(decode<Output>);
 }
 
@@ -79,14 +91,15 @@ export function fanOutPart(parent: RunState, plan: Plan): Promise<StepReply> {
 }
 
 function inActivities({ address, batches, window, first }: Plan): Promise<StepReply> {
-  const { owner, name, pool } = address;
+  const { owner, name } = address;
+  const type = `${owner}.${address.derived ? derivedKey(name) : name}`;
   const firsts = firstIndexes(batches, first);
   const code = owner === run.pipeline ? run.code : undefined;
   return gather(name, batches, window, (items, index) => {
     const call: StepCall = { runId: run.runId, forced: run.force.includes(name), items, first: firsts[index], code };
     const item = [items[0].label, items.length > 1 && `and ${items.length - 1} more`].filter(Boolean).join(' ');
-    const options = { ...activityOptions(pool), summary: `${name} ${item}`.trim().slice(0, 120) };
-    const activity = whenThereIsRoom(call, () => scheduleActivity<StepReply>(`${owner}.${name}`, [call], options));
+    const options = { ...activityOptions(address), summary: `${name} ${item}`.trim().slice(0, 120) };
+    const activity = whenThereIsRoom(call, () => scheduleActivity<StepReply>(type, [call], options));
     // An attempt that has timed out says nothing of its item.
     activity.catch((error: object) => Object.assign(error, { item: items[0].label && item }));
     return activity;
@@ -138,6 +151,7 @@ async function gather<Part>(
     outputs: replies.flatMap((reply) => reply.outputs),
     cached: replies.reduce((sum, reply) => sum + reply.cached, 0),
     warnings: [...new Set(replies.flatMap((reply) => reply.warnings ?? []))],
+    handed: unlessEmpty(replies.reduce<Handed>((all, reply) => mergeInto(all, reply.handed), {})),
   };
 }
 

@@ -1,21 +1,73 @@
-import { patched } from '@temporalio/workflow';
+import { patched, workflowInfo } from '@temporalio/workflow';
+import { isRowModelVersion, type RowModelVersion, type Saved } from '../models/row-model.ts';
+import { parseWorkflowType } from '../pipeline/workflow-types.ts';
 import { type Comparison, judge } from '../registry/gate.ts';
 import type { Candidate, Version } from '../registry/registry.ts';
 import type { Publication } from '../runs/result.ts';
 import { decode, encode } from '../store/tagged.ts';
 import { awaitApproval } from './approval.ts';
 import { bookkeeping } from './bookkeeping.ts';
+import { refuse } from './errors.ts';
+import { modelStep } from './model-steps.ts';
 import { pick } from './pick.ts';
+import { noteModel, refuseUnusedFlags, result } from './result.ts';
 import { run, warnings } from './state.ts';
 
+/** How `publish` compares and refits a model that is not from `model.evaluate`. */
+export interface PublishOptions<Model> {
+  /** Scores the candidate and the current model on the same rows. It is called again if `current` moves meanwhile. */
+  compare(current: Model): Promise<Comparison>;
+  /** With the parameter `refit`, a model that passes the gate is replaced by what this gives. */
+  refit?(): Promise<Model>;
+}
+
 /**
- * Writes a version and puts it through the gate. `compare` scores it against the current model; it is called again if
- * another run moves `current` meanwhile. With `--refit`, a model that passes is replaced by what `refit` gives.
+ * Writes a version, and makes it current if it passes the gate. For a candidate from `model.evaluate`, the kit compares
+ * it with the current version on the test rows that neither was trained on.
+ *
+ * ```ts
+ * await publish(candidate, { refit: () => train({ dataset, rows: allRows }) });
+ * ```
  */
-export async function publish<Model>(
-  given: Candidate<Model>,
+export function publish<Stored>(
+  candidate: Candidate<RowModelVersion<Stored>>,
+  options?: { refit?(): Promise<Saved<Stored>> },
+): Promise<Publication>;
+/** For any other model, the pipeline gives the comparison. */
+export function publish<Model>(candidate: Candidate<Model>, options: PublishOptions<Model>): Promise<Publication>;
+/** The earlier form, with the two functions as arguments. */
+export function publish<Model>(
+  candidate: Candidate<Model>,
   compare: (current: Model) => Promise<Comparison>,
   refit?: () => Promise<Model>,
+): Promise<Publication>;
+export async function publish(
+  candidate: Candidate,
+  second: Partial<PublishOptions<unknown>> | PublishOptions<unknown>['compare'] = {},
+  third?: () => Promise<unknown>,
+): Promise<Publication> {
+  refuseUnusedFlags();
+  const { compare, refit } = typeof second === 'function' ? { compare: second, refit: third } : second;
+  const published = await throughGate(candidate, compare ? { compare, refit } : derivedOptions(candidate, refit));
+  // A prediction that publishes, as one that adds to an index does, has measured nothing.
+  const isTraining = parseWorkflowType(workflowInfo().workflowType).role === 'run';
+  noteModel({ ...(isTraining && pick(candidate, 'metrics', 'best')), published });
+  return published;
+}
+
+function derivedOptions({ model }: Candidate, refit?: () => Promise<unknown>): PublishOptions<unknown> {
+  const lack = 'publish needs a compare function, or a candidate from the evaluate of the model in pipeline.ts.';
+  if (!isRowModelVersion(model)) throw refuse(lack);
+  const compare = modelStep('compare', lack);
+  return {
+    compare: (current) => compare({ candidate: model, current }),
+    refit: refit && (async () => ({ ...model, fitted: await refit() })),
+  };
+}
+
+async function throughGate<Model>(
+  given: Candidate<Model>,
+  { compare, refit }: PublishOptions<Model>,
 ): Promise<Publication> {
   const { name, pipeline, runId, until } = run;
   const tested: Candidate = { ...given, model: encode(given.model, { root: 'model' }) };
@@ -47,19 +99,23 @@ export async function publish<Model>(
   }
 }
 
-/** The given version of the run's line of models, or else the current one, with what a result says of it. */
-export async function findModel<Model>(version: number | undefined): Promise<{
+/** Finds the given version of the run's line of models, or else the current one, and names it in the result. */
+export async function findModel<Model>(version?: number): Promise<{
   model: Model;
   used: { name: string; version: number };
   scores: Omit<Candidate, 'model' | 'tested'>;
   warnings: string[];
 }> {
   const found = await bookkeeping().findModel({ name: run.name, pipeline: run.pipeline, version, until: run.until });
+  const used = pick(found, 'name', 'version');
+  const cautions = found.simulated ? [`Version ${found.version} of ${found.name} was trained on simulated data.`] : [];
+  noteModel({ model: used });
+  result.warn(...cautions);
   return {
     model: decode<Model>(found.model),
-    used: { name: found.name, version: found.version },
+    used,
     scores: pick(found, 'metrics', 'best', 'measure', 'mustNotLoseTo', 'inheritedFrom', 'data', 'simulated'),
-    warnings: found.simulated ? [`Version ${found.version} of ${found.name} was trained on simulated data.`] : [],
+    warnings: cautions,
   };
 }
 

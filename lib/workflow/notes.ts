@@ -1,4 +1,4 @@
-import type { FileNotes } from '../read/notes.ts';
+import type { FileNotes } from '../runs/handed.ts';
 import { refuse } from './errors.ts';
 
 const MOST_ALIKE = 3;

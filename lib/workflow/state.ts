@@ -1,7 +1,8 @@
 import { type ActivityOptions, setCurrentDetails, workflowInfo } from '@temporalio/workflow';
 import type { Settings } from '../config/schema.ts';
+import type { Pool } from '../pools.ts';
 import type { StageProgress } from '../runs/result.ts';
-import { HEARTBEAT_TIMEOUT_MS, type Pool, poolQueue } from '../steps/protocol.ts';
+import { HEARTBEAT_TIMEOUT_MS, poolQueue, type StepAddress } from '../steps/protocol.ts';
 
 export interface RunState {
   runId: string;
@@ -15,6 +16,8 @@ export interface RunState {
   retries: Settings['retries'];
   /** The fingerprint of the pipeline's code that the run began with. */
   code?: string;
+  /** The pool of the steps that the kit derives from the pipeline's model, if it derives any. */
+  modelPool?: Pool;
 }
 
 // Temporal gives each workflow execution its own copy of a module's variables.
@@ -29,7 +32,7 @@ export const run: RunState = {
 
 export const stages: StageProgress[] = [];
 
-/** The kit's own, which the run's result adds to the pipeline's. */
+/** The kit's own, which the run's result adds to the pipeline's. They outlast a second pass. */
 export const warnings = new Set<string>();
 
 /** `note` stands above the table in the Temporal UI, until the next change. */
@@ -43,8 +46,12 @@ export function advance(step: string, change: Partial<Omit<StageProgress, 'step'
   setCurrentDetails([note, '', '| Step | Done | Cached |', '|---|---|---|', ...rows].join('\n'));
 }
 
-export function activityOptions(pool: Pool): ActivityOptions {
-  const { attempts, firstDelaySeconds, maxDelaySeconds, timeoutMinutes } = run.retries;
+export function activityOptions({
+  pool,
+  ...own
+}: Pick<StepAddress, 'pool' | 'attempts' | 'timeoutMinutes'>): ActivityOptions {
+  const { firstDelaySeconds, maxDelaySeconds } = run.retries;
+  const { attempts = run.retries.attempts, timeoutMinutes = run.retries.timeoutMinutes } = own;
   return {
     taskQueue: poolQueue(workflowInfo().taskQueue, pool),
     startToCloseTimeout: timeoutMinutes * 60_000,

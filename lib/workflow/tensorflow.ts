@@ -5,7 +5,7 @@ import { stages } from './state.ts';
 
 /** Why the gpu pool has no TensorFlow, or undefined where it has. `prepare` is the pipeline's `prepareTensorFlow`. */
 export async function lackOfTensorFlow(
-  prepare: StepHandle<Preparation, boolean>,
+  prepare: (input: Preparation) => Promise<boolean>,
   input: Preparation,
 ): Promise<string | undefined> {
   if (!patched('prepare-tensorflow')) return undefined;
@@ -14,7 +14,11 @@ export async function lackOfTensorFlow(
     whyNoTensorFlow,
   );
   // It is a check and computes nothing, so it is not among the steps that the result counts.
-  stages.splice(0, stages.length, ...stages.filter(({ step }) => step !== prepare.address.name));
+  stages.splice(
+    0,
+    stages.length,
+    ...stages.filter(({ step }) => step !== (prepare as StepHandle<Preparation, boolean>).address.name),
+  );
   return lack;
 }
 

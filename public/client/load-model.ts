@@ -1,51 +1,42 @@
-import type { Question } from '../../activities/temperature/in-process.ts';
-import type { TracePoint } from '../../activities/traces/sources/trace.ts';
+import { resolve } from 'node:path';
+import type { Metrics } from '../../lib/runs/result.ts';
+import type { PredictOf } from './pipelines.ts';
 
-/** Per pipeline: what `predict` takes, and gives. */
-interface Predictors {
-  /** The day after the model's own data. */
-  taxi: () => Promise<{ district: string; hour: string; predicted: number; low: number; high: number }[]>;
-  temperature: (question: Question) => Promise<{ time: string; predicted: number; low: number; high: number }[]>;
-  /** The day after the model's own data. Without `median`, the model is an older one, and `predicted` is its median. */
-  air: () => Promise<
-    { date: string; predicted: number; median?: number; low: number; high: number; aqi: number; category: string }[]
-  >;
-  traces: (traces: TracePoint[][]) => Promise<{ class: string; probabilities: Record<string, number> }[]>;
-}
-
-export interface Model<Name extends keyof Predictors> {
+/** A published version, loaded into your own process. */
+export interface Model<Name extends string = string> {
+  /** The line of versions. */
   name: string;
+  /** With `follow`, this and `metrics` change when a prediction finds that another version is current. */
   version: number;
-  metrics: Record<string, Record<string, number>>;
-  predict: Predictors[Name];
+  /** Its scores on the test rows, by model and then by measure. */
+  metrics: Metrics;
+  /** A model of rows takes an array, and answers for each. A forecaster takes the parameters of its `predict` command. */
+  predict: PredictOf<Name>;
 }
 
-const LOADERS = {
-  taxi: () => import('../../activities/taxi/in-process.ts'),
-  temperature: () => import('../../activities/temperature/in-process.ts'),
-  air: () => import('../../activities/air/in-process.ts'),
-  traces: () => import('../../activities/traces/in-process.ts'),
-};
+/** The options of `loadModel`. */
+export interface LoadOptions {
+  /** The line of versions. Default: the pipeline's name. */
+  name?: string;
+  /** Default: the current. */
+  version?: number;
+  /** The project's folder: where its config and its pipelines are, and what paths count from. Default: the working folder. */
+  folder?: string;
+  /** Moves to whichever version is current, with no restart. While a new one cannot be loaded, the old one answers. Default: false. */
+  follow?: boolean;
+  /** Hears what a forecast warns of, and why `follow` could not move. Default: `process.emitWarning`, once for each text. */
+  onWarning?(warning: string): void;
+}
 
-/** A published model, to predict with in your own process. It needs the store, and no Temporal server. */
-export async function loadModel<Name extends keyof Predictors>(
-  pipeline: Name,
-  options: {
-    /** The line of versions. Default: the pipeline's name. */
-    name?: string;
-    /** Default: the current. */
-    version?: number;
-    /** The folder whose `temporal.config.ts` names the store. Default: the working folder. */
-    folder?: string;
-  } = {},
-): Promise<Model<Name>> {
-  if (!Object.hasOwn(LOADERS, pipeline))
-    throw new Error(`loadModel takes ${Object.keys(LOADERS).join(', ')}. For vectors, use VectorIndex.`);
-  const [{ openModel }, { stepCaller }] = [
-    await import('../../lib/registry/open.ts'),
-    await import('../../lib/steps/call.ts'),
-  ];
-  const { found, artifacts, settings } = await openModel<never>(pipeline, options);
-  const predict = await (await LOADERS[pipeline]()).predictor(found.model, stepCaller(artifacts, settings));
-  return { name: found.name, version: found.version, metrics: found.metrics, predict: predict as Predictors[Name] };
+/**
+ * Loads a published model of any pipeline, to predict with in your own process. It needs the store, and no Temporal server.
+ *
+ * ```ts
+ * const model = await loadModel('houses', { follow: true });
+ * const [{ predicted }] = await model.predict([{ rooms: 3, district: 'North' }]);
+ * ```
+ */
+export async function loadModel<Name extends string>(pipeline: Name, options: LoadOptions = {}): Promise<Model<Name>> {
+  const { load } = await import('./model.ts');
+  return (await load(pipeline, { ...options, folder: resolve(options.folder ?? '.') })) as Model<Name>;
 }

@@ -4,11 +4,16 @@ import type * as taxi from '../../activities/taxi/params.ts';
 import type * as temperature from '../../activities/temperature/params.ts';
 import type * as traces from '../../activities/traces/params.ts';
 import type * as vectors from '../../activities/vectors/params.ts';
+import type { Forecaster, ItemModel, RowModel } from '../../lib/models/define.ts';
+import type { Prediction } from '../../lib/models/measures.ts';
+import type { Row } from '../../lib/read/dataset.ts';
 import type { RunKind } from '../../lib/runs/log.ts';
 import type { RunResult } from '../../lib/runs/result.ts';
+import type { Pipelines } from '../pipeline.ts';
 
 interface Typed<Schemas extends Record<`${RunKind}Schema`, z.ZodType>, Models extends string, Measures extends string> {
   params: { run: z.input<Schemas['runSchema']>; predict: z.input<Schemas['predictSchema']> };
+  model: unknown;
   scores: {
     best: Models | 'baseline';
     metrics: Record<'baseline', Record<Measures, number>> & Partial<Record<Models, Record<Measures, number>>>;
@@ -26,7 +31,35 @@ interface BuiltIn {
 /** A pipeline's flags, in camel case. A list may be given as its one item. */
 export type Params<Name extends string, Kind extends RunKind = 'run'> = Name extends keyof BuiltIn
   ? Loose<BuiltIn[Name]['params'][Kind]>
-  : Record<string, unknown>;
+  : DefinitionOf<Name> extends { params: Record<Kind, infer Schema extends z.ZodType> }
+    ? Loose<z.input<Schema>>
+    : Record<string, unknown>;
+
+type DefinitionOf<Name extends string> = Name extends keyof Pipelines ? Pipelines[Name] : unknown;
+
+type ModelOf<Name extends string> = Name extends keyof BuiltIn
+  ? BuiltIn[Name]['model']
+  : DefinitionOf<Name> extends { model: infer Model }
+    ? Model
+    : unknown;
+
+/** A loaded model's `predict`. That of a pipeline which is not in `Pipelines` takes rows or parameters alike. */
+export type PredictOf<Name extends string> = Name extends unknown
+  ? PredictWith<ModelOf<Name>, Params<Name, 'predict'>>
+  : never;
+
+type PredictWith<Model, PredictParams> =
+  Model extends RowModel<infer _Stored, infer Answer>
+    ? (rows: object[]) => Promise<Answer[]>
+    : Model extends ItemModel<infer _Stored, infer Item, infer Answer>
+      ? (items: Item[]) => Promise<Answer[]>
+      : Model extends Forecaster<infer _Stored, infer Input, infer Output>
+        ? Record<never, never> extends Input
+          ? (input?: Input) => Promise<Output[]>
+          : (input: Input) => Promise<Output[]>
+        : Model extends undefined
+          ? (params?: PredictParams) => Promise<Row[]>
+          : (input?: object[] | Record<string, unknown>) => Promise<(Prediction & Record<string, unknown>)[]>;
 
 type Loose<T> = {
   [Key in keyof T]: NonNullable<T[Key]> extends (infer Item)[] ? FileAsText<Item> | FileAsText<Item>[] : T[Key];

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { loadSettings } from '../../lib/config/load.ts';
 import { Checkpoint } from '../../lib/context/checkpoint.ts';
+import { writerOf } from '../../lib/runs/handed.ts';
 import { Artifacts } from '../../lib/store/artifacts.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
 import { decode, encode } from '../../lib/store/tagged.ts';
@@ -12,6 +13,7 @@ export async function stepBench(env = {}, files = {}) {
   const folder = folderWith(files);
   const artifacts = new Artifacts(new FolderStore(join(folder, 'store')));
   const context = {
+    ...writerOf({}),
     artifacts,
     settings: await loadSettings(folder, { HEADRACE_OFFLINE: '1', ...env }),
     signal: new AbortController().signal,
@@ -25,8 +27,8 @@ export async function stepBench(env = {}, files = {}) {
   });
   // As Temporal would carry it.
   const carried = (value) => decode(JSON.parse(JSON.stringify(encode(value, { root: 'value' }))));
-  const run = async (step, input) => {
-    const output = await step.run(carried(input), { ...context, scratch: folderWith() });
+  const run = async (step, input, handed = {}) => {
+    const output = await step.run(carried(input), { ...context, ...writerOf(handed), scratch: folderWith() });
     await context.checkpoint.discard();
     return carried(output);
   };
@@ -37,6 +39,7 @@ export async function stepBench(env = {}, files = {}) {
     file,
     fileAt: (path: string) => file(basename(path), readFileSync(path)),
     text: async (ref) => (await artifacts.loadBytes(ref)).toString(),
+    /** What the step hands to its context goes into the third argument. */
     run,
     each: async (step, inputs) => {
       const outputs = [];

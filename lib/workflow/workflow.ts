@@ -1,8 +1,10 @@
 import { CancellationScope, defineQuery, isCancellation, setHandler, workflowInfo } from '@temporalio/workflow';
 import type { Params as CommonParams } from '../pipeline/parse-params.ts';
+import { parseWorkflowType } from '../pipeline/workflow-types.ts';
 import type { ReportBody } from '../report/body.ts';
 import { explainFailure } from '../runs/failure.ts';
 import type { RunKind } from '../runs/log.ts';
+import { plainJson } from '../runs/plain-json.ts';
 import { APPROVAL, type StageProgress, type StoredResult } from '../runs/result.ts';
 import type { Ref } from '../store/ref.ts';
 import { decode } from '../store/tagged.ts';
@@ -10,29 +12,72 @@ import { listenForApproval } from './approval.ts';
 import { bookkeeping } from './bookkeeping.ts';
 import { asFailure } from './errors.ts';
 import { pick } from './pick.ts';
-import { plainJson } from './plain-json.ts';
+import { forgetResult, gatheredResult, type Outcome, result } from './result.ts';
+import { checkRevision, type WorkflowOptions } from './revision.ts';
 import { run, stages, warnings } from './state.ts';
 
 const MOST_PASSES = 3;
 
-/** What a pipeline's workflow hands back. `report` is its own part of the report page. */
-export type Outcome = Omit<StoredResult, 'runId' | 'pipeline' | 'steps' | 'stages' | 'warnings'> & {
-  warnings?: string[];
-  report?: Ref<ReportBody>;
-};
+type Workflow = (input?: unknown) => Promise<StoredResult>;
 
-/** Makes a workflow of a DAG: it checks the parameters, answers the `progress` query and keeps the run's record. */
+/**
+ * Makes a workflow of a function that calls steps. It checks the parameters, keeps the run's record and gathers the
+ * result. An object that the function returns joins the result's `details`. The function must be deterministic, with no
+ * I/O of its own.
+ *
+ * ```ts
+ * export const run = workflow(async (params: Params) => {
+ *   const counts = await fanOut(countWords, await download(params.data));
+ *   return { words: counts.reduce((sum, count) => sum + count, 0) };
+ * });
+ * ```
+ */
+export function workflow<Params>(dag: (params: Params) => Promise<unknown>, options: WorkflowOptions = {}): Workflow {
+  return async (input) => {
+    checkRevision(options);
+    const { pipeline, role } = parseWorkflowType(workflowInfo().workflowType);
+    const gathering = async (params: Params): Promise<Outcome> => {
+      const returned = await dag(params);
+      const isRecord = Object.prototype.toString.call(returned) === '[object Object]';
+      if (returned !== undefined) result.addDetails(isRecord ? { ...returned } : { value: returned });
+      return gatheredResult();
+    };
+    return recorded(pipeline, role as RunKind, gathering)(input);
+  };
+}
+
+/** The earlier form of `workflow`, whose function builds the whole result itself. */
 export function defineWorkflow<Params>(
   pipeline: string,
   kind: RunKind,
   dag: (params: Params) => Promise<Outcome>,
-): (input?: unknown) => Promise<StoredResult> {
+): Workflow {
+  return recorded(pipeline, kind, async (params: Params) => {
+    const outcome = await dag(params);
+    const { metrics: _metrics, best: _best, model: _model, published: _published, ...gathered } = gatheredResult();
+    return {
+      ...gathered,
+      ...outcome,
+      warnings: [...(outcome.warnings ?? []), ...(gathered.warnings ?? [])],
+      files: { ...gathered.files, ...outcome.files },
+    };
+  });
+}
+
+/** Checks the parameters, answers the `progress` query and keeps the run's record. */
+function recorded<Params>(pipeline: string, kind: RunKind, dag: (params: Params) => Promise<Outcome>): Workflow {
   return async (input) => {
     const { workflowId: runId, taskQueue } = workflowInfo();
     setHandler(defineQuery<StageProgress[]>('progress'), () => stages);
     listenForApproval();
     try {
-      const { retries, code, ...opened } = await bookkeeping().openRun({ runId, pipeline, kind, input, taskQueue });
+      const { retries, code, modelPool, ...opened } = await bookkeeping().openRun({
+        runId,
+        pipeline,
+        kind,
+        input,
+        taskQueue,
+      });
       const params = decode<CommonParams>(opened.params);
       Object.assign(run, {
         runId,
@@ -40,6 +85,7 @@ export function defineWorkflow<Params>(
         name: params.name ?? pipeline,
         retries,
         code,
+        modelPool,
         ...pick(params, 'force', 'until', 'refit', 'approve'),
       });
       return await rebuilding(() => complete(dag(params as Params)));
@@ -57,7 +103,7 @@ export function defineWorkflow<Params>(
 
 async function complete(ended: Promise<Outcome>): Promise<StoredResult> {
   const { report, ...outcome } = await ended;
-  const result = {
+  const whole = {
     runId: run.runId,
     pipeline: run.pipeline,
     ...outcome,
@@ -65,7 +111,7 @@ async function complete(ended: Promise<Outcome>): Promise<StoredResult> {
     steps: tally(),
     stages,
   };
-  return bookkeeping().completeRun({ result: plainJson(result), report });
+  return bookkeeping().completeRun({ result: plainJson(whole), report: report as Ref<ReportBody> | undefined });
 }
 
 /** A lost artifact voids the cached step that made it, so a second pass runs that step, and takes the rest from the cache. */
@@ -76,6 +122,7 @@ async function rebuilding(pass: () => Promise<StoredResult>): Promise<StoredResu
     } catch (error) {
       if (passes === MOST_PASSES || explainFailure(error).type !== 'LostArtifact') throw error;
       stages.length = 0;
+      forgetResult();
     }
   }
 }

@@ -1,0 +1,78 @@
+import type { Settings } from '../config/schema.ts';
+import { InputError } from '../errors.ts';
+import type { AnyModel, Forecaster, ItemModel, RowModel } from '../models/define.ts';
+import { asRowModelVersion, type LoadContext, openPredictor } from '../models/definition.ts';
+import type { Pipeline } from '../pipeline/pipeline.ts';
+import { conformRows } from '../read/conform-rows.ts';
+import type { Version } from '../registry/registry.ts';
+import { stepCaller } from '../steps/call.ts';
+import type { Artifacts } from '../store/artifacts.ts';
+import { decode } from '../store/tagged.ts';
+import type { LocalForecast } from './local/forecast.ts';
+
+export type Predict = (input?: unknown) => Promise<unknown[]>;
+
+export interface ModelHome {
+  pipeline: Pipeline;
+  artifacts: Artifacts;
+  settings: Settings;
+  /** Hears what a forecast's steps warn of. */
+  warn(warning: string): void;
+}
+
+/** Loads a version into this process, by what its pipeline declares of its model. */
+export async function openVersion(version: Version, home: ModelHome): Promise<Predict> {
+  const { pipeline, artifacts, settings } = home;
+  const model: AnyModel | undefined =
+    typeof pipeline.model === 'function' ? (await pipeline.model()).default : pipeline.model;
+  const context = { artifacts, settings, progress() {} };
+  if (model?.kind === 'rows') return openRowModel(model, version, context);
+  if (model?.kind === 'items') return openItemModel(model, version, context);
+  return openForecaster(model?.kind === 'forecaster' ? model : { kind: 'forecaster' }, version, home);
+}
+
+async function openRowModel(model: RowModel, version: Version, context: LoadContext): Promise<Predict> {
+  const { fitted, inputs } = asRowModelVersion(decode(version.model));
+  const { predict } = await openPredictor(model, fitted, context);
+  return async (rows) =>
+    predict(conformRows(asList(rows, 'rows, each an object keyed by column') as Record<string, unknown>[], inputs));
+}
+
+async function openItemModel(
+  model: ItemModel<unknown, unknown, unknown>,
+  version: Version,
+  context: LoadContext,
+): Promise<Predict> {
+  const predict = await model.load(decode(version.model), context);
+  const checked = (item: unknown, index: number): unknown => {
+    const { success, data, error } = model.input.safeParse(item);
+    if (success) return data;
+    const [{ path, message }] = error.issues;
+    throw new InputError(`Item ${[index, ...path].join('.')}: ${message}.`);
+  };
+  return async (items) => predict(asList(items, 'items').map(checked));
+}
+
+async function openForecaster(
+  model: Forecaster<unknown, unknown, unknown>,
+  version: Version,
+  home: ModelHome,
+): Promise<Predict> {
+  const { artifacts, settings } = home;
+  let opened: Promise<LocalForecast> | undefined;
+  const forecast: Predict = async (params) => {
+    opened ??= import('./local/forecast.ts').then(({ openForecast }) => openForecast({ ...home, version }));
+    const { rows, warnings } = await (await opened)(params);
+    for (const warning of warnings) home.warn(warning);
+    return rows;
+  };
+  if (!model.load) return forecast;
+  const { call } = stepCaller(artifacts, settings);
+  const predict = await model.load(decode(version.model), { artifacts, settings, progress() {}, call, forecast });
+  return async (input = {}) => predict(input);
+}
+
+function asList(input: unknown, of: string): unknown[] {
+  if (!Array.isArray(input)) throw new InputError(`predict takes an array of ${of}.`);
+  return input;
+}

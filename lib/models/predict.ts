@@ -1,0 +1,104 @@
+import type { StepContext } from '../context/context.ts';
+import { type Cell, saveCsv } from '../context/save-text.ts';
+import { InputError } from '../errors.ts';
+import { DATASET, type Dataset, rowsOf } from '../read/dataset.ts';
+import { readDataset } from '../read/read-dataset.ts';
+import type { FileRef } from '../store/ref.ts';
+import { asRowModelVersion, openPredictor, type RowModelDefinition } from './definition.ts';
+import { withColumns } from './evaluate.ts';
+import type { Prediction } from './measures.ts';
+import { ROW_SPLIT, type RowModelVersion } from './row-model.ts';
+
+/** It has either `files`, or the `date` of a daily forecast. */
+export interface PredictInput {
+  version: RowModelVersion;
+  simulated: boolean;
+  files?: FileRef[];
+  sheet?: string;
+  dateOrder?: 'dmy' | 'mdy' | 'ymd';
+  date?: string;
+}
+
+const ROWS_A_BATCH = 50_000;
+const MOST_PREVIEWED = 10;
+
+/** Adds `predictions.csv` to the result, with a line for each row that was asked for. */
+export async function writePredictions(
+  definition: RowModelDefinition<unknown>,
+  input: PredictInput,
+  context: StepContext,
+): Promise<void> {
+  const version = asRowModelVersion(input.version);
+  const lines = await (input.date
+    ? forecastDay(definition, version, input.date, context)
+    : predictFiles(definition, input, context));
+  context.addFile('predictions', await saveCsv('predictions.csv', lines, context));
+  const [header, ...rows] = lines.length > MOST_PREVIEWED + 1 ? [] : lines.map((cells) => cells.map(shown));
+  if (header) context.setPreview({ header, rows });
+}
+
+const shown = (cell: Cell): string => String(typeof cell === 'number' ? Number(cell.toPrecision(6)) : (cell ?? ''));
+
+/** The baseline's forecast goes with it, for the daily score. */
+async function forecastDay(
+  definition: RowModelDefinition<unknown>,
+  version: RowModelVersion,
+  date: string,
+  context: StepContext,
+): Promise<Cell[][]> {
+  const { dateColumn } = definition;
+  if (!dateColumn || version.inputs.some(({ name }) => name !== dateColumn))
+    throw new InputError(
+      'A daily model needs a dateColumn that is its only input. For any other, export a predict workflow.',
+    );
+  const values: Cell[] = [date];
+  for (const saved of [version.fitted, version.baseline]) {
+    const [{ predicted }] = await (await openPredictor(definition, saved, context)).predict([{ [dateColumn]: date }]);
+    values.push(predicted);
+  }
+  return [['date', 'predicted', 'baseline'], values];
+}
+
+async function predictFiles(
+  definition: RowModelDefinition<unknown>,
+  input: PredictInput,
+  context: StepContext,
+): Promise<Cell[][]> {
+  const { dataset, rows } = await readRows(input, context);
+  const { predict } = await openPredictor(definition, input.version.fitted, context);
+  const batches: Prediction[][] = [];
+  for (let first = 0; first < rows.length; first += ROWS_A_BATCH)
+    batches.push(await predict(rowsOf(dataset, rows.subarray(first, first + ROWS_A_BATCH))));
+  const answers = batches.flat();
+  const classes = new Set<string>();
+  for (const { probabilities = {} } of answers) for (const name of Object.keys(probabilities)) classes.add(name);
+  const names = [...classes];
+  return [
+    ['predicted', ...names.map((name) => `probability:${name}`)],
+    ...answers.map(({ predicted, probabilities = {} }) => [
+      predicted,
+      ...names.map((name) => (Object.hasOwn(probabilities, name) ? probabilities[name] : 0)),
+    ]),
+  ];
+}
+
+async function readRows(
+  { version, simulated, files = [], sheet, dateOrder }: PredictInput,
+  context: StepContext,
+): Promise<{ dataset: Dataset; rows: Int32Array }> {
+  if (files.length > 0) {
+    const { dataset, counts, warnings } = await readDataset(files, context, {
+      columns: version.inputs,
+      sheet,
+      dateOrder,
+    });
+    context.countRows(counts);
+    context.warn(...warnings);
+    return { dataset, rows: Int32Array.from({ length: dataset.rows }, (_, row) => row) };
+  }
+  if (!simulated) throw new InputError('--data is needed: the table to predict for.');
+  const { test } = await context.artifacts.load(ROW_SPLIT, version.split);
+  context.warn('No data was given, so these are predictions for the test rows of the simulated sample.');
+  context.countRows({ read: test.length, kept: test.length, dropped: {} });
+  return { dataset: withColumns(await context.artifacts.load(DATASET, version.dataset), version.inputs), rows: test };
+}

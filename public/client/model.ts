@@ -1,0 +1,52 @@
+// What `loadModel` loads on first need, so that importing the package stays quick.
+import { pipelines as builtIn, loadPipelines } from '../../activities/pipelines.ts';
+import { FollowedModel } from '../../lib/client/followed-model.ts';
+import { openVersion, type Predict } from '../../lib/client/open-model.ts';
+import { loadSettings } from '../../lib/config/load.ts';
+import { InputError } from '../../lib/errors.ts';
+import { pipelineNamed } from '../../lib/pipeline/find.ts';
+import { Registry } from '../../lib/registry/registry.ts';
+import { Artifacts } from '../../lib/store/artifacts.ts';
+import { openStore } from '../../lib/store/open.ts';
+import type { LoadOptions, Model } from './load-model.ts';
+
+export async function load(
+  pipelineName: string,
+  {
+    name = pipelineName,
+    version: wanted,
+    folder,
+    follow = false,
+    onWarning = warnOnce(),
+  }: LoadOptions & { folder: string },
+): Promise<Omit<Model, 'predict'> & { predict: Predict }> {
+  if (follow && wanted !== undefined) throw new InputError('loadModel takes a version or follow, not both.');
+  const pipeline =
+    builtIn.find((own) => own.name === pipelineName) ?? pipelineNamed(await loadPipelines(folder), pipelineName);
+  const settings = await loadSettings(folder);
+  const artifacts = new Artifacts(await openStore(settings.store));
+  const version = await new Registry(artifacts.store).find(name, pipelineName, wanted);
+  const home = { pipeline, artifacts, settings, warn: onWarning };
+  const loaded = { version, predict: await openVersion(version, home) };
+  const followed = follow ? new FollowedModel(loaded, home) : undefined;
+  const model = {
+    name,
+    version: version.version,
+    metrics: version.metrics,
+    async predict(input?: unknown) {
+      const current = (await followed?.refresh()) ?? loaded;
+      model.version = current.version.version;
+      model.metrics = current.version.metrics;
+      return current.predict(input);
+    },
+  };
+  return model;
+}
+
+function warnOnce(): (warning: string) => void {
+  const told = new Set<string>();
+  return (warning) => {
+    if (!told.has(warning)) process.emitWarning(warning, 'HeadraceWarning');
+    told.add(warning);
+  };
+}
