@@ -1,11 +1,19 @@
 // `headrace/ml`: learners, splits and metrics. Arrays go in, and arrays come out.
 export { type Algebra, addMoments, type Moments, momentsOf, squaredNorms } from '../lib/ml/algebra/algebra.ts';
 export { simd } from '../lib/ml/algebra/simd.ts';
-export { type Booster, type BoostingOptions, fitBoosting, predictBoosting } from '../lib/ml/boosting.ts';
+export {
+  type BoostedClassifier,
+  type BoostedClassifierOptions,
+  fitBoostedClassifier,
+  predictBoostedClassifier,
+} from '../lib/ml/boosted-classifier.ts';
+export { type Booster, type BoostingOptions, type Examples, fitBoosting, predictBoosting } from '../lib/ml/boosting.ts';
 export { classScores, confusion, likeliest } from '../lib/ml/classification.ts';
-export { fitForest, predictForest } from '../lib/ml/forest.ts';
+export { conformalMargins } from '../lib/ml/conformal.ts';
+export { type ForestOptions, fitForest, predictForest } from '../lib/ml/forest.ts';
 export { applyIntervals, type CountIntervals, calibrateIntervals } from '../lib/ml/intervals.ts';
-export { kMeans } from '../lib/ml/kmeans.ts';
+export { assignClusters, type KMeansOptions, kMeans } from '../lib/ml/kmeans.ts';
+export { fitLogistic, type Logistic, predictLogistic } from '../lib/ml/logistic.ts';
 export type { LossName } from '../lib/ml/losses.ts';
 export {
   createMatrix,
@@ -16,12 +24,16 @@ export {
   stackRows,
   transpose,
 } from '../lib/ml/matrix.ts';
-export { coverage, mae, mpe, r2, rmse } from '../lib/ml/metrics.ts';
+export { accuracy, auc, coverage, logLoss, mae, mpe, r2, rmse } from '../lib/ml/metrics.ts';
 export { OPTIMIZERS } from '../lib/ml/optimizers.ts';
 export { fitPoissonRegression, poissonFactor } from '../lib/ml/poisson-regression.ts';
 export { createRandom, normal, poisson, type Random, shuffleFront } from '../lib/ml/random.ts';
 export { fitRidge, predictRidge, type Ridge } from '../lib/ml/ridge.ts';
 export { eigenSymmetric } from '../lib/ml/solve.ts';
+export { rollingFolds, type Split, type SplitOptions, splitFolds, splitRows } from '../lib/ml/splits.ts';
 export { concat, lowerBound, mean, quantile, quantileOfSorted, sum } from '../lib/ml/statistics.ts';
+export { type Encoder, encodeRows, fitEncoder } from '../lib/ml/table/encoder.ts';
+export { findIdColumns, findLeakingColumns } from '../lib/ml/table/suspect-columns.ts';
 export { type Ensemble, importanceOf } from '../lib/ml/trees/ensemble.ts';
+export type { TreeOptions } from '../lib/ml/trees/options.ts';
 export { instantiate } from '../lib/wasm.ts';

@@ -1,9 +1,12 @@
+import { checkTargets } from './checks.ts';
 import { createLoss, type LossName } from './losses.ts';
 import type { Matrix } from './matrix.ts';
-import type { Random } from './random.ts';
+import { createRandom, type Random } from './random.ts';
 import { addOutputs, type Ensemble, type TreeNode, toEnsemble } from './trees/ensemble.ts';
-import { Grower, type GrowOptions } from './trees/grower.ts';
+import { Grower, minGainFor } from './trees/grower.ts';
+import { PATIENCE, type TreeOptions, withDefaults } from './trees/options.ts';
 
+/** Rows to learn from: their features `x`, in which NaN is a missing value, and their targets `y`. */
 export interface Examples {
   x: Matrix;
   y: ArrayLike<number>;
@@ -13,35 +16,53 @@ export interface Examples {
   weights?: ArrayLike<number>;
 }
 
-export interface BoostingOptions extends GrowOptions {
-  loss: LossName;
+/** The settings of `fitBoosting`. */
+export interface BoostingOptions extends TreeOptions {
+  /** Default: `'squared'`. */
+  loss?: LossName;
   /** For the quantile loss. Default: 0.5. */
   quantile?: number;
-  trees: number;
-  learningRate: number;
-  /** Stops once `patience` trees in a row have not lowered the loss on these rows, and keeps the trees up to the best. */
-  earlyStopping?: { examples: Examples; patience: number };
+  /**
+   * Stops once `patience` trees in a row (50, by default) have not lowered the loss on these rows, and keeps the trees
+   * up to the best.
+   */
+  earlyStopping?: { examples: Examples; patience?: number };
 }
 
+/** Boosted trees that predict a number. It is plain data, and can be stored as it is. */
 export interface Booster {
   /** Whether the trees' sum is the log of a factor on the first guess, rather than a term added to it. */
   multiplies: boolean;
   bias: number;
+  /** `ensemble.roots.length` is the number of trees. */
   ensemble: Ensemble;
 }
 
-/** Histogram gradient-boosted trees, grown leaf by leaf. */
-export function fitBoosting(examples: Examples, options: BoostingOptions, random: Random): Booster {
+/**
+ * Gradient-boosted trees for regression, grown leaf by leaf from histograms. Each split learns which way missing values
+ * go. A `random` generator takes the place of the seed.
+ *
+ *     const booster = fitBoosting({ x, y }, { trees: 2000, earlyStopping: { examples: validation } });
+ *     const predicted = predictBoosting(booster, newX);
+ */
+export function fitBoosting(
+  examples: Examples,
+  settings: BoostingOptions = {},
+  random: Random = createRandom(settings.seed ?? 0),
+): Booster {
   const { x, y, weights } = examples;
-  const loss = createLoss(options.loss, options.quantile);
+  checkTargets(x, y);
+  const options = withDefaults(settings, x.rows);
+  const lossName = settings.loss ?? 'squared';
+  const loss = createLoss(lossName, settings.quantile);
   const { multiplies } = loss;
   const bias = loss.bias(y, combine(multiplies, new Float64Array(x.rows), examples.start));
   if (options.trees === 0) return { multiplies, bias, ensemble: toEnsemble([]) };
-  const grower = new Grower(x, options);
+  const grower = new Grower(x, { ...options, minGain: lossName === 'squared' ? minGainFor(y) : undefined });
   const fitted = combine(multiplies, new Float64Array(x.rows).fill(bias), examples.start);
   const allRows = Uint32Array.from({ length: x.rows }, (_, row) => row);
 
-  const { examples: held, patience = 0 } = options.earlyStopping ?? {};
+  const { examples: held, patience = PATIENCE } = settings.earlyStopping ?? {};
   const heldSums = new Float64Array(held?.x.rows ?? 0).fill(bias);
   const heldLoss = (rows: Examples): number =>
     loss.total(rows.y, combine(multiplies, heldSums, rows.start), rows.weights);
@@ -67,6 +88,7 @@ export function fitBoosting(examples: Examples, options: BoostingOptions, random
   return { multiplies, bias, ensemble: toEnsemble(held ? trees.slice(0, best.trees) : trees) };
 }
 
+/** The prediction for each row. A booster that was fitted with first guesses needs them here too, as `start`. */
 export function predictBoosting(
   { multiplies, bias, ensemble }: Booster,
   x: Matrix,
@@ -87,7 +109,8 @@ function move(fitted: Float64Array, rows: Uint32Array, factor: number, term: num
   for (let index = 0; index < rows.length; index++) fitted[rows[index]] = fitted[rows[index]] * factor + term;
 }
 
-function weigh(cells: Float32Array, weights: ArrayLike<number>): void {
+/** Multiplies each row's gradient and hessian by its weight. */
+export function weigh(cells: Float32Array, weights: ArrayLike<number>): void {
   for (let row = 0; row < weights.length; row++) {
     cells[row * 4] *= weights[row];
     cells[row * 4 + 1] *= weights[row];

@@ -1,13 +1,16 @@
 import { sum } from './statistics.ts';
 
-/** actual × predicted. One more column counts the rows that got no class, which `predicted` marks with −1. */
+/**
+ * The confusion matrix of class numbers: `counts[actual][predicted]`. One more column counts the rows that got no class,
+ * which `predicted` marks with −1.
+ */
 export function confusion(actual: ArrayLike<number>, predicted: ArrayLike<number>, classes: number): number[][] {
   const counts = Array.from({ length: classes }, () => new Array<number>(classes + 1).fill(0));
   for (let row = 0; row < actual.length; row++) counts[actual[row]][predicted[row] < 0 ? classes : predicted[row]]++;
   return counts;
 }
 
-/** Macro means are over the classes that occur, as actual or as predicted. */
+/** Accuracy, F1 and Youden's J from a confusion matrix. Macro means are over the classes that occur in it. */
 export function classScores(counts: number[][]): Record<'accuracy' | 'macroF1' | 'weightedF1' | 'macroJ', number> {
   const rows = sum(counts.flat());
   const classes = counts
@@ -26,7 +29,7 @@ export function classScores(counts: number[][]): Record<'accuracy' | 'macroF1' |
   };
 }
 
-/** The column of the largest value in each row of rows × columns, the first on a tie; −1 for a row with no value above 0. */
+/** The likeliest class of each row, from probabilities as rows × classes. The first wins a tie; a row of zeros gets −1. */
 export function likeliest(values: ArrayLike<number>, columns: number): Int32Array {
   return Int32Array.from({ length: values.length / columns }, (_, row) => {
     let [best, most] = [-1, 0];

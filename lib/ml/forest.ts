@@ -1,28 +1,51 @@
+import { checkTargets } from './checks.ts';
 import type { Matrix } from './matrix.ts';
-import type { Random } from './random.ts';
+import { createRandom, type Random } from './random.ts';
 import { mean } from './statistics.ts';
 import { addOutputs, type Ensemble, type TreeNode, toEnsemble } from './trees/ensemble.ts';
-import { Grower } from './trees/grower.ts';
+import { Grower, minGainFor } from './trees/grower.ts';
 
+/** The settings of `fitForest`. */
 export interface ForestOptions {
-  trees: number;
-  maxDepth: number;
-  minLeafRows: number;
-  /** The share of the features that each split may choose from. */
-  featureShare: number;
+  /** Default: 100. */
+  trees?: number;
+  /** Default: 20. */
+  maxDepth?: number;
+  /** The fewest rows in a leaf. Default: 3. */
+  minLeafRows?: number;
+  /** The share of the features that each split may choose from. Default: 0.5. */
+  featureShare?: number;
+  /** The columns that hold category codes, which are whole numbers from 0 to 254. */
+  categorical?: readonly number[];
+  /** Default: 0. */
+  seed?: number;
 }
 
 const BINS = 64;
 
-/** A random forest for regression: each tree grows on a bootstrap sample of the rows. */
-export function fitForest(x: Matrix, y: ArrayLike<number>, options: ForestOptions, random: Random): Ensemble {
-  const grower = new Grower(x, { ...options, maxLeaves: Number.POSITIVE_INFINITY, penalty: 0, bins: BINS });
+/**
+ * A random forest for regression: each tree grows on a bootstrap sample of the rows. NaN in `x` is a missing value.
+ * A `random` generator takes the place of the seed.
+ *
+ *     const forest = fitForest(x, y, { trees: 200, seed: 1 });
+ *     const predicted = predictForest(forest, newX);
+ */
+export function fitForest(
+  x: Matrix,
+  y: ArrayLike<number>,
+  options: ForestOptions = {},
+  random: Random = createRandom(options.seed ?? 0),
+): Ensemble {
+  checkTargets(x, y);
+  const { trees: treeCount = 100, maxDepth = 20, minLeafRows = 3, featureShare = 0.5, categorical } = options;
+  const limits = { maxDepth, minLeafRows, maxLeaves: Number.POSITIVE_INFINITY, minGain: minGainFor(y) };
+  const grower = new Grower(x, { ...limits, featureShare, categorical, penalty: 0, bins: BINS });
   const { cells, rows } = grower;
   // Centred, since histograms are summed in single precision.
   const centre = mean(y);
   const draws = new Uint16Array(x.rows);
   const trees: TreeNode[][] = [];
-  while (trees.length < options.trees) {
+  while (trees.length < treeCount) {
     draws.fill(0);
     for (let draw = 0; draw < x.rows; draw++) draws[Math.floor(random() * x.rows)]++;
     let drawn = 0;
@@ -39,6 +62,7 @@ export function fitForest(x: Matrix, y: ArrayLike<number>, options: ForestOption
   return toEnsemble(trees);
 }
 
+/** The mean of the trees' outputs for each row. */
 export function predictForest(forest: Ensemble, x: Matrix): Float64Array {
   return addOutputs(forest, x, new Float64Array(x.rows)).map((total) => total / forest.roots.length);
 }

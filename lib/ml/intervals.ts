@@ -16,7 +16,10 @@ const FEWEST_ROWS = 150;
 /** Poisson noise, plus an error in the level that grows with it. */
 const spread = (predicted: number): number => Math.sqrt(predicted + 0.25 + (0.15 * predicted) ** 2);
 
-/** Fits intervals on held-out predictions, so that they cover `share` of those rows, as near as whole numbers allow. */
+/**
+ * Fits intervals for counts on held-out predictions, so that they cover `share` of those rows, as near as whole numbers
+ * allow. For any other kind of number, use `conformalMargins`.
+ */
 export function calibrateIntervals(allActual: Float64Array, allPredicted: Float64Array, share: number): CountIntervals {
   const [actual, predicted] = [allActual, allPredicted].map((all) =>
     all.filter((_, row) => !Number.isNaN(allActual[row])),
@@ -48,7 +51,7 @@ export function calibrateIntervals(allActual: Float64Array, allPredicted: Float6
   return withTails(wide);
 }
 
-/** Whole numbers, never below zero, that hold the prediction between them. */
+/** The interval of each predicted count: two whole numbers, never below zero, that hold the prediction between them. */
 export function applyIntervals(
   intervals: CountIntervals,
   predicted: Float64Array,

@@ -1,28 +1,45 @@
 import type { Algebra } from './algebra/algebra.ts';
+import { simd } from './algebra/simd.ts';
 import { createMatrix, type Matrix, pickRows } from './matrix.ts';
-import { type Random, shuffleFront } from './random.ts';
+import { createRandom, type Random, shuffleFront } from './random.ts';
 
+/** The settings of `kMeans`. */
 export interface KMeansOptions {
   clusters: number;
-  iterations: number;
-  /** More rows than this for each cluster add little, so a sample is taken. */
-  mostRowsEach: number;
+  /** The most rounds to run. Default: 50. */
+  iterations?: number;
+  /** With more rows than this for each cluster, a sample of that size is clustered. Default: 1,000. */
+  mostRowsEach?: number;
+  /** Default: 0. */
+  seed?: number;
 }
 
-/** Seeding looks at this many rows for each cluster, unless that takes more multiplications than this. */
-const [SEED_ROWS_EACH, SEED_WORK] = [16, 5e8];
+/** Seeding looks at this many rows for each cluster. */
+const SEED_ROWS_EACH = 16;
+/** It looks at fewer where that would take more multiplications than this. */
+const SEED_WORK = 5e8;
 
-/** Lloyd's algorithm from k-means++ seeds. It needs as many rows as clusters, and never gives NaN. */
+/**
+ * The centroids of k-means clusters, one a row, by Lloyd's algorithm from k-means++ seeds. It needs at least as many
+ * rows as clusters, and no missing values. A `random` generator takes the place of the seed.
+ *
+ *     const centroids = kMeans(x, { clusters: 8 });
+ *     const labels = assignClusters(centroids, x);
+ */
 export function kMeans(
   all: Matrix,
-  { clusters, iterations, mostRowsEach }: KMeansOptions,
-  algebra: Algebra,
-  random: Random,
+  options: KMeansOptions,
+  algebra: Algebra = simd,
+  random: Random = createRandom(options.seed ?? 0),
 ): Matrix {
+  const { clusters, iterations = 50, mostRowsEach = 1000 } = options;
+  if (!(clusters >= 1 && clusters <= all.rows))
+    throw new RangeError(`${all.rows} rows cannot form ${clusters} clusters.`);
   const order = Int32Array.from({ length: all.rows }, (_, row) => row);
   const used = Math.min(all.rows, clusters * mostRowsEach);
   shuffleFront(order, used, random);
   const points = pickRows(all, order.subarray(0, used));
+  if (points.values.some(Number.isNaN)) throw new RangeError('k-means cannot take missing values. Fill them in first.');
   const seedRows = Math.max(
     clusters,
     Math.min(used, SEED_ROWS_EACH * clusters, Math.floor(SEED_WORK / (clusters * all.columns))),
@@ -36,6 +53,11 @@ export function kMeans(
     move(centroids, points, labels, distances);
   }
   return centroids;
+}
+
+/** For each row of `x`, the number of the nearest centroid. */
+export function assignClusters(centroids: Matrix, x: Matrix): Int32Array {
+  return simd.nearest(x, centroids).labels;
 }
 
 /** Each next seed is drawn in proportion to its squared distance from those so far. */
@@ -59,7 +81,7 @@ function seed({ columns, values }: Matrix, rows: number, clusters: number, rando
   return seeds;
 }
 
-/** Moves each centroid to its rows' mean. One with no rows takes the row that is worst served. */
+/** Moves each centroid to its rows' mean. One with no rows moves to the row that is farthest from its own centroid. */
 function move(centroids: Matrix, { rows, columns, values }: Matrix, labels: Int32Array, distances: Float32Array): void {
   const [sums, counts] = [new Float64Array(centroids.values.length), new Int32Array(centroids.rows)];
   for (let row = 0, at = 0; row < rows; row++) {

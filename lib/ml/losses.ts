@@ -2,6 +2,7 @@ import { mean, quantile } from './statistics.ts';
 
 type Values = ArrayLike<number>;
 
+/** What boosting minimises: `squared` gives the mean, `poisson` the mean of counts, and `quantile` a quantile. */
 export type LossName = 'squared' | 'poisson' | 'quantile';
 
 /** `fitted` is always on the scale of `y`. Steps and the bias are on the log scale where the loss `multiplies`. */

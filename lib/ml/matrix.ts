@@ -1,5 +1,6 @@
 import { concat } from './statistics.ts';
 
+/** A table of numbers in one flat array: the value at (row, column) is `values[row * columns + column]`. */
 export interface Matrix {
   rows: number;
   columns: number;
@@ -7,10 +8,12 @@ export interface Matrix {
   values: Float32Array;
 }
 
+/** A matrix of zeros. */
 export function createMatrix(rows: number, columns: number): Matrix {
   return { rows, columns, values: new Float32Array(rows * columns) };
 }
 
+/** A copy of the rows with these numbers, in that order. */
 export function pickRows({ columns, values }: Matrix, rows: ArrayLike<number>): Matrix {
   const picked = createMatrix(rows.length, columns);
   const target = picked.values;
@@ -20,6 +23,7 @@ export function pickRows({ columns, values }: Matrix, rows: ArrayLike<number>): 
   return picked;
 }
 
+/** A copy of `count` neighbouring columns, starting with column `first`. */
 export function pickColumns({ rows, columns, values }: Matrix, first: number, count: number): Matrix {
   const picked = createMatrix(rows, count);
   const target = picked.values;
@@ -29,6 +33,7 @@ export function pickColumns({ rows, columns, values }: Matrix, first: number, co
   return picked;
 }
 
+/** The rows of one or more matrices of the same width, one below the other. */
 export function stackRows(parts: Matrix[]): Matrix {
   const values = concat(
     Float32Array,
@@ -37,6 +42,7 @@ export function stackRows(parts: Matrix[]): Matrix {
   return { rows: values.length / parts[0].columns, columns: parts[0].columns, values };
 }
 
+/** A copy whose rows are the matrix's columns. */
 export function transpose({ rows, columns, values }: Matrix): Matrix {
   return {
     rows: columns,
@@ -45,7 +51,7 @@ export function transpose({ rows, columns, values }: Matrix): Matrix {
   };
 }
 
-/** Per label: the rows that have it, in order. */
+/** For each label from 0 to `count` − 1, the numbers of the rows that have it, in order. */
 export function rowsByLabel(labels: Int32Array, count: number): number[][] {
   const rows = Array.from({ length: count }, (): number[] => []);
   for (let row = 0; row < labels.length; row++) rows[labels[row]].push(row);

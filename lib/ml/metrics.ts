@@ -1,12 +1,13 @@
-// A row whose actual value is unknown (NaN) takes no part in any of these.
 import { mean } from './statistics.ts';
 
 type Values = ArrayLike<number>;
 
+/** Root mean squared error. Like every metric here, it skips the rows whose actual value is NaN. */
 export function rmse(actual: Values, predicted: Values): number {
   return Math.sqrt(meanOver(actual, (row) => (actual[row] - predicted[row]) ** 2));
 }
 
+/** Mean absolute error. */
 export function mae(actual: Values, predicted: Values): number {
   return meanOver(actual, (row) => Math.abs(actual[row] - predicted[row]));
 }
@@ -30,6 +31,36 @@ export function coverage(actual: Values, low: Values, high: Values): number {
 /** The share of the variance that is explained. A bias counts against it. */
 export function r2(actual: Values, predicted: Values): number {
   return 1 - (rmse(actual, predicted) / rmse(actual, new Float64Array(actual.length).fill(mean(actual)))) ** 2;
+}
+
+/**
+ * The mean of −ln(the probability given to the actual class). `actual` holds class numbers from 0, and `probabilities`
+ * is rows × classes. A probability counts as at least 1e-15, so that the loss is finite.
+ */
+export function logLoss(actual: Values, probabilities: Values): number {
+  const classes = probabilities.length / actual.length;
+  return meanOver(actual, (row) => -Math.log(Math.max(1e-15, probabilities[row * classes + actual[row]])));
+}
+
+/** The share of rows whose predicted class is the actual one. `likeliest` turns probabilities into classes. */
+export function accuracy(actual: Values, predicted: Values): number {
+  return meanOver(actual, (row) => Number(actual[row] === predicted[row]));
+}
+
+/**
+ * The area under the ROC curve: the chance that a row of class 1 scores higher than a row of class 0, where a tie counts
+ * half. It is NaN unless both classes occur.
+ */
+export function auc(actual: Values, scores: Values): number {
+  const scoresOf = (label: number): Float64Array => Float64Array.from(scores).filter((_, row) => actual[row] === label);
+  const [negatives, positives] = [scoresOf(0).sort(), scoresOf(1).sort()];
+  let [wins, below, upTo] = [0, 0, 0];
+  for (const score of positives) {
+    while (negatives[below] < score) below++;
+    while (negatives[upTo] <= score) upTo++;
+    wins += (below + upTo) / 2;
+  }
+  return wins / (positives.length * negatives.length);
 }
 
 function meanOver(actual: Values, term: (row: number) => number): number {

@@ -1,8 +1,13 @@
-/** Uniform on [0, 1). */
+/** A generator of random numbers, uniform from 0 up to but not including 1. */
 export type Random = () => number;
 
-/** A seeded generator: a Weyl sequence through a 32-bit mixer. Further keys give independent streams of one seed. */
+/**
+ * A generator that gives the same numbers for the same seed, on any machine. Further keys give independent streams.
+ *
+ *     const random = createRandom(params.seed, 'fold', 3);
+ */
 export function createRandom(seed: number, ...keys: (number | string)[]): Random {
+  // A Weyl sequence through a 32-bit mixer.
   let state = mix(seed);
   for (const character of keys.join('\0')) state = mix(state + (character.codePointAt(0) as number) + 1);
   return () => {
@@ -17,11 +22,12 @@ function mix(value: number): number {
   return (bits ^ (bits >>> 16)) >>> 0;
 }
 
+/** A draw from the standard normal distribution. */
 export function normal(random: Random): number {
   return Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
 }
 
-/** Exact below a mean of 50, and by the normal approximation above. */
+/** A draw from the Poisson distribution. From a mean of 50 on, it uses the normal approximation. */
 export function poisson(random: Random, mean: number): number {
   if (mean >= 50) return Math.max(0, Math.round(mean + Math.sqrt(mean) * normal(random)));
   const floor = Math.exp(-mean);

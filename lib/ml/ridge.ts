@@ -1,6 +1,7 @@
 import type { Matrix } from './matrix.ts';
 import { solveSymmetric } from './solve.ts';
 
+/** A linear model that predicts a number. It is plain data, and can be stored as it is. */
 export interface Ridge {
   intercept: number;
   /** Per column. */
@@ -9,8 +10,8 @@ export interface Ridge {
   means: Float64Array;
 }
 
-/** Least squares with `penalty` on the weights of the standardised columns. The intercept is free. */
-export function fitRidge(x: Matrix, y: ArrayLike<number>, penalty: number): Ridge {
+/** Least squares with `penalty` on the weights of the standardised columns. The intercept is not penalised. */
+export function fitRidge(x: Matrix, y: ArrayLike<number>, penalty = 1): Ridge {
   const { rows, columns, values } = x;
   const means = columnMeans(x);
   /** columns × columns, lower triangle */
@@ -47,6 +48,7 @@ export function fitRidge(x: Matrix, y: ArrayLike<number>, penalty: number): Ridg
   return { intercept: weights.reduce((rest, weight, i) => rest - weight * means[i], total / rows), weights, means };
 }
 
+/** The prediction for each row. A missing value counts as its column's training mean. */
 export function predictRidge({ intercept, weights, means }: Ridge, { rows, columns, values }: Matrix): Float64Array {
   const predictions = new Float64Array(rows);
   for (let row = 0; row < rows; row++) {
@@ -60,7 +62,8 @@ export function predictRidge({ intercept, weights, means }: Ridge, { rows, colum
   return predictions;
 }
 
-function columnMeans({ rows, columns, values }: Matrix): Float64Array {
+/** The mean of each column's known values, or 0 if it has none. */
+export function columnMeans({ rows, columns, values }: Matrix): Float64Array {
   const [sums, counts] = [new Float64Array(columns), new Float64Array(columns)];
   for (let row = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++) {

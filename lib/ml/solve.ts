@@ -5,6 +5,7 @@ const load = (): typeof import('ml-matrix') => createRequire(import.meta.url)('m
 
 /** Solves A x = b for a positive definite A, given by its lower triangle: `cell` is asked only for j ≤ i. */
 export function solveSymmetric(cell: (i: number, j: number) => number, b: Float64Array): Float64Array {
+  if (b.length === 0) return b;
   const { CholeskyDecomposition, Matrix } = load();
   const system = Array.from(b, (_, i) => Array.from(b, (_, j) => cell(Math.max(i, j), Math.min(i, j))));
   return Float64Array.from(new CholeskyDecomposition(system).solve(Matrix.columnVector(Array.from(b))).getColumn(0));

@@ -1,3 +1,4 @@
+/** The sum of the values. It is NaN if any of them is. */
 export function sum(values: Iterable<number>): number {
   let total = 0;
   for (const value of values) total += value;
@@ -15,13 +16,14 @@ export function mean(values: ArrayLike<number>): number {
   return total / known;
 }
 
-/** Interpolates between the two nearest of values in ascending order. */
+/** Like `quantile`, for values that are already in ascending order. */
 export function quantileOfSorted(sorted: ArrayLike<number>, level: number): number {
   const position = level * (sorted.length - 1);
   const below = sorted[Math.floor(position)];
   return below + (sorted[Math.ceil(position)] - below) * (position % 1);
 }
 
+/** The quantile at `level`, from 0 to 1, interpolated between the two nearest values. 0.5 gives the median. */
 export function quantile(values: ArrayLike<number>, level: number): number {
   return quantileOfSorted(Float64Array.from(values).sort(), level);
 }
@@ -37,7 +39,7 @@ export function lowerBound(sorted: ArrayLike<number>, value: number): number {
   return low;
 }
 
-/** Joins typed arrays end to end. */
+/** Joins typed arrays end to end: `concat(Float32Array, parts)`. */
 export function concat<T extends { length: number; set(part: T, at: number): void }>(
   Type: new (length: number) => T,
   parts: T[],

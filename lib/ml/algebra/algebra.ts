@@ -6,17 +6,18 @@ export interface Nearest {
   distances: Float32Array;
 }
 
-/** The two products that all the heavy work on vectors comes down to. */
+/** The two matrix operations that clustering and vector search spend their time in. `simd` implements them. */
 export interface Algebra {
   /** left × rightᵀ: each row of the one with each row of the other. */
   multiply(left: Matrix, right: Matrix): Matrix;
-  /** The earliest wins a tie. */
+  /** The nearest centroid of each point. The first wins a tie. */
   nearest(points: Matrix, centroids: Matrix): Nearest;
 }
 
 /** Single precision adds up this many products well enough. The blocks are added in double. */
 const GRAM_ROWS = 1024;
 
+/** The squared length of each row. */
 export function squaredNorms({ rows, columns, values }: Matrix): Float32Array {
   const norms = new Float32Array(rows);
   for (let row = 0, at = 0; row < rows; row++) {
@@ -34,6 +35,7 @@ export interface Moments {
   products: Float64Array;
 }
 
+/** The moments of a matrix's rows, from which their mean and covariance follow. */
 export function momentsOf({ rows, columns, values }: Matrix, algebra: Algebra): Moments {
   const sum = new Float64Array(columns);
   for (let at = 0; at < values.length; at += columns)
@@ -56,6 +58,7 @@ export function momentsOf({ rows, columns, values }: Matrix, algebra: Algebra): 
   return { count: rows, sum, products };
 }
 
+/** The moments of two sets of rows together. */
 export function addMoments(a: Moments, b: Moments): Moments {
   const add = (key: 'sum' | 'products'): Float64Array => a[key].map((value, at) => value + b[key][at]);
   return { count: a.count + b.count, sum: add('sum'), products: add('products') };

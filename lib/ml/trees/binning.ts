@@ -2,6 +2,25 @@ import type { Matrix } from '../matrix.ts';
 
 const SAMPLE_ROWS_PER_BIN = 80;
 
+/** A categorical feature's codes are the whole numbers below this. With the missing values, they fill 256 bins. */
+export const MOST_CATEGORIES = 255;
+
+/** Cut points that give each code of a categorical feature its own bin: the code plus one. */
+export function categoryCuts({ rows, columns, values }: Matrix, column: number): Float32Array {
+  let highest = 0;
+  for (let row = 0; row < rows; row++) {
+    const code = values[row * columns + column];
+    if (Number.isNaN(code)) continue;
+    if (!Number.isInteger(code) || code < 0 || code >= MOST_CATEGORIES) {
+      throw new RangeError(
+        `Column ${column} is categorical, so it must hold whole numbers from 0 to ${MOST_CATEGORIES - 1}, not ${code}.`,
+      );
+    }
+    highest = Math.max(highest, code);
+  }
+  return Float32Array.from({ length: highest + 1 }, (_, code) => (code < highest ? code : Number.POSITIVE_INFINITY));
+}
+
 /**
  * Each feature's ascending cut points, at its quantiles. Bin 0 holds the missing values, and bin b holds those up to
  * `cuts[b − 1]`, so the last cut is always Infinity.

@@ -1,6 +1,7 @@
 import type { Matrix } from '../matrix.ts';
+import { MOST_CATEGORIES } from './binning.ts';
 
-/** Trees, flattened. A split's children lie side by side, and come after it. */
+/** Decision trees in flat arrays, which can be stored as they are. A split's children lie side by side, after it. */
 export interface Ensemble {
   /** Per tree: its first node. */
   roots: Int32Array;
@@ -10,8 +11,17 @@ export interface Ensemble {
   value: Float32Array;
   /** Per node: its left child, counted from the tree's root. */
   left: Int32Array;
+  /** Per node: 1 if a missing value goes left. */
   missingLeft: Uint8Array;
+  /** Per node: how much its split lowered the training loss. */
   gain: Float32Array;
+  /** Present only if some split is on a categorical column. */
+  categories?: {
+    /** Per node: where its set starts in `sets`, or −1 if it is no such split. */
+    start: Int32Array;
+    /** Sets of 256 bits. Bit c + 1 is set if code c goes left, and bit 0 if a missing value does. */
+    sets: Uint8Array;
+  };
 }
 
 export interface TreeNode {
@@ -20,7 +30,11 @@ export interface TreeNode {
   left: number;
   missingLeft: number;
   gain: number;
+  /** For a split on a categorical column: 1 for each bin that goes left, and 0 for the others. */
+  goesLeft?: Uint8Array;
 }
+
+const SET_BYTES = 32;
 
 export function toEnsemble(trees: TreeNode[][]): Ensemble {
   const size = trees.reduce((nodes, tree) => nodes + tree.length, 0);
@@ -43,7 +57,28 @@ export function toEnsemble(trees: TreeNode[][]): Ensemble {
       ensemble.gain[at++] = node.gain;
     }
   }
+  const nodes = trees.flat();
+  if (nodes.some((node) => node.goesLeft)) ensemble.categories = packSets(nodes);
   return ensemble;
+}
+
+function packSets(nodes: TreeNode[]): Ensemble['categories'] {
+  const start = new Int32Array(nodes.length).fill(-1);
+  const sets = new Uint8Array(SET_BYTES * nodes.filter((node) => node.goesLeft).length);
+  let next = 0;
+  for (const [index, { goesLeft }] of nodes.entries()) {
+    if (!goesLeft) continue;
+    for (let bin = 0; bin < goesLeft.length; bin++) sets[next + (bin >> 3)] |= goesLeft[bin] << (bin & 7);
+    start[index] = next;
+    next += SET_BYTES;
+  }
+  return { start, sets };
+}
+
+/** 0 for left and 1 for right. A value that is no code goes where a missing one does. */
+function sideOfCode(sets: Uint8Array, start: number, code: number): number {
+  const bin = code >= 0 && code < MOST_CATEGORIES ? (code | 0) + 1 : 0;
+  return 1 - ((sets[start + (bin >> 3)] >> (bin & 7)) & 1);
 }
 
 /** Rows go through every tree in blocks small enough to stay in the processor's cache. */
@@ -51,7 +86,7 @@ const BLOCK_ROWS = 256;
 
 /** Adds every tree's output for each row to `sums`. */
 export function addOutputs(ensemble: Ensemble, { rows, columns, values }: Matrix, sums: Float64Array): Float64Array {
-  const { roots, feature, value, left, missingLeft } = ensemble;
+  const { roots, feature, value, left, missingLeft, categories } = ensemble;
   for (let block = 0; block < rows; block += BLOCK_ROWS) {
     const end = Math.min(rows, block + BLOCK_ROWS);
     for (let tree = 0; tree < roots.length; tree++) {
@@ -60,7 +95,9 @@ export function addOutputs(ensemble: Ensemble, { rows, columns, values }: Matrix
         let node = root;
         for (let column = feature[node]; column >= 0; column = feature[node]) {
           const cell = values[row * columns + column];
-          node = root + left[node] + (Number.isNaN(cell) ? 1 - missingLeft[node] : Number(cell > value[node]));
+          if (categories !== undefined && categories.start[node] >= 0)
+            node = root + left[node] + sideOfCode(categories.sets, categories.start[node], cell);
+          else node = root + left[node] + (Number.isNaN(cell) ? 1 - missingLeft[node] : Number(cell > value[node]));
         }
         sums[row] += value[node];
       }
@@ -69,6 +106,7 @@ export function addOutputs(ensemble: Ensemble, { rows, columns, values }: Matrix
   return sums;
 }
 
+/** How much some trees rely on each column of the matrix. */
 export interface Importance {
   /** Per column: the fall in the loss from its splits. */
   gain: Float64Array;
@@ -76,6 +114,7 @@ export interface Importance {
   level: Float64Array;
 }
 
+/** How much a forest, or a booster's `ensemble`, relies on each of its `columns` features. */
 export function importanceOf({ roots, feature, left, gain }: Ensemble, columns: number): Importance {
   const importance = { gain: new Float64Array(columns), level: new Float64Array(columns) };
   const visit = (root: number, node: number, weight: number): void => {

@@ -1,6 +1,8 @@
 import type { Matrix } from '../matrix.ts';
 import { type Random, shuffleFront } from '../random.ts';
-import { assignBins, findCuts } from './binning.ts';
+import { mean } from '../statistics.ts';
+import { assignBins, categoryCuts, findCuts } from './binning.ts';
+import { findCategorySplit } from './category-split.ts';
 import type { TreeNode } from './ensemble.ts';
 import { type Kernels, loadKernels } from './kernels.ts';
 
@@ -15,6 +17,10 @@ export interface GrowOptions {
   featureShare: number;
   /** Bins per feature, up to 256. */
   bins: number;
+  /** The columns that hold category codes. */
+  categorical?: readonly number[];
+  /** A split must lower the loss by more than this. */
+  minGain?: number;
 }
 
 /** A leaf's node, whose value is the caller's to set, and its rows. */
@@ -36,12 +42,20 @@ interface Candidate extends Branch {
   feature: number;
   lastLeft: number;
   missingLeft: number;
+  goesLeft?: Uint8Array;
 }
 
 const CELL_BYTES = 16;
 const MIN_GAIN = 1e-7;
 
-const newNode = (): TreeNode => ({ feature: -1, value: 0, left: 0, missingLeft: 0, gain: 0 });
+/** The least gain of a split under the squared loss. Gains shrink with the square of the target's unit, so it must too. */
+export function minGainFor(y: ArrayLike<number>): number {
+  const centre = mean(y);
+  const variance = mean(Float64Array.from(y, (value) => (value - centre) ** 2));
+  return variance > 0 ? MIN_GAIN * Math.min(1, 1e4 * variance) : MIN_GAIN;
+}
+
+const newNode = (): TreeNode => ({ feature: -1, value: 0, left: 0, missingLeft: 0, gain: 0, goesLeft: undefined });
 
 /** Grows regression trees from histograms of gradients, on one binned copy of the features. */
 export class Grower {
@@ -52,8 +66,11 @@ export class Grower {
   private readonly options: GrowOptions;
   private readonly kernels: Kernels;
   private readonly cuts: Float32Array[];
-  /** Those that have more than one bin, or a missing value. */
+  /** The columns that can be split: those with more than one bin, or with a missing value. */
   private readonly features: number[];
+  private readonly categorical: Set<number>;
+  /** The most bins that any feature has. */
+  private readonly bins: number;
   private readonly stride: number;
   private readonly histogramBytes: number;
   private readonly freeHistograms: number[];
@@ -61,16 +78,23 @@ export class Grower {
   private readonly byColumn: Uint8Array;
   private readonly spare: number;
   private readonly best: Float64Array;
+  private readonly goesLeft: Uint8Array;
+  /** All of the kernels' memory, for reading histograms. */
+  private readonly floats: Float32Array;
 
   constructor(x: Matrix, options: GrowOptions) {
     const { rows, columns } = x;
     this.options = options;
     this.stride = Math.ceil(columns / 4) * 4;
-    this.histogramBytes = this.stride * options.bins * CELL_BYTES;
+    this.categorical = new Set(options.categorical);
+    this.cuts = findCuts(x, options.bins);
+    for (const column of this.categorical) this.cuts[column] = categoryCuts(x, column);
+    this.bins = Math.max(2, ...this.cuts.map(({ length }) => length + 1));
+    this.histogramBytes = this.stride * this.bins * CELL_BYTES;
     const histograms = (Number.isFinite(options.maxLeaves) ? options.maxLeaves : options.maxDepth) + 2;
-    const sizes = [rows * CELL_BYTES, rows * 4, rows * 4 + 4, rows * this.stride, rows * columns, 32];
+    const sizes = [rows * CELL_BYTES, rows * 4, rows * 4 + 4, rows * this.stride, rows * columns, 32, 256];
     const { kernels, buffer, offsets } = loadKernels([...sizes, ...Array(histograms).fill(this.histogramBytes)]);
-    const [cells, order, spare, byRow, byColumn, best, ...free] = offsets;
+    const [cells, order, spare, byRow, byColumn, best, goesLeft, ...free] = offsets;
     this.kernels = kernels;
     this.cells = new Float32Array(buffer, cells, rows * 4);
     this.rows = new Uint32Array(buffer, order, rows);
@@ -78,8 +102,9 @@ export class Grower {
     this.byRow = new Uint8Array(buffer, byRow, rows * this.stride);
     this.byColumn = new Uint8Array(buffer, byColumn, rows * columns);
     this.best = new Float64Array(buffer, best, 4);
+    this.goesLeft = new Uint8Array(buffer, goesLeft, 256);
+    this.floats = new Float32Array(buffer);
     this.freeHistograms = free;
-    this.cuts = findCuts(x, options.bins);
     assignBins(x, this.cuts, this.stride, this.byRow, this.byColumn);
     this.features = [...this.cuts.keys()].filter((column) => {
       const bins = this.byColumn.subarray(column * rows, (column + 1) * rows);
@@ -142,21 +167,31 @@ export class Grower {
   private histogramOf({ from, to }: Branch): number {
     const histogram = this.freeHistograms.pop() as number;
     const [bins, cells, rows] = [this.byRow.byteOffset, this.cells.byteOffset, this.rows.byteOffset + from * 4];
-    this.kernels.accumulate(bins, this.stride, cells, rows, to - from, histogram, this.options.bins);
+    this.kernels.accumulate(bins, this.stride, cells, rows, to - from, histogram, this.bins);
     return histogram;
   }
 
   private findSplit({ node, from, to, depth }: Branch, histogram: number, random: Random): Candidate | undefined {
-    const { best, features } = this;
-    const { bins, featureShare, minLeafRows, penalty } = this.options;
+    const { best, bins, features } = this;
+    const { featureShare, minLeafRows, penalty, minGain = MIN_GAIN } = this.options;
     const tried = Math.ceil(features.length * featureShare);
     if (tried < features.length) shuffleFront(features, tried, random);
-    best[0] = MIN_GAIN;
+    // The kernels keep the best split so far here: its gain, feature, last bin on the left and side for missing values.
+    best[0] = minGain;
     best[1] = -1;
+    let bySet: { feature: number; goesLeft: Uint8Array } | undefined;
     for (let index = 0; index < tried; index++) {
       const feature = features[index];
       const start = histogram + feature * bins * CELL_BYTES;
-      this.kernels.scan(start, this.cuts[feature].length + 1, feature, minLeafRows, penalty, best.byteOffset);
+      const used = this.cuts[feature].length + 1;
+      if (!this.categorical.has(feature)) {
+        this.kernels.scan(start, used, feature, minLeafRows, penalty, best.byteOffset);
+        continue;
+      }
+      const found = findCategorySplit(this.floats.subarray(start / 4, start / 4 + used * 4), this.options, best[0]);
+      if (!found) continue;
+      bySet = { feature, goesLeft: found.goesLeft };
+      best.set([found.gain, feature, 1, found.goesLeft[0]]);
     }
     if (best[1] < 0) return undefined;
     return {
@@ -169,16 +204,22 @@ export class Grower {
       feature: best[1],
       lastLeft: best[2],
       missingLeft: best[3],
+      goesLeft: bySet?.feature === best[1] ? bySet.goesLeft : undefined,
     };
   }
 
   private split(
-    { node, from, to, depth, gain, feature, lastLeft, missingLeft }: Candidate,
+    { node, from, to, depth, gain, feature, lastLeft, missingLeft, goesLeft }: Candidate,
     nodes: TreeNode[],
   ): Branch[] {
     const column = this.byColumn.byteOffset + feature * this.rows.length;
     const rows = this.rows.byteOffset + from * 4;
-    const middle = from + this.kernels.partition(column, rows, to - from, lastLeft, missingLeft, this.spare);
+    if (goesLeft) this.goesLeft.set(goesLeft);
+    const leftRows = goesLeft
+      ? this.kernels.partitionBySet(column, rows, to - from, this.goesLeft.byteOffset, this.spare)
+      : this.kernels.partition(column, rows, to - from, lastLeft, missingLeft, this.spare);
+    const middle = from + leftRows;
+    node.goesLeft = goesLeft;
     Object.assign(node, { feature, value: this.cuts[feature][lastLeft - 1], left: nodes.length, missingLeft, gain });
     const [left, right] = [newNode(), newNode()];
     nodes.push(left, right);

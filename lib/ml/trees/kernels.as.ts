@@ -102,3 +102,19 @@ export function partition(
   memory.copy(left, spare, right - spare);
   return (left - rows) >> 2;
 }
+
+/** Like `partition`, for a categorical feature. `goesLeft` has a byte for each bin, which is 1 or 0. */
+export function partitionBySet(column: usize, rows: usize, count: usize, goesLeft: usize, spare: usize): usize {
+  let left = rows;
+  let right = spare;
+  for (let at = rows, end = rows + (count << 2); at < end; at += 4) {
+    const row = load<u32>(at);
+    const moved = (<usize>load<u8>(goesLeft + <usize>load<u8>(column + row))) << 2;
+    store<u32>(left, row);
+    store<u32>(right, row);
+    left += moved;
+    right += 4 - moved;
+  }
+  memory.copy(left, spare, right - spare);
+  return (left - rows) >> 2;
+}

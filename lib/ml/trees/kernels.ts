@@ -14,6 +14,7 @@ export interface Kernels {
   subtract(parent: number, child: number, bytes: number): void;
   scan(histogram: number, used: number, feature: number, minRows: number, penalty: number, best: number): void;
   partition(column: number, rows: number, count: number, lastLeft: number, missingLeft: number, spare: number): number;
+  partitionBySet(column: number, rows: number, count: number, goesLeft: number, spare: number): number;
 }
 
 export function loadKernels(regionBytes: number[]): Instance<Kernels> {
