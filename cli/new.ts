@@ -1,31 +1,36 @@
-import { existsSync } from 'node:fs';
-import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
-import type { Command } from 'commander';
-import { InputError } from '../lib/errors.ts';
+import { type Command, Option } from 'commander';
 import { commandLine, print } from './terminal/output.ts';
 
-const TEMPLATE = new URL('../../templates/example/', import.meta.url);
+const TEMPLATES = {
+  hello: 'two steps and a fan-out, with no model',
+  table: 'predicts one column of any table, numbers or classes',
+  network: 'a small TensorFlow network, with its folds on the gpu pool',
+  daily: 'a daily forecast that can be scheduled',
+};
 
 export function addNew(program: Command): void {
+  const list = Object.entries(TEMPLATES).map(([name, summary]) => `  ${name.padEnd(8)} ${summary}`);
   program
     .command('new <NAME>')
-    .description('write a small pipeline of your own, with a test, into pipelines/NAME')
-    .action(async (name: string) => {
+    .description('write a pipeline of your own, with its tests, into pipelines/NAME')
+    .addOption(
+      new Option('--template <TEMPLATE>', 'what to start from').choices(Object.keys(TEMPLATES)).default('daily'),
+    )
+    .addHelpText('after', `\nTemplates:\n${list.join('\n')}`)
+    .action(async (name: string, { template }: { template: string }) => {
       const { pipelines, TAKEN } = await import('../activities/pipelines.ts');
-      (await import('../lib/pipeline/find.ts')).checkName(name, [
-        ...pipelines.map((pipeline) => pipeline.name),
-        ...TAKEN,
-      ]);
-      const folder = join('pipelines', name);
-      if (existsSync(folder)) throw new InputError(`${folder} exists already.`);
-      await mkdir(folder, { recursive: true });
-      for (const file of await readdir(TEMPLATE)) {
-        await writeFile(
-          join(folder, file),
-          (await readFile(new URL(file, TEMPLATE), 'utf8')).replaceAll("'example'", `'${name}'`),
-        );
-      }
-      print(`Wrote ${folder}. Try:\n  ${commandLine('run', name)}\n  node --test ${join(folder, 'pipeline.test.mjs')}`);
+      const { checkName } = await import('../lib/pipeline/find.ts');
+      const { scaffold } = await import('./shared/scaffold.ts');
+      checkName(name, [...pipelines.map((pipeline) => pipeline.name), ...TAKEN]);
+      const { folder, written, packages, advice } = await scaffold(name, template);
+      print(`Wrote ${[folder, ...written].join(', ')}.`);
+      if (packages.length > 0) print(`Added ${packages.join(', ')} to package.json.`);
+      for (const line of advice) print(line);
+      const commands = [
+        commandLine('run', name),
+        ...(packages.length > 0 ? ['npm install'] : []),
+        `npx vitest run ${folder}`,
+      ];
+      print(`Try:\n  ${commands.join('\n  ')}`);
     });
 }

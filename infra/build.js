@@ -19,7 +19,7 @@ for (const source of globSync('{activities,lib}/**/*.as.ts')) {
   if (error) throw new Error(stderr.toString());
 }
 
-for (const source of globSync('activities/**/browser/main.ts')) {
+for (const source of globSync('{activities,lib}/**/browser/main.ts')) {
   const outfile = `dist/${source.replace(/\.ts$/, '.bundle.js')}`;
   await build({ entryPoints: [source], outfile, bundle: true, minify: true, format: 'iife', target: 'es2022' });
 }

@@ -78,3 +78,4 @@ export { instantIn, instantsIn, instantsInStandardTime, type Shift, wallClockIn 
  */
 // biome-ignore lint/suspicious/noEmptyInterface: projects add to it.
 export interface Pipelines {}
+export { datasetOf } from '../lib/read/dataset-of.ts';

@@ -1,1 +1,2 @@
-// `headrace/testing`: steps and pipelines under test.
+// `headrace/testing`: run a step alone, run a pipeline on a real server, and record and replay histories.
+export { type Replacements, type StepOutcome, type TestProject, testProject } from './testing/project.ts';

@@ -1,8 +1,8 @@
 import { Context } from '@temporalio/activity';
 import { mayHoldOlder } from '../lib/code/changes.ts';
+import type { StepContext } from '../lib/context/context.ts';
 import { InputError, messageOf } from '../lib/errors.ts';
 import { suggest } from '../lib/nearest.ts';
-import type { Step } from '../lib/pipeline/step.ts';
 import type { Pool } from '../lib/pools.ts';
 import { runStep, type StepDependencies } from '../lib/steps/activities.ts';
 import { asActivity } from '../lib/steps/as-activity.ts';
@@ -15,7 +15,7 @@ import type { StepCode } from '../lib/steps/step-code.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Snapshots } from './snapshots.ts';
 
-export type Replacement = Step<unknown>['run'];
+type Replacement = (input: unknown, context: StepContext) => unknown;
 
 /** What the pools of one process share. */
 export interface Resources {
@@ -56,7 +56,7 @@ export function createPoolActivities(
     const isRecent = !step.isCovered || isRecentCode(step);
     const replacement = replacementOf?.(call.runId, step.name);
     const execute: StepDependencies['execute'] = (job, link) => {
-      if (replacement) return runJob(job, source, link, { run: replacement });
+      if (replacement) return runJob(job, source, link, { run: async (...given) => replacement(...given) });
       if (pool === 'io' && !isRecent && !step.memoryMb) return runJob(job, source, link);
       const own = processes[pool === 'gpu' ? 'gpu' : 'cpu'];
       return memory.within(step.memoryMb, link.signal, () => own.run(job, source, link, isRecent));

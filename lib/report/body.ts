@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import type { StepContext } from '../context/context.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import { defineFormat } from '../store/format.ts';
 import type { Ref } from '../store/ref.ts';
@@ -16,16 +17,44 @@ export interface ReportBody {
 
 export const REPORT_BODY = defineFormat<ReportBody>('report-body', 1);
 
-export async function saveReport(
-  artifacts: Artifacts,
-  report: { title: string; summary: string; sections: (Html | false)[]; data?: unknown; script?: URL },
-): Promise<Ref<ReportBody>> {
+const CHARTS_SCRIPT = new URL('./browser/main.bundle.js', import.meta.url);
+
+/** What a pipeline puts into its report. */
+export interface Report {
+  title: string;
+  /** A sentence below the title. */
+  summary: string;
+  /** From `section`. One that is false is left out. */
+  sections: (Html | false)[];
+  /** A bundled browser script, for what the kit's charts cannot draw. */
+  script?: URL;
+  /** JSON for that script. */
+  data?: unknown;
+}
+
+/**
+ * Gives the run a report. The kit adds the scores, the gate's verdict, the warnings, the rows dropped and the steps.
+ *
+ * ```ts
+ * const errors = section('Errors', 'On the test rows.', histogram({ values, label: 'predicted − actual' }));
+ * await addReport({ title: 'House prices', summary: 'Sales in one year.', sections: [errors] }, context);
+ * ```
+ */
+export async function addReport(report: Report, context: Pick<StepContext, 'artifacts' | 'setReport'>): Promise<void> {
+  context.setReport(await saveReport(context.artifacts, report));
+}
+
+/** Stores a report without adding it to the run. */
+export async function saveReport(artifacts: Artifacts, report: Report): Promise<Ref<ReportBody>> {
   const { title, summary, sections, data, script } = report;
+  const { markup } = html`${sections}`;
+  const scripts = [markup.includes('data-chart="') ? CHARTS_SCRIPT : [], script ?? []].flat();
+  const texts = await Promise.all(scripts.map((url) => readFile(url, 'utf8')));
   return artifacts.save(REPORT_BODY, {
     title,
     summary,
-    markup: html`${sections}`.markup,
+    markup,
     data: JSON.stringify(data),
-    script: script && (await readFile(script, 'utf8')),
+    script: texts.join(';') || undefined,
   });
 }

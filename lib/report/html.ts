@@ -23,11 +23,12 @@ function render(content: Content): string {
   return String(content).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
+/** A card of the report, with a heading, a note that may be empty, and any tables and charts. */
 export function section(title: string, note: string, ...content: Content[]): Html {
   return html`<section><h2>${title}</h2>${note !== '' && html`<p class="note">${note}</p>`}${content}</section>`;
 }
 
-/** Columns of figures are aligned to the right. */
+/** A table of text. Columns of figures are aligned to the right. */
 export function table({ header, rows }: TextTable): Html {
   const kinds = header.map((_, column) =>
     rows.every((row) => /^([-+±]?[\d,.]+( ?[s%])?|–)?$/.test(row[column])) ? 'n' : 't',

@@ -24,8 +24,13 @@ export function renderPage(body: ReportBody, result: StoredResult, steps: StepRe
     );
   const before = html`${warnings.map((warning) => html`<p class="warning">${warning}</p>`)}
 ${scores}
-${result.preview && section('Forecast', '', table(result.preview))}`;
-  return renderShell(body, result.runId, before, html`${rowsSection(result.rows)}${stepsSection(result, steps)}`);
+${result.preview && section(result.model ? 'Forecast' : 'Result', '', table(result.preview))}`;
+  return renderShell(
+    body,
+    result.runId,
+    before,
+    html`${result.rows.read > 0 && rowsSection(result.rows)}${stepsSection(result, steps)}`,
+  );
 }
 
 /** One HTML file that needs nothing from the network. */

@@ -45,11 +45,17 @@ export function describeNetwork(model: LayersModel, weights: Float32Array = read
   return { ...JSON.parse(renamed), weights };
 }
 
-/** Lends a network as a model, and frees its tensors afterwards. */
-export async function withModel<T>(tf: TensorFlow, network: Network, use: (model: LayersModel) => T): Promise<T> {
+/** The caller frees its tensors, with `dispose`. */
+export async function openModel(tf: TensorFlow, network: Network): Promise<LayersModel> {
   const model = await tf.models.modelFromJSON(structuredClone({ modelTopology: network.topology }) as never);
+  writeWeights(tf, model, network.weights);
+  return model;
+}
+
+/** Lends a network as a tfjs model, and frees its tensors afterwards. */
+export async function withModel<T>(tf: TensorFlow, network: Network, use: (model: LayersModel) => T): Promise<T> {
+  const model = await openModel(tf, network);
   try {
-    writeWeights(tf, model, network.weights);
     return use(model);
   } finally {
     model.dispose();

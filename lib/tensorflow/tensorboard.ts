@@ -24,3 +24,13 @@ export async function saveTensorBoard(
   });
   return artifacts.saveFile(join(folder, (await readdir(folder))[0]));
 }
+
+/** Adds a training's curves to the run's files, as `tensorboard/NAME/`. */
+export async function addTensorBoard(
+  tf: TensorFlow,
+  { name, history }: { name: string; history: EpochLog[] },
+  context: StepContext,
+): Promise<void> {
+  const path = `tensorboard/${name.replace(/[^\w-]+/g, '-')}/${EVENTS_FILE}`;
+  context.addFile(path, { ...(await saveTensorBoard(tf, history, context)), name: path });
+}

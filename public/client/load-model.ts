@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import type { Metrics } from '../../lib/runs/result.ts';
 import type { PredictOf } from './pipelines.ts';
 
@@ -37,6 +36,6 @@ export interface LoadOptions {
  * ```
  */
 export async function loadModel<Name extends string>(pipeline: Name, options: LoadOptions = {}): Promise<Model<Name>> {
-  const { load } = await import('./model.ts');
-  return (await load(pipeline, { ...options, folder: resolve(options.folder ?? '.') })) as Model<Name>;
+  const [{ load }, { loadSettings }] = await Promise.all([import('./model.ts'), import('../../lib/config/load.ts')]);
+  return (await load(pipeline, options, await loadSettings(options.folder))) as Model<Name>;
 }

@@ -2,7 +2,7 @@
 import { pipelines as builtIn, loadPipelines } from '../../activities/pipelines.ts';
 import { FollowedModel } from '../../lib/client/followed-model.ts';
 import { openVersion, type Predict } from '../../lib/client/open-model.ts';
-import { loadSettings } from '../../lib/config/load.ts';
+import type { Settings } from '../../lib/config/schema.ts';
 import { InputError } from '../../lib/errors.ts';
 import { pipelineNamed } from '../../lib/pipeline/find.ts';
 import { Registry } from '../../lib/registry/registry.ts';
@@ -12,18 +12,13 @@ import type { LoadOptions, Model } from './load-model.ts';
 
 export async function load(
   pipelineName: string,
-  {
-    name = pipelineName,
-    version: wanted,
-    folder,
-    follow = false,
-    onWarning = warnOnce(),
-  }: LoadOptions & { folder: string },
+  { name = pipelineName, version: wanted, follow = false, onWarning = warnOnce() }: LoadOptions,
+  settings: Settings,
 ): Promise<Omit<Model, 'predict'> & { predict: Predict }> {
   if (follow && wanted !== undefined) throw new InputError('loadModel takes a version or follow, not both.');
   const pipeline =
-    builtIn.find((own) => own.name === pipelineName) ?? pipelineNamed(await loadPipelines(folder), pipelineName);
-  const settings = await loadSettings(folder);
+    builtIn.find((own) => own.name === pipelineName) ??
+    pipelineNamed(await loadPipelines(settings.folder), pipelineName);
   const artifacts = new Artifacts(await openStore(settings.store));
   const version = await new Registry(artifacts.store).find(name, pipelineName, wanted);
   const home = { pipeline, artifacts, settings, warn: onWarning };

@@ -9,6 +9,7 @@ import type { Prediction } from '../../lib/models/measures.ts';
 import type { Row } from '../../lib/read/dataset.ts';
 import type { RunKind } from '../../lib/runs/log.ts';
 import type { RunResult } from '../../lib/runs/result.ts';
+import type { FileRef } from '../../lib/store/ref.ts';
 import type { Pipelines } from '../pipeline.ts';
 
 interface Typed<Schemas extends Record<`${RunKind}Schema`, z.ZodType>, Models extends string, Measures extends string> {
@@ -64,7 +65,7 @@ type PredictWith<Model, PredictParams> =
 type Loose<T> = {
   [Key in keyof T]: NonNullable<T[Key]> extends (infer Item)[] ? FileAsText<Item> | FileAsText<Item>[] : T[Key];
 };
-type FileAsText<Item> = unknown extends Item ? string : Item;
+type FileAsText<Item> = unknown extends Item ? string | FileRef : Item;
 
 /** What `--json` prints, with the pipeline's own models and measures. */
 export type Result<Name extends string, Kind extends RunKind = 'run'> = Kind extends 'predict'
