@@ -25,7 +25,7 @@ export type { LoadContext, RowModelDefinition } from '../lib/models/definition.t
 export type { Evaluation, EvaluationInput } from '../lib/models/evaluate.ts';
 export { type Measure, measures, type Prediction } from '../lib/models/measures.ts';
 export type { Saved } from '../lib/models/row-model.ts';
-export { definePipeline, type ParamsOf, type PipelineOptions } from '../lib/pipeline/define.ts';
+export { definePipeline, type ForecastInput, type ParamsOf, type PipelineOptions } from '../lib/pipeline/define.ts';
 export * as param from '../lib/pipeline/param-types.ts';
 export type { Pipeline, PipelineDefinition } from '../lib/pipeline/pipeline.ts';
 export type { Step, StepOptions } from '../lib/pipeline/step.ts';

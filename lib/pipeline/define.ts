@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { AnyModel } from '../models/define.ts';
+import type { FileRef } from '../store/ref.ts';
 import * as param from './param-types.ts';
-import type { PipelineDefinition } from './pipeline.ts';
+import type { ModelSource, PipelineDefinition } from './pipeline.ts';
 
 const tableParams = {
   data: param.files('the tables to predict for'),
@@ -17,12 +17,15 @@ type Nothing = Record<never, never>;
 
 /** The argument of `definePipeline`. */
 export interface PipelineOptions<Run extends Shape, Predict extends Shape, Model, Daily>
-  extends Pick<PipelineDefinition, 'summary' | 'example' | 'cannotBeScheduled' | 'copies'> {
+  extends Pick<PipelineDefinition, 'summary' | 'example' | 'cannotBeScheduled' | 'renamedSteps' | 'copies'> {
   /** The parameters of `run`, from which its flags and `--help` come. The kit adds `name`, `seed`, `approve` and `force`. */
   params?: z.ZodObject<Run>;
   /** Those of a `predict` workflow that the pipeline writes itself. The kit adds `name`, `model` and `force`. */
   predictParams?: z.ZodObject<Predict>;
-  /** From `defineModel` or `defineForecaster`. */
+  /**
+   * From `defineModel` or `defineForecaster`. A model that only `loadModel` uses may be named lazily, as
+   * `() => import('./model.ts')`, which keeps `--help` quick.
+   */
   model?: Model;
   /** Whether it can be scheduled. It then also takes `until` and `refit`, and its workflows include `track`. */
   daily?: Daily;
@@ -52,7 +55,7 @@ export function definePipeline<
   Run extends Shape = Nothing,
   Daily extends boolean = false,
   Predict extends Shape = ForDaily<Daily, Nothing, typeof tableParams>,
-  Model extends AnyModel | undefined = undefined,
+  Model extends ModelSource | undefined = undefined,
 >(
   options: PipelineOptions<Run, Predict, Model, Daily>,
 ): DefinedPipeline<
@@ -80,3 +83,12 @@ export type ParamsOf<
   Defined extends Pick<PipelineDefinition, 'params'>,
   Kind extends 'run' | 'predict' = 'run',
 > = z.output<Defined['params'][Kind]>;
+
+/** Parameters as a program may give them: a list may be its one item, and a file is a path, a URL or a ref. */
+export type Loose<T> = {
+  [Key in keyof T]: NonNullable<T[Key]> extends (infer Item)[] ? FileAsText<Item> | FileAsText<Item>[] : T[Key];
+};
+type FileAsText<Item> = unknown extends Item ? string | FileRef : Item;
+
+/** What a program may give a daily forecaster's `predict`, from the pipeline's `predictParams`. */
+export type ForecastInput<PredictParams extends z.ZodObject> = Loose<z.input<PredictParams>> & { until?: string };

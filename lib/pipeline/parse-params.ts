@@ -23,6 +23,8 @@ export async function parseParams(pipeline: Pipeline, kind: RunKind, input: unkn
   if (!parsed.success) throw new InputError(describe(parsed.error.issues[0]));
   const params = parsed.data as Params;
   if (params.force.length > 0) {
+    const renamed = new Map(Object.entries(pipeline.renamedSteps ?? {}));
+    params.force = params.force.map((name) => renamed.get(name) ?? name);
     const derived = rowModelOf(pipeline) ? ['predict', 'compare'] : [];
     const steps = ['download', ...derived, ...Object.keys(await importSteps(pipeline.steps, process.cwd()))];
     const unknown = params.force.find((name) => !steps.includes(name));

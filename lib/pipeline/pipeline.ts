@@ -26,6 +26,8 @@ export interface Pipeline {
   daily?: boolean;
   /** Why no daily forecast with these `run` parameters can succeed in this environment, such as for want of a key. */
   cannotBeScheduled?(params: unknown): Promise<string | undefined>;
+  /** The present name of each step that was renamed, by its earlier name, which `--force` then still accepts. */
+  renamedSteps?: Record<string, string>;
   /** The paths outside `--out` at which a run's parameters ask for its files. Only the command line saves to them. */
   copies?(params: unknown): [role: string, path: string][];
 }
@@ -33,7 +35,7 @@ export interface Pipeline {
 /** What a project's `pipelines/NAME/pipeline.ts` exports by default. The rest comes from its folder. */
 export type PipelineDefinition = Pick<
   Pipeline,
-  'summary' | 'params' | 'daily' | 'model' | 'example' | 'cannotBeScheduled' | 'copies'
+  'summary' | 'params' | 'daily' | 'model' | 'example' | 'cannotBeScheduled' | 'renamedSteps' | 'copies'
 >;
 
 export type ModelSource = AnyModel | (() => Promise<{ default: AnyModel }>);

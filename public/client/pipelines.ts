@@ -6,10 +6,10 @@ import type * as traces from '../../activities/traces/params.ts';
 import type * as vectors from '../../activities/vectors/params.ts';
 import type { Forecaster, ItemModel, RowModel } from '../../lib/models/define.ts';
 import type { Prediction } from '../../lib/models/measures.ts';
+import type { Loose } from '../../lib/pipeline/define.ts';
 import type { Row } from '../../lib/read/dataset.ts';
 import type { RunKind } from '../../lib/runs/log.ts';
 import type { RunResult } from '../../lib/runs/result.ts';
-import type { FileRef } from '../../lib/store/ref.ts';
 import type { Pipelines } from '../pipeline.ts';
 
 interface Typed<Schemas extends Record<`${RunKind}Schema`, z.ZodType>, Models extends string, Measures extends string> {
@@ -41,8 +41,10 @@ type DefinitionOf<Name extends string> = Name extends keyof Pipelines ? Pipeline
 type ModelOf<Name extends string> = Name extends keyof BuiltIn
   ? BuiltIn[Name]['model']
   : DefinitionOf<Name> extends { model: infer Model }
-    ? Model
+    ? Imported<Model>
     : unknown;
+
+type Imported<Model> = Model extends () => Promise<{ default: infer Lazy }> ? Lazy : Model;
 
 /** A loaded model's `predict`. That of a pipeline which is not in `Pipelines` takes rows or parameters alike. */
 export type PredictOf<Name extends string> = Name extends unknown
@@ -61,11 +63,6 @@ type PredictWith<Model, PredictParams> =
         : Model extends undefined
           ? (params?: PredictParams) => Promise<Row[]>
           : (input?: object[] | Record<string, unknown>) => Promise<(Prediction & Record<string, unknown>)[]>;
-
-type Loose<T> = {
-  [Key in keyof T]: NonNullable<T[Key]> extends (infer Item)[] ? FileAsText<Item> | FileAsText<Item>[] : T[Key];
-};
-type FileAsText<Item> = unknown extends Item ? string | FileRef : Item;
 
 /** What `--json` prints, with the pipeline's own models and measures. */
 export type Result<Name extends string, Kind extends RunKind = 'run'> = Kind extends 'predict'
