@@ -6,6 +6,7 @@ import { type Dataset, type DatasetColumn, findDatasetColumn } from './dataset.t
 import { isMissingMark } from './dataset-cells.ts';
 import { inferColumn, isNumber } from './dataset-kinds.ts';
 import { locate, type Part, type PartColumn, type Remark, readParts, requireColumns } from './dataset-parts.ts';
+import { dropMargins, unifySpellings } from './dataset-tidy.ts';
 import { AmbiguousCell, type ColumnValues, readValues } from './dataset-values.ts';
 import { type Notes, startReading } from './notes.ts';
 import { type DecimalMark, decimalMarkOf } from './number-spelling.ts';
@@ -47,6 +48,7 @@ const SAMPLE_ROWS = 500;
 /**
  * Reads CSV, Parquet or xlsx files, packed or not, into one table in memory. Among numbers and dates, a blank or `N/A`
  * is a missing value, and so is an unreadable cell, which gets a warning. Among texts, only a blank is missing.
+ * Without `columns`, it also drops rows of units, totals and notes, and unifies spellings such as `Yes` and `YES`.
  *
  *     const { dataset, counts, warnings } = await readDataset(files, context);
  *     context.countRows(counts);
@@ -70,11 +72,11 @@ export async function readDataset(
   if (options.sheet !== undefined && !used.includes('--sheet'))
     throw new InputError(`--sheet has no effect: ${unused['--sheet']}.`);
 
+  const remarks = only ? [] : parts.flatMap(dropMargins);
   const names = only ?? chooseNames(parts, options.ignore ?? [], reading.notes);
   const matched = parts.map((part) => (only ? part.columns : requireColumns(part, names)));
   const counts = countRows(parts);
   const dataset: Dataset = { columns: [], rows: counts.kept, values: [] };
-  const remarks: Remark[] = [];
   for (const [index, name] of names.entries()) {
     const pieces = parts.map((part, at) => ({ part, column: matched[at][index] }));
     const column = options.columns?.[index] ?? describeColumn(name, pieces, remarks);
@@ -86,6 +88,7 @@ export async function readDataset(
       read.push(outcome);
     }
     const values = read.flatMap((piece) => piece.values);
+    if (!only && column.kind === 'text') reading.notes.warn(...unifySpellings(name, values as (string | null)[]));
     dataset.columns.push(only ? column : Object.assign(column, ...read.map(({ spelling }) => spelling)));
     dataset.values.push(
       column.kind === 'number'

@@ -81,6 +81,22 @@ describe('readDataset', () => {
     expect(await refusal(read(text, { columns }))).toContain('a.csv, line 3');
   });
 
+  it('drops rows of units, totals and notes, and names their lines', async () => {
+    const { rows, warnings, counts } = await read(
+      'town,area,price\n,m²,$\nCork,1,2\nOslo,3,4\nTotal,4,6\nSource: us\n',
+    );
+    expect(rows.map(({ town }) => town)).toEqual(['Cork', 'Oslo']);
+    expect(warnings.map((warning) => /line (\d)/.exec(warning)?.[1]).sort()).toEqual(['2', '5', '6']);
+    expect(counts).toEqual({ read: 5, kept: 2, dropped: { 'units, totals or notes': 3 } });
+    expect((await read('fuel,price\nTotal,1\nShell,2\nTotal,3\n')).rows).toHaveLength(3);
+  });
+
+  it('gives a category its commonest spelling, and keeps the case of short codes', async () => {
+    const { dataset, warnings } = await read('paid,code,x\nYES,a,1\nYes,A,2\nYes,a,3\nyes.,A,4\n');
+    expect(dataset.values.slice(0, 2)).toEqual([Array(4).fill('Yes'), ['a', 'A', 'a', 'A']]);
+    expect(warnings).toEqual([expect.stringContaining('"YES" as "Yes", "yes." as "Yes"')]);
+  });
+
   it('refuses to guess at a number or a date, unless its column is ignored', async () => {
     expect(await refusal(read('x,y\n"1,234",a\n'))).toContain('line 2: "1,234" under "x" could be 1.234 or 1234');
     expect(await refusal(read('x,y\n01/02/2024,a\n'))).toContain('--date-order');

@@ -132,6 +132,9 @@ function categoryFinder(categories: Value[]): (value: Value) => number {
 
 function spellingKey(category: Value): string {
   return String(category ?? '')
+    .normalize('NFKC')
     .toLowerCase()
+    .replace(/\s+/g, ' ')
+    .replace(/\.$/, '')
     .replace(/^0*(\d+)(\.0+)?$/, '$1');
 }
