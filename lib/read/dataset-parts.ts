@@ -40,7 +40,7 @@ export interface PartOptions {
 }
 
 export async function readParts(file: LocalFile, context: ReadContext, options: PartOptions): Promise<Part[]> {
-  return readTables(file, context, { expect: options.expect }, async (table) => {
+  return readTables(file, context, { expect: options.expect, numbersAsNames: true }, async (table) => {
     const named = withDistinctNames(table.columns);
     const columns = options.only ? requireColumns({ ...table, columns: named }, options.only) : named;
     const selected = [...columns.map((column) => `${table.text(column)} AS ${column.id}`), table.overflows];
@@ -81,7 +81,7 @@ export function requireColumns<C extends Column>(
 export async function locate(remarks: Remark[], context: ReadContext, expect: string[]): Promise<InputError[]> {
   const located: InputError[] = [];
   for (const file of new Set(remarks.map(({ part }) => part.file))) {
-    await readTables(file, context, { expect }, async (table) => {
+    await readTables(file, context, { expect, numbersAsNames: true }, async (table) => {
       for (const { part, column, cell, cause } of remarks) {
         if (part.file !== file || part.name !== table.name) continue;
         located.push(await table.errorAt(`${table.text(column)} = $cell`, column, () => cause, { cell }));

@@ -9,6 +9,8 @@ import type { LocalFile } from './unpack.ts';
 export interface TableOptions {
   /** Column names the caller knows; helps to find the header below titles or a preamble. */
   expect?: readonly string[];
+  /** Whether a header may be mostly numbers, such as years, as long as it has one of the expected names. */
+  numbersAsNames?: boolean;
   /** Column names for a file with no header line, given the first data row's cells; undefined = a header is required. */
   headerless?: (cells: string[]) => string[] | undefined;
   /** Sees each text file first, and answers with the table to read in its place, or with undefined to skip it. */
@@ -66,7 +68,8 @@ export async function sniffLayout(file: LocalFile, options: TableOptions): Promi
   const where = { file: file.name, line: first.line };
   const values = count(first.cells, isValue);
   const given = values > 0 && !isKnownHeader(first, expected) ? options.headerless?.(first.cells) : undefined;
-  if (!given && 2 * values >= count(first.cells, Boolean) && !isKnownHeader(first, expected)) {
+  const isNamed = options.numbersAsNames ? knownNames(first.cells, expected) > 0 : isKnownHeader(first, expected);
+  if (!given && 2 * values >= count(first.cells, Boolean) && !isNamed) {
     throw new NotATableError('this line holds values, not column names. Add a header line above it.', where);
   }
   const named = given ?? first.cells;

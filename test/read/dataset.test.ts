@@ -64,6 +64,14 @@ describe('readDataset', () => {
     expect(Object.entries(conformRows([row], dataset.columns)[0])).toEqual(Object.entries(row));
   });
 
+  it('takes numbers for column names only beside an expected name', async () => {
+    const text = '0,1,label\n5,6,a\n';
+    const { rows, columns } = await read(text, { expect: ['label'] });
+    expect(rows).toEqual([{ 0: 5, 1: 6, label: 'a' }]);
+    expect((await read('0,1\n7,8\n', { columns: columns.slice(0, 2) })).rows).toEqual([{ 0: 7, 1: 8 }]);
+    expect(await refusal(read(text))).toContain('Add a header line');
+  });
+
   it('joins files by column name, and finds the kinds from all of them', async () => {
     const { rows, warnings } = await read(['x,Note\n1,\n', 'note,z,X\nlate,0,2\n']);
     expect(rows).toEqual([
