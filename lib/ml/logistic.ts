@@ -21,7 +21,7 @@ interface SparseRows {
   values: Float32Array;
 }
 
-const SEARCH = { iterations: 200, tolerance: 1e-6 };
+const SEARCH = { iterations: 100, tolerance: 1e-6 };
 
 /**
  * Logistic regression, or softmax regression for more than two classes. `y` holds class numbers from 0. It minimises

@@ -34,12 +34,15 @@ type DatePart = keyof typeof DATE_PARTS;
 /** A linear model or a network gets these as categories, since their effect does not rise steadily. */
 const CYCLIC: (DatePart | undefined)[] = ['month', 'weekday', 'hour'];
 
+/** How many categories of a column are one-hot. Many columns share a total, since a linear fit slows with its cube. */
+const ONE_HOT = { least: 25, most: 100, inAll: 500 };
+
 /**
  * Learns from training rows how to turn the given columns into numbers. A date becomes its time, month, day, weekday
  * and hour.
  *
  * - `'dense'`, the default, is for linear models and networks. Numbers are held within their training range and
- *   standardised, a missing one gets the mean and a flag, and each column's 100 commonest categories are one-hot.
+ *   standardised, a missing one gets the mean and a flag, and a column's commonest categories, up to 100, are one-hot.
  * - `'trees'` is for boosting and forests. Numbers stay as they are, a missing value is NaN, and categories get codes.
  *
  * A category that training never saw is treated like the rarest ones.
@@ -49,12 +52,14 @@ const CYCLIC: (DatePart | undefined)[] = ['month', 'weekday', 'hour'];
  */
 export function fitEncoder(rows: TableRow[], columns: TableColumn[], style: 'dense' | 'trees' = 'dense'): Encoder {
   const encoder: Encoder = { features: [], categorical: [], recipe: [] };
+  const textColumns = columns.filter(({ kind }) => kind === 'text').length;
+  const mostOneHot = Math.max(ONE_HOT.least, Math.min(ONE_HOT.most, Math.floor(ONE_HOT.inAll / textColumns)));
   for (const { name: column, kind } of columns) {
     const read = columnReader(rows, column);
     for (const part of kind === 'date' ? (Object.keys(DATE_PARTS) as DatePart[]) : [undefined]) {
       const values = read(part);
       if (part && part !== 'time' && new Set(values.filter((value) => value !== null)).size < 2) continue;
-      for (const encoding of chooseEncodings(values, kind, part, style)) {
+      for (const encoding of chooseEncodings(values, kind, part, { style, mostOneHot })) {
         const first = encoder.features.length;
         const names = featureNames(encoding, part ? `${column} (${part})` : column);
         encoder.recipe.push({ column, ...(part && { part }), encoding, first });
@@ -83,10 +88,10 @@ function chooseEncodings(
   values: Value[],
   kind: TableColumn['kind'],
   part: DatePart | undefined,
-  style: 'dense' | 'trees',
+  { style, mostOneHot }: { style: 'dense' | 'trees'; mostOneHot: number },
 ): Encoding[] {
   if (style === 'trees') return kind === 'text' ? fitCodes(values) : [{ type: 'plain' }];
-  return kind === 'text' || CYCLIC.includes(part) ? fitOneHot(values) : fitStandardised(values);
+  return kind === 'text' || CYCLIC.includes(part) ? fitOneHot(values, mostOneHot) : fitStandardised(values);
 }
 
 /** Gives a column's values, or one part of its dates. The dates are parsed once for all parts. */

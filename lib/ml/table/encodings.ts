@@ -37,7 +37,6 @@ export type Encoding = Plain | Standardised | MissingFlag | Codes | OneHot;
 
 /** A category with fewer rows than this has too little to teach, and is treated like one that training never saw. */
 const FEWEST_ROWS = 2;
-const MOST_ONE_HOT = 100;
 /** A column with more categories than one feature can hold is spread over up to so many features. */
 const MOST_CODE_FEATURES = 8;
 const LARGEST_FLOAT32 = 3.4e38;
@@ -68,8 +67,8 @@ export function fitCodes(values: Value[]): Encoding[] {
   }));
 }
 
-export function fitOneHot(values: Value[]): Encoding[] {
-  return [{ type: 'oneHot', categories: commonestFirst(values).slice(0, MOST_ONE_HOT) }];
+export function fitOneHot(values: Value[], most: number): Encoding[] {
+  return [{ type: 'oneHot', categories: commonestFirst(values).slice(0, most) }];
 }
 
 function commonestFirst(values: Value[]): Value[] {
