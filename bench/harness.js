@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { loadSettings } from '../dist/lib/config/load.js';
+import { writerOf } from '../dist/lib/runs/handed.js';
 import { RunLog } from '../dist/lib/runs/log.js';
 import { Artifacts } from '../dist/lib/store/artifacts.js';
 import { FolderStore } from '../dist/lib/store/folder.js';
@@ -101,7 +102,7 @@ export async function stepContext() {
   const folder = scratch();
   const artifacts = new Artifacts(new FolderStore(folder));
   const stored = async (path) => ({ ...(await artifacts.saveFile(path)), name: basename(path) });
-  return { artifacts, stored, scratch: scratch(), settings: await loadSettings(folder) };
+  return { ...writerOf({}), artifacts, stored, scratch: scratch(), settings: await loadSettings(folder) };
 }
 
 export async function sql(statement, values, options = {}) {

@@ -4,7 +4,7 @@ import { atHorizon, fillRows } from '../dist/activities/taxi/features/columns.js
 import { countColumns } from '../dist/activities/taxi/features/counts.js';
 import { Frame } from '../dist/activities/taxi/features/frame.js';
 import { ratioColumns } from '../dist/activities/taxi/features/ratios.js';
-import { runSchema } from '../dist/activities/taxi/params.js';
+import pipeline from '../dist/activities/taxi/pipeline.js';
 import { clean, features } from '../dist/activities/taxi/steps.js';
 import { actualPickups, knownHours, TABLE } from '../dist/activities/taxi/table/table.js';
 import { fitBoosting } from '../dist/lib/ml/boosting.js';
@@ -22,7 +22,7 @@ async function uberTable() {
   const context = await stepContext();
   const cleaned = [];
   for (const path of uberFiles()) cleaned.push(...(await cleanFile(await context.stored(path), context)));
-  const params = runSchema.parse({ testFrom: '2014-06-01' });
+  const params = pipeline.params.run.parse({ testFrom: '2014-06-01' });
   const joined = await features.run(
     { ...params, weather: undefined, events: undefined, zones: undefined, cleaned, recipe: params },
     context,
@@ -44,7 +44,7 @@ const boostingColumns = (view) => [...ratioColumns(view).linear, ...ratioColumns
 /** The Uber run's training rows, also written where the peer can read them. */
 async function trainingRows(columnsOf) {
   const [{ table, split }, folder] = [await uberTable(), scratch()];
-  const rows = rowsOf(table, [WEEK_HOURS, split.test.trainTo], columnsOf);
+  const rows = rowsOf(table, { from: WEEK_HOURS, to: split.test.trainTo }, columnsOf);
   writeFileSync(join(folder, 'x'), rows.x.values);
   writeFileSync(join(folder, 'y'), rows.y);
   return { ...rows, folder };
@@ -127,9 +127,9 @@ await runParts({
   async features() {
     const [{ table, split }, folder] = [await uberTable(), scratch()];
     const spans = {
-      early: [WEEK_HOURS, split.validation.trainTo],
+      early: { from: WEEK_HOURS, to: split.validation.trainTo },
       validation: split.validation.scored,
-      training: [WEEK_HOURS, split.test.trainTo],
+      training: { from: WEEK_HOURS, to: split.test.trainTo },
       test: split.test.scored,
     };
     for (const [name, span] of Object.entries(spans)) {

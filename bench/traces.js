@@ -1,13 +1,13 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { WORDS } from '../dist/activities/traces/features.js';
 import { MEMBER } from '../dist/activities/traces/models/model.js';
 import { normalize } from '../dist/activities/traces/phrases/normalize.js';
 import { cutPhrases, fillPhrases } from '../dist/activities/traces/phrases/phrases.js';
 import { wordVectors } from '../dist/activities/traces/phrases/words.js';
-import { WORDS } from '../dist/activities/traces/preprocess.js';
 import { INDEX, POINT, POINTS, pointsOf } from '../dist/activities/traces/sources/trace.js';
 import { PLAN, TESTED, UNUSED } from '../dist/activities/traces/split.js';
-import { preprocess } from '../dist/activities/traces/steps.js';
+import { features } from '../dist/activities/traces/steps.js';
 import { PROGRESS } from '../dist/activities/traces/train.js';
 import { sum } from '../dist/lib/ml/statistics.js';
 import { compare, headrace, peer, runParts, scratch, spanOf, stepsOfRun, time } from './harness.js';
@@ -82,13 +82,13 @@ await runParts({
   },
 
   async preprocess() {
-    const { steps } = await stepsOfRun(run, 'preprocess');
+    const { steps } = await stepsOfRun(run, 'features');
     const { metadata } = await artifacts.load(MEMBER, folds[0].output.member);
     const [length, ops] = metadata.input_shape;
     const indexes = await Promise.all(steps.map(({ input }) => artifacts.load(INDEX, input.partition.index)));
     const seconds = await time(async () => {
       for (const { input } of steps) {
-        const { vectors, starts } = await artifacts.load(WORDS, await preprocess.run(input, { artifacts }));
+        const { vectors, starts } = await artifacts.load(WORDS, await features.run(input, { artifacts }));
         const traces = Array.from(starts.slice(1), (end, at) =>
           normalize(vectors.subarray(starts[at], end), ops, metadata),
         );

@@ -91,7 +91,7 @@ await runParts({
     show('GloVe', run);
     const theirs = peer('vectors-opq', folder, 10_000);
     const [{ steps: sampled, artifacts }, { steps: encoded }, { steps: searched }] = await Promise.all(
-      ['sample', 'encode', 'search'].map((name) => stepsOfRun(run, name)),
+      ['features', 'encode', 'score'].map((name) => stepsOfRun(run, name)),
     );
     compare(
       "Training and encoding, the baseline's too",
@@ -104,7 +104,11 @@ await runParts({
 
     const { truth, indexes } = peer('vectors-search', folder);
     const [{ input }] = (await stepsOfRun(run, 'report')).steps;
-    const ours = await sweepSearches({ model: input.model, queries: searched[0].input.queries }, artifacts, truth);
+    const ours = await sweepSearches(
+      { model: input.model, queries: searched[0].input.queries.map(({ vectors }) => vectors) },
+      artifacts,
+      truth,
+    );
     for (const recall of [0.85, 0.9, 0.95, 0.97]) {
       const rates = Object.entries(indexes).map(([name, { points }]) => {
         const rate = rateAt(recall, points);

@@ -26,17 +26,28 @@ for (const source of globSync('{activities,lib}/**/browser/main.ts')) {
 
 // A workflow that imports its pipeline's steps gets handles on them.
 const { pipelines } = await import('../dist/activities/pipelines.js');
+const { dailyForecast } = await import('../dist/activities/daily/pipeline.js');
 const { handlesModule } = await import('../dist/lib/steps/glue.js');
 const alias = {};
-for (const pipeline of pipelines) {
+for (const pipeline of [...pipelines, dailyForecast]) {
   const handles = fileURLToPath(new URL('./handles.js', pipeline.steps));
   writeFileSync(handles, await handlesModule(pipeline, '.', '../../lib/workflow/steps.js'));
   alias[fileURLToPath(pipeline.steps)] = handles;
 }
 
+// The bundle's entry exports each pipeline's workflows under the names that Temporal knows them by.
+const { workflowType } = await import('../dist/lib/pipeline/workflow-types.js');
+const entries = pipelines.flatMap(({ name, daily }) =>
+  ['run', 'predict', ...(daily ? ['track'] : [])].map(
+    (role) => `export { ${role} as ${workflowType(name, role)} } from './${name}.js';`,
+  ),
+);
+const entry = ["export * from './index.js';", "export { default } from './index.js';", ...entries];
+writeFileSync('dist/workflows/entry.js', entry.join('\n'));
+
 // Last, since checkout.js takes this file's age for the build's.
 const { code } = await bundleWorkflowCode({
-  workflowsPath: fileURLToPath(new URL('../dist/workflows/index.js', import.meta.url)),
+  workflowsPath: fileURLToPath(new URL('../dist/workflows/entry.js', import.meta.url)),
   logger: new DefaultLogger('ERROR'),
   webpackConfigHook: (config) => ({
     ...config,

@@ -3,7 +3,7 @@ import { HOUR_MS, parseDay, type Span, yearOf } from './time.ts';
 import { wallClockIn } from './time-zone.ts';
 
 /** The wall-clock hours in a span that a clock change skips or repeats, in whole or in part. */
-export function clockChangeHours(timeZone: string, [from, to]: Span): Set<number> {
+export function clockChangeHours(timeZone: string, { from, to }: Span): Set<number> {
   const wallClock = wallClockIn(timeZone);
   const offsetAt = (hour: number): number => wallClock(hour * HOUR_MS) / HOUR_MS - hour;
   const hours = new Set<number>();
@@ -19,7 +19,7 @@ export function clockChangeHours(timeZone: string, [from, to]: Span): Set<number
 }
 
 /** The public holidays, in order, of every year that a span of days touches. `place` is such as `US` or `DE-BY`. */
-export async function holidaysIn(place: string, [from, to]: Span): Promise<number[]> {
+export async function holidaysIn(place: string, { from, to }: Span): Promise<number[]> {
   const { default: Holidays } = await import('date-holidays');
   const [country, state] = place.toUpperCase().split('-');
   const calendar = new Holidays();

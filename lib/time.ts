@@ -26,8 +26,11 @@ export const formatHour = (hour: number): string =>
   new Date(Math.round(hour * HOUR_MS)).toISOString().slice(0, 16).replace('T', ' ');
 export const formatDay = (day: number): string => formatHour(day * 24).slice(0, 10);
 
-/** A stretch of hours or days: `from` is in it, and `to` is not. */
-export type Span = [from: number, to: number];
+/** A stretch of hours, days or rows: `from` is in it, and `to` is not. */
+export interface Span {
+  from: number;
+  to: number;
+}
 
 export function isTimeZone(name: string): boolean {
   try {

@@ -1,11 +1,11 @@
 import { executeChild, workflowInfo } from '@temporalio/workflow';
-import type { BackfillParams, DailyParams, DailySteps, Intake, StoredResult } from '../activities/daily/types.ts';
+import type { BackfillParams, DailyParams, Intake } from '../activities/daily/steps.ts';
+import * as steps from '../activities/daily/steps.ts';
+import type { StoredResult } from '../lib/runs/result.ts';
+import { formatDay, parseDay } from '../lib/time.ts';
 import { causeOf, trackForecasts } from '../lib/workflow/daily.ts';
-import { formatDay, parseDay } from '../lib/workflow/rows.ts';
 import { advance } from '../lib/workflow/state.ts';
-import { defineWorkflow, type Outcome, pick, proxySteps, refuse } from '../public/workflow.ts';
-
-const steps = proxySteps<DailySteps>('dailyForecast', { intake: 'io', review: 'io', issue: 'io', notify: 'io' });
+import { defineWorkflow, type Outcome, pick, refuse } from '../public/workflow.ts';
 
 export const dailyForecast = defineWorkflow('dailyForecast', 'run', async ({ forecast, date }: DailyParams) => {
   const { searchAttributes, startTime } = workflowInfo();

@@ -8,7 +8,7 @@ import {
   step,
   sumRows,
 } from 'headrace/pipeline';
-import { EmptyFileError, type FileNotes, quote, startReading } from 'headrace/read';
+import { EmptyFileError, quote, startReading } from 'headrace/read';
 import type { Reading, Units } from './params.ts';
 import { findClock, TIME_NAMES } from './sources/clock.ts';
 import { readPm25, VALUE_NAMES } from './sources/pm25.ts';
@@ -28,12 +28,11 @@ export interface Cleaned {
   /** Where the files have weather columns of their own. */
   weather?: Ref<WeatherRows[]>;
   rows: RowCounts;
-  notes?: FileNotes;
 }
 
 /** Reads one of the user's files, or some days of the archive's, where a day may well lack PM2.5. */
 export const clean = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async ({ files, flags, usualUnits, mayBeEmpty }: CleanInput, context): Promise<Cleaned> => {
     const expect = [...VALUE_NAMES, ...TIME_NAMES, flags.valueColumn ?? 'year', flags.timeColumn ?? 'hour'];
     const reading = startReading(context, flags);
@@ -58,6 +57,7 @@ export const clean = step(
       const named = /^(o3|ozone)/i.test(other) ? `ozone (${quote(other)})` : quote(other);
       throw new InputError(`this file holds ${named}, not PM2.5.`, { file: files[0].name });
     }
+    context.noteReading(notes.summary);
     const weather = tables.flatMap((table) => table.weather ?? []);
     return {
       readings: await context.artifacts.save(
@@ -66,7 +66,6 @@ export const clean = step(
       ),
       weather: weather.length > 0 ? await context.artifacts.save(WEATHER_ROWS, weather) : undefined,
       rows: sumRows(tables.map(({ rows }) => rows)),
-      notes: notes.summary,
     };
   },
 );

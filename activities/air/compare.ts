@@ -6,11 +6,14 @@ import type { Forecasts } from './score.ts';
 import { DAYS, type Day } from './table/days.ts';
 import { levelOf, loadChanges } from './table/scored.ts';
 
-type Contender = { best: ModelName; forecasts: Forecasts[] };
+export interface Contender {
+  best: ModelName;
+  forecasts: Forecasts[];
+}
 
-/** Both versions as they would be used, falling back to `tabular`, on the days that both have forecast. */
+/** Scores both versions on the days that both have forecast. As in use, `tabular` fills the days without an image. */
 export const compare = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (input: { days: Ref<Day[]>; candidate: Contender; current: Contender }, { artifacts }): Promise<Comparison> => {
     const [own, other] = await Promise.all(
       [input.candidate, input.current].map(async ({ best, forecasts }) => {

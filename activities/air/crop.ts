@@ -12,12 +12,13 @@ export interface Cropped {
   pictures: Ref<Picture[]>;
   /** The first few files whose names hold no date. */
   undated: string[];
-  warnings: string[];
+  /** Why a tile could not be downloaded. `features` warns of the first such reason in the run. */
+  failure?: string;
 }
 
 /** Crops and resizes some of the user's images. One that cannot be read is counted, and fails nothing. */
 export const crop = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async ({ files, view }: { files: FileRef[]; view: View }, context): Promise<Cropped> => {
     const [pictures, undated]: [Picture[], string[]] = [[], []];
     const add = async (name: string, path?: string): Promise<void> => {
@@ -43,6 +44,6 @@ export const crop = step(
         await add(file.name);
       }
     }
-    return { pictures: await context.artifacts.save(PICTURES, pictures), undated: undated.slice(0, 3), warnings: [] };
+    return { pictures: await context.artifacts.save(PICTURES, pictures), undated: undated.slice(0, 3) };
   },
 );

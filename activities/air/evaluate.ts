@@ -1,26 +1,36 @@
 import { coverage } from 'headrace/ml';
-import { type Candidate, type FileRef, formatDay, numberCell, type Ref, saveText, step } from 'headrace/pipeline';
+import { type Candidate, formatDay, numberCell, type Ref, type Span, saveText, step } from 'headrace/pipeline';
+import type { Joined } from './join.ts';
 import type { AirModel } from './models/model.ts';
 import type { Forecasts } from './score.ts';
+import type { Selected } from './select.ts';
 import type { Day } from './table/days.ts';
 import { intervalOf, loadScored, scoresOf } from './table/scored.ts';
+import type { Trained } from './train.ts';
 
 export interface EvaluateInput {
-  model: AirModel;
+  /** What the model was made from. It keeps most of that, so that newer data is read in the same way. */
+  origin: Pick<AirModel, 'inputs' | 'units' | 'view' | 'cutoffHour' | 'variables'> & {
+    joined: Joined;
+    simulated: boolean;
+  };
   days: Ref<Day[]>;
+  test: Span;
+  /** The fits on all training days, and their forecasts of the test days. */
+  trained: Trained[];
   forecasts: Forecasts[];
-  firstDay: number;
-  simulated: boolean;
+  selected: Selected;
 }
 
 export interface Evaluation {
   candidate: Candidate<AirModel>;
-  predictions: FileRef;
-  details: { testDays: number; testFrom: string; intervalCoverage: number; simulated: boolean };
+  tested: { testDays: number; testFrom: string; intervalCoverage: number };
 }
 
-export const evaluate = step(import.meta.url, async (input: EvaluateInput, context): Promise<Evaluation> => {
-  const { model, simulated } = input;
+/** Scores every model on the test days, beside the baseline, and puts the version together. */
+export const evaluate = step({ pool: 'cpu' }, async (input: EvaluateInput, context): Promise<Evaluation> => {
+  const { joined, simulated } = input.origin;
+  const model = modelOf(input);
   const { days, models } = await loadScored(input.days, input.forecasts, context.artifacts);
   // Programs may count on the places of the other columns, so the line's comes after them.
   const named = [...models].sort(([a], [b]) => Number(a === 'line') - Number(b === 'line'));
@@ -31,6 +41,14 @@ export const evaluate = step(import.meta.url, async (input: EvaluateInput, conte
     return `${formatDay(target)},${[today, actual, ...forecasts].map(numberCell)}\n`;
   });
   const intervals = (models.get(model.best) ?? []).map((level) => intervalOf(level, model.errors[model.best]));
+  const intervalCoverage = coverage(
+    days.map(({ actual }) => actual),
+    intervals.map(({ low }) => low),
+    intervals.map(({ high }) => high),
+  );
+  const tested = { testDays: days.length, testFrom: formatDay(days[0].target), intervalCoverage };
+  context.addFile('predictions', await saveText('predictions.csv', [`${header}\n`, ...lines], context));
+  context.addDetails({ ...tested, simulated });
   return {
     candidate: {
       model,
@@ -38,19 +56,29 @@ export const evaluate = step(import.meta.url, async (input: EvaluateInput, conte
       best: model.best,
       measure: { name: 'rmse', better: 'lower' },
       mustNotLoseTo: models.has('line') ? ['line'] : [],
-      data: { from: formatDay(input.firstDay), to: formatDay(days[days.length - 1].target) },
+      data: { from: formatDay(joined.days.from), to: formatDay(days[days.length - 1].target) },
       simulated,
     },
-    predictions: await saveText('predictions.csv', [`${header}\n`, ...lines], context),
-    details: {
-      testDays: days.length,
-      testFrom: formatDay(days[0].target),
-      intervalCoverage: coverage(
-        days.map(({ actual }) => actual),
-        intervals.map(({ low }) => low),
-        intervals.map(({ high }) => high),
-      ),
-      simulated,
-    },
+    tested,
   };
 });
+
+/** The version keeps the best model's fit, and `tabular` to fall back on. */
+function modelOf({ origin, test, trained, selected: { best, errors } }: EvaluateInput): AirModel {
+  const { inputs, joined, units, view, cutoffHour, variables } = origin;
+  const kept = trained.filter(({ model }) => model === best || model === 'tabular');
+  const fits = Object.fromEntries(kept.map(({ model, fit }) => [model, fit]));
+  return {
+    formatVersion: 2,
+    inputs,
+    sites: joined.sites,
+    units,
+    view,
+    cutoffHour,
+    variables,
+    best,
+    fits,
+    errors,
+    trainedTo: test.from,
+  };
+}

@@ -1,7 +1,8 @@
-import { AFTER_CUTOFF, dayOf, InputError, parseDay, type Ref, type Span, step } from 'headrace/pipeline';
+import { AFTER_CUTOFF, dayOf, InputError, parseDay, type Ref, type Span, step, sumRows } from 'headrace/pipeline';
 import { describeStrayDays, quoteAll, realDays } from 'headrace/read';
 import { counted } from 'headrace/report';
-import { dayMean, FEWEST_HOURS, HOURLY, type Hourly, READINGS, type Readings } from './sources/series.ts';
+import type { Cleaned } from './clean.ts';
+import { dayMean, FEWEST_HOURS, HOURLY, type Hourly, READINGS } from './sources/series.ts';
 
 export interface Joined {
   hourly: Ref<Hourly>;
@@ -9,10 +10,8 @@ export interface Joined {
   days: Span;
   /** The last day that is whole at the cutoff. */
   lastDay: number;
-  /** In lower case. */
+  /** The sites' names, in lower case. */
   sites: string[];
-  dropped: Record<string, number>;
-  warnings: string[];
 }
 
 /**
@@ -20,12 +19,12 @@ export interface Joined {
  * A daily mean stands for each hour of its day, unless that day has hourly readings enough.
  */
 export const join = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (
-    { files, cutoffHour, until }: { files: Ref<Readings[]>[]; cutoffHour: number; until?: string },
-    { artifacts },
+    { cleaned, cutoffHour, until }: { cleaned: Cleaned[]; cutoffHour: number; until?: string },
+    { artifacts, countRows, dropRows, warn },
   ): Promise<Joined> => {
-    const tables = (await Promise.all(files.map((ref) => artifacts.load(READINGS, ref)))).flat();
+    const tables = (await Promise.all(cleaned.map(({ readings }) => artifacts.load(READINGS, readings)))).flat();
     const names = [
       ...new Map(tables.flatMap(({ sites }) => sites.filter(Boolean).map((site) => [site.toLowerCase(), site]))),
     ];
@@ -60,7 +59,7 @@ export const join = step(
         `--cutoff-hour ${cutoffHour} needs hourly readings: a daily mean is not known until its day has ended.`,
       );
 
-    const [pm25, means] = [hourly, daily].map((bySite) => meanByHour(bySite, [first, last + 1]));
+    const [pm25, means] = [hourly, daily].map((bySite) => meanByHour(bySite, { from: first, to: last + 1 }));
     let fromMeans = 0;
     for (let midnight = 0; midnight < pm25.length; midnight += 24) {
       if (Number.isNaN(means[midnight]) || dayMean(pm25, midnight + 24) >= 0) continue;
@@ -78,21 +77,19 @@ export const join = step(
       names.map(([, name]) => name),
       12,
     );
+    countRows(sumRows(cleaned.map(({ rows }) => rows)));
+    dropRows(dropped);
+    if (names.length > 1) warn(`This is the mean of ${names.length} sites: ${sites}. --site takes one.`);
+    if (strays) warn(`Readings ${strays}`);
+    if (fromMeans > 0)
+      warn(
+        `Only the daily mean is known for ${counted(fromMeans, 'day')}, so there the models do not see how a day ended.`,
+      );
     return {
       hourly: await artifacts.save(HOURLY, { first: first * 24, pm25 }),
-      days: [first + whole.indexOf(true), last + 1],
+      days: { from: first + whole.indexOf(true), to: last + 1 },
       lastDay: first + whole.lastIndexOf(true),
       sites: names.map(([key]) => key).slice(0, 100),
-      dropped,
-      warnings: [
-        ...(names.length > 1 ? [`This is the mean of ${names.length} sites: ${sites}. --site takes one.`] : []),
-        ...(strays ? [`Readings ${strays}`] : []),
-        ...(fromMeans > 0
-          ? [
-              `Only the daily mean is known for ${counted(fromMeans, 'day')}, so there the models do not see how a day ended.`,
-            ]
-          : []),
-      ],
     };
   },
 );
@@ -100,7 +97,7 @@ export const join = step(
 /** Values by site, then by minute. */
 type BySite = Map<string, Map<number, number>>;
 
-function meanByHour(bySite: BySite, [from, to]: Span): Float32Array {
+function meanByHour(bySite: BySite, { from, to }: Span): Float32Array {
   const [totals, counts] = [0, 1].map(() => new Float64Array((to - from) * 24));
   for (const own of bySite.values()) {
     for (const [minute, value] of own) {

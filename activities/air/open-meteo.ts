@@ -46,11 +46,11 @@ export interface WeatherRequest {
  * days behind, so the hours after its last come from the forecast endpoint. Hours still to come are left out.
  */
 export const openMeteo = step(
-  import.meta.url,
+  { pool: 'io', cache: false },
   async ({ point, days, timeZone, archiveOnly }: WeatherRequest, context): Promise<FileRef[]> => {
     const today = todayInUtc();
     // A city's days reach into the GMT days on either side.
-    const [first, last] = [days[0] - 1, Math.min(days[1], today)];
+    const [first, last] = [days.from - 1, Math.min(days.to, today)];
     // The archive refuses a day after its own today, and this machine's clock may be ahead of it.
     const archive = await askFor('archive', point, first, Math.min(last, today - 1), context);
     const lastWhole = [...archive.values].findLast(([time, hour]) => time.endsWith('T23:00') && isWhole(hour, archive));
@@ -61,7 +61,10 @@ export const openMeteo = step(
     const time = [...new Set([...archive.values.keys(), ...(recent?.values.keys() ?? [])])]
       .filter((hour) => hour < now)
       .sort();
-    if (time.length === 0) return [];
+    if (time.length === 0) {
+      context.warn('Open-Meteo has no weather for these days.');
+      return [];
+    }
     const names = VARIABLES.split(',');
     const seriesOf = (name: string): (number | null)[] =>
       time.map((hour) => archive.values.get(hour)?.[name] ?? recent?.values.get(hour)?.[name] ?? null);
@@ -73,7 +76,6 @@ export const openMeteo = step(
     };
     return [await saveText('open-meteo.json', [JSON.stringify(answer)], context)];
   },
-  { cache: false },
 );
 
 /** Whether an hour has as many variables as the first has. Some reach the archive later than others. */

@@ -52,7 +52,7 @@ const flagsTakeEffect = param.allOf(
   param.onlyWith(['pm25', 'weather'], ['sheet']),
 );
 
-export const runSchema = z
+export const runParams = z
   .object({
     ...sources,
     lat: param.optional(param.latitude('of the city, for images and weather')),
@@ -69,25 +69,20 @@ export const runSchema = z
     folds: z.int().min(2).max(20).default(4).describe('validation folds'),
     epochs: z.int().min(1).max(10_000).default(30).describe('the most epochs of the networks'),
     requireGpu: param.requireGpu,
-    ...param.dailyRunParams,
-    ...param.runParams,
   })
   .superRefine(flagsTakeEffect);
 
-export const predictSchema = z
+export const predictParams = z
   .object({
     date: param.date('the day to forecast (default: the one after the last whole day of readings)'),
     ...sources,
     pm25: param.files('newer readings, used without retraining', { bundle }),
-    ...param.dailyPredictParams,
-    ...param.predictParams,
   })
   .superRefine(flagsTakeEffect);
 
-export type AirParams = z.output<typeof runSchema>;
-export type AirPredictParams = z.output<typeof predictSchema>;
+type Flags = z.output<typeof runParams>;
 export type Reading = Pick<
-  AirParams,
+  Flags,
   | 'site'
   | 'siteColumn'
   | 'units'

@@ -1,5 +1,5 @@
-import { type FileRef, formatDay, InputError, numberCell, type Ref, saveText, step } from 'headrace/pipeline';
-import { figure, type TextTable } from 'headrace/report';
+import { formatDay, InputError, numberCell, type Ref, saveText, step } from 'headrace/pipeline';
+import { figure } from 'headrace/report';
 import { airQualityIndex } from './aqi.ts';
 import { type AirModel, seesImages } from './models/model.ts';
 import type { Forecasts } from './score.ts';
@@ -17,14 +17,8 @@ export interface PredictInput {
   target: number;
 }
 
-export interface Prediction {
-  predictions: FileRef;
-  preview: TextTable;
-  warnings: string[];
-  details: Record<string, string | number>;
-}
-
-export const predict = step(import.meta.url, async (input: PredictInput, context): Promise<Prediction> => {
+/** Writes one day's forecast, with its interval and its air quality index. */
+export const predict = step({ pool: 'cpu' }, async (input: PredictInput, context): Promise<void> => {
   const { model, target } = input;
   const [date, before] = [formatDay(target), formatDay(target - 1)];
   const all = await context.artifacts.load(DAYS, input.days);
@@ -41,24 +35,21 @@ export const predict = step(import.meta.url, async (input: PredictInput, context
   const [predicted, { low, high }] = [level.mean, intervalOf(level, model.errors[used])];
   const { aqi, category } = airQualityIndex(predicted);
 
-  const warnings =
-    used === model.best ? [] : [`There is no usable image for ${before}, so tabular stands in for ${model.best}.`];
+  if (used !== model.best)
+    context.warn(`There is no usable image for ${before}, so tabular stands in for ${model.best}.`);
   if (model.variables.length > 0 && !day.hasWeather)
-    warnings.push(`There is no weather for ${before}, so the training days' mean stands in.`);
+    context.warn(`There is no weather for ${before}, so the training days' mean stands in.`);
   if (day.lastHour > WILD.times * day.today && day.lastHour > WILD.above)
-    warnings.push(
+    context.warn(
       `The last hour of ${before} reads ${figure(day.lastHour, 0)} µg/m³, against a mean of ${figure(day.today, 0)}. The forecast leans on that hour, so check the reading.`,
     );
   const median = model.formatVersion > 1 && { median: level.median };
   const details = { date, today: day.today, predicted, low, high, aqi, category, model: used, ...median };
   const cells = Object.values(details).map((value) => (typeof value === 'number' ? numberCell(value) : value));
-  return {
-    predictions: await saveText('predictions.csv', [`${Object.keys(details)}\n${cells}\n`], context),
-    preview: {
-      header: ['date', 'PM2.5, µg/m³', 'low', 'high', 'US AQI', 'category', 'model'],
-      rows: [[date, ...[predicted, low, high].map((value) => figure(value, 2)), String(aqi), category, used]],
-    },
-    warnings,
-    details,
-  };
+  context.addFile('predictions', await saveText('predictions.csv', [`${Object.keys(details)}\n${cells}\n`], context));
+  context.setPreview({
+    header: ['date', 'PM2.5, µg/m³', 'low', 'high', 'US AQI', 'category', 'model'],
+    rows: [[date, ...[predicted, low, high].map((value) => figure(value, 2)), String(aqi), category, used]],
+  });
+  context.addDetails(details);
 });

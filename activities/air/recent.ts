@@ -22,7 +22,7 @@ const USUAL_DAYS_LATE = 5;
 
 export interface RecentInput {
   location: number;
-  /** Those that the run wants. */
+  /** The days that the run wants. */
   days: Span;
   /** The name of the location's last file in the archive, among those days. */
   lastArchived?: string;
@@ -30,16 +30,16 @@ export interface RecentInput {
 
 /** Fetches the days that a location's archive does not have yet from OpenAQ's API, as a file like the archive's. */
 export const recent = step(
-  import.meta.url,
-  async ({ location, days: [first, end], lastArchived }: RecentInput, context): Promise<FileRef[]> => {
+  { pool: 'io', cache: false },
+  async ({ location, days, lastArchived }: RecentInput, context): Promise<FileRef[]> => {
     const today = todayInUtc();
-    const from = Math.max(today - MOST_DAYS_LATE, lastArchived ? dayOfFile(lastArchived) + 1 : first);
+    const from = Math.max(today - MOST_DAYS_LATE, lastArchived ? dayOfFile(lastArchived) + 1 : days.from);
     // East of Greenwich it may be tomorrow.
-    const to = Math.min(end, today + 2);
+    const to = Math.min(days.to, today + 2);
     // Without a key, days that the archive should have by now are taken to have no readings.
     if (from >= to || (to <= today - USUAL_DAYS_LATE && !apiKey())) return [];
 
-    const { name, readings } = await askForReadings(location, [from, to], context).catch((error: Error) => {
+    const { name, readings } = await askForReadings(location, { from, to }, context).catch((error: Error) => {
       if (!(error instanceof InputError)) throw error;
       throw new InputError(`Location ${location} lacks its readings from ${formatDay(from)} on. ${error.message}`);
     });
@@ -48,7 +48,6 @@ export const recent = step(
     const lines = [HEADER, ...readings.map((reading) => lineOf(location, site, reading))];
     return [await saveText(`location-${location}-recent.csv`, lines, context)];
   },
-  { cache: false },
 );
 
 const HEADER = 'location_id,sensors_id,location,datetime,parameter,units,value\n';

@@ -1,4 +1,4 @@
-import { defineFormat, type Ref, type Span, type StepContext, step } from 'headrace/pipeline';
+import { defineFormat, type Ref, type Span, step } from 'headrace/pipeline';
 import { loadTensorFlow } from 'headrace/tensorflow';
 import { type Change, forecastChanges } from './models/forecast.ts';
 import { FIT, type Fit, type ModelName, seesImages } from './models/model.ts';
@@ -8,6 +8,7 @@ export interface ScoreInput {
   model: ModelName;
   fit: Ref<Fit>;
   days: Ref<Day[]>;
+  /** The days to forecast. */
   targets: Span;
 }
 
@@ -21,24 +22,20 @@ export const CHANGES = defineFormat<[number, Change][]>('air-changes', 2, {
   1: (medians: [number, number][]) => medians.map(([target, median]) => [target, { mean: median, median }]),
 });
 
-async function forecast(
-  { model, targets: [from, to], ...input }: ScoreInput,
-  context: StepContext,
-): Promise<Forecasts> {
-  const { artifacts } = context;
-  const fit = await artifacts.load(FIT, input.fit);
-  const days = (await artifacts.load(DAYS, input.days)).filter(
-    ({ target, pixels }) => target >= from && target < to && (pixels || !seesImages(model)),
-  );
-  const tf = fit.network && days.length > 0 ? (await loadTensorFlow(context)).tf : undefined;
-  const changes = (await forecastChanges(fit, days, tf)).map((change, row): [number, Change] => [
-    days[row].target,
-    change,
-  ]);
-  return { model, changes: await artifacts.save(CHANGES, changes) };
-}
-
-export const score = step(import.meta.url, forecast);
-
-/** The same, under a name of its own for the gpu pool. */
-export const scoreNetwork = step(import.meta.url, forecast);
+/** Forecasts some days with one fit. A workflow runs it on the gpu pool where the fit has a network. */
+export const score = step(
+  { pool: 'cpu' },
+  async ({ model, targets: { from, to }, ...input }: ScoreInput, context): Promise<Forecasts> => {
+    const { artifacts } = context;
+    const fit = await artifacts.load(FIT, input.fit);
+    const days = (await artifacts.load(DAYS, input.days)).filter(
+      ({ target, pixels }) => target >= from && target < to && (pixels || !seesImages(model)),
+    );
+    const tf = fit.network && days.length > 0 ? (await loadTensorFlow(context)).tf : undefined;
+    const changes = (await forecastChanges(fit, days, tf)).map((change, row): [number, Change] => [
+      days[row].target,
+      change,
+    ]);
+    return { model, changes: await artifacts.save(CHANGES, changes) };
+  },
+);

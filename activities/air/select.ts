@@ -17,7 +17,7 @@ export interface Selected extends Pick<AirModel, 'best' | 'errors'> {
 
 /** Chooses the best model by its RMSE on the validation folds, and takes each one's interval from its errors there. */
 export const select = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (input: { days: Ref<Day[]>; forecasts: Forecasts[] }, { artifacts }): Promise<Selected> => {
     const { days, models } = await loadScored(input.days, input.forecasts, artifacts);
     const odd = oddDays({ days, models });

@@ -1,27 +1,27 @@
 import { formatDay, InputError, parseDay, type Ref, type Span, step } from 'headrace/pipeline';
 import { count } from 'headrace/report';
-import { MODELS, type ModelName, seesImages } from './models/model.ts';
-import type { AirParams } from './params.ts';
+import { MODELS, seesImages } from './models/model.ts';
+import type { Params } from './pipeline.ts';
 import { DAYS, type Day } from './table/days.ts';
+import type { Task } from './train.ts';
 
 const FEWEST_DAYS = 20;
 
-/** Spans are of the days that are forecast. */
 export interface Split {
-  training: Span;
-  /** Blocks of the training days. Each is validated by a fit on the others. */
-  folds: Span[];
+  /** The days that are forecast in the test. */
   test: Span;
-  /** Those to fit. With any that sees images, all are scored on the days that have one. */
-  models: Exclude<ModelName, 'baseline'>[];
-  warnings: string[];
+  /** For each model, a fit for each validation fold, and one on all training days. */
+  tasks: Task[];
+  /** For each model, a fit on the test days too, for `--refit`. */
+  refits: Task[];
 }
 
+/** Splits the days by time, and plans the fits. If any model sees images, all are scored on the days that have one. */
 export const split = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (
-    input: { days: Ref<Day[]>; hasImages: boolean } & Pick<AirParams, 'testFrom' | 'testTo' | 'folds'>,
-    { artifacts },
+    input: { days: Ref<Day[]>; hasImages: boolean } & Pick<Params, 'testFrom' | 'testTo' | 'folds' | 'seed'>,
+    { artifacts, warn },
   ): Promise<Split> => {
     const { testFrom, testTo } = input;
     const days = (await artifacts.load(DAYS, input.days)).filter(({ actual }) => actual > 0);
@@ -47,11 +47,9 @@ export const split = step(
     const lack = input.hasImages
       ? `Only ${pictured.length} training days and ${tested.length} test days have a usable image`
       : 'There are no images';
-    const warnings = withImages ? [] : [`${lack}, so cnn, forest and combined are skipped.`];
+    if (!withImages) warn(`${lack}, so cnn, forest and combined are skipped.`);
     if (withImages && tested.length < test.length)
-      warnings.push(
-        `All models are scored on the ${tested.length} of ${test.length} test days that have a usable image.`,
-      );
+      warn(`All models are scored on the ${tested.length} of ${test.length} test days that have a usable image.`);
 
     const dealt = withImages ? pictured : training;
     const folds = Math.min(input.folds, Math.floor(dealt.length / 5));
@@ -59,12 +57,21 @@ export const split = step(
       { length: folds + 1 },
       (_, fold) => dealt[Math.floor((fold * dealt.length) / folds)]?.target ?? start,
     );
+    const testDays = { from: start, to: end };
+    const targets = [
+      ...edges.slice(1).map((to, fold) => ({ targets: { from: edges[fold], to }, isFold: true })),
+      { targets: testDays },
+    ];
+    const shared = { days: input.days, training: { from: training[0].target, to: start }, seed: input.seed };
     return {
-      training: [training[0].target, start],
-      folds: edges.slice(1).map((to, fold) => [edges[fold], to]),
-      test: [start, end],
-      models,
-      warnings,
+      test: testDays,
+      tasks: models.flatMap((model) => targets.map((part) => ({ model, ...shared, ...part }))),
+      refits: models.map((model) => ({
+        model,
+        ...shared,
+        training: { ...shared.training, to: end },
+        targets: { from: end, to: end },
+      })),
     };
   },
 );

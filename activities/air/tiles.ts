@@ -29,12 +29,13 @@ class WrongTiling extends Error {}
  * make a usable image is not asked for again. With `optional`, it may fail to reach the service at all.
  */
 export const tiles = step(
-  import.meta.url,
+  { pool: 'io', cache: false },
   async (
-    { view, days: [from, to], optional }: { view: View; days: Span; optional: boolean },
+    { view, days: { from, to }, optional }: { view: View; days: Span; optional: boolean },
     context,
   ): Promise<Cropped> => {
-    const [pictures, warnings]: [Picture[], string[]] = [[], []];
+    const pictures: Picture[] = [];
+    let failure: string | undefined;
     let tilings = await likelyTilings(view as Required<View>, from, context);
     const download = (url: string): Promise<Ref | undefined> =>
       downloadHttp(url, context, { optional: true }).then(
@@ -46,7 +47,7 @@ export const tiles = step(
             tilings = others;
             throw new WrongTiling();
           }
-          if (warnings.length === 0) warnings.push(`An image could not be had: ${error.message}`);
+          failure ??= error.message;
           return undefined;
         },
       );
@@ -60,9 +61,8 @@ export const tiles = step(
         pictures.push({ day, fault: 'missing' });
       }
     }
-    return { pictures: await context.artifacts.save(PICTURES, pictures), undated: [], warnings };
+    return { pictures: await context.artifacts.save(PICTURES, pictures), undated: [], failure };
   },
-  { cache: false },
 );
 
 /** A tiling in which the first days have stored tiles comes first, so that GIBS need not be asked which it is. */

@@ -3,7 +3,7 @@ import { dayMean, HOURLY, type Hourly } from './sources/series.ts';
 
 /** Scores forecasts against the day's mean, beside no change from the day before. */
 export const track = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (input: Asked & { hourly: Ref<Hourly>; cutoffHour: number }, { artifacts }): Promise<Tracked> => {
     const { first, pm25 } = await artifacts.load(HOURLY, input.hourly);
     const meanOf = (day: number, hour = 24): number => dayMean(pm25, 24 * day + hour - first);

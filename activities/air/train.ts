@@ -1,6 +1,6 @@
 import { createRandom, fitForest } from 'headrace/ml';
 import { type Artifacts, type Ref, type Span, step } from 'headrace/pipeline';
-import { loadTensorFlow, saveTensorBoard } from 'headrace/tensorflow';
+import { EVENTS_FILE, loadTensorFlow, saveTensorBoard } from 'headrace/tensorflow';
 import { fitLine, withMeanFactor } from './models/forecast.ts';
 import { gridOf } from './models/grid.ts';
 import { fitMean } from './models/mean.ts';
@@ -9,32 +9,28 @@ import { fitNetwork } from './models/network.ts';
 import { fitTabular, predictTabular } from './models/tabular.ts';
 import { DAYS, type Day, logChange } from './table/days.ts';
 
-export interface TrainInput {
+/** One fit of one model. */
+export interface Task {
   model: ModelName;
   days: Ref<Day[]>;
   training: Span;
-  /** The validation fold, which the fit leaves out. Default: none. */
-  without?: Span;
+  /** The days that the fit is to forecast, which it is not trained on. */
+  targets: Span;
+  /** Whether `targets` is a validation fold, within the training days. */
+  isFold?: boolean;
   seed: number;
 }
 
-export interface Trained {
+export interface Trained extends Task {
   fit: Ref<Fit>;
-  /** A network's TensorBoard log, and what it was trained on. */
-  logs?: Ref;
-  device?: string;
 }
 
 const FOREST = { trees: 300, maxDepth: 5, minLeafRows: 5, featureShare: 0.3 };
 
-async function trainingDays(
-  { days, training: [from, to], without = [0, 0] }: TrainInput,
-  artifacts: Artifacts,
-): Promise<Day[]> {
-  return (await artifacts.load(DAYS, days)).filter(
-    ({ target, actual }) =>
-      actual > 0 && target >= from && target < to && !(target >= without[0] && target < without[1]),
-  );
+async function trainingDays({ days, training, targets }: Task, artifacts: Artifacts): Promise<Day[]> {
+  const holds = ({ from, to }: Span, day: number): boolean => day >= from && day < to;
+  const all = await artifacts.load(DAYS, days);
+  return all.filter(({ target, actual }) => actual > 0 && holds(training, target) && !holds(targets, target));
 }
 
 function fitTable(days: Day[], seed: number): Required<Pick<Fit, 'tabular' | 'mean'>> {
@@ -47,7 +43,7 @@ function fitImageForest(days: Day[], seed: number): Promise<Fit> {
 }
 
 /** Fits `line`, `tabular` or `forest`. */
-export const train = step(import.meta.url, async (input: TrainInput, { artifacts }): Promise<Trained> => {
+export const train = step({ pool: 'cpu' }, async (input: Task, { artifacts }): Promise<Trained> => {
   const { model, seed } = input;
   const days = await trainingDays(input, artifacts);
   const pictured = days.filter(({ pixels }) => pixels);
@@ -57,15 +53,18 @@ export const train = step(import.meta.url, async (input: TrainInput, { artifacts
       : model === 'forest'
         ? await fitImageForest(pictured, seed)
         : fitTable(days, seed);
-  return { fit: await artifacts.save<Fit>(FIT, fit) };
+  return { ...input, fit: await artifacts.save<Fit>(FIT, fit) };
 });
 
 /** Fits `cnn`, or `combined`, whose network learns what the tabular model leaves. */
 export const trainNetwork = step(
-  import.meta.url,
-  async (input: TrainInput & { epochs: number; requireGpu: boolean }, context): Promise<Trained> => {
-    const { seed, epochs } = input;
-    const { tf, device } = await loadTensorFlow(context, input.requireGpu);
+  { pool: 'gpu' },
+  async (
+    { epochs, requireGpu, ...input }: Task & { epochs: number; requireGpu: boolean },
+    context,
+  ): Promise<Trained> => {
+    const { seed } = input;
+    const { tf, device } = await loadTensorFlow(context, requireGpu);
     const all = await trainingDays(input, context.artifacts);
     const days = all.filter(({ pixels }) => pixels);
     const table = input.model === 'combined' ? fitTable(all, seed) : undefined;
@@ -76,10 +75,11 @@ export const trainNetwork = step(
       { days, targets, withColumns: Boolean(table), epochs, seed },
       context,
     );
-    return {
-      fit: await context.artifacts.save(FIT, await withMeanFactor({ ...table, network }, days, tf)),
-      logs: await saveTensorBoard(tf, history, context),
-      device,
-    };
+    context.noteDevice(device);
+    if (!input.isFold) {
+      const name = `tensorboard/${input.model}/${EVENTS_FILE}`;
+      context.addFile(name, { ...(await saveTensorBoard(tf, history, context)), name });
+    }
+    return { ...input, fit: await context.artifacts.save(FIT, await withMeanFactor({ ...table, network }, days, tf)) };
   },
 );

@@ -1,5 +1,5 @@
 import { type FileRef, InputError, localFile, type Ref, readTables, step } from 'headrace/pipeline';
-import { type FileNotes, firstLine, parseJson, readText, startReading, unpack } from 'headrace/read';
+import { firstLine, parseJson, readText, startReading, unpack } from 'headrace/read';
 import type { Reading } from './params.ts';
 import { findClock, TIME_NAMES } from './sources/clock.ts';
 import { type OpenMeteoAnswer, readOpenMeteo } from './sources/open-meteo.ts';
@@ -8,11 +8,11 @@ import { readWeatherTable } from './sources/weather.ts';
 
 /** Reads a table of weather, or an answer from Open-Meteo. */
 export const weather = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (
     { file, ...flags }: { file: FileRef } & Pick<Reading, 'dateOrder' | 'timeZone' | 'sheet'>,
     context,
-  ): Promise<Ref<WeatherRows[]> & { notes?: FileNotes }> => {
+  ): Promise<Ref<WeatherRows[]>> => {
     const reading = startReading(context, flags);
     const options = { expect: [...TIME_NAMES, 'year', 'temperature', 'humidity', 'wind_speed'] };
     const found: (WeatherRows | undefined)[] = [];
@@ -30,8 +30,8 @@ export const weather = step(
     const usable = found.filter((rows): rows is WeatherRows =>
       Boolean(rows?.hour.length && Object.keys(rows.values).length),
     );
-    if (usable.length > 0)
-      return { ...(await context.artifacts.save(WEATHER_ROWS, usable)), notes: reading.notes.summary };
+    context.noteReading(reading.notes.summary);
+    if (usable.length > 0) return context.artifacts.save(WEATHER_ROWS, usable);
     throw new InputError(
       'this has no dated weather. It needs a time or date, and some of: temperature, dew point, humidity, pressure, wind speed, wind direction, precipitation.',
       { file: file.name },

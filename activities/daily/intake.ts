@@ -30,7 +30,7 @@ export interface Intake extends Pick<ForecastEntry, 'name' | 'pipeline' | 'retra
  * so it cannot choose what is read. `at` is the schedule's nominal time, or else when the run started.
  */
 export const intake = step(
-  import.meta.url,
+  { pool: 'io', cache: false },
   async (input: { forecast?: string; date?: string; at: number }, { artifacts, settings }): Promise<Intake> => {
     const entry = findEntry((await loadConfig(settings)).forecasts, input.forecast);
     const { name, pipeline: pipelineName, retrainAfterDays, maxDataAgeDays } = entry;
@@ -65,5 +65,4 @@ export const intake = step(
         .flatMap((own) => (own.score ? [] : [{ date: own.date, predictions: own.predictions }])),
     };
   },
-  { cache: false },
 );

@@ -7,7 +7,7 @@ import { saveTrackRecord } from './report/track-record.ts';
 
 /** Publishes a day's forecast under `forecasts/NAME/DATE/`, and brings its track record up to date. */
 export const issue = step(
-  import.meta.url,
+  { pool: 'io', cache: false },
   async (forecast: Forecast, { artifacts, settings }): Promise<{ report: FileRef; location: string }> => {
     const { name, date, predictions } = forecast;
     const [forecasts, csv] = [new Forecasts(artifacts.store), await artifacts.loadBytes(predictions)];
@@ -24,5 +24,4 @@ export const issue = step(
       location: `${settings.reportsUrl ?? artifacts.store.location}/${folderOf(name, date)}`,
     };
   },
-  { cache: false },
 );

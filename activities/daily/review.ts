@@ -17,7 +17,7 @@ export interface ReviewInput extends Asked, Pick<Tracked, 'scores'> {
 
 /** Records the scores that have come in, and says why the model should be trained again, if it should. */
 export const review = step(
-  import.meta.url,
+  { pool: 'io', cache: false },
   async ({ name, date, scores, ...input }: ReviewInput, { artifacts: { store } }): Promise<{ retrain?: string }> => {
     const forecasts = new Forecasts(store);
     for (const [at, own] of input.forecasts.entries())
@@ -38,5 +38,4 @@ export const review = step(
       retrain: `version ${model.version} had drifted: an error of ${figure(error)} against the baseline's ${figure(baseline)}, over ${recent.length} days`,
     };
   },
-  { cache: false },
 );

@@ -13,7 +13,7 @@ export interface FoldScores {
 }
 
 /** One fold of the rolling backtest: retrains every model on all before it, and scores it. */
-export const backtest = step(import.meta.url, async (fold: Fold, { artifacts }): Promise<FoldScores> => {
+export const backtest = step({ pool: 'cpu' }, async (fold: Fold, { artifacts }): Promise<FoldScores> => {
   const { window, seed } = fold;
   const table = await artifacts.load(TABLE, fold.table);
   const frame = new Frame(table);
@@ -21,7 +21,7 @@ export const backtest = step(import.meta.url, async (fold: Fold, { artifacts }):
   const actual = actualPickups(table, hours);
   const metrics: Metrics = {};
   for (const learner of fold.learners) {
-    const fit = fitTask(frame, { learner, window, seed, districts: [0, table.layout.districts.length] });
+    const fit = fitTask(frame, { learner, window, seed, districts: { from: 0, to: table.layout.districts.length } });
     metrics[learner.model] = score(actual, predictFit(fit, frame, hours));
   }
   metrics.baseline = score(actual, predictBaseline(table, hours));

@@ -11,7 +11,6 @@ import {
 import {
   type DateOrder,
   type FaultTally,
-  type FileNotes,
   NOTABLE_SHARE,
   type Notes,
   nameKey,
@@ -22,7 +21,7 @@ import {
 } from 'headrace/read';
 import { counted } from 'headrace/report';
 import { checkGroups } from './sources/check.ts';
-import { COUNTS, type Counts } from './sources/counts.ts';
+import { COUNTS, type Counts, extentOf } from './sources/counts.ts';
 import { type GroupOptions, groupTrips } from './sources/group-trips.ts';
 import { settleRepeats } from './sources/repeats.ts';
 import { STRAY_DATE, tallyGroups } from './sources/tally.ts';
@@ -60,8 +59,6 @@ export interface Cleaned {
   /** Whether it has columns that only New York's Taxi and Limousine Commission uses. */
   hasTlcColumns?: boolean;
   isCounts?: boolean;
-  warnings: string[];
-  notes?: FileNotes;
 }
 
 const AROUND_NEW_YORK: Box = [-80, 40, -70, 50];
@@ -70,60 +67,62 @@ const TLC_COLUMN = /^([tl]peppickup|pulocationid$|dispatchingbase|trippickupdate
 const REACH = 3;
 
 /** Counts one file's pickups and dropoffs by hour and district. A zip file may hold several tables. */
-export const clean = step(import.meta.url, async (input: CleanInput, context): Promise<Cleaned[]> => {
+export const clean = step({ pool: 'cpu' }, async (input: CleanInput, context): Promise<Cleaned[]> => {
   const { artifacts } = context;
   const expect = expectedColumns(input.columns);
   const reading = startReading(context, input);
   const { notes } = reading;
-  return readTables(await localFile(input.file, context), reading, { expect }, async (table) => {
-    const columns = findTripColumns(table, input.columns, input.kind);
-    const byCoordinates = columns.place !== undefined && 'lat' in columns.place;
-    const zones = input.zones && byCoordinates ? await loadZoneFinder(artifacts, input.zones) : undefined;
-    const time = { dateOrder: input.dateOrder, timeZone: input.timeZone, writtenIn: input.timeZone };
-    const endsHours = await readLabels(table, columns, input, notes);
-    const options: GroupOptions = { time, endsHours, zones, area: (input.area as Box) ?? AROUND_NEW_YORK };
-    const warnings: string[] = [];
+  const tables = await readTables(
+    await localFile(input.file, context),
+    reading,
+    { expect },
+    async (table): Promise<Cleaned> => {
+      const columns = findTripColumns(table, input.columns, input.kind);
+      const byCoordinates = columns.place !== undefined && 'lat' in columns.place;
+      const zones = input.zones && byCoordinates ? await loadZoneFinder(artifacts, input.zones) : undefined;
+      const time = { dateOrder: input.dateOrder, timeZone: input.timeZone, writtenIn: input.timeZone };
+      const endsHours = await readLabels(table, columns, input, notes);
+      const options: GroupOptions = { time, endsHours, zones, area: (input.area as Box) ?? AROUND_NEW_YORK };
 
-    let groups = await groupTrips(table, columns, options);
-    if (!input.area && liesElsewhere(groups.faults)) {
-      groups = await groupTrips(table, columns, { ...options, area: await areaAround(table, columns) });
-    }
-    const unusable = await checkGroups(table, columns, groups);
-    if (!unusable) notes.warn(...(await groups.faults.warnings()));
-    if (input.area) notes.flag('--area', byCoordinates, 'no file has coordinates');
-    const known = [columns.time, columns.clock, columns.count, columns.minute, ...Object.values(columns.parts ?? {})];
-    if (!columns.place && table.columns.some((column) => !known.includes(column))) {
-      warnings.push(
-        `${table.name} is read as one place. If a column holds zones, name it with --zone-column; coordinates, with --lat-column and --lon-column.`,
+      let groups = await groupTrips(table, columns, options);
+      if (!input.area && liesElsewhere(groups.faults)) {
+        groups = await groupTrips(table, columns, { ...options, area: await areaAround(table, columns) });
+      }
+      const unusable = await checkGroups(table, columns, groups);
+      if (!unusable) notes.warn(...(await groups.faults.warnings()));
+      if (input.area) notes.flag('--area', byCoordinates, 'no file has coordinates');
+      const known = [columns.time, columns.clock, columns.count, columns.minute, ...Object.values(columns.parts ?? {})];
+      if (!columns.place && table.columns.some((column) => !known.includes(column))) {
+        context.warn(
+          `${table.name} is read as one place. If a column holds zones, name it with --zone-column; coordinates, with --lat-column and --lon-column.`,
+        );
+      }
+
+      const timeZone = input.timeZone ?? NEW_YORK.timeZone;
+      const { counts, rows, strayHour } = tallyGroups(
+        await settleRepeats(groups, timeZone, notes),
+        timeZone,
+        input.cutoff,
       );
-    }
-
-    const timeZone = input.timeZone ?? NEW_YORK.timeZone;
-    const { counts, rows, strayHour } = tallyGroups(
-      await settleRepeats(groups, timeZone, notes),
-      timeZone,
-      input.cutoff,
-    );
-    if (strayHour !== undefined && rows.dropped[STRAY_DATE] > NOTABLE_SHARE * rows.read) {
-      const cause = (cell: string): string =>
-        `${counted(rows.dropped[STRAY_DATE], 'row')} on days far from the rest, or with very few trips, are dropped. This one has ${quote(cell)}.`;
-      notes.warn((await groups.errorInHour(strayHour, cause)).message);
-    }
-    const hours =
-      counts.spans.length > 0 ? ([counts.spans[0][0], counts.spans[counts.spans.length - 1][1]] as Span) : undefined;
-    const placing = !columns.place ? 'single' : byCoordinates && !zones ? 'grid' : 'zone';
-    return {
-      name: table.name,
-      counts: await artifacts.save(COUNTS, { placing, ...counts }),
-      rows,
-      hours,
-      unusable,
-      isCounts: groups.isCounts,
-      hasTlcColumns: table.columns.some(({ name }) => TLC_COLUMN.test(nameKey(name))),
-      warnings,
-      notes: notes.summary,
-    };
-  });
+      if (strayHour !== undefined && rows.dropped[STRAY_DATE] > NOTABLE_SHARE * rows.read) {
+        const cause = (cell: string): string =>
+          `${counted(rows.dropped[STRAY_DATE], 'row')} on days far from the rest, or with very few trips, are dropped. This one has ${quote(cell)}.`;
+        notes.warn((await groups.errorInHour(strayHour, cause)).message);
+      }
+      const placing = !columns.place ? 'single' : byCoordinates && !zones ? 'grid' : 'zone';
+      return {
+        name: table.name,
+        counts: await artifacts.save(COUNTS, { placing, ...counts }),
+        rows,
+        hours: counts.spans.length > 0 ? extentOf(counts.spans) : undefined,
+        unusable,
+        isCounts: groups.isCounts,
+        hasTlcColumns: table.columns.some(({ name }) => TLC_COLUMN.test(nameKey(name))),
+      };
+    },
+  );
+  context.noteReading(notes.summary);
+  return tables;
 });
 
 /** Whether each time names the end of its hour. It warns of what else the table says of its times. */

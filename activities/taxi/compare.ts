@@ -14,7 +14,7 @@ export interface CompareInput extends Inputs {
 const LEAST_SHARED = 0.9;
 
 /** Scores the candidate and the current model on the same districts, in hours that neither was trained on. */
-export const compare = step(import.meta.url, async (input: CompareInput, { artifacts }): Promise<Comparison> => {
+export const compare = step({ pool: 'cpu' }, async (input: CompareInput, { artifacts }): Promise<Comparison> => {
   const { candidate, current } = input;
   const [own, history] = [await artifacts.load(TABLE, candidate.table), await artifacts.load(TABLE, current.table)];
   const idsOf = (table: Table): string[] => table.layout.districts.map(({ id }) => id);
@@ -29,7 +29,7 @@ export const compare = step(import.meta.url, async (input: CompareInput, { artif
     return { incomparable: 'it has other districts' };
   }
   const from = Math.max(candidate.trainedTo, current.trainedTo) + horizon - 1 - own.start;
-  const hours = knownHours(own, [from, own.hours]);
+  const hours = knownHours(own, { from, to: own.hours });
   if (hours.length === 0) return { incomparable: 'it was trained on hours past the end of this data' };
 
   const errorOf = async (model: TaxiModel, table: Table): Promise<number> => {

@@ -1,16 +1,16 @@
 import { applyIntervals, coverage } from 'headrace/ml';
-import { type Candidate, defineFormat, type FileRef, formatHour, type Ref, saveText, step } from 'headrace/pipeline';
+import { type Candidate, defineFormat, formatHour, type Ref, saveText, step } from 'headrace/pipeline';
 import type { Region } from './clean.ts';
 import { predictBaseline } from './models/baseline.ts';
 import { hourlyCsv } from './models/csv.ts';
 import { gatherForecasts, score, type Trained } from './models/forecasts.ts';
 import { INTERVALS, type Intervals, type TaxiModel } from './models/model.ts';
-import type { Window } from './table/split.ts';
+import type { Split } from './table/split.ts';
 import { actualPickups, knownHours, TABLE, type Table } from './table/table.ts';
 
 export interface EvaluateInput {
   table: Ref<Table>;
-  test: Window;
+  split: Split;
   trained: Trained[];
   best: string;
   intervals: Ref<Intervals>;
@@ -33,17 +33,15 @@ export const TEST_ROWS = defineFormat<TestRows>('taxi-test-rows', 1);
 export interface Evaluation {
   candidate: Candidate<TaxiModel>;
   rows: Ref<TestRows>;
-  predictions: FileRef;
-  details: { districts: number; testFrom: string; horizon: number; intervalCoverage: number; simulated: boolean };
 }
 
 /** Scores every model on the test rows, beside the baseline, and puts the version together. */
-export const evaluate = step(import.meta.url, async (input: EvaluateInput, context): Promise<Evaluation> => {
+export const evaluate = step({ pool: 'cpu' }, async (input: EvaluateInput, context): Promise<Evaluation> => {
   const { artifacts } = context;
   const { best, region, intervals, simulated, assumed } = input;
   const table = await artifacts.load(TABLE, input.table);
   const { start, layout } = table;
-  const hours = knownHours(table, input.test.scored);
+  const hours = knownHours(table, input.split.test.scored);
   const actual = actualPickups(table, hours);
   const forecasts = await gatherForecasts(
     input.trained,
@@ -59,13 +57,22 @@ export const evaluate = step(import.meta.url, async (input: EvaluateInput, conte
   const bracketed = 'boosting' in models ? 'boosting' : best;
   const { low, high } = applyIntervals((await artifacts.load(INTERVALS, intervals))[bracketed][0], models[bracketed]);
   const fits = Object.fromEntries(forecasts.map((forecast) => [forecast.learner.model, forecast.fits]));
+  const lines = hourlyCsv(table, hours, { actual, ...models, low, high });
+  context.addFile('predictions', await saveText('predictions.csv', lines, context));
+  context.addDetails({
+    districts: layout.districts.length,
+    testFrom: formatHour(start + hours[0]),
+    horizon: layout.horizon,
+    intervalCoverage: coverage(actual, low, high),
+    simulated,
+  });
   return {
     candidate: {
       model: {
         formatVersion: 1,
         region,
         table: input.table,
-        trainedTo: start + input.test.trainTo,
+        trainedTo: start + input.split.test.trainTo,
         best,
         fits,
         intervals,
@@ -78,13 +85,5 @@ export const evaluate = step(import.meta.url, async (input: EvaluateInput, conte
       simulated,
     },
     rows: await artifacts.save(TEST_ROWS, { hours, actual, models, interval: { model: bracketed, low, high } }),
-    predictions: await saveText('predictions.csv', hourlyCsv(table, hours, { actual, ...models, low, high }), context),
-    details: {
-      districts: layout.districts.length,
-      testFrom: formatHour(start + hours[0]),
-      horizon: layout.horizon,
-      intervalCoverage: coverage(actual, low, high),
-      simulated,
-    },
   };
 });

@@ -1,5 +1,5 @@
 import { type FileRef, localFile, type Point, type Ref, readTables, step, toPoint } from 'headrace/pipeline';
-import { type FileNotes, LATITUDE, LONGITUDE, quote, startReading, type Table, type TimeOptions } from 'headrace/read';
+import { LATITUDE, LONGITUDE, quote, startReading, type Table, type TimeOptions } from 'headrace/read';
 import { describeDropped } from 'headrace/report';
 import { VENUES, type Venue } from './sources/venues.ts';
 
@@ -21,15 +21,15 @@ const LONGEST_EVENT_HOURS = 31 * 24;
 
 /** Reads events into the hours in which each venue has one. An event with no end lasts for the hour that it starts in. */
 export const events = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (
     { files, sheet, ...time }: { files: FileRef[]; sheet?: string } & TimeOptions,
     context,
-  ): Promise<{ ref: Ref<Venue[]>; warnings: string[]; notes?: FileNotes }> => {
+  ): Promise<Ref<Venue[]>> => {
     const reading = startReading(context, { sheet });
     const expect = [VENUE, START, END, LATITUDE].flatMap(({ names }) => names);
     const venues = new Map<string, { place?: Point; hours: number[] }>();
-    const [seen, warnings] = [new Set<string>(), [] as string[]];
+    const seen = new Set<string>();
     for (const file of files) {
       await readTables(await localFile(file, context), reading, { expect }, async (table) => {
         const { listed, dropped } = await readEvents(table, time);
@@ -43,18 +43,15 @@ export const events = step(
           for (let hour = Math.floor(start); hour === Math.floor(start) || hour < end; hour++) venue.hours.push(hour);
           venues.set(name, venue);
         }
-        warnings.push(...describeDropped(table.name, dropped));
+        context.warn(...describeDropped(table.name, dropped));
       });
     }
     const all = [...venues].map(([name, { place, hours }]) => ({ name, place, hours: Int32Array.from(hours).sort() }));
-    return {
-      ref: await context.artifacts.save(
-        VENUES,
-        all.sort((a, b) => (a.name < b.name ? -1 : 1)),
-      ),
-      warnings,
-      notes: reading.notes.summary,
-    };
+    context.noteReading(reading.notes.summary);
+    return context.artifacts.save(
+      VENUES,
+      all.sort((a, b) => (a.name < b.name ? -1 : 1)),
+    );
   },
 );
 

@@ -1,7 +1,8 @@
 import { mean } from 'headrace/ml';
-import { dayOf, formatDay, type Ref, type RowCounts, type Span, step } from 'headrace/pipeline';
+import { dayOf, formatDay, type Ref, type Span, step } from 'headrace/pipeline';
 import { type Recipe, type Task, trialTasks } from './models/tasks.ts';
-import { runSchema, type TaxiParams } from './params.ts';
+import { runParams } from './params.ts';
+import type { Params } from './pipeline.ts';
 import { slotVenues, VENUES } from './sources/venues.ts';
 import { ELEMENTS, WEATHER, type Weather, weatherOn } from './sources/weather-days.ts';
 import { ZONES, type Zones } from './sources/zone-shapes.ts';
@@ -16,7 +17,7 @@ import { type Layout, TABLE, type Table } from './table/table.ts';
 
 export interface FeaturesInput
   extends Inputs,
-    Pick<TaxiParams, 'testFrom' | 'minPickups' | 'horizon' | 'timeZone' | 'country' | 'weatherIsForecast'> {
+    Pick<Params, 'testFrom' | 'minPickups' | 'horizon' | 'timeZone' | 'country' | 'weatherIsForecast'> {
   zones?: Ref<Zones>;
   recipe: Recipe;
   simulated?: boolean;
@@ -26,54 +27,55 @@ export interface Features {
   table: Ref<Table>;
   split: Split;
   /** Every model and setting to try on the validation hours. */
-  trials: Task[];
-  rows: RowCounts;
+  tasks: Task[];
+  /** The warning of a time zone or holidays that had to be assumed. */
   assumed?: string;
-  warnings: string[];
 }
 
 /** Joins counts, holidays, weather and events into one table, and splits it by time. */
-export const features = step(import.meta.url, async (input: FeaturesInput, { artifacts }): Promise<Features> => {
-  const { horizon, country = NEW_YORK.country, minPickups } = input;
-  const survey = await surveyFiles(input.cleaned, artifacts);
-  const { placing, hasDropoffs, rows, warnings } = survey;
-  const split = splitHours(survey.spans, horizon, input.testFrom);
-  const start = survey.spans[0][0];
-  const training: Span = [start, start + split.test.trainTo];
+export const features = step(
+  { pool: 'cpu' },
+  async (input: FeaturesInput, { artifacts, countRows, warn }): Promise<Features> => {
+    const { horizon, country = NEW_YORK.country, minPickups } = input;
+    const survey = await surveyFiles(input.cleaned, artifacts);
+    const { placing, hasDropoffs } = survey;
+    countRows(survey.rows);
+    warn(...survey.warnings);
+    const split = splitHours(survey.spans, horizon, input.testFrom);
+    const start = survey.spans[0].from;
+    const training: Span = { from: start, to: start + split.test.trainTo };
 
-  const zones = input.zones && (await artifacts.load(ZONES, input.zones));
-  const weather = input.weather && (await artifacts.load(WEATHER, input.weather));
-  const venues = input.events ? await artifacts.load(VENUES, input.events) : [];
-  const ids = await busyDistricts(survey, { testFrom: start + split.test.scored[0], minPickups }, artifacts);
-  const districts = ids
-    .map((id) => describeDistrict(id, placing, zones))
-    .map((district) => ({ ...district, venues: slotVenues(district.centre, venues, training) }));
-  const means = weather ? weatherMeans(weather, training) : [];
-  const layout: Layout = { placing, districts, horizon, country, hasDropoffs, minPickups };
-  if (means.some(Number.isFinite)) layout.weather = { isForecast: input.weatherIsForecast, means };
+    const zones = input.zones && (await artifacts.load(ZONES, input.zones));
+    const weather = input.weather && (await artifacts.load(WEATHER, input.weather));
+    const venues = input.events ? await artifacts.load(VENUES, input.events) : [];
+    const ids = await busyDistricts(survey, { testFrom: start + split.test.scored.from, minPickups }, artifacts);
+    const districts = ids
+      .map((id) => describeDistrict(id, placing, zones))
+      .map((district) => ({ ...district, venues: slotVenues(district.centre, venues, training) }));
+    const means = weather ? weatherMeans(weather, training) : [];
+    const layout: Layout = { placing, districts, horizon, country, hasDropoffs, minPickups };
+    if (means.some(Number.isFinite)) layout.weather = { isForecast: input.weatherIsForecast, means };
 
-  const period = `${formatDay(dayOf(training[0]))} to ${formatDay(dayOf(training[1] - 1))}`;
-  const usedVenues = new Set(districts.flatMap((district) => district.venues.flat()));
-  const assumed = input.simulated || isInNewYork(districts, input.cleaned) ? undefined : describeAssumptions(input);
-  if (assumed) warnings.push(assumed);
-  if (weather && !layout.weather)
-    warnings.push(`The weather is not used: it has no day in the training period, ${period}.`);
-  if (input.events && usedVenues.size === 0)
-    warnings.push(`The events are not used: none is near a district from ${period}.`);
-  if (zones && !districts.some(({ centre }) => centre))
-    warnings.push('No modelled district is among the ids in --zones.');
+    const period = `${formatDay(dayOf(training.from))} to ${formatDay(dayOf(training.to - 1))}`;
+    const usedVenues = new Set(districts.flatMap((district) => district.venues.flat()));
+    const assumed = input.simulated || isInNewYork(districts, input.cleaned) ? undefined : describeAssumptions(input);
+    if (assumed) warn(assumed);
+    if (weather && !layout.weather) warn(`The weather is not used: it has no day in the training period, ${period}.`);
+    if (input.events && usedVenues.size === 0) warn(`The events are not used: none is near a district from ${period}.`);
+    if (zones && !districts.some(({ centre }) => centre)) warn('No modelled district is among the ids in --zones.');
 
-  const table: Table = {
-    ...(await joinCounts(survey, layout, artifacts)),
-    weather: layout.weather && weather,
-    venues: venues.filter(({ name }) => usedVenues.has(name)),
-  };
-  warnings.push(...describeDistricts(table), ...describeIdleSettings(input.recipe));
-  const ref = await artifacts.save(TABLE, table);
-  return { table: ref, split, trials: trialTasks(ref, table, split.validation, input.recipe), rows, assumed, warnings };
-});
+    const table: Table = {
+      ...(await joinCounts(survey, layout, artifacts)),
+      weather: layout.weather && weather,
+      venues: venues.filter(({ name }) => usedVenues.has(name)),
+    };
+    warn(...describeDistricts(table), ...describeIdleSettings(input.recipe));
+    const ref = await artifacts.save(TABLE, table);
+    return { table: ref, split, tasks: trialTasks(ref, table, split.validation, input.recipe), assumed };
+  },
+);
 
-function weatherMeans(weather: Weather, [from, to]: Span): number[] {
+function weatherMeans(weather: Weather, { from, to }: Span): number[] {
   const days = Array.from({ length: dayOf(to) - dayOf(from) }, (_, index) => dayOf(from) + index);
   return ELEMENTS.map((_, element) => mean(days.map((day) => weatherOn(weather, day, element))));
 }
@@ -82,7 +84,7 @@ const SETTINGS = { forest: ['trees', 'depth'], boosting: ['rounds', 'leaves', 'l
 
 /** Scripts keep such flags while they vary --models, and no result is wrong for it, so this is no error. */
 function describeIdleSettings(recipe: Recipe): string[] {
-  const defaults = runSchema.parse({});
+  const defaults = runParams.parse({});
   return (['forest', 'boosting'] as const).flatMap((model) => {
     const changed = SETTINGS[model].filter((key) => `${recipe[key]}` !== `${defaults[key]}`).map((key) => `--${key}`);
     return changed.length === 0 || recipe.models.includes(model)

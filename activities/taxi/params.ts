@@ -41,7 +41,7 @@ const flagsTakeEffect = param.allOf(
   param.onlyWith(['trips', 'counts', 'weather', 'events'], ['sheet']),
 );
 
-export const runSchema = z
+export const runParams = z
   .object({
     ...sources,
     zones: param.files('GeoJSON with the shape and name of each zone'),
@@ -77,8 +77,6 @@ export const runSchema = z
       .max(100)
       .default(0)
       .describe('backtest the test period in this many folds, retraining for each'),
-    ...param.dailyRunParams,
-    ...param.runParams,
   })
   .refine(...monthsGoWithService)
   .refine(
@@ -88,15 +86,10 @@ export const runSchema = z
   )
   .superRefine(flagsTakeEffect);
 
-export const predictSchema = z
+export const predictParams = z
   .object({
     ...sources,
     trips: param.files("newer trips (default: predict from where the model's own data ends)"),
-    ...param.dailyPredictParams,
-    ...param.predictParams,
   })
   .refine(...monthsGoWithService)
   .superRefine(flagsTakeEffect);
-
-export type TaxiParams = z.output<typeof runSchema>;
-export type TaxiPredictParams = z.output<typeof predictSchema>;

@@ -1,14 +1,5 @@
 import { applyIntervals, lowerBound } from 'headrace/ml';
-import {
-  dayOf,
-  type FileRef,
-  formatDay,
-  formatHour,
-  parseDay,
-  type RowCounts,
-  saveText,
-  step,
-} from 'headrace/pipeline';
+import { dayOf, formatDay, formatHour, parseDay, saveText, step } from 'headrace/pipeline';
 import { Frame } from './features/frame.ts';
 import { LEAD_BANDS } from './models/boosted.ts';
 import { hourlyCsv } from './models/csv.ts';
@@ -19,27 +10,23 @@ import { endingAt, type Inputs, refreshTable } from './table/refresh.ts';
 import { describeDistricts } from './table/silences.ts';
 import { TABLE, type Table } from './table/table.ts';
 
-export interface Prediction {
-  predictions: FileRef;
-  rows: RowCounts;
-  warnings: string[];
-  details: { from: string; to: string; districts: number };
-}
-
 /** Predicts the day after the last known hour: with the best model up to its horizon, and the outlook beyond. */
 export const predict = step(
-  import.meta.url,
-  async (input: Inputs & { model: TaxiModel; until?: string }, context): Promise<Prediction> => {
+  { pool: 'cpu' },
+  async (input: Inputs & { model: TaxiModel; until?: string }, context): Promise<void> => {
     const { model } = input;
-    const { artifacts } = context;
+    const { artifacts, warn } = context;
     const {
       table: known,
       rows,
       warnings,
     } = await refreshTable(await artifacts.load(TABLE, model.table), input, artifacts);
+    context.countRows(rows);
+    if (model.assumed) warn(model.assumed);
+    warn(...warnings);
     const table = input.until ? await endingAt(known, 24 * parseDay(input.until)) : known;
     if (table.hours > known.hours) {
-      warnings.push(
+      warn(
         `The counts end ${table.hours - known.hours} h before the day, so its forecast is less sure than its interval says.`,
       );
     }
@@ -70,21 +57,15 @@ export const predict = step(
     }
 
     if (ahead < OUTLOOK_HOURS)
-      warnings.push(`Only ${ahead} h ahead is predicted, as this version was trained without boosting.`);
-    return {
-      predictions: await saveText('predictions.csv', hourlyCsv(table, hours, { predicted, low, high }), context),
-      rows,
-      warnings: [
-        ...warnings,
-        ...describeDistricts(table, { onlyEnded: true }),
-        ...missingWeather(table, hours[ahead - 1]),
-      ],
-      details: {
-        from: formatHour(table.start + hours[0]),
-        to: formatHour(table.start + hours[ahead - 1]),
-        districts: districts.length,
-      },
-    };
+      warn(`Only ${ahead} h ahead is predicted, as this version was trained without boosting.`);
+    warn(...describeDistricts(table, { onlyEnded: true }), ...missingWeather(table, hours[ahead - 1]));
+    const lines = hourlyCsv(table, hours, { predicted, low, high });
+    context.addFile('predictions', await saveText('predictions.csv', lines, context));
+    context.addDetails({
+      from: formatHour(table.start + hours[0]),
+      to: formatHour(table.start + hours[ahead - 1]),
+      districts: districts.length,
+    });
   },
 );
 

@@ -20,8 +20,8 @@ export interface ReportInput {
 }
 
 export const report = step(
-  import.meta.url,
-  async ({ candidate, experiments, folds, ...input }: ReportInput, { artifacts }) => {
+  { pool: 'cpu' },
+  async ({ candidate, experiments, folds, ...input }: ReportInput, { artifacts, setReport }) => {
     const { model, best, simulated } = candidate;
     const table = await artifacts.load(TABLE, model.table);
     const rows = await artifacts.load(TEST_ROWS, input.rows);
@@ -35,7 +35,7 @@ export const report = step(
     const { districts, horizon } = table.layout;
     const [from, to] = [rows.hours[0], rows.hours[rows.hours.length - 1]].map((hour) => formatHour(table.start + hour));
     const places = districts.length === 1 ? 'One district' : `${count(districts.length)} districts`;
-    return saveReport(artifacts, {
+    const page = await saveReport(artifacts, {
       title: simulated ? 'Taxi pickups in a simulated city' : 'Taxi pickups',
       summary: `${places}, predicted ${horizon} h ahead and tested from ${from} to ${to}.`,
       sections: [
@@ -51,5 +51,6 @@ export const report = step(
       data,
       script: new URL('./report/browser/main.bundle.js', import.meta.url),
     });
+    setReport(page);
   },
 );

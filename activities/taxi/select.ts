@@ -31,18 +31,22 @@ export interface Fold {
 }
 
 export interface Selection {
-  best: string;
+  chosen: { best: string; intervals: Ref<Intervals> };
   experiments: Experiment[];
-  intervals: Ref<Intervals>;
-  /** The chosen settings, to be trained on all hours before the test. */
-  tasks: Task[];
-  folds: Fold[];
+  plan: {
+    /** Each model with its chosen settings, to be trained on all hours before the test. */
+    tasks: Task[];
+    /** The backtest's folds. */
+    folds: Fold[];
+    /** The models that prediction uses, to be trained on every hour for `--refit`. */
+    refits: Task[];
+  };
 }
 
 const INTERVAL_SHARE = 0.8;
 
 /** Chooses each model's settings, the best model and the intervals, all on the validation hours. */
-export const select = step(import.meta.url, async (input: SelectInput, { artifacts }): Promise<Selection> => {
+export const select = step({ pool: 'cpu' }, async (input: SelectInput, { artifacts }): Promise<Selection> => {
   const { split, seed } = input;
   const table = await artifacts.load(TABLE, input.table);
   const hours = knownHours(table, split.validation.scored);
@@ -54,33 +58,41 @@ export const select = step(import.meta.url, async (input: SelectInput, { artifac
   );
   const tried = forecasts.map((forecast) => ({ ...forecast, rmse: rmse(actual, forecast.predicted) }));
   const ranked = tried.toSorted((a, b) => a.rmse - b.rmse);
-  const chosen = tried.filter((trial) => trial === ranked.find(({ learner }) => learner.model === trial.learner.model));
+  const winners = tried.filter(
+    (trial) => trial === ranked.find(({ learner }) => learner.model === trial.learner.model),
+  );
   const leader = ranked.filter(({ learner }) => learner.model !== 'outlook')[0];
 
   const baseline = predictBaseline(table, hours);
   const intervals: Intervals = { baseline: [calibrateIntervals(actual, baseline, INTERVAL_SHARE)] };
-  for (const { learner, predicted } of chosen) {
+  for (const { learner, predicted } of winners) {
     intervals[learner.model] =
       learner.model === 'outlook'
         ? calibrateByLead(table, hours, predicted)
         : [calibrateIntervals(actual, predicted, INTERVAL_SHARE)];
   }
 
-  const learners = chosen.map(({ learner }) => (isBoosting(learner) ? { ...learner, stopEarly: false } : learner));
+  const learners = winners.map(({ learner }) => (isBoosting(learner) ? { ...learner, stopEarly: false } : learner));
   const scored = learners.filter(({ model }) => model !== 'outlook');
+  const best = leader.rmse < rmse(actual, baseline) ? leader.learner.model : 'baseline';
+  const needed = learners.filter(({ model }) => model === best || model === 'outlook');
+  const everyHour = { trainTo: table.hours, scored: { from: table.hours, to: table.hours } };
+  const tasksFor = (window: Window, learner: Learner): Task[] =>
+    tasksOf({ table: input.table, window, learner, seed }, table);
+  const backtest = foldWindows(knownHours(table, split.test.scored), input.folds, table.layout.horizon);
   return {
-    best: leader.rmse < rmse(actual, baseline) ? leader.learner.model : 'baseline',
+    chosen: { best, intervals: await artifacts.save(INTERVALS, intervals) },
     experiments: tried.map((trial) => ({
       learner: trial.learner,
       rmse: trial.rmse,
       milliseconds: trial.milliseconds,
-      chosen: chosen.includes(trial),
+      chosen: winners.includes(trial),
     })),
-    intervals: await artifacts.save(INTERVALS, intervals),
-    tasks: learners.flatMap((learner) => tasksOf({ table: input.table, window: split.test, learner, seed }, table)),
-    folds: foldWindows(knownHours(table, split.test.scored), input.folds, table.layout.horizon).map((window) => {
-      return { table: input.table, window, learners: scored, seed };
-    }),
+    plan: {
+      tasks: learners.flatMap((learner) => tasksFor(split.test, learner)),
+      folds: backtest.map((window) => ({ table: input.table, window, learners: scored, seed })),
+      refits: needed.flatMap((learner) => tasksFor(everyHour, learner)),
+    },
   };
 });
 

@@ -12,7 +12,7 @@ import {
 } from 'headrace/pipeline';
 import { idKey } from 'headrace/read';
 import type { Cleaned } from './clean.ts';
-import { COUNTS } from './sources/counts.ts';
+import { COUNTS, extentOf } from './sources/counts.ts';
 import { findSilences } from './table/silences.ts';
 import { surveyFiles } from './table/survey.ts';
 
@@ -23,15 +23,14 @@ const LOOK_BACK_DAYS = 35;
 
 /** Scores forecasts against the counts, beside the same hour last week. */
 export const track = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (input: Asked & { cleaned: Cleaned[] }, { artifacts }): Promise<Tracked> => {
     const { spans, parts, placing, spellings } = await surveyFiles(input.cleaned, artifacts);
     const days = input.forecasts.map(({ date }) => parseDay(date));
-    const [from, to] = [
-      24 * (Math.min(...days) - LOOK_BACK_DAYS),
-      Math.min(24 * (Math.max(...days) + 1), spans[spans.length - 1][1]),
-    ];
-    const isCovered = (hour: number): boolean => spans.some((span) => hour >= span[0] && hour < span[1]);
+    const end = extentOf(spans).to;
+    const from = 24 * (Math.min(...days) - LOOK_BACK_DAYS);
+    const to = Math.min(24 * (Math.max(...days) + 1), end);
+    const isCovered = (hour: number): boolean => spans.some((span) => hour >= span.from && hour < span.to);
     const covered = Array.from({ length: days.length > 0 ? to - from : 0 }, (_, at) => from + at).filter(isCovered);
     const mainOf = new Map([...spellings].map(([id, [main]]) => [idKey(id), main]));
     const keyOf = (id: string): string => spellings.get(id)?.[0] ?? mainOf.get(idKey(id)) ?? id;
@@ -48,13 +47,13 @@ export const track = step(
     for (const own of placing === 'zone' ? series.values() : []) {
       const heard = Uint8Array.from(covered, (hour) => Number(own.has(hour)));
       for (const span of findSilences(heard, sum([...own.values()].filter(Boolean))))
-        for (const hour of covered.slice(...span)) own.set(hour, Number.NaN);
+        for (const hour of covered.slice(span.from, span.to)) own.set(hour, Number.NaN);
     }
     const midnight = 24 * parseDay(input.date);
-    const last = spans.findLast(([from]) => from < midnight);
+    const last = spans.findLast((span) => span.from < midnight);
     return {
-      lastDay: last && formatDay(dayOf(Math.min(last[1], midnight) - 1)),
-      reachesDate: spans[spans.length - 1][1] > midnight,
+      lastDay: last && formatDay(dayOf(Math.min(last.to, midnight) - 1)),
+      reachesDate: end > midnight,
       scores: await scoreForecasts(input, artifacts, WHOLE_DAY - 1e-9, (row) => {
         const hour = Date.parse(`${String(row.hour).replace(' ', 'T')}Z`) / HOUR_MS;
         if (!isCovered(hour) || !isCovered(hour - WEEK_HOURS)) return { actual: Number.NaN, baseline: Number.NaN };

@@ -7,12 +7,12 @@ import { knownHours, TABLE } from './table/table.ts';
 
 /** Tries one model on the validation hours. Only its predictions are kept. */
 export const validate = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (task: Task, context): Promise<Trained> => (await run(task, context)).trained,
 );
 
 /** Trains one model for a range of districts, and predicts the test hours. */
-export const train = step(import.meta.url, async (task: Task, context): Promise<Trained> => {
+export const train = step({ pool: 'cpu' }, async (task: Task, context): Promise<Trained> => {
   const { trained, fit } = await run(task, context);
   return { ...trained, fit: await context.artifacts.save(FIT, fit) };
 });

@@ -19,7 +19,7 @@ const feature = z.object({
 const collection = z.object({ features: z.array(feature) });
 
 /** Reads GeoJSON into zones with names, centres and neighbours. Features that share an id are one zone. */
-export const zones = step(import.meta.url, async ({ files }: { files: FileRef[] }, context): Promise<Ref<Zones>> => {
+export const zones = step({ pool: 'cpu' }, async ({ files }: { files: FileRef[] }, context): Promise<Ref<Zones>> => {
   const found = new Map<string, { name: string; shape: Shape }>();
   for (const file of files) {
     const refuse = (cause: string): InputError => new InputError(cause, { file: file.name });

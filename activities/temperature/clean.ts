@@ -14,7 +14,6 @@ import {
   type ColumnSpec,
   canonicalId,
   type DateOrder,
-  type FileNotes,
   ifPresent,
   NOTABLE_SHARE,
   type Notes,
@@ -35,34 +34,40 @@ import { holdsNoReadings } from './sources/smhi-service.ts';
 import { type Stations, stage } from './sources/stage.ts';
 import { noteStationFlags, readSites, readStationTable, stationSpecs } from './sources/station-table.ts';
 
-export interface CleanInput extends Conventions {
-  file: FileRef;
-  columns: ColumnFlags;
+/** How to read the readings, as a run's flags or its model have it. */
+export interface Reading {
   quality: string[];
-  dateOrder?: DateOrder;
-  sheet?: string;
+  /** The zone of the readings' times, where a file names none. */
+  timeZone?: string;
   /** The flag that gave `timeZone`. Default: `--time-zone`. */
   zoneFlag?: string;
-  /** Those of the model's own readings, which apply where no flag is given. */
+  /** The conventions of the model's own readings, which apply where no flag is given. */
   usual?: Conventions;
-  /** Whether it comes from SMHI's service, whose file for a station may hold nothing. */
+}
+
+export interface CleanInput extends Reading, Conventions {
+  file: FileRef;
+  columns: ColumnFlags;
+  dateOrder?: DateOrder;
+  sheet?: string;
+  /** Whether the file comes from SMHI's service, whose file for a station may hold nothing. */
   mayBeEmpty?: boolean;
 }
 
+/** One table of readings. Published versions hold these as they are, so the pairs stay pairs. */
 export interface Cleaned {
-  chunks: { years: Span; readings: Ref<Chunk> }[];
+  chunks: { years: [from: number, to: number]; readings: Ref<Chunk> }[];
   rowsByYear: [year: number, rows: number][];
   /** Where the file itself says where its stations are. */
   sites?: Ref<Site[]>;
   rows: RowCounts;
-  notes?: FileNotes;
 }
 
 /**
  * Reads one file of readings into chunks of whole years. A zip file may hold several tables, and one of stations.
  * An empty file of SMHI's gives nothing.
  */
-export const clean = step(import.meta.url, async (input: CleanInput, context): Promise<Cleaned[]> => {
+export const clean = step({ pool: 'cpu' }, async (input: CleanInput, context): Promise<Cleaned[]> => {
   const { artifacts } = context;
   const local = await localFile(input.file, context);
   if (input.mayBeEmpty && (await holdsNoReadings(local))) return [];
@@ -78,8 +83,8 @@ export const clean = step(import.meta.url, async (input: CleanInput, context): P
     const { sites } = await readStationTable(table, input.columns, notes);
     return { ...NO_READINGS, sites: await artifacts.save(SITES, mergeSites([sites])) };
   });
-  const [first = NO_READINGS, ...others] = tables;
-  return [{ ...first, notes: notes.summary }, ...others];
+  context.noteReading(notes.summary);
+  return tables.length > 0 ? tables : [NO_READINGS];
 });
 
 const NO_READINGS: Cleaned = { chunks: [], rowsByYear: [], rows: { read: 0, kept: 0, dropped: {} } };
@@ -102,7 +107,7 @@ async function readReadings(table: Table, input: CleanInput, notes: Notes, artif
   let clashing: string[] = [];
   for (const years of partitionYears([...byYear])) {
     const { readings, clashes } = await saveChunk(table, years, own?.[0].id, artifacts);
-    chunks.push({ years, readings });
+    chunks.push({ years: [years.from, years.to], readings });
     clashing = clashing.concat(clashes);
   }
   if (clashing.length > NOTABLE_SHARE * rows.read) {
@@ -127,7 +132,7 @@ async function findStations(table: Table, flags: ColumnFlags, notes: Notes): Pro
 /** `clashes` has the station of each reading that is far from another at the same station and time. */
 async function saveChunk(
   table: Table,
-  [from, to]: Span,
+  { from, to }: Span,
   ownId: string | undefined,
   artifacts: Artifacts,
 ): Promise<{ readings: Ref<Chunk>; clashes: string[] }> {

@@ -14,7 +14,7 @@ export interface CompareInput {
 
 /** Scores both versions' fitted settings on the candidate's readings, in days that neither was fitted on. */
 export const compare = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async ({ archive, candidate, current, end }: CompareInput, { artifacts }): Promise<Comparison> => {
     const idsOf = async ({ sites }: TemperatureModel): Promise<Set<string>> =>
       new Set((await artifacts.load(SITES, sites)).map(({ id }) => id));
@@ -30,7 +30,7 @@ export const compare = step(
       rows = 0;
       await walk(
         archive,
-        { widths: fitted.widths, days: [from, end] },
+        { widths: fitted.widths, days: { from, to: end } },
         artifacts,
         (history, { day, readings, targets, normals }) => {
           const forecasts = forecastDay(history, fitted, day, targets, normals);

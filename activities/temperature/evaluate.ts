@@ -1,6 +1,5 @@
 import {
   type Candidate,
-  type FileRef,
   formatDay,
   formatHour,
   monthOf,
@@ -34,22 +33,17 @@ export interface TemperatureModel {
 
 export interface Evaluation {
   candidate: Candidate<TemperatureModel>;
-  predictions: FileRef;
   /** months × hours: the best model's RMSE, or null where there is no test row. */
   errors: (number | null)[];
   /** The site with the most test rows, and its last day: what the report draws. */
   example: { site: number; day: number; actual: [minute: number, value: number][] };
-  details: {
-    testRows: number;
-    testFrom: string;
-    intervalCoverage: number;
-    widths: Fitted['widths'];
-    simulated: boolean;
-  };
+  tested: { testRows: number; testFrom: string; intervalCoverage: number };
 }
 
-export interface EvaluateInput {
-  model: Omit<TemperatureModel, 'formatVersion' | 'trainedTo'>;
+export interface EvaluateInput extends Pick<TemperatureModel, 'inputs' | 'fitted' | 'best'> {
+  archive: Archive;
+  /** The flags that say how to read, which the model keeps for newer readings. */
+  flags: Conventions & { quality: string[] };
   split: Split;
   scored: Ref<Scored>[];
   simulated: boolean;
@@ -57,10 +51,13 @@ export interface EvaluateInput {
 
 /** Adds up the test parts' errors, one part in memory at a time, while it writes them out. */
 export const evaluate = step(
-  import.meta.url,
-  async ({ model, split, scored, simulated }: EvaluateInput, context): Promise<Evaluation> => {
+  { pool: 'cpu' },
+  async (
+    { inputs, archive, flags, fitted, best, split, scored, simulated }: EvaluateInput,
+    context,
+  ): Promise<Evaluation> => {
     const { artifacts } = context;
-    const sites = await artifacts.load(SITES, model.sites);
+    const sites = await artifacts.load(SITES, archive.sites);
     const [squares, absolute] = [MODELS.map(() => 0), MODELS.map(() => 0)];
     const cells = Array.from({ length: 12 * 24 }, () => ({ rows: 0, squares: 0 }));
     const bySite = sites.map((_, site) => ({ site, rows: 0, day: 0, actual: [] as [number, number][] }));
@@ -75,7 +72,7 @@ export const evaluate = step(
       }
       const [cell, own] = [cells[monthOf(day) * 24 + Math.floor(minute / 60)], bySite[part.site[at]]];
       cell.rows++;
-      cell.squares += (actual - part[model.best][at]) ** 2;
+      cell.squares += (actual - part[best][at]) ** 2;
       if (own.day !== day) Object.assign(own, { day, actual: [] });
       own.actual.push([minute, actual]);
       own.rows++;
@@ -98,31 +95,27 @@ export const evaluate = step(
         yield text;
       }
     }
-    const predictions = await saveText('predictions.csv', lines(), context);
+    context.addFile('predictions', await saveText('predictions.csv', lines(), context));
 
     const { site, day, actual } = bySite.reduce((most, own) => (own.rows > most.rows ? own : most));
-    const trainedTo = split.tests[0][0];
+    const trainedTo = split.tests[0].from;
+    const { quality, ...conventions } = flags;
+    const tested = { testRows: rows, testFrom: formatDay(trainedTo), intervalCoverage: covered / rows };
+    context.addDetails({ ...tested, widths: fitted.widths, simulated });
     return {
       candidate: {
-        model: { formatVersion: 1, ...model, trainedTo },
+        model: { formatVersion: 1, inputs, sites: archive.sites, quality, conventions, fitted, best, trainedTo },
         metrics: Object.fromEntries(
           MODELS.map((name, index) => [name, { rmse: Math.sqrt(squares[index] / rows), mae: absolute[index] / rows }]),
         ),
-        best: model.best,
+        best,
         measure: { name: 'rmse', better: 'lower' },
-        data: { from: formatDay(split.data[0]), to: formatDay(split.data[1] - 1) },
+        data: { from: formatDay(split.data.from), to: formatDay(split.data.to - 1) },
         simulated,
       },
-      predictions,
       errors: cells.map((cell) => (cell.rows > 0 ? Math.round(100 * Math.sqrt(cell.squares / cell.rows)) / 100 : null)),
       example: { site, day, actual },
-      details: {
-        testRows: rows,
-        testFrom: formatDay(trainedTo),
-        intervalCoverage: covered / rows,
-        widths: model.fitted.widths,
-        simulated,
-      },
+      tested,
     };
   },
 );

@@ -1,8 +1,9 @@
-import { InputError, type Ref, step, sumRows } from 'headrace/pipeline';
+import { InputError, parseDay, type Ref, step, sumRows } from 'headrace/pipeline';
+import { listSome } from 'headrace/report';
 import type { Cleaned } from './clean.ts';
-import type { MergeInput } from './merge.ts';
+import type { FeaturesInput } from './features.ts';
 import { mergeSites, SITES, type Site } from './sources/network.ts';
-import { partitionYears } from './sources/readings.ts';
+import { DAY_MINUTES, partitionYears } from './sources/readings.ts';
 
 /** All of a run's data, as its files gave it. */
 export interface Inputs {
@@ -10,13 +11,21 @@ export interface Inputs {
   stations: Ref<Site[]>[];
 }
 
+export interface JoinInput extends Inputs {
+  /** The ids of `--station-ids`, each of which must be in the network. */
+  wanted: number[];
+  /** The names of SMHI's files that held no reading. */
+  empty?: string[];
+  until?: string;
+}
+
 /** Puts the stations of all files into one network, and plans the partitions, which are spans of years. */
 export const join = step(
-  import.meta.url,
+  { pool: 'io' },
   async (
-    { cleaned, stations, wanted }: Inputs & { wanted: number[] },
-    { artifacts },
-  ): Promise<{ sites: Ref<Site[]>; partitions: MergeInput[] }> => {
+    { cleaned, stations, wanted, empty = [], until }: JoinInput,
+    { artifacts, countRows, warn },
+  ): Promise<{ sites: Ref<Site[]>; tasks: FeaturesInput[] }> => {
     const lists: Site[][] = [];
     for (const ref of [...cleaned.flatMap(({ sites }) => sites ?? []), ...stations])
       lists.push(await artifacts.load(SITES, ref));
@@ -32,16 +41,22 @@ export const join = step(
     const totals = new Map<number, number>();
     for (const [year, rows] of cleaned.flatMap(({ rowsByYear }) => rowsByYear))
       totals.set(year, (totals.get(year) ?? 0) + rows);
+    const rows = sumRows(cleaned.map((file) => file.rows));
     if (totals.size === 0) {
-      const reasons = Object.keys(sumRows(cleaned.map(({ rows }) => rows)).dropped);
+      const reasons = Object.keys(rows.dropped);
       throw new InputError(`No reading can be used. They were dropped for: ${reasons.join('; ')}.`);
     }
+    countRows(rows);
+    if (empty.length > 0) warn(`Skipped ${empty.length} of SMHI's files, for want of any reading: ${listSome(empty)}.`);
+
     const sites = await artifacts.save(SITES, network);
     const chunks = cleaned.flatMap((file) => file.chunks);
-    const partitions = partitionYears([...totals].sort(([a], [b]) => a - b)).map(([from, to]): MergeInput => {
-      const overlapping = chunks.filter(({ years }) => years[0] < to && years[1] > from);
-      return { sites, years: [from, to], chunks: overlapping.map(({ readings }) => readings) };
+    const tasks = partitionYears([...totals].sort(([a], [b]) => a - b)).map((years): FeaturesInput => {
+      const overlapping = chunks.filter(({ years: [from, to] }) => from < years.to && to > years.from);
+      // A partition that ends before the cutoff is not told of it, and so stays cached from day to day.
+      const cutoff = until && `${years.to}` > until ? DAY_MINUTES * parseDay(until) : undefined;
+      return { sites, years, chunks: overlapping.map(({ readings }) => readings), cutoff };
     });
-    return { sites, partitions };
+    return { sites, tasks };
   },
 );

@@ -47,7 +47,7 @@ const flagsTakeEffect = param.allOf(
   param.onlyWith(['readings', 'stations'], ['stationColumn', 'latColumn', 'lonColumn', 'elevationColumn', 'sheet']),
 );
 
-export const runSchema = z
+export const runParams = z
   .object({
     ...sources,
     // In a schedule, `timeZone` is the forecast's, as in `predict`.
@@ -69,12 +69,10 @@ export const runSchema = z
     timeWidth: z.number().positive().default(2).meta({ description: 'of the sum and product kernels', value: 'HOURS' }),
     wrapDates: z.boolean().default(false).describe("let the sum's and the product's date kernel wrap around the year"),
     folds: z.int().min(2).max(20).default(3).describe('validation folds'),
-    ...param.dailyRunParams,
-    ...param.runParams,
   })
   .superRefine(param.allOf(flagsTakeEffect, param.onlyWith(['readings'], ['timeZone'])));
 
-export const predictSchema = z
+export const predictParams = z
   .object({
     lat: param.latitude('of the place'),
     lon: param.longitude('of the place'),
@@ -94,14 +92,11 @@ export const predictSchema = z
     ...sources,
     readings: param.files('newer readings, used without retraining'),
     readingsTimeZone: param.timeZone("of those readings' times, where a file names none (default: as in training)"),
-    ...param.dailyPredictParams,
-    ...param.predictParams,
   })
   .superRefine(flagsTakeEffect);
 
-export type TemperatureParams = z.output<typeof runSchema>;
-export type TemperaturePredictParams = z.output<typeof predictSchema>;
-export type ColumnFlags = Pick<TemperatureParams, Extract<keyof TemperatureParams, `${string}Column`>>;
+type Flags = z.output<typeof runParams>;
+export type ColumnFlags = Pick<Flags, Extract<keyof Flags, `${string}Column`>>;
 
 /** How to read a file that does not say. A model keeps it, so that newer readings are read as its own were. */
 export interface Conventions {

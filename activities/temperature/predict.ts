@@ -1,46 +1,35 @@
 import {
   distanceKm,
-  type FileRef,
   formatDay,
   formatHour,
   numberCell,
   type Point,
   parseDay,
-  type Ref,
   saveText,
   step,
   textCell,
   toPoint,
 } from 'headrace/pipeline';
-import { count, figure, type ReportBody, type TextTable } from 'headrace/report';
+import { count, figure } from 'headrace/report';
 import type { TemperatureModel } from './evaluate.ts';
 import { dayAfterReadings, forecastHours, historyBefore } from './kernels/day-ahead.ts';
 import { MODELS } from './kernels/forecast.ts';
 import type { History } from './kernels/history.ts';
 import { Place } from './kernels/place.ts';
 import type { Archive } from './kernels/walk.ts';
-import type { TemperaturePredictParams } from './params.ts';
+import type { PredictParams } from './pipeline.ts';
 import { saveDayReport } from './report/day.ts';
 
-export interface PredictInput
-  extends Pick<TemperaturePredictParams, 'lat' | 'lon' | 'elevation' | 'date' | 'hours' | 'timeZone'> {
+export interface PredictInput extends Pick<PredictParams, 'lat' | 'lon' | 'elevation' | 'date' | 'hours' | 'timeZone'> {
   archive: Archive;
   model: Pick<TemperatureModel, 'fitted' | 'best'>;
-}
-
-export interface Prediction {
-  predictions: FileRef;
-  report: Ref<ReportBody>;
-  preview: TextTable;
-  warnings: string[];
-  details: { date: string; timeZone: string; lastReading: string; nearestStationKm: number };
 }
 
 const FAR_KM = 100;
 const STALE_DAYS = 7;
 
 /** Forecasts one place's day, from the readings before that day began. */
-export const predict = step(import.meta.url, async (input: PredictInput, context): Promise<Prediction> => {
+export const predict = step({ pool: 'cpu' }, async (input: PredictInput, context): Promise<void> => {
   const { archive, model, hours, timeZone = 'UTC', lat, lon, elevation } = input;
   const { artifacts } = context;
   const day = input.date ? parseDay(input.date) : (await dayAfterReadings(archive, artifacts))(timeZone);
@@ -56,39 +45,35 @@ export const predict = step(import.meta.url, async (input: PredictInput, context
   );
   const lastDay = history.lastDay as number;
   const nearest = nearestKm({ lat, lon }, history);
-  const warnings = nearest > FAR_KM ? [farWarning({ lat, lon }, nearest, history)] : [];
+  if (nearest > FAR_KM) context.warn(farWarning({ lat, lon }, nearest, history));
   if (day - lastDay > STALE_DAYS) {
-    warnings.push(
+    context.warn(
       `The last reading is from ${formatDay(lastDay)}, ${count(day - lastDay)} days earlier, so this is only the normal for the season.`,
     );
   }
   const title = `Temperature at ${lat}, ${lon}`;
   const summary = `For ${formatDay(day)}, from the readings up to ${formatDay(lastDay)}. Times are ${timeZone}.`;
-  return {
-    predictions: await saveText(
-      'predictions.csv',
-      [`time,time_zone,predicted,low,high,${MODELS}\n`, ...lines],
-      context,
-    ),
-    report: await saveDayReport({ title, summary, history, model, point: { lat, lon }, place, date }, artifacts),
-    preview: {
-      header: [`time (${timeZone})`, `${model.best}, °C`, 'low', 'high'],
-      rows: forecasts.map((forecast, at) => [
-        times[at],
-        ...[forecast[model.best], forecast.low, forecast.high].map((value) => figure(value, 1)),
-      ]),
-    },
-    warnings,
-    details: {
-      date: formatDay(day),
-      timeZone,
-      lastReading: formatDay(lastDay),
-      nearestStationKm: Math.round(nearest * 10) / 10,
-    },
-  };
+  const header = `time,time_zone,predicted,low,high,${MODELS}\n`;
+  context.addFile('predictions', await saveText('predictions.csv', [header, ...lines], context));
+  context.setReport(
+    await saveDayReport({ title, summary, history, model, point: { lat, lon }, place, date }, artifacts),
+  );
+  context.setPreview({
+    header: [`time (${timeZone})`, `${model.best}, °C`, 'low', 'high'],
+    rows: forecasts.map((forecast, at) => [
+      times[at],
+      ...[forecast[model.best], forecast.low, forecast.high].map((value) => figure(value, 1)),
+    ]),
+  });
+  context.addDetails({
+    date: formatDay(day),
+    timeZone,
+    lastReading: formatDay(lastDay),
+    nearestStationKm: Math.round(nearest * 10) / 10,
+  });
 });
 
-/** Among the stations that have readings. */
+/** The distance to the nearest station that has readings. */
 function nearestKm(point: Point, { series, places }: History): number {
   return [...new Set(series.site)].reduce(
     (least, site) => Math.min(least, distanceKm(point, places.sites[site])),

@@ -11,7 +11,7 @@ export const SCORED = defineFormat<Scored>('temperature-scored', 1);
 
 /** Forecasts every reading of some test days, each from the days before its own. */
 export const score = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (
     { archive, fitted, days }: { archive: Archive; fitted: Fitted; days: Span },
     { artifacts },

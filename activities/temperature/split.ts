@@ -2,8 +2,9 @@ import { lowerBound } from 'headrace/ml';
 import { formatDay, InputError, parseDay, type Span, step } from 'headrace/pipeline';
 import { type Archive, daysOf } from './kernels/walk.ts';
 
-/** Spans of days. */
+/** The days of the archive, split by time. */
 export interface Split {
+  /** From the first day with a reading to the last. */
   data: Span;
   /** The validation folds, which follow each other and end where the test begins. */
   folds: Span[];
@@ -16,7 +17,7 @@ const VALIDATION = { share: 0.25, mostRows: 300_000, leastDays: 365 };
 const ROWS_PER_TEST_PART = 500_000;
 
 export const split = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (
     { archive, testFrom, folds }: { archive: Archive; testFrom?: string; folds: number },
     { artifacts },
@@ -48,11 +49,11 @@ export const split = step(
     const cut = (from: number, to: number, parts: number): Span[] => {
       const edge = (part: number): number =>
         days[from + Math.floor((part * (to - from)) / parts)] ?? days[days.length - 1] + 1;
-      return Array.from({ length: parts }, (_, part) => [edge(part), edge(part + 1)]);
+      return Array.from({ length: parts }, (_, part) => ({ from: edge(part), to: edge(part + 1) }));
     };
     const parts = Math.min(days.length - first, Math.max(2, Math.ceil((total - before[first]) / ROWS_PER_TEST_PART)));
     return {
-      data: [days[0], days[days.length - 1] + 1],
+      data: { from: days[0], to: days[days.length - 1] + 1 },
       folds: cut(start, first, folds),
       tests: cut(first, days.length, parts),
     };

@@ -1,5 +1,5 @@
 import { type FileRef, localFile, type Ref, readTables, step } from 'headrace/pipeline';
-import { type FileNotes, startReading } from 'headrace/read';
+import { startReading } from 'headrace/read';
 import { describeDropped } from 'headrace/report';
 import type { ColumnFlags } from './params.ts';
 import { mergeSites, SITES, type Site } from './sources/network.ts';
@@ -7,11 +7,11 @@ import { COURSE_STATION_COLUMNS, noteStationFlags, readStationTable, stationSpec
 
 /** Reads one file of stations. */
 export const stations = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (
     { file, columns, sheet }: { file: FileRef; columns: ColumnFlags; sheet?: string },
     context,
-  ): Promise<{ sites: Ref<Site[]>; warnings: string[]; notes?: FileNotes }> => {
+  ): Promise<Ref<Site[]>> => {
     const reading = startReading(context, { sheet });
     const specs = stationSpecs(columns);
     const options = {
@@ -23,10 +23,10 @@ export const stations = step(
       noteStationFlags(table, columns, reading.notes);
       return readStationTable(table, columns, reading.notes);
     });
-    return {
-      sites: await context.artifacts.save(SITES, mergeSites(tables.map(({ sites }) => sites))),
-      warnings: tables.flatMap(({ unplaced }) => describeDropped(file.name, { 'no id or no coordinates': unplaced })),
-      notes: reading.notes.summary,
-    };
+    context.warn(
+      ...tables.flatMap(({ unplaced }) => describeDropped(file.name, { 'no id or no coordinates': unplaced })),
+    );
+    context.noteReading(reading.notes.summary);
+    return context.artifacts.save(SITES, mergeSites(tables.map(({ sites }) => sites)));
   },
 );

@@ -17,7 +17,7 @@ const [NEAR_KM, NEAR_MINUTES] = [50, 30];
 
 /** Scores forecasts against the nearest station's readings, once the readings have gone past their day. */
 export const track = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (input: Asked & Point & { archive: Archive }, { artifacts }): Promise<Tracked> => {
     const km = (await artifacts.load(SITES, input.archive.sites)).map((site) => distanceKm(input, site));
     const wanted = new Set(input.forecasts.flatMap(({ date }) => [-1, 0, 1].map((shift) => parseDay(date) + shift)));

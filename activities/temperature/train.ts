@@ -10,7 +10,7 @@ const FEWEST_ERRORS = 200;
 
 /** Fits the anomaly model and its interval on the validation folds, and chooses the best model on them. */
 export const train = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (
     { folds: refs, widths }: { folds: Ref<FoldRows>[]; widths: Fitted['widths'] },
     { artifacts },

@@ -1,9 +1,11 @@
 import { type Span, step } from 'headrace/pipeline';
 import { Climate } from './kernels/climate.ts';
 import { foldSites, foldTimes, Series, Sums } from './kernels/fold.ts';
+import type { History } from './kernels/history.ts';
 import { Places } from './kernels/place.ts';
 import { type Archive, daysOf } from './kernels/walk.ts';
 import type { Widths } from './kernels/widths.ts';
+import type { Params } from './pipeline.ts';
 import { SITES } from './sources/network.ts';
 import { DAY_MINUTES } from './sources/readings.ts';
 
@@ -21,8 +23,8 @@ const [MOST_DAYS, MOST_A_DAY] = [400, 12];
 
 /** Scores each candidate's seasonal kernel on one validation fold. Answers with the sums of squared errors. */
 export const tune = step(
-  import.meta.url,
-  async ({ archive, days: [from, to] }: { archive: Archive; days: Span }, { artifacts }): Promise<number[]> => {
+  { pool: 'cpu' },
+  async ({ archive, days: { from, to } }: { archive: Archive; days: Span }, { artifacts }): Promise<number[]> => {
     const places = new Places(await artifacts.load(SITES, archive.sites));
     const { elevations } = places;
     const series = new Series(elevations.length);
@@ -56,8 +58,16 @@ export const tune = step(
   },
 );
 
-/** The widths with the least error over all folds. */
-export const choose = step(import.meta.url, async (folds: number[][]): Promise<Widths> => {
-  const totals = CANDIDATES.map((_, index) => folds.reduce((sum, squares) => sum + squares[index], 0));
-  return CANDIDATES[totals.indexOf(Math.min(...totals))];
+export interface SelectInput extends Pick<Params, 'distanceWidth' | 'dateWidth' | 'timeWidth' | 'wrapDates'> {
+  /** What `tune` gave for each fold. */
+  trials: number[][];
+}
+
+/** Chooses the seasonal widths with the least error over all folds. The plain kernels take theirs from the flags. */
+export const select = step({ pool: 'io' }, ({ trials, ...flags }: SelectInput): History['widths'] => {
+  const totals = CANDIDATES.map((_, index) => trials.reduce((sum, squares) => sum + squares[index], 0));
+  return {
+    plain: { km: flags.distanceWidth, days: flags.dateWidth, hours: flags.timeWidth, wrap: flags.wrapDates },
+    seasonal: CANDIDATES[totals.indexOf(Math.min(...totals))],
+  };
 });

@@ -20,7 +20,7 @@ const MOST_A_DAY = 500;
 
 /** Forecasts one validation fold, each day from the days before it, and gathers what the anomaly model is fitted to. */
 export const validate = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (
     { archive, widths, days }: { archive: Archive; widths: History['widths']; days: Span },
     { artifacts },

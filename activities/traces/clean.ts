@@ -1,6 +1,5 @@
 import { type FileRef, InputError, localFile, type RowCounts, step } from 'headrace/pipeline';
 import {
-  type FileNotes,
   firstLine,
   type LocalFile,
   NotATableError,
@@ -19,13 +18,13 @@ import { readXml } from './sources/xml.ts';
 
 export interface Cleaned {
   partitions: Partition[];
-  /** Traces. */
+  /** Counts of traces. */
   rows: RowCounts;
   points: RowCounts;
+  /** How often each thing was put right, such as a trace out of order. */
   notes: Record<string, number>;
   /** The files of an unknown kind. */
-  skipped?: Skipped[];
-  reading?: FileNotes;
+  skipped: Skipped[];
 }
 
 export interface Skipped {
@@ -41,7 +40,7 @@ export interface CleanInput extends CollectOptions {
 }
 
 /** Reads one file of traces, of any format, into partitions. A zip file may hold several. */
-export const clean = step(import.meta.url, async (input: CleanInput, context): Promise<Cleaned> => {
+export const clean = step({ pool: 'cpu' }, async (input: CleanInput, context): Promise<Cleaned> => {
   const reading = startReading(context, input.fields);
   for (const { flag = '', given } of Object.values(fieldSpecs(input.fields)))
     if (given) reading.notes.flag(flag, false, `no file has such a column or field, ${quote(given)}`);
@@ -65,7 +64,8 @@ export const clean = step(import.meta.url, async (input: CleanInput, context): P
     );
   if (untimed > 0 && points.kept === 0 && input.labelled)
     throw new InputError('no point has a readable time. A point is [longitude, latitude, altitude, time].', where);
-  return { partitions, rows, points, notes, skipped, reading: reading.notes.summary };
+  context.noteReading(reading.notes.summary);
+  return { partitions, rows, points, notes, skipped };
 });
 
 async function readMembers(file: LocalFile, collector: Collector, skipped: Skipped[]): Promise<void> {
@@ -98,7 +98,7 @@ async function readOther(file: UnpackedFile, sink: Sink): Promise<void> {
   else await readTable(file, sink);
 }
 
-/** A file of a known kind that is damaged is an error still. */
+/** Skips a file of an unknown kind. A damaged file of a known kind is still an error. */
 async function skipUnknown(name: string, skipped: Skipped[], read: () => Promise<void>): Promise<void> {
   try {
     await read();

@@ -1,15 +1,15 @@
 import { mean } from 'headrace/ml';
 import { type Comparison, step } from 'headrace/pipeline';
-import type { Classified } from './classify.ts';
 import { DIGESTS, type TracesModel } from './models/model.ts';
 import { loadTestRows } from './models/test-rows.ts';
+import type { Classified } from './score.ts';
 import type { Split } from './split.ts';
 
 type Contender = { model: TracesModel; classified: Classified[] };
 
 /** Both versions' accuracy on the test traces that neither was trained on. */
 export const compare = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (
     input: { tests: Split['tests']; candidate: Contender; current: Contender },
     { artifacts },

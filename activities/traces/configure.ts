@@ -4,10 +4,10 @@ import { DEFAULT_CONFIG } from './config/defaults.ts';
 import { checkOps, readSettings } from './config/file.ts';
 import { ownFunctions, type Recipe, recipeOf } from './config/recipe.ts';
 import { configSchema } from './config/schema.ts';
-import type { TracesParams } from './params.ts';
+import type { Params } from './pipeline.ts';
 
 export interface ConfigureInput
-  extends Pick<TracesParams, 'architecture' | 'optimizer' | 'loss' | 'normalize' | 'epochs' | 'folds'> {
+  extends Pick<Params, 'architecture' | 'optimizer' | 'loss' | 'normalize' | 'epochs' | 'folds' | 'classes'> {
   config: FileRef[];
 }
 
@@ -16,13 +16,12 @@ export interface Configured {
   folds: number;
   classes: string[];
   functions: FunctionName[];
-  /** Within the run's own folder. */
+  /** Where the logs and the weights are saved, within `--out`. */
   folders: { logs: string; model: string };
-  warnings: string[];
 }
 
 /** Joins the config file, or the defaults, with the flags, which take precedence. */
-export const configure = step(import.meta.url, async (input: ConfigureInput, context): Promise<Configured> => {
+export const configure = step({ pool: 'io' }, async (input: ConfigureInput, context): Promise<Configured> => {
   const [file, second] = input.config;
   if (second) throw new InputError('--config takes one file.');
   const { value: config, unused } = file
@@ -31,7 +30,7 @@ export const configure = step(import.meta.url, async (input: ConfigureInput, con
   const { PREPROCESS, TRAIN, SAVE } = config;
   const name = file?.name ?? 'the default config';
   checkOps(PREPROCESS, name);
-  const warnings = unused.map((key) => `${name}: ${key} cannot be honoured, and is ignored.`);
+  context.warn(...unused.map((key) => `${name}: ${key} cannot be honoured, and is ignored.`));
 
   const {
     architecture = TRAIN.architecture,
@@ -50,16 +49,15 @@ export const configure = step(import.meta.url, async (input: ConfigureInput, con
   const [logs, model] = (['saved_logs_dir', 'saved_model_dir'] as const).map((key) => {
     const folder = SAVE[key].split(/[/\\]/).findLast((part) => /^\w[\w.-]*$/.test(part)) ?? key;
     if (!new RegExp(`^(\\./)?${folder}/?$`).test(SAVE[key]))
-      warnings.push(`${name}: SAVE.${key} is taken as ${folder}/ within --out, as a run writes nowhere else.`);
+      context.warn(`${name}: SAVE.${key} is taken as ${folder}/ within --out, as a run writes nowhere else.`);
     return folder;
   });
   const recipe = recipeOf(config, name);
   return {
     recipe,
     folds,
-    classes: config.INPUT.classes,
+    classes: input.classes.length > 0 ? input.classes : config.INPUT.classes,
     functions: ownFunctions(recipe),
     folders: { logs, model },
-    warnings,
   };
 });

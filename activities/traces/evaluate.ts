@@ -1,19 +1,21 @@
 import { classScores, confusion } from 'headrace/ml';
-import { type Candidate, type FileRef, saveText, step, textCell } from 'headrace/pipeline';
-import type { Chosen } from './choose.ts';
-import type { Classified } from './classify.ts';
+import { type Candidate, saveText, step, textCell } from 'headrace/pipeline';
 import type { TracesModel } from './models/model.ts';
 import { loadTestRows } from './models/test-rows.ts';
+import type { Classified } from './score.ts';
+import type { Selected } from './select.ts';
 import type { Split } from './split.ts';
 
-export interface EvaluateInput extends Pick<Chosen, 'model' | 'best'>, Pick<Split, 'tests' | 'commonest'> {
+export interface EvaluateInput extends Selected, Pick<Split, 'tests' | 'commonest'> {
   classified: Classified[];
+  folds: number;
   simulated: boolean;
 }
 
+/** Scores the model on the test traces, beside the commonest class, and makes the candidate. */
 export const evaluate = step(
-  import.meta.url,
-  async (input: EvaluateInput, context): Promise<{ candidate: Candidate<TracesModel>; predictions: FileRef }> => {
+  { pool: 'cpu' },
+  async (input: EvaluateInput, context): Promise<Candidate<TracesModel>> => {
     const { model, best, commonest, simulated } = input;
     const rows = await loadTestRows(input.tests, input.classified, context.artifacts);
     const scores = (predicted: number[]): Record<string, number> => {
@@ -34,9 +36,11 @@ export const evaluate = step(
       const classes = [actual, predicted, commonest].map((label) => model.classes[label] ?? 'NA');
       return `${[id, ...classes, file].map(textCell)}\n`;
     });
-    return {
-      candidate: { model, metrics, best, measure: { name: 'accuracy', better: 'higher' }, simulated },
-      predictions: await saveText('predictions.csv', ['id,actual,cnn,baseline,file\n', lines.join('')], context),
-    };
+    context.addFile(
+      'predictions',
+      await saveText('predictions.csv', ['id,actual,cnn,baseline,file\n', lines.join('')], context),
+    );
+    context.addDetails({ classes: model.classes, folds: input.folds, keptFolds: input.kept, simulated });
+    return { model, metrics, best, measure: { name: 'accuracy', better: 'higher' }, simulated };
   },
 );

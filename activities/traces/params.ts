@@ -23,7 +23,7 @@ const flagsTakeEffect = param.onlyWith(
   [...Object.keys(columns), 'labelColumn', 'groupColumn'],
 );
 
-export const runSchema = z
+export const runParams = z
   .object({
     traces: param.files(`labelled traces: ${FORMATS} (default: simulated ones)`, { bundle: bundleOf }),
     testTraces: param.files('traces to test on (default: a fifth of the groups)', { bundle: bundleOf }),
@@ -46,11 +46,10 @@ export const runSchema = z
     epochs: z.int().min(1).max(10_000).optional().describe('the most epochs'),
     folds: z.int().min(2).max(20).optional().describe('cross-validation folds'),
     requireGpu: param.requireGpu,
-    ...param.runParams,
   })
   .superRefine(flagsTakeEffect);
 
-export const predictSchema = z
+export const predictParams = z
   .object({
     traces: param.files(`the traces to classify: ${FORMATS} (default: simulated ones)`, { bundle: bundleOf }),
     ...columns,
@@ -64,10 +63,8 @@ export const predictSchema = z
       .describe("the class, that class's probability, every class's, the trace's file, and the input's other columns"),
     format: z.enum(['csv', 'geojson']).default('csv').describe('of the predictions'),
     requireGpu: param.requireGpu,
-    ...param.predictParams,
   })
   .superRefine(flagsTakeEffect);
 
-export type TracesParams = z.output<typeof runSchema>;
-export type TracesPredictParams = z.output<typeof predictSchema>;
-export type Fields = Pick<TracesParams, Extract<keyof TracesParams, `${string}Column`> | 'dateOrder' | 'sheet'>;
+type Flags = z.output<typeof runParams>;
+export type Fields = Pick<Flags, Extract<keyof Flags, `${string}Column`> | 'dateOrder' | 'sheet'>;

@@ -1,13 +1,13 @@
 import { likeliest } from 'headrace/ml';
-import { type Artifacts, type FileRef, saveText, step, textCell } from 'headrace/pipeline';
-import { count, type TextTable } from 'headrace/report';
-import type { Classified } from './classify.ts';
+import { type Artifacts, saveText, step, textCell } from 'headrace/pipeline';
+import { count } from 'headrace/report';
 import { PROBABILITIES } from './models/model.ts';
-import type { TracesPredictParams } from './params.ts';
+import type { PredictParams } from './pipeline.ts';
+import type { Classified } from './score.ts';
 import { identify } from './sources/identity.ts';
 import { INDEX, type Partition, POINT, POINTS, pointsOf } from './sources/trace.ts';
 
-export interface PredictInput extends Pick<TracesPredictParams, 'outputs' | 'format'> {
+export interface PredictInput extends Pick<PredictParams, 'outputs' | 'format'> {
   classes: string[];
   partitions: Partition[];
   classified: Classified[];
@@ -25,48 +25,38 @@ interface Row {
 }
 
 /** Writes the classified partitions as one file, with a row for every trace. */
-export const predict = step(
-  import.meta.url,
-  async (input: PredictInput, context): Promise<{ predictions: FileRef; preview: TextTable; warnings: string[] }> => {
-    const { classes, outputs, format } = input;
-    const tally = new Map([...classes, 'NA'].map((name) => [name, 0]));
-    const { ids, renamed, others } = await identify(input.partitions, context.artifacts);
-    const header = headerOf(outputs, classes, others);
-    const cellsOf = (row: Row, output: Output): (string | number)[] => {
-      if (output === 'probability') return [Math.max(...row.probabilities)];
-      if (output === 'columns') return others.map((name) => (Object.hasOwn(row.others, name) ? row.others[name] : ''));
-      return [row[output]].flat();
-    };
-    const cells = (row: Row): (string | number)[] => [row.id, ...outputs.flatMap((output) => cellsOf(row, output))];
-    async function* pieces(): AsyncGenerator<string> {
-      yield format === 'csv' ? `${header.map(textCell)}\n` : '{"type":"FeatureCollection","features":[';
-      let separator = '\n';
-      for await (const row of rowsOf(input, ids, context.artifacts)) {
-        tally.set(row.class, (tally.get(row.class) ?? 0) + 1);
-        if (format === 'csv') yield `${cells(row).map((cell) => textCell(String(cell)))}\n`;
-        else yield separator + feature(row, Object.fromEntries(cells(row).map((cell, at) => [header[at], cell])));
-        separator = ',\n';
-      }
-      if (format === 'geojson') yield '\n]}\n';
+export const predict = step({ pool: 'cpu' }, async (input: PredictInput, context): Promise<void> => {
+  const { classes, outputs, format } = input;
+  const tally = new Map([...classes, 'NA'].map((name) => [name, 0]));
+  const { ids, renamed, others } = await identify(input.partitions, context.artifacts);
+  const header = resultColumns(outputs, classes, others);
+  const cellsOf = (row: Row, output: Output): (string | number)[] => {
+    if (output === 'probability') return [Math.max(...row.probabilities)];
+    if (output === 'columns') return others.map((name) => (Object.hasOwn(row.others, name) ? row.others[name] : ''));
+    return [row[output]].flat();
+  };
+  const cells = (row: Row): (string | number)[] => [row.id, ...outputs.flatMap((output) => cellsOf(row, output))];
+  async function* pieces(): AsyncGenerator<string> {
+    yield format === 'csv' ? `${header.map(textCell)}\n` : '{"type":"FeatureCollection","features":[';
+    let separator = '\n';
+    for await (const row of rowsOf(input, ids, context.artifacts)) {
+      tally.set(row.class, (tally.get(row.class) ?? 0) + 1);
+      if (format === 'csv') yield `${cells(row).map((cell) => textCell(String(cell)))}\n`;
+      else yield separator + feature(row, Object.fromEntries(cells(row).map((cell, at) => [header[at], cell])));
+      separator = ',\n';
     }
-    const predictions = await saveText(`predictions.${format}`, pieces(), context);
-    const short = tally.get('NA');
-    return {
-      predictions,
-      preview: {
-        header: ['class', 'traces'],
-        rows: [...tally].filter(([, n]) => n > 0).map(([name, n]) => [name, count(n)]),
-      },
-      warnings: [
-        ...(short ? [`Traces with too few timed points for one word, whose class is NA: ${count(short)}.`] : []),
-        ...(renamed ? [`Traces that share an id, to which their file or a number is added: ${count(renamed)}.`] : []),
-      ],
-    };
-  },
-);
+    if (format === 'geojson') yield '\n]}\n';
+  }
+  context.addFile('predictions', await saveText(`predictions.${format}`, pieces(), context));
+  const found = [...tally].filter(([, traces]) => traces > 0);
+  context.setPreview({ header: ['class', 'traces'], rows: found.map(([name, traces]) => [name, count(traces)]) });
+  const short = tally.get('NA');
+  if (short) context.warn(`Traces with too few timed points for one word, whose class is NA: ${count(short)}.`);
+  if (renamed) context.warn(`Traces that share an id, to which their file or a number is added: ${count(renamed)}.`);
+});
 
 /** A column of the input that has a result's name, such as `class`, becomes `input_class`. */
-function headerOf(outputs: Output[], classes: string[], others: string[]): string[] {
+function resultColumns(outputs: Output[], classes: string[], others: string[]): string[] {
   const taken = new Set(['id', ...outputs, ...classes]);
   const free = (name: string): string => (taken.has(name) ? free(`input_${name}`) : name);
   const own = others.map((name) => {

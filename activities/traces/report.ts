@@ -1,10 +1,10 @@
 import { confusion } from 'headrace/ml';
 import { step } from 'headrace/pipeline';
 import { chart, count, figure, html, saveReport, section, table } from 'headrace/report';
-import type { Classified } from './classify.ts';
 import { loadTestRows } from './models/test-rows.ts';
 import type { ReportData } from './report/data.ts';
 import { drawMistakes } from './report/mistakes.ts';
+import type { Classified } from './score.ts';
 import type { Split } from './split.ts';
 import { PROGRESS, type TrainedFold } from './train.ts';
 
@@ -15,7 +15,7 @@ export interface ReportInput extends Pick<Split, 'tests' | 'classes'> {
   simulated: boolean;
 }
 
-export const report = step(import.meta.url, async (input: ReportInput, { artifacts }) => {
+export const report = step({ pool: 'cpu' }, async (input: ReportInput, { artifacts, setReport }) => {
   const { tests, classes, kept } = input;
   const rows = await loadTestRows(tests, input.classified, artifacts);
   const folds = await Promise.all(input.folds.map(({ progress }) => artifacts.load(PROGRESS, progress)));
@@ -37,7 +37,7 @@ export const report = step(import.meta.url, async (input: ReportInput, { artifac
     input.folds[fold].device,
   ]);
   const model = kept.length > 1 ? `the mean of ${kept.length} folds' networks` : `the network of fold ${kept[0]}`;
-  return saveReport(artifacts, {
+  const page = await saveReport(artifacts, {
     title: input.simulated ? 'Travel modes of simulated traces' : 'Classes of GPS traces',
     summary: `${count(rows.length)} test traces in ${classes.length} classes. The model is ${model}.`,
     sections: [
@@ -53,4 +53,5 @@ export const report = step(import.meta.url, async (input: ReportInput, { artifac
     data,
     script: new URL('./report/browser/main.bundle.js', import.meta.url),
   });
+  setReport(page);
 });

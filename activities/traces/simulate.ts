@@ -1,6 +1,6 @@
 import { saveSample, step } from 'headrace/pipeline';
 import { simulateTraces } from './sources/sample.ts';
 
-export const simulate = step(import.meta.url, ({ users, seed }: { users: number; seed: number }, { artifacts }) =>
+export const simulate = step({ pool: 'cpu' }, ({ users, seed }: { users: number; seed: number }, { artifacts }) =>
   saveSample({ 'simulated-traces.jsonl': simulateTraces(users, seed) }, artifacts),
 );

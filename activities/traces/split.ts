@@ -42,12 +42,10 @@ export interface Split {
   plan: Ref<Plan>;
   tests: { partition: Partition; only: Ref<Tested> }[];
   trainedOn: Ref<string[]>;
-  dropped: Record<string, number>;
-  warnings: string[];
 }
 
 /** Gives every trace its class and its role. No group is in two roles. */
-export const split = step(import.meta.url, async (input: SplitInput, { artifacts }): Promise<Split> => {
+export const split = step({ pool: 'cpu' }, async (input: SplitInput, { artifacts, dropRows, warn }): Promise<Split> => {
   const load = (partitions: Partition[]): Promise<Index[]> =>
     Promise.all(partitions.map(({ index }) => artifacts.load(INDEX, index)));
   const [indexes, testIndexes] = [await load(input.training), await load(input.testing ?? [])];
@@ -56,6 +54,7 @@ export const split = step(import.meta.url, async (input: SplitInput, { artifacts
     input.classes,
     input.classMap,
   );
+  warn(...warnings);
   const dropped = { 'class not learnt': 0, 'too short for one word': 0, 'given twice': 0 };
 
   const seen = new Set<string>();
@@ -81,7 +80,7 @@ export const split = step(import.meta.url, async (input: SplitInput, { artifacts
       `The ${count(usable.length)} usable traces fall in ${groups} groups, and it takes ${2 + extra.length} to keep folds apart. Add more, or give --group-column a finer field, such as the trace's id.`,
     );
   }
-  if (folds < input.folds) warnings.push(`There are only ${groups} groups, so there are ${folds} folds.`);
+  if (folds < input.folds) warn(`There are only ${groups} groups, so there are ${folds} folds.`);
   const shares = [...new Array<number>(folds).fill((1 - extra.reduce((a, b) => a + b)) / folds), ...extra];
   const parts = dealGroups(usable, shares, createRandom(input.seed, 'folds'));
 
@@ -116,7 +115,8 @@ export const split = step(import.meta.url, async (input: SplitInput, { artifacts
     tests.push({ partition: (input.testing ?? input.training)[at], only });
   }
   if (tests.length === 0) throw new InputError(`--test-traces: none has one of the classes ${names.join(', ')}.`);
-  if (leaked > 0) warnings.push(`${count(leaked)} test traces are also training traces, which flatters the scores.`);
+  if (leaked > 0) warn(`${count(leaked)} test traces are also training traces, which flatters the scores.`);
+  dropRows(dropped);
 
   return {
     classes: names,
@@ -125,7 +125,5 @@ export const split = step(import.meta.url, async (input: SplitInput, { artifacts
     plan: await artifacts.save(PLAN, plan),
     tests,
     trainedOn: await artifacts.save(DIGESTS, [...trainedOn].sort()),
-    dropped,
-    warnings,
   };
 });

@@ -2,12 +2,12 @@ import { likeliest, mean, sum } from 'headrace/ml';
 import { defineFormat, type Ref, step } from 'headrace/pipeline';
 import { loadTensorFlow, saveTensorBoard, type Trained, trainNetwork } from 'headrace/tensorflow';
 import type { Recipe } from './config/recipe.ts';
+import { WORDS, type Words } from './features.ts';
 import type { Examples } from './models/batches.ts';
 import { classifyVectors } from './models/infer.ts';
 import { MEMBER, type Member, type Metadata } from './models/model.ts';
 import { planTraining } from './models/training.ts';
 import { fitScale, normalize } from './phrases/normalize.ts';
-import { WORDS, type Words } from './preprocess.ts';
 import { HELD_OUT, PLAN, type Plan } from './split.ts';
 
 export interface TrainInput {
@@ -40,10 +40,11 @@ export interface TrainedFold {
 export const PROGRESS = defineFormat<Progress>('traces-fold', 1);
 
 /** Trains a network on all folds but one, and validates it on that one. */
-export const train = step(import.meta.url, async (input: TrainInput, context): Promise<TrainedFold> => {
+export const train = step({ pool: 'gpu' }, async (input: TrainInput, context): Promise<TrainedFold> => {
   const { fold, recipe, classes } = input;
   const { artifacts } = context;
   const { tf, device } = await loadTensorFlow(context, input.requireGpu);
+  context.noteDevice(device);
   const [training, validation, heldOut] = [0, 1, 2].map((): Examples => ({ vectors: [], labels: [] }));
   for (const [partition, { roles, labels }] of (await artifacts.load(PLAN, input.plan)).entries()) {
     const { vectors, starts } = await artifacts.load(WORDS, input.words[partition]);

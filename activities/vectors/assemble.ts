@@ -7,8 +7,8 @@ import { VECTORS } from './sources/collector.ts';
 
 export interface AssembleInput {
   M: number;
-  /** A quantizer, and how many of its three parts to keep. */
-  from?: [Ref<PartialQuantizer>, parts: number];
+  /** The quantizer to add to. Its centroids are kept, and its frames too where `codebooks` are added. */
+  base?: Ref<PartialQuantizer>;
   centroids?: Ref<Matrix>[];
   /** The first half's ranges of clusters, then the second's. */
   frames?: Ref<Frames>[];
@@ -17,10 +17,9 @@ export interface AssembleInput {
 
 /** Adds what a step of training has made to the parts before it. */
 export const assemble = step(
-  import.meta.url,
+  { pool: 'io' },
   async (input: AssembleInput, { artifacts }): Promise<Ref<PartialQuantizer>> => {
-    const [earlier, parts = 0] = input.from ?? [];
-    const base = earlier && (await artifacts.load(QUANTIZER, earlier));
+    const base = input.base && (await artifacts.load(QUANTIZER, input.base));
     const matrices = (refs: Ref<Matrix>[] = []): Promise<Matrix[]> =>
       Promise.all(refs.map((ref) => artifacts.load(VECTORS, ref)));
     const ranges = await Promise.all((input.frames ?? []).map((ref) => artifacts.load(FRAMES, ref)));
@@ -36,7 +35,7 @@ export const assemble = step(
     }));
     return artifacts.save(QUANTIZER, {
       centroids: base?.centroids ?? (await matrices(input.centroids)),
-      frames: input.frames ? halves : parts > 1 ? base?.frames : undefined,
+      frames: input.frames ? halves : input.codebooks && base?.frames,
       codebooks: await matrices(input.codebooks),
       M: input.M,
     });

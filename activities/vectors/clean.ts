@@ -1,7 +1,6 @@
 import { loadFunction } from 'headrace/config';
 import { type FileRef, InputError, localFile, messageOf, type StepContext, step } from 'headrace/pipeline';
 import {
-  type FileNotes,
   firstLine,
   type LocalFile,
   type Reading,
@@ -29,7 +28,6 @@ export interface Cleaned {
   name: string;
   dimension: number;
   partitions: Partition[];
-  notes?: FileNotes;
 }
 
 /** Not a list as NumPy prints it, with spaces alone, nor a text such as `[1] Introduction`. */
@@ -40,7 +38,7 @@ type Loader = (file: LocalFile) => Promise<Iterable<Row>> | Iterable<Row> | Asyn
 
 /** Reads one file of vectors, of any format, into partitions. A row that cannot be used is refused, not dropped. */
 export const clean = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async ({ file, loader, ...flags }: CleanInput, context): Promise<Cleaned> => {
     const collector = new Collector(context.artifacts);
     const local = await localFile(file, context);
@@ -57,12 +55,8 @@ export const clean = step(
     }
     if (collector.rows === 0) throw new InputError('the file holds no vector.', { file: file.name });
     await collector.flush();
-    return {
-      name: file.name,
-      dimension: collector.dimension,
-      partitions: collector.partitions,
-      notes: reading.notes.summary,
-    };
+    context.noteReading(reading.notes.summary);
+    return { name: file.name, dimension: collector.dimension, partitions: collector.partitions };
   },
 );
 

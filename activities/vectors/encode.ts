@@ -9,16 +9,17 @@ import { VECTORS } from './sources/collector.ts';
 
 /** One partition's codes, and the sum of their squared errors. */
 export const encode = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (
     { vectors, coder, engine }: { vectors: Ref<Matrix>; coder: Coder; engine: Engine },
     context,
-  ): Promise<{ codes: Ref<Codes>; error: number; device?: string }> => {
+  ): Promise<{ codes: Ref<Codes>; error: number }> => {
     const { artifacts } = context;
     const { algebra, device } = await loadAlgebra(engine, context);
+    if (device) context.noteDevice(device);
     const pca = coder.pca && (await artifacts.load(PCA, coder.pca));
     const points = applyPca(applyMetric(await artifacts.load(VECTORS, vectors), coder.metric), pca, algebra);
     const { codes, error } = toCodes(points, await artifacts.load(QUANTIZER, coder.quantizer), algebra);
-    return { codes: await artifacts.save(CODES, codes), error, device };
+    return { codes: await artifacts.save(CODES, codes), error };
   },
 );

@@ -1,10 +1,12 @@
-import { type Matrix, pickColumns, pickRows } from 'headrace/ml';
+import { pickColumns, pickRows } from 'headrace/ml';
 import { defineFormat, InputError, type Ref, step } from 'headrace/pipeline';
 import { count } from 'headrace/report';
+import type { Cleaned } from './clean.ts';
 import type { Engine, Metric } from './index/model.ts';
 import { applyMetric, loadAlgebra, loadRows } from './index/prepare.ts';
 import { subtractRow } from './lopq/axes.ts';
-import { VECTORS } from './sources/collector.ts';
+import { type Partition, VECTORS, vectorsOf } from './sources/collector.ts';
+import type { Part } from './split.ts';
 
 /** Per query: its nearest row, and the squared distance where that is known. */
 export interface Nearest {
@@ -14,23 +16,21 @@ export interface Nearest {
 
 export const NEAREST = defineFormat<Nearest>('vectors-nearest', 1);
 
-export interface ExactInput {
-  vectors: Ref<Matrix>;
-  /** The number of its first row, and the rows within it that are queries. */
-  first: number;
-  without: number[];
-  queries: Ref<Matrix>[];
+export type Truth = Ref<Nearest>;
+
+export interface ExactInput extends Part {
+  queries: Partition[];
   metric: Metric;
   engine: Engine;
 }
 
 /** Each query's nearest row in one partition, by looking at them all. */
-export const exact = step(import.meta.url, async (input: ExactInput, context): Promise<Ref<Nearest>> => {
+export const exact = step({ pool: 'cpu' }, async (input: ExactInput, context): Promise<Ref<Nearest>> => {
   const { artifacts } = context;
   const { algebra } = await loadAlgebra(input.engine, context);
-  const [all, left] = [await artifacts.load(VECTORS, input.vectors), new Set(input.without)];
+  const [all, left] = [await artifacts.load(VECTORS, input.partition.vectors), new Set(input.heldOut)];
   const kept = Int32Array.from({ length: all.rows }, (_, row) => row).filter((row) => !left.has(row));
-  const [points, queries] = [pickRows(all, kept), await loadRows(input.queries, artifacts)].map((rows) =>
+  const [points, queries] = [pickRows(all, kept), await loadRows(vectorsOf(input.queries), artifacts)].map((rows) =>
     applyMetric(rows, input.metric),
   );
   if (kept.length === 0)
@@ -51,15 +51,15 @@ export const exact = step(import.meta.url, async (input: ExactInput, context): P
   return artifacts.save(NEAREST, { rows: labels.map((label) => input.first + kept[label]), distances });
 });
 
-export type TruthInput =
-  { parts: Ref<Nearest>[] } | { file: string; given: Ref<Matrix>[]; queries: number; rows: number };
+export type TruthInput = { parts: Ref<Nearest>[] } | { files: Cleaned[]; queries: number; rows: number };
 
 /** The nearest of the partitions' answers, or the first column of the user's file. */
-export const truth = step(import.meta.url, async (input: TruthInput, { artifacts }): Promise<Ref<Nearest>> => {
-  if ('given' in input) {
-    const { values } = await loadRows(input.given, artifacts, (all) => pickColumns(all, 0, 1));
+export const truth = step({ pool: 'cpu' }, async (input: TruthInput, { artifacts }): Promise<Ref<Nearest>> => {
+  if ('files' in input) {
+    const given = vectorsOf(input.files.flatMap(({ partitions }) => partitions));
+    const { values } = await loadRows(given, artifacts, (all) => pickColumns(all, 0, 1));
     const wrong = values.findIndex((row) => !(Number.isInteger(row) && row >= 0 && row < input.rows));
-    const where = { file: input.file };
+    const where = { file: input.files[0].name };
     if (values.length !== input.queries)
       throw new InputError(
         `it has ${count(values.length)} rows, and there are ${count(input.queries)} queries.`,

@@ -1,21 +1,17 @@
-import { type FileRef, step } from 'headrace/pipeline';
+import { step } from 'headrace/pipeline';
 import { writeModelPickle, writePcaPickle } from './formats/pickles.ts';
 import { writeProto } from './formats/proto.ts';
 import { type Coder, PCA, QUANTIZER } from './index/model.ts';
 
-/** Writes the model in yahoo/lopq's formats, by role. */
+/** Adds the model to the result, in yahoo/lopq's formats. */
 export const exportModel = step(
-  import.meta.url,
-  async ({ coder, S }: { coder: Coder; S: number }, { artifacts }): Promise<Record<string, FileRef>> => {
+  { pool: 'cpu' },
+  async ({ coder, S }: { coder: Coder; S: number }, { artifacts, addFile }) => {
     const quantizer = await artifacts.load(QUANTIZER, coder.quantizer);
-    const save = async (name: string, bytes: Uint8Array): Promise<FileRef> => ({
-      ...(await artifacts.saveBytes(bytes)),
-      name,
-    });
-    return {
-      ...(coder.pca && { pca: await save('model.pca.pkl', writePcaPickle(await artifacts.load(PCA, coder.pca))) }),
-      modelPkl: await save('model.pkl', writeModelPickle(quantizer, S)),
-      modelProto: await save('model.lopq', writeProto(quantizer, S)),
-    };
+    const add = async (role: string, name: string, bytes: Uint8Array): Promise<void> =>
+      addFile(role, { ...(await artifacts.saveBytes(bytes)), name });
+    if (coder.pca) await add('pca', 'model.pca.pkl', writePcaPickle(await artifacts.load(PCA, coder.pca)));
+    await add('modelPkl', 'model.pkl', writeModelPickle(quantizer, S));
+    await add('modelProto', 'model.lopq', writeProto(quantizer, S));
   },
 );

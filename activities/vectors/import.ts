@@ -26,7 +26,7 @@ export interface ImportInput {
 }
 
 /** Reads a model and a PCA from yahoo/lopq's files. */
-export const importModel = step(import.meta.url, async (input: ImportInput, { artifacts }): Promise<Imported> => {
+export const importModel = step({ pool: 'cpu' }, async (input: ImportInput, { artifacts }): Promise<Imported> => {
   const isPca = ({ name }: FileRef): boolean => name.endsWith('.pca.pkl');
   const given = [...input.proto, ...input.pickle];
   const [[file, second], [pcaFile]] = [given.filter((own) => !isPca(own)), [...input.pca, ...given.filter(isPca)]];

@@ -41,7 +41,7 @@ const shared = {
 
 const flagsTakeEffect = param.onlyWith(['data', 'train', 'queries'], ['idColumn', 'vectorColumn', 'sheet', 'dataUdf']);
 
-export const runSchema = z
+export const runParams = z
   .object({
     data: param.files(`the vectors to index: ${FORMATS} (default: simulated ones)`),
     train: param.files('the vectors to train on (default: a sample of the data)'),
@@ -86,11 +86,10 @@ export const runSchema = z
     modelProto: path('also save the .lopq model here'),
     modelPkl: path('also save the pickled model here'),
     ...shared,
-    ...param.runParams,
   })
   .superRefine(flagsTakeEffect);
 
-export const predictSchema = z
+export const predictParams = z
   .object({
     queries: param.files('vectors to search for'),
     data: param.files('vectors to encode'),
@@ -99,9 +98,5 @@ export const predictSchema = z
     modelProto: modelFile('use this .lopq model, in place of a published one'),
     modelPkl: modelFile('use this pickled model'),
     ...shared,
-    ...param.predictParams,
   })
   .superRefine(flagsTakeEffect);
-
-export type VectorsParams = z.output<typeof runSchema>;
-export type VectorsPredictParams = z.output<typeof predictSchema>;

@@ -8,7 +8,7 @@ import { VECTORS } from './sources/collector.ts';
 const MOMENTS = defineFormat<Moments>('vectors-moments', 1);
 
 export const covariance = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async ({ vectors, engine }: { vectors: Ref<Matrix>; engine: Engine }, context) => {
     const { algebra } = await loadAlgebra(engine, context);
     return context.artifacts.save(MOMENTS, momentsOf(await context.artifacts.load(VECTORS, vectors), algebra));
@@ -16,14 +16,14 @@ export const covariance = step(
 );
 
 /** One node of the tree that adds up the partitions' moments. */
-export const merge = step(import.meta.url, async ([first, ...others]: Ref<Moments>[], { artifacts }) => {
+export const merge = step({ pool: 'cpu' }, async ([first, ...others]: Ref<Moments>[], { artifacts }) => {
   let total = await artifacts.load(MOMENTS, first);
   for (const ref of others) total = addMoments(total, await artifacts.load(MOMENTS, ref));
   return artifacts.save(MOMENTS, total);
 });
 
 export const pca = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async ({ moments, dimensions }: { moments: Ref<Moments>; dimensions: number }, { artifacts }) =>
     artifacts.save(PCA, fitPca(await artifacts.load(MOMENTS, moments), dimensions)),
 );

@@ -1,15 +1,16 @@
-import type { Pipeline } from 'headrace/pipeline';
-import { pcaPathOf, predictSchema, runSchema, type VectorsParams } from './params.ts';
+import { definePipeline, type ParamsOf, type z } from 'headrace/pipeline';
+import { pcaPathOf, predictParams, runParams } from './params.ts';
 
-export const vectors: Pipeline = {
-  name: 'vectors',
+const pipeline = definePipeline({
   summary: 'an LOPQ index, to find the nearest of many vectors',
-  steps: new URL('./steps.js', import.meta.url).href,
-  params: { run: runSchema, predict: predictSchema },
   example: 'run vectors --data embeddings.npy --metric cosine',
+  params: runParams,
+  predictParams,
+  model: () => import('./model.ts'),
+  renamedSteps: { sample: 'features', cluster: 'train', quantize: 'train', search: 'score', writeResults: 'predict' },
   copies: (params) =>
     (['modelProto', 'modelPkl'] as const).flatMap((role): [string, string][] => {
-      const path = (params as VectorsParams)[role];
+      const path = (params as z.output<typeof runParams>)[role];
       return path
         ? [
             [role, path],
@@ -17,4 +18,11 @@ export const vectors: Pipeline = {
           ]
         : [];
     }),
-};
+});
+
+export default pipeline;
+export type Params = ParamsOf<typeof pipeline>;
+export type PredictParams = ParamsOf<typeof pipeline, 'predict'>;
+
+/** The keys of a result's `metrics`, besides `baseline`, for the client's types. */
+export const scores = { models: ['lopq'], measures: ['recallAt1', 'recallAt10', 'recallAt100'] } as const;

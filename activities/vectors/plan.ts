@@ -1,21 +1,18 @@
-import { createRandom } from 'headrace/ml';
 import { InputError, step } from 'headrace/pipeline';
 import { count } from 'headrace/report';
 import type { Imported } from './import.ts';
 import { chooseSteps, chooseV, chooseWidth, type SizeFlags } from './index/sizes.ts';
-import type { VectorsParams } from './params.ts';
+import type { Params } from './pipeline.ts';
 
-const [MOST_QUERIES, QUERY_SHARE] = [1000, 0.05];
 const [USUAL_TRAINING_ROWS, ROWS_A_CLUSTER] = [200_000, 256];
 
 export interface PlanInput
   extends SizeFlags,
-    Pick<VectorsParams, 'subquantizerClusters' | 'samplingRatio' | 'subquantizerSamplingRatio' | 'seed'> {
+    Pick<Params, 'subquantizerClusters' | 'samplingRatio' | 'subquantizerSamplingRatio'> {
   dimension: number;
-  /** Of the data, and of `--train` if it is given. */
+  /** The number of vectors to index, and of those that may be trained on. */
   rows: number;
-  trainingRows?: number;
-  hasQueries: boolean;
+  trainingRows: number;
   existing: Imported;
 }
 
@@ -27,14 +24,11 @@ export interface Plan {
   M: number;
   S: number;
   samplingRatio: number;
-  /** Rows of the data that serve as queries, and so are neither trained on nor found in the test. In order. */
-  heldOut: number[];
-  warnings: string[];
 }
 
 /** Settles every size, and refuses what cannot work, before any training. */
-export const plan = step(import.meta.url, async (input: PlanInput): Promise<Plan> => {
-  const { dimension, rows, existing } = input;
+export const plan = step({ pool: 'io' }, (input: PlanInput, { addDetails, warn }): Plan => {
+  const { dimension, rows, trainingRows, existing } = input;
   const { model, pca } = existing;
   const expected = pca ? { name: pca.name, dimensions: pca.from } : model;
   if (expected && expected.dimensions !== dimension) {
@@ -52,15 +46,12 @@ export const plan = step(import.meta.url, async (input: PlanInput): Promise<Plan
     model?.M || undefined,
   );
 
-  const [heldOut, random] = [new Set<number>(), createRandom(input.seed, 'queries')];
-  const queries = input.hasQueries ? 0 : Math.min(MOST_QUERIES, Math.ceil(QUERY_SHARE * rows), rows - 1);
-  while (heldOut.size < queries) heldOut.add(Math.floor(random() * rows));
-  const source = input.trainingRows ?? rows - queries;
-  const V = input.V ?? model?.V ?? chooseV(rows, source * (input.samplingRatio ?? 1), dimensions);
+  const V = input.V ?? model?.V ?? chooseV(rows, trainingRows * (input.samplingRatio ?? 1), dimensions);
   const S = (steps.includes(2) ? input.subquantizerClusters : undefined) ?? model?.S ?? 256;
-  const samplingRatio = input.samplingRatio ?? Math.min(1, Math.max(USUAL_TRAINING_ROWS, ROWS_A_CLUSTER * V) / source);
+  const samplingRatio =
+    input.samplingRatio ?? Math.min(1, Math.max(USUAL_TRAINING_ROWS, ROWS_A_CLUSTER * V) / trainingRows);
 
-  const sampled = Math.floor(source * samplingRatio);
+  const sampled = Math.floor(trainingRows * samplingRatio);
   const subsampled = Math.floor(sampled * (input.subquantizerSamplingRatio ?? 1));
   const tooFew = (have: number, flag: string, clusters: number): InputError =>
     new InputError(
@@ -74,9 +65,9 @@ export const plan = step(import.meta.url, async (input: PlanInput): Promise<Plan
     !input.M && !model?.M && `--M ${M}`,
     fitsPca && !input.dimensions && dimensions < dimension && `--dimensions ${dimensions}`,
   ].filter(Boolean);
-  const warnings =
-    chosen.length > 0 ? [`For ${count(rows)} vectors of ${dimension} dimensions, it chose ${chosen.join(' ')}.`] : [];
+  if (chosen.length > 0) warn(`For ${count(rows)} vectors of ${dimension} dimensions, it chose ${chosen.join(' ')}.`);
   if (steps.includes(1) && sampled < (V * dimensions) / 2)
-    warnings.push(`Most clusters have too few training rows for a rotation. Give more, or a lower --V.`);
-  return { steps, fitsPca, dimensions, V, M, S, samplingRatio, heldOut: [...heldOut].sort((a, b) => a - b), warnings };
+    warn(`Most clusters have too few training rows for a rotation. Give more, or a lower --V.`);
+  addDetails({ V, M, S, dimensions });
+  return { steps, fitsPca, dimensions, V, M, S, samplingRatio };
 });

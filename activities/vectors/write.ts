@@ -1,18 +1,15 @@
-import { type FileRef, type Ref, saveText, step, textCell } from 'headrace/pipeline';
+import { type FileRef, saveText, step, textCell } from 'headrace/pipeline';
 import { quote } from 'headrace/read';
 import { counted } from 'headrace/report';
 import { loadIds } from './index/loaded.ts';
 import { CODES, type Shard } from './index/model.ts';
-import { RESULTS, type Results } from './search.ts';
+import { RESULTS, type Searched } from './score.ts';
 import { IDS, type Partition } from './sources/collector.ts';
 
-/** As yahoo/lopq writes them, for programs to read. Rows without ids are numbered from `first`. */
+/** Writes the codes as yahoo/lopq does. Rows without ids are numbered from `first`. */
 export const writeCodes = step(
-  import.meta.url,
-  async (
-    { shards, first }: { shards: Shard[]; first: number },
-    context,
-  ): Promise<FileRef & { warnings?: string[] }> => {
+  { pool: 'cpu' },
+  async ({ shards, first }: { shards: Shard[]; first: number }, context): Promise<FileRef> => {
     let [changed, example] = [0, ''];
     async function* pieces(): AsyncGenerator<string> {
       let number = first;
@@ -32,25 +29,29 @@ export const writeCodes = step(
       }
     }
     const file = await saveText('codes.tsv', pieces(), context);
-    if (changed === 0) return file;
-    const warning = `codes.tsv has a space for each tab and line break in ${counted(changed, 'id')}, such as ${quote(example)}. The index and predictions.csv keep them.`;
-    return { ...file, warnings: [warning] };
+    if (changed > 0)
+      context.warn(
+        `codes.tsv has a space for each tab and line break in ${counted(changed, 'id')}, such as ${quote(example)}. The index and predictions.csv keep them.`,
+      );
+    context.addFile('codes', file);
+    return file;
   },
 );
 
-export const writeResults = step(
-  import.meta.url,
+/** Writes what a search found, a row for each query and rank. */
+export const predict = step(
+  { pool: 'cpu' },
   async (
-    { results, queries, data }: { results: Ref<Results>[]; queries: Partition[]; data: Partition[] },
+    { found, queries, data }: { found: Searched[]; queries: Partition[]; data: Partition[] },
     context,
-  ): Promise<FileRef> => {
+  ): Promise<void> => {
     const { artifacts } = context;
     const [queryId, idOf] = [await loadIds(queries, artifacts), await loadIds(data, artifacts)];
     async function* pieces(): AsyncGenerator<string> {
       yield 'query,rank,id,distance\n';
       let query = 0;
-      for (const ref of results) {
-        for (const { rows, distances } of await artifacts.load(RESULTS, ref)) {
+      for (const { results } of found) {
+        for (const { rows, distances } of await artifacts.load(RESULTS, results)) {
           const name = textCell(queryId(query++));
           yield Array.from(
             rows,
@@ -59,6 +60,6 @@ export const writeResults = step(
         }
       }
     }
-    return saveText('predictions.csv', pieces(), context);
+    context.addFile('predictions', await saveText('predictions.csv', pieces(), context));
   },
 );

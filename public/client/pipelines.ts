@@ -1,9 +1,5 @@
 import type { z } from 'zod';
-import type * as air from '../../activities/air/params.ts';
-import type * as taxi from '../../activities/taxi/params.ts';
-import type * as temperature from '../../activities/temperature/params.ts';
-import type * as traces from '../../activities/traces/params.ts';
-import type * as vectors from '../../activities/vectors/params.ts';
+import type { BuiltIn } from '../../activities/pipelines.ts';
 import type { Forecaster, ItemModel, RowModel } from '../../lib/models/define.ts';
 import type { Prediction } from '../../lib/models/measures.ts';
 import type { Loose } from '../../lib/pipeline/define.ts';
@@ -12,37 +8,20 @@ import type { RunKind } from '../../lib/runs/log.ts';
 import type { RunResult } from '../../lib/runs/result.ts';
 import type { Pipelines } from '../pipeline.ts';
 
-interface Typed<Schemas extends Record<`${RunKind}Schema`, z.ZodType>, Models extends string, Measures extends string> {
-  params: { run: z.input<Schemas['runSchema']>; predict: z.input<Schemas['predictSchema']> };
-  model: unknown;
-  scores: {
-    best: Models | 'baseline';
-    metrics: Record<'baseline', Record<Measures, number>> & Partial<Record<Models, Record<Measures, number>>>;
-  };
-}
-
-interface BuiltIn {
-  taxi: Typed<typeof taxi, 'linear' | 'forest' | 'boosting', 'rmse' | 'mae' | 'mpe'>;
-  temperature: Typed<typeof temperature, 'anomaly' | 'seasonal' | 'product' | 'sum', 'rmse' | 'mae'>;
-  air: Typed<typeof air, 'line' | 'tabular' | 'forest' | 'cnn' | 'combined', 'r2' | 'rmse' | 'mae'>;
-  traces: Typed<typeof traces, 'cnn', 'accuracy' | 'macroF1'>;
-  vectors: Typed<typeof vectors, 'lopq', 'recallAt1' | 'recallAt10' | 'recallAt100'>;
-}
-
 /** A pipeline's flags, in camel case. A list may be given as its one item. */
-export type Params<Name extends string, Kind extends RunKind = 'run'> = Name extends keyof BuiltIn
-  ? Loose<BuiltIn[Name]['params'][Kind]>
-  : DefinitionOf<Name> extends { params: Record<Kind, infer Schema extends z.ZodType> }
+export type Params<Name extends string, Kind extends RunKind = 'run'> = Name extends unknown
+  ? DefinitionOf<Name> extends { params: Record<Kind, infer Schema extends z.ZodType> }
     ? Loose<z.input<Schema>>
-    : Record<string, unknown>;
+    : Record<string, unknown>
+  : never;
 
-type DefinitionOf<Name extends string> = Name extends keyof Pipelines ? Pipelines[Name] : unknown;
-
-type ModelOf<Name extends string> = Name extends keyof BuiltIn
-  ? BuiltIn[Name]['model']
-  : DefinitionOf<Name> extends { model: infer Model }
-    ? Imported<Model>
+type DefinitionOf<Name extends string> = Name extends keyof BuiltIn
+  ? BuiltIn[Name]['default']
+  : Name extends keyof Pipelines
+    ? Pipelines[Name]
     : unknown;
+
+type ModelOf<Name extends string> = DefinitionOf<Name> extends { model: infer Model } ? Imported<Model> : unknown;
 
 type Imported<Model> = Model extends () => Promise<{ default: infer Lazy }> ? Lazy : Model;
 
@@ -68,5 +47,11 @@ type PredictWith<Model, PredictParams> =
 export type Result<Name extends string, Kind extends RunKind = 'run'> = Kind extends 'predict'
   ? Omit<RunResult, 'metrics' | 'best'>
   : Name extends keyof BuiltIn
-    ? Omit<RunResult, 'metrics' | 'best'> & BuiltIn[Name]['scores']
+    ? Omit<RunResult, 'metrics' | 'best'> &
+        Scores<BuiltIn[Name]['scores']['models'][number], BuiltIn[Name]['scores']['measures'][number]>
     : RunResult;
+
+interface Scores<Models extends string, Measures extends string> {
+  best: Models | 'baseline';
+  metrics: Record<'baseline', Record<Measures, number>> & Partial<Record<Models, Record<Measures, number>>>;
+}

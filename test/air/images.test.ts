@@ -51,7 +51,11 @@ describe('downloading tiles', () => {
       else response.end(day === 4 ? XML : request.url.endsWith('/32.jpg') ? red : blue);
     });
     const bench = await stepBench({ HEADRACE_GIBS_URL: url });
-    const input = { view: viewOf({ box: BEIJING, layer: 'true-color' }, false), days: [DAY, DAY + 6], optional: false };
+    const input = {
+      view: viewOf({ box: BEIJING, layer: 'true-color' }, false),
+      days: { from: DAY, to: DAY + 6 },
+      optional: false,
+    };
     await expect(bench.run(steps.tiles, input)).rejects.toMatchObject({ nextRetryDelay: 7000, nonRetryable: false });
     expect(requests[0].url).toBe(
       '/wmts/epsg4326/best/MODIS_Terra_CorrectedReflectance_TrueColor/default/2016-02-15/250m/5/5/32.jpg',
@@ -61,7 +65,7 @@ describe('downloading tiles', () => {
     const first = await bench.run(steps.tiles, input);
     const pictures = await bench.artifacts.load(PICTURES, first.pictures);
     expect(pictures.map(({ fault }) => fault)).toEqual([undefined, 'black', 'missing', 'missing', 'broken', undefined]);
-    expect(first.warnings).toEqual([expect.stringContaining('400')]);
+    expect(first.failure).toContain('400');
     // The tiles meet at 117°E, three quarters of the way across.
     expect([colourAt(pictures[0], 47, 63), colourAt(pictures[0], 48, 0)]).toEqual([
       [1, 0, 0],
@@ -102,17 +106,17 @@ describe('a GIBS layer', () => {
     const bench = await stepBench({ HEADRACE_GIBS_URL: url });
     // So small a box takes the deepest level that a layer has.
     const view = viewOf({ box: [116.4, 39.9, 116.5, 40], layer }, false);
-    const input = { view, days: [DAY, DAY + 3], optional: false };
-    const { pictures, warnings } = await bench.run(steps.tiles, input);
+    const input = { view, days: { from: DAY, to: DAY + 3 }, optional: false };
+    const { pictures, failure } = await bench.run(steps.tiles, input);
     const faults = (await bench.artifacts.load(PICTURES, pictures)).map(({ fault }) => fault);
     const paths = requests.splice(0).map((request) => request.url);
     await bench.run(steps.tiles, input);
-    return { faults, warnings, paths, askedAgain: requests.length };
+    return { faults, failure, paths, askedAgain: requests.length };
   }
 
   it.each(Object.entries(LAYERS))('%s is downloaded as it is published: %j', async (layer, [matrixSet, deepest]) => {
-    const { faults, warnings, paths, askedAgain } = await download(layer);
-    expect([faults, warnings, askedAgain]).toEqual([[undefined, undefined, undefined], [], 0]);
+    const { faults, failure, paths, askedAgain } = await download(layer);
+    expect([faults, failure, askedAgain]).toEqual([[undefined, undefined, undefined], undefined, 0]);
     // Only the first day is spent on finding that out.
     for (const path of paths.filter((path) => dayInName(path) > DAY))
       expect(path).toContain(`/${matrixSet}/${deepest}/`);
@@ -121,7 +125,7 @@ describe('a GIBS layer', () => {
   it("that does not exist is reported in GIBS's own words", async () => {
     expect(await download('Nonsense')).toMatchObject({
       faults: ['missing', 'missing', 'missing'],
-      warnings: [expect.stringContaining('400 Bad Request: "LAYER does not exist"')],
+      failure: expect.stringContaining('400 Bad Request: "LAYER does not exist"'),
     });
   });
 });

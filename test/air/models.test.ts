@@ -24,23 +24,22 @@ const hazy = await city(300, 0.9);
 
 async function daysOf(csv, images = hazy.images, cutoffHour = 24) {
   const cleaned = await run(steps.clean, { files: [await bench.file('a.csv', csv)], flags: {} });
-  const { hourly } = await run(steps.join, { files: [cleaned.readings], cutoffHour });
+  const { hourly } = await run(steps.join, { cleaned: [cleaned], cutoffHour });
   const files = await Promise.all(Object.entries(images).map(([name, bytes]) => bench.file(name, bytes)));
   const cropped = await run(steps.crop, { files, view: { sparse: false } });
   return (await run(steps.features, { hourly, weather: [cleaned.weather], images: [cropped], cutoffHour })).days;
 }
 const DAYS_REF = await daysOf(hazy.csv());
 const FIRST = (await artifacts.load(DAYS, DAYS_REF))[0].target;
-const [training, test] = [
-  [FIRST, FIRST + 220],
-  [FIRST + 220, FIRST + 300],
-];
+const training = { from: FIRST, to: FIRST + 220 };
+const test = { from: FIRST + 220, to: FIRST + 300 };
 const fitOf = async (model, days, epochs = 30) =>
   (
     await run(model === 'forest' ? steps.train : steps.trainNetwork, {
       model,
       days,
       training,
+      targets: test,
       seed: 1,
       epochs,
       requireGpu: false,
@@ -86,8 +85,9 @@ async function forecastsOf(model, next, spoil = (day) => day) {
     return { ...(target < 2500 ? day : spoil(day)), actual: next(day.lastHour, normal(random)) };
   });
   const ref = await artifacts.save(DAYS, days);
-  const { fit } = await run(steps.train, { model, days: ref, training: [0, 2500], seed: 1 });
-  const forecasts = [await run(steps.score, { model, fit, days: ref, targets: [2500, 3000] })];
+  const targets = { from: 2500, to: 3000 };
+  const { fit } = await run(steps.train, { model, days: ref, training: { from: 0, to: 2500 }, targets, seed: 1 });
+  const forecasts = [await run(steps.score, { model, fit, days: ref, targets })];
   const scored = await loadScored(ref, forecasts, artifacts);
   return { levels: scored.models.get(model).map((level, row) => ({ ...level, ...scored.days[row] })) };
 }
@@ -210,6 +210,11 @@ it('forecasts from a new image, falls back without one, and reports on a phone',
   });
   const predict = () => json(folder, ['predict', 'air', '--pm25', 'new.csv', '--images', 'images']);
   const { details } = await predict();
+  const loaded = await loadModel('air', { folder });
+  expect([trained.best, await loaded.predict({ pm25: 'new.csv', images: 'images' })]).toEqual([
+    expect.stringMatching(/cnn|combined/),
+    [details],
+  ]);
   expect([details.date, details.model, details.low < details.predicted && details.predicted < details.high]).toEqual([
     '2023-10-28',
     trained.best,

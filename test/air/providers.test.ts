@@ -16,13 +16,14 @@ const lines = (header, line, rows = 24) =>
 const rising = Array.from({ length: 24 }, (_, at) => 10.5 + at);
 
 async function read(content, flags = {}, cutoffHour = 24) {
-  const { readings, notes, rows } = await bench.run(steps.clean, { files: [await bench.file('f', content)], flags });
-  const joined = await bench.run(steps.join, { files: [readings], cutoffHour });
+  const { output, notes, rows } = await bench.outcome(steps.clean, { files: [await bench.file('f', content)], flags });
+  const joined = await bench.outcome(steps.join, { cleaned: [output], cutoffHour });
   const { first, pm25 } = await bench.artifacts.load(HOURLY, joined.hourly);
   return {
     ...joined,
     notes,
     rows,
+    dropped: { repeated: 0, ...joined.rows.dropped },
     first: first / 24,
     pm25: [...pm25],
     warnings: [...notes.warnings, ...joined.warnings],
@@ -96,10 +97,7 @@ describe('daily means', () => {
   it('stand for their whole day, and allow no earlier cutoff', async () => {
     const content = daily('Daily Mean PM2.5 Concentration', (at) => at + 0.5);
     const { pm25, days } = await read(content);
-    expect([pm25.slice(23, 25), days]).toEqual([
-      [0.5, 1.5],
-      [DAY, DAY + 40],
-    ]);
+    expect([pm25.slice(23, 25), days]).toEqual([[0.5, 1.5], { from: DAY, to: DAY + 40 }]);
     await expect(read(content, {}, 18)).rejects.toThrow(/--cutoff-hour 18 needs hourly readings/);
   });
 
@@ -146,5 +144,5 @@ it.each(['Concentration (NO2)', 'Value (ppb)', 'PM2.5 (#/cm3)'])('refuses %s', a
 
 it('keeps means that are stamped midnight UTC on their own days', async () => {
   const content = lines('datetime,pm25', (at) => `${formatDay(DAY + at)}T00:00:00Z,5.5`, 5);
-  expect((await read(content, { timeZone: 'America/Chicago' })).days).toEqual([DAY, DAY + 5]);
+  expect((await read(content, { timeZone: 'America/Chicago' })).days).toEqual({ from: DAY, to: DAY + 5 });
 });

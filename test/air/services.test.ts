@@ -117,7 +117,7 @@ describe('a run on OpenAQ and Open-Meteo', () => {
 });
 
 describe("OpenAQ's API", () => {
-  const wanted = { location: 7, days: [TODAY - 3, TODAY] };
+  const wanted = { location: 7, days: { from: TODAY - 3, to: TODAY } };
 
   it('is read page by page, and within its rate limit', async () => {
     vi.stubEnv('OPENAQ_API_KEY', ` ${KEY}\n`);
@@ -159,9 +159,9 @@ describe("OpenAQ's API", () => {
 
 describe('the weather from Open-Meteo', () => {
   /** The temperature, by the hour on the city's clock. */
-  async function weatherAt(point, days, env) {
+  async function weatherAt(point, [from, to], env) {
     const bench = await stepBench(env);
-    const files = await bench.run(steps.openMeteo, { point, days });
+    const files = await bench.run(steps.openMeteo, { point, days: { from, to } });
     const [{ hour, values }] = await bench.artifacts.load(
       WEATHER_ROWS,
       await bench.run(steps.weather, { file: files[0] }),

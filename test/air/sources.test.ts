@@ -42,9 +42,9 @@ async function read(contents, flags = {}) {
   const cleaned = [];
   for (const content of contents)
     cleaned.push(await bench.run(steps.clean, { files: [await bench.file('a.csv', content)], flags }));
-  const joined = await bench.run(steps.join, { files: cleaned.map(({ readings }) => readings), cutoffHour: 24 });
+  const joined = await bench.outcome(steps.join, { cleaned, cutoffHour: 24 });
   const { first, pm25 } = await bench.artifacts.load(HOURLY, joined.hourly);
-  return { ...joined, cleaned, hours: [first, ...pm25] };
+  return { ...joined, dropped: joined.rows.dropped, cleaned, hours: [first, ...pm25] };
 }
 const HOURS = [START, ...Array.from({ length: 24 }, (_, hour) => 10 + hour)];
 

@@ -44,7 +44,13 @@ it('waits for approval, beside a gc that spares it; then rolls back, exports, an
 });
 
 it('runs, follows, rejects and predicts from a program', async () => {
-  const folder = folderWith({ ...TRIPS, 'r.csv': readingsCsv('2018-01-01', '2019-03-01'), 's.csv': STATIONS_CSV });
+  const folder = folderWith({
+    ...TRIPS,
+    'r.csv': readingsCsv('2018-01-01', '2019-03-01'),
+    's.csv': STATIONS_CSV,
+    'b.csv': tripsCsv('2014-05-20 00:00', '2014-05-23 00:00'),
+    'new.csv': readingsCsv('2019-03-01', '2019-03-05'),
+  });
   const headrace = await connect({ folder });
   onTestFinished(headrace.close);
   const seen = new Set();
@@ -64,7 +70,9 @@ it('runs, follows, rejects and predicts from a program', async () => {
   await (await headrace.run('temperature', { readings: 'r.csv', stations: 's.csv' })).result();
   for (const [pipeline, question] of [
     ['taxi', undefined],
+    ['taxi', { trips: 'b.csv' }],
     ['temperature', { lat: 58.4, lon: 15 }],
+    ['temperature', { lat: 58.4, lon: 15, readings: 'new.csv' }],
   ]) {
     const { files } = await (await headrace.predict(pipeline, question)).result();
     const own = await (await loadModel(pipeline, { folder })).predict(question);

@@ -87,7 +87,10 @@ it('backfills with nothing from after each day, and leaves a later model current
 });
 
 it('replays the released histories, and opens the released forecasts', async () => {
-  expect(await replayHistories('daily')).toBeGreaterThanOrEqual(2);
+  expect(await replayHistories('daily')).toMatchObject({
+    'daily-backfill-0.1.0': 'replayed',
+    'daily-forecast-0.1.0': 'replayed',
+  });
   const stores = recordings('stored', 'daily');
   expect(stores.length).toBeGreaterThanOrEqual(1);
   for (const { files, score } of stores) {

@@ -10,6 +10,10 @@ export interface PipelineCase {
   files(): Promise<Record<string, string | Uint8Array>>;
   run: string[];
   predict: string[];
+  /** The pools that its run needs. */
+  pools: string[];
+  /** What a loaded model answers to the question in `predict`, as rows with some of that command's columns. */
+  ask?(model): Promise<object[]>;
   /** One more input file, and the step that must run for it alone. */
   more: { files(): Promise<Record<string, string | Uint8Array>>; step: string };
   /** The step that the run is killed in. */
@@ -25,6 +29,8 @@ export const CASES: Record<string, PipelineCase> = {
     }),
     run: ['--trips', 'in', '--rounds', '20', '--depth', '4'],
     predict: [],
+    pools: ['io', 'cpu'],
+    ask: (model) => model.predict(),
     more: { files: async () => ({ 'in/june.csv': tripsCsv('2014-06-01 00:00', '2014-07-01 00:00') }), step: 'clean' },
     killIn: 'train',
   },
@@ -37,6 +43,8 @@ export const CASES: Record<string, PipelineCase> = {
     }),
     run: ['--readings', 'in', '--stations', 'stations.csv'],
     predict: ['--lat', '58.4', '--lon', '15'],
+    pools: ['io', 'cpu'],
+    ask: (model) => model.predict({ lat: 58.4, lon: 15 }),
     more: { files: async () => ({ 'in/third.csv': readingsCsv('2020-01-01', '2020-03-01') }), step: 'clean' },
     killIn: 'tune',
   },
@@ -48,6 +56,8 @@ export const CASES: Record<string, PipelineCase> = {
     },
     run: ['--pm25', 'in', '--images', 'images', '--folds', '2', '--epochs', '2', '--test-from', '2023-03-20'],
     predict: ['--images', 'images'],
+    pools: ['io', 'cpu', 'gpu'],
+    ask: (model) => model.predict({ images: 'images' }),
     more: { files: async () => ({ 'in/third.csv': (await city(130)).csv(120, 130) }), step: 'clean' },
     killIn: 'trainNetwork',
   },
@@ -60,6 +70,12 @@ export const CASES: Record<string, PipelineCase> = {
     }),
     run: ['--traces', 'in', '--folds', '2', '--epochs', '8'],
     predict: ['--traces', 'new.jsonl'],
+    pools: ['io', 'cpu', 'gpu'],
+    async ask(model) {
+      const lines = simulateTraces(1, 14).trim().split('\n');
+      const answers = await model.predict(lines.map((line) => JSON.parse(line).coordinates));
+      return answers.map((answer) => ({ class: answer.class, ...answer.probabilities }));
+    },
     more: { files: async () => ({ 'in/third.jsonl': simulateTraces(1, 13) }), step: 'clean' },
     killIn: 'train',
   },
@@ -72,7 +88,8 @@ export const CASES: Record<string, PipelineCase> = {
     }),
     run: ['--data', 'in', '--V', '24', '--M', '4', '--subquantizer-clusters', '16'],
     predict: ['--queries', 'queries.fvecs', '--limit', '5', '--rerank', '100'],
+    pools: ['io', 'cpu'],
     more: { files: async () => ({ 'in/third.fvecs': simulateVectors(100, 32, 3) }), step: 'clean' },
-    killIn: 'quantize',
+    killIn: 'rotate',
   },
 };

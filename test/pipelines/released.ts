@@ -1,4 +1,5 @@
 // What released code recorded: workflow histories, and stores with a model in them. Later code must honour both.
+import { unpack } from '../../lib/store/pack.ts';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
@@ -14,7 +15,7 @@ import { refsIn } from '../../lib/store/ref.ts';
 import { engineLog } from '../../workers/logging.ts';
 import { ROOT } from '../support/files.ts';
 
-/** `HEADRACE_RECORD=0.2.0 npm test` adds this release's recordings. */
+/** `HEADRACE_RECORD=0.2.0 npm test` adds this release's recordings. `next` records the histories of unreleased workflows. */
 export const RECORDING = process.env.HEADRACE_RECORD;
 
 export function recordings(kind: 'histories' | 'stored', pipeline: string) {
@@ -25,13 +26,25 @@ export function recordings(kind: 'histories' | 'stored', pipeline: string) {
   }));
 }
 
-/** Answers with how many there were. */
+/**
+ * Replays each recorded history. By the recording's name, it answers `replayed`, or else with what the workflow said
+ * of being outdated. Any other failure is thrown.
+ */
 export async function replayHistories(pipeline: string) {
   engineLog();
-  const histories = recordings('histories', pipeline);
+  const outcomes: Record<string, string> = {};
   const workflowBundle = { codePath: join(ROOT, 'dist/workflows/workflows.bundle.js') };
-  for (const { history, runId } of histories) await Worker.runReplayHistory({ workflowBundle }, history, runId);
-  return histories.length;
+  const histories = recordings('histories', pipeline);
+  const said = new Map<string, string>();
+  const outdated = { fn: ({ workflowId }, reason) => void said.set(workflowId, reason), callDuringReplay: true };
+  const options = { workflowBundle, sinks: { runs: { outdated } } };
+  const named = histories.map(({ runId, history }) => ({ workflowId: runId, history }));
+  for await (const { workflowId, error } of Worker.runReplayHistories(options, named)) {
+    if (error && !said.has(workflowId)) throw error;
+    const { name } = histories.find(({ runId }) => runId === workflowId);
+    outcomes[name.replace('.json.gz', '')] = said.get(workflowId) ?? 'replayed';
+  }
+  return outcomes;
 }
 
 export const storedFiles = (files) =>
@@ -48,6 +61,14 @@ function record(kind: string, name: string, value) {
 const unplaced = (bytes: Buffer, folder: string) =>
   Buffer.from(bytes.toString('latin1').replaceAll(folder, '/project'), 'latin1').toString('base64');
 
+/** A large value is kept in the store, and a replay has only the history. */
+function inlined(reference, folder: string) {
+  const { sha256 } = JSON.parse(atob(reference.data)).claimData;
+  const { metadata, data } = unpack(readFileSync(join(folder, '.headrace/store/payloads', sha256))).value;
+  const base64 = (bytes) => Buffer.from(bytes).toString('base64');
+  return { metadata: { encoding: base64(metadata.encoding) }, data: base64(data) };
+}
+
 export async function recordHistory(folder: string, name: string, runId: string) {
   const lease = await (await leaseServer(await loadSettings(folder, {}), { say: console.log })).lease;
   const client = await connectClient(localCluster(lease.address));
@@ -55,9 +76,8 @@ export async function recordHistory(folder: string, name: string, runId: string)
   await client.connection.close();
   await lease.release();
   // A worker's identity names its machine.
-  const history = JSON.parse(text.replace(/\d+@[\w.-]+/g, 'worker'), (key, value) =>
-    key === 'data' ? unplaced(Buffer.from(value, 'base64'), folder) : value,
-  );
+  const whole = JSON.parse(text.replace(/\d+@[\w.-]+/g, 'worker'), (_, value) => (value?.externalPayloads ? inlined(value, folder) : value));
+  const history = JSON.parse(JSON.stringify(whole), (key, value) => (key === 'data' ? unplaced(Buffer.from(value, 'base64'), folder) : value));
   record('histories', name, { runId, history });
 }
 
@@ -71,6 +91,7 @@ export async function recordStore(folder: string, pipeline: string, predictions:
 }
 
 export async function recordKeys(folder: string, name: string, keys: string[], expected) {
+  if (RECORDING === 'next') return;
   const [store, files] = [new FolderStore(join(folder, '.headrace/store')), {}];
   for (const key of keys) {
     const { bytes } = await store.get(key);

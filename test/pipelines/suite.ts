@@ -1,9 +1,11 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { parseResult } from '../../lib/read/results.ts';
 import { RunLog } from '../../lib/runs/log.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
-import { json, processes, start, until } from '../support/cli.ts';
+import { loadModel } from '../../public/index.ts';
+import { json, processes, spawnCli, until } from '../support/cli.ts';
 import { startCluster } from '../support/cluster.ts';
 import { folderWith, parseCsv } from '../support/files.ts';
 import type { PipelineCase } from './cases.ts';
@@ -15,17 +17,29 @@ export function describePipeline(pipeline: PipelineCase) {
   const predictionsOf = (result) => readFileSync(result.files.predictions, 'utf8');
 
   describe(pipeline.name, () => {
-    let folder, first;
+    let folder, killed, first;
+    // The first run is killed and resumed. The run on a cluster, which nothing interrupts, must then agree with it.
     beforeAll(async () => {
-      folder = folderWith(await pipeline.files());
-      first = await json(folder, command);
+      folder = folderWith({
+        ...(await pipeline.files()),
+        'temporal.config.ts': 'export default { pools: { cpu: 1, gpu: 1 } };',
+      });
+      killed = await killMidway(folder, command, pipeline.killIn);
+      rmSync(join(folder, 'temporal.config.ts'));
+      first = await json(folder, ['resume', killed.runId]);
+    });
+
+    it('is resumed after kill -9, and repeats no finished step', async () => {
+      expect(killed.runs).toMatchObject([{ runId: first.runId, status: 'interrupted' }]);
+      expect(killed.cache.length).toBeLessThan(first.steps.ran);
+      // A step that ran again would write its cache entry again.
+      expect(await storeIn(folder).list('cache/')).toEqual(expect.arrayContaining(killed.cache));
     });
 
     it('publishes a model that beats the baseline, accounts for every row, and leaves no server running', () => {
       expect(first).toMatchObject({
         pipeline: pipeline.name,
         published: { version: 1, promoted: true },
-        steps: { cached: 0 },
       });
       expect(Object.values(first.rows.dropped).reduce((sum, n) => sum + n, first.rows.kept)).toBe(first.rows.read);
       expect(processes().filter(({ command }) => command.includes(folder))).toEqual([]);
@@ -33,23 +47,39 @@ export function describePipeline(pipeline: PipelineCase) {
 
     it('runs no step the second time, and makes no new version', async () => {
       const again = await json(folder, command);
-      expect([again.steps, again.published.version]).toEqual([{ ran: 0, cached: first.steps.ran }, 1]);
+      expect([again.steps, again.published.version]).toEqual([
+        { ran: 0, cached: first.steps.ran + first.steps.cached },
+        1,
+      ]);
       expect(predictionsOf(again)).toBe(predictionsOf(first));
     });
 
-    it('predicts from the published model', async () => {
+    it('predicts from the published model, by command and in a program alike', async () => {
       const result = await json(folder, ['predict', pipeline.name, ...pipeline.predict]);
       expect([result.model, result.metrics]).toEqual([{ name: pipeline.name, version: 1 }, undefined]);
       expect(predictionsOf(result)).toMatch(/^[\w,]+\n.*\d/);
       expect(predictionsOf(result)).not.toMatch(/NaN|undefined/);
+      if (pipeline.ask) {
+        const answers = await pipeline.ask(await loadModel(pipeline.name, { folder }));
+        const rows = parseResult(predictionsOf(result));
+        const near = (value) => (typeof value === 'number' ? expect.closeTo(value, 5) : value);
+        expect(rows).toMatchObject(
+          answers.map((answer) => Object.fromEntries(Object.entries(answer).map(([key, value]) => [key, near(value)]))),
+        );
+      }
       if (!RECORDING) return;
       await recordHistory(folder, `${pipeline.name}-run`, first.runId);
       await recordHistory(folder, `${pipeline.name}-predict`, result.runId);
       await recordStore(folder, pipeline.name, predictionsOf(result));
     });
 
-    it('replays every released history', async () => {
-      expect(await replayHistories(pipeline.name)).toBeGreaterThanOrEqual(2);
+    it('replays the histories of its present workflows, and says of an earlier revision that it is outdated', async () => {
+      const outcomes = await replayHistories(pipeline.name);
+      expect(Object.keys(outcomes).length).toBeGreaterThanOrEqual(4);
+      for (const [name, outcome] of Object.entries(outcomes))
+        expect(outcome, name).toMatch(
+          name.endsWith('-0.1.0') ? /earlier revision.*headrace resume \S+$/ : /^replayed$/,
+        );
     });
 
     it('predicts from every released store what that release predicted', async () => {
@@ -78,40 +108,32 @@ export function describePipeline(pipeline: PipelineCase) {
       expect([done - cached, cached > 0]).toEqual([1, true]);
     });
 
-    it('gives the same predictions on a cluster that shares only S3, in another time zone and locale', async () => {
+    it('gives the same predictions uninterrupted, on a cluster that shares only S3, in another time zone and locale', async () => {
       const cluster = await startCluster();
       onTestFinished(cluster.stop);
       const env = { ...cluster.env, TZ: 'Pacific/Chatham', LC_ALL: 'de_DE.UTF-8' };
-      await Promise.all(['io', 'cpu', 'gpu'].map((pool) => cluster.startWorker(pool, env)));
-      expect(predictionsOf(await json(folderWith(await pipeline.files()), command, env))).toBe(predictionsOf(first));
-    });
-
-    it('is resumed after kill -9 to the same predictions, and repeats no finished step', async () => {
-      const fresh = folderWith({
-        ...(await pipeline.files()),
-        'temporal.config.ts': 'export default { pools: { cpu: 1, gpu: 1 } };',
-      });
-      const store = new FolderStore(join(fresh, '.headrace/store'));
-      const running = start(fresh, command);
-      const [, runId] = await running.prints(/^Run (\S+)/m);
-      await until(async () => (await new RunLog(store).stepsOf(runId)).some(({ step }) => step === pipeline.killIn));
-      running.child.kill('SIGSTOP');
-      const children = processes().filter(({ parent }) => parent === running.child.pid);
-      running.child.kill('SIGKILL');
-      await until(
-        () =>
-          !processes().some(
-            ({ pid, command }) => command.includes(fresh) || children.some((child) => child.pid === pid),
-          ),
-      );
-      expect((await json(fresh, ['runs'])).runs).toMatchObject([{ runId, status: 'interrupted' }]);
-
-      // A step that ran again would write its cache entry again.
-      const finished = await store.list('cache/');
-      const resumed = await json(fresh, ['resume', runId]);
-      expect([resumed.runId, predictionsOf(resumed)]).toEqual([runId, predictionsOf(first)]);
-      expect(finished.length).toBeLessThan(first.steps.ran);
-      expect(await store.list('cache/')).toEqual(expect.arrayContaining(finished));
+      await Promise.all(pipeline.pools.map((pool) => cluster.startWorker(pool, env)));
+      const result = await json(folderWith(await pipeline.files()), command, env);
+      expect([predictionsOf(result), result.steps.cached]).toEqual([predictionsOf(first), 0]);
     });
   });
+}
+
+const storeIn = (folder: string) => new FolderStore(join(folder, '.headrace/store'));
+
+/** Kills a run once it has done one item of a step. Answers with what `runs` then lists, and the cache's entries. */
+async function killMidway(folder: string, command: string[], killIn: string) {
+  const { child, prints } = spawnCli(folder, command);
+  let runId, children;
+  try {
+    [, runId] = await prints(/^Run (\S+)/m);
+    await until(async () => (await new RunLog(storeIn(folder)).stepsOf(runId)).some(({ step }) => step === killIn));
+    child.kill('SIGSTOP');
+    children = processes().filter(({ parent }) => parent === child.pid);
+  } finally {
+    child.kill('SIGKILL');
+  }
+  const isLeft = ({ pid, command }) => command.includes(folder) || children.some((child) => child.pid === pid);
+  await until(() => !processes().some(isLeft));
+  return { runId, runs: (await json(folder, ['runs'])).runs, cache: await storeIn(folder).list('cache/') };
 }

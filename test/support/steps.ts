@@ -41,6 +41,13 @@ export async function stepBench(env = {}, files = {}) {
     text: async (ref) => (await artifacts.loadBytes(ref)).toString(),
     /** What the step hands to its context goes into the third argument. */
     run,
+    /** The fields of a step's output, beside what it handed to the run's result. */
+    outcome: async (step, input) => {
+      const handed = { warnings: [] };
+      const output = await run(step, input, handed);
+      const { reading: notes, files, ...rest } = handed;
+      return { ...rest, notes, ...files, ...output, output };
+    },
     each: async (step, inputs) => {
       const outputs = [];
       for (const input of inputs) outputs.push(await run(step, input));

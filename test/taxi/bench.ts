@@ -1,4 +1,4 @@
-import { runSchema } from '../../activities/taxi/params.ts';
+import pipeline from '../../activities/taxi/pipeline.ts';
 import { COUNTS } from '../../activities/taxi/sources/counts.ts';
 import * as steps from '../../activities/taxi/steps.ts';
 import { TABLE } from '../../activities/taxi/table/table.ts';
@@ -9,10 +9,11 @@ import { textOf } from './city.ts';
 /** The taxi steps, called directly. */
 export async function taxiBench() {
   const bench = await stepBench();
-  const { run, each, artifacts } = bench;
+  const { run, each, outcome, artifacts } = bench;
   const clean = async (content, options = {}) => {
     const file = typeof content === 'string' ? await bench.file('trips.csv', content) : content;
-    return (await run(steps.clean, { file, kind: 'trips', columns: {}, ...options }))[0];
+    const { output, warnings, notes } = await outcome(steps.clean, { file, kind: 'trips', columns: {}, ...options });
+    return { ...output[0], warnings, notes };
   };
   /** As lines of `hour district count`. */
   const listed = async (cleaned, flow = 'pickups') => {
@@ -20,8 +21,8 @@ export async function taxiBench() {
     return Array.from(tally.hour, (hour, at) => `${textOf(hour)} ${districts[tally.district[at]]} ${tally.count[at]}`);
   };
   const join = async (inputs, given = {}) => {
-    const params = runSchema.parse(given);
-    const features = await run(steps.features, {
+    const params = pipeline.params.run.parse(given);
+    const features = await outcome(steps.features, {
       ...params,
       weather: undefined,
       events: undefined,
@@ -29,24 +30,24 @@ export async function taxiBench() {
       ...inputs,
       recipe: params,
     });
-    return { ...features, ref: features.table, table: await artifacts.load(TABLE, features.table) };
+    const warnings = [...inputs.cleaned.flatMap((file) => file.warnings), ...features.warnings];
+    return { ...features, warnings, ref: features.table, table: await artifacts.load(TABLE, features.table) };
   };
   const train = async (inputs, given = {}) => {
-    const { ref: table, split, trials } = await join(inputs, given);
-    const { tasks, best, intervals } = await run(steps.select, {
+    const { ref: table, split, tasks } = await join(inputs, given);
+    const { plan, chosen } = await run(steps.select, {
       table,
       split,
-      trials: await each(steps.validate, trials),
+      trials: await each(steps.validate, tasks),
       folds: 0,
       seed: 1,
     });
-    const trained = await each(steps.train, tasks);
-    const { candidate, predictions } = await run(steps.evaluate, {
+    const trained = await each(steps.train, plan.tasks);
+    const { candidate, predictions } = await outcome(steps.evaluate, {
       table,
-      test: split.test,
+      split,
       trained,
-      best,
-      intervals,
+      ...chosen,
       region: {},
       simulated: false,
     });

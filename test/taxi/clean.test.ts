@@ -177,9 +177,9 @@ it.each([
   ['Australia/Lord_Howe', ['2024-04-07 01:00', '2024-10-06 02:00']],
   ['Asia/Tokyo', []],
 ])('knows the clock changes of %s', (zone, hours) => {
-  expect([...clockChangeHours(zone, [hourOf('2024-01-01 00:00'), hourOf('2025-01-01 00:00')])].map(textOf)).toEqual(
-    hours,
-  );
+  expect(
+    [...clockChangeHours(zone, { from: hourOf('2024-01-01 00:00'), to: hourOf('2025-01-01 00:00') })].map(textOf),
+  ).toEqual(hours);
 });
 
 it('finds the hours that a busy file covers, wherever it stops and whatever strays lie around it', () => {
@@ -189,7 +189,7 @@ it('finds the hours that a busy file covers, wherever it stops and whatever stra
       const byHour = new Map(Array.from({ length }, (_, at) => [from + at, 100]));
       // A stray on a day that the file covers in part cannot be told from the file.
       for (const hour of others) if (hour < from - 24 || hour > from + length + 24) byHour.set(hour, 1);
-      expect(findCoverage(byHour)).toEqual([[from, from + length]]);
+      expect(findCoverage(byHour)).toEqual([{ from, to: from + length }]);
     }),
     { seed: 1, numRuns: 300 },
   );

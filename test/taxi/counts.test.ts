@@ -101,7 +101,7 @@ describe('a series', () => {
       { ...PLACE, models: ['linear'] },
     );
     const newer = await counts(table((at) => [`a,${countAt(at)}`, 'C,50'], { from: HOURS, to: HOURS + 48 }));
-    const { warnings, predictions } = await bench.run(bench.steps.predict, { model, cleaned: [newer] });
+    const { warnings, predictions } = await bench.outcome(bench.steps.predict, { model, cleaned: [newer] });
     expect(warnings.join('\n')).toMatch(/stop before the data does: "B".*\n.*no forecast.*: "C"\./);
     expect(Number(/^B,[^,]+,([\d.]+)/m.exec(await bench.text(predictions))[1])).toBeCloseTo(30, 0);
   });

@@ -6,7 +6,7 @@ import { parseCsv } from '../support/files.ts';
 import { taxiBench } from './bench.ts';
 import { CELLS, HOUR, hourOf, textOf, tripsCsv } from './city.ts';
 
-const { clean, join, train, run, steps, text } = await taxiBench();
+const { clean, join, train, run, outcome, steps, text } = await taxiBench();
 
 describe('the fast features equal a plain version, computed from the trips', async () => {
   const csv = tripsCsv('2014-05-05 00:00', '2014-06-09 00:00');
@@ -100,7 +100,8 @@ describe('a trained model', async () => {
   const until = async (end) => ({ cleaned: [await clean(tripsCsv('2014-05-01 00:00', end))] });
   const all = await until('2014-06-09 00:00');
   const { model, rows, best } = await train(all, { testFrom: '2014-06-01' });
-  const predict = async (inputs) => parseCsv(await text((await run(steps.predict, { model, ...inputs })).predictions));
+  const predict = async (inputs) =>
+    parseCsv(await text((await outcome(steps.predict, { model, ...inputs })).predictions));
 
   it('predicts each of the next 24 hours, inside its interval', async () => {
     const next = await predict({ cleaned: [] });

@@ -7,7 +7,7 @@ import { ZONES } from '../../activities/taxi/sources/zone-shapes.ts';
 import { taxiBench } from './bench.ts';
 import { hourOf, textOf, tripsCsv } from './city.ts';
 
-const { run, steps, file, artifacts, clean, listed, join } = await taxiBench();
+const { run, outcome, steps, file, artifacts, clean, listed, join } = await taxiBench();
 const cleaned = [await clean(tripsCsv('2014-06-01 00:00', '2014-06-11 00:00'))];
 
 const featureAt = (table, district, name, time) => {
@@ -19,7 +19,7 @@ const featureAt = (table, district, name, time) => {
 
 describe('weather', () => {
   const read = async (content, options = {}) =>
-    (await run(steps.weather, { files: [await file('w.csv', content)], stations: [], ...options })).ref;
+    run(steps.weather, { files: [await file('w.csv', content)], stations: [], ...options });
   const values = async (...args) =>
     Array.from((await artifacts.load(WEATHER, await read(...args))).values, (v) => Math.round(v * 10) / 10);
   const dly = (element, value) => `XX000000001201406${element}${String(value).padStart(5)}   ${'-9999   '.repeat(30)}`;
@@ -44,7 +44,7 @@ describe('weather', () => {
     await expect(read(open)).rejects.toThrow('--weather-units');
     expect((await values(open, { units: 'standard' }))[2]).toBe(10);
     const flagged = await file('w.csv', 'XX000000001,20140601,TMAX,200,,,W,\nXX000000001,20140602,TMAX,900,,X,W,');
-    expect((await run(steps.weather, { files: [flagged], stations: [] })).warnings).toEqual([
+    expect((await outcome(steps.weather, { files: [flagged], stations: [] })).warnings).toEqual([
       "w.csv: 1 dropped: failed NOAA's quality check.",
     ]);
   });
@@ -75,9 +75,9 @@ describe('weather', () => {
 });
 
 describe('events', () => {
-  const read = async (content) => run(steps.events, { files: [await file('e.csv', content)] });
+  const read = async (content) => outcome(steps.events, { files: [await file('e.csv', content)] });
   const hours = async (content) =>
-    (await artifacts.load(VENUES, (await read(content)).ref)).map(({ name, hours }) => [
+    (await artifacts.load(VENUES, (await read(content)).output)).map(({ name, hours }) => [
       name,
       Array.from(hours, textOf),
     ]);
@@ -98,7 +98,7 @@ describe('events', () => {
   it('give features from three hours before to three after, in nearby districts only', async () => {
     const { table } = await join({
       cleaned,
-      events: (await read('venue,lat,lon,start\nHall,40.75,-73.99,2014-06-02 19:30')).ref,
+      events: (await read('venue,lat,lon,start\nHall,40.75,-73.99,2014-06-02 19:30')).output,
     });
     const at = (district, offset, time) => featureAt(table, district, `Hall (${offset} h)`, `2014-06-02 ${time}`);
     expect([

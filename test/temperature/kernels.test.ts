@@ -6,7 +6,7 @@ import { parseCsv } from '../support/files.ts';
 import { PLAIN, temperatureBench } from './bench.ts';
 import { dayOf, readingsCsv, STATIONS } from './network.ts';
 
-const { read, train, artifacts, run, steps, text } = await temperatureBench();
+const { read, train, artifacts, outcome, steps, text } = await temperatureBench();
 const csv = readingsCsv('2017-01-01', '2020-01-01');
 const { archive } = await read([csv]);
 const SEASONAL = { km: 90, days: 10, hours: 1 };
@@ -53,7 +53,7 @@ it('agrees with the plain sums to 0.01 °C, near the stations and far from them'
     fc.asyncProperty(fc.oneof(point, fc.constantFrom(...STATIONS)), day, fc.nat(1439), async (at, day, minute) => {
       const history = await walk(
         archive,
-        { widths: { plain: PLAIN, seasonal: SEASONAL }, days: [day, day] },
+        { widths: { plain: PLAIN, seasonal: SEASONAL }, days: { from: day, to: day } },
         artifacts,
       );
       const place = new Place(at, history.places.sites);
@@ -89,7 +89,7 @@ it('moves no forecast up to a day when all readings from that day on change', as
 describe('a trained model', async () => {
   const { model, rows, metrics } = await train(archive, '2019-07-01');
   const predict = async (asked) => {
-    const result = await run(steps.predict, { archive, model, hours: [6, 12, 24], ...STATIONS[0], ...asked });
+    const result = await outcome(steps.predict, { archive, model, hours: [6, 12, 24], ...STATIONS[0], ...asked });
     return { ...result, rows: parseCsv(await text(result.predictions)) };
   };
 

@@ -27,7 +27,7 @@ const CANADA =
 
 async function read(content, { name = 'file', stations = [], ...options } = {}) {
   const { run, steps, artifacts } = bench;
-  const cleaned = await run(steps.clean, {
+  const { output: cleaned, notes } = await bench.outcome(steps.clean, {
     file: await bench.file(name, content),
     columns: {},
     quality: [],
@@ -35,14 +35,14 @@ async function read(content, { name = 'file', stations = [], ...options } = {}) 
   });
   const listed = [];
   for (const text of stations)
-    listed.push((await run(steps.stations, { file: await bench.file('stations', text), columns: {} })).sites);
-  const { sites, partitions } = await run(steps.join, { cleaned, stations: listed, wanted: [] });
-  const merged = await run(steps.merge, partitions[0]);
+    listed.push(await run(steps.stations, { file: await bench.file('stations', text), columns: {} }));
+  const { sites, tasks } = await run(steps.join, { cleaned, stations: listed, wanted: [] });
+  const merged = await bench.merge(tasks[0]);
   const { minute, value } = await artifacts.load(READINGS, merged.readings);
   return {
     ...{
       merged,
-      notes: cleaned[0].notes,
+      notes,
       rows: cleaned.at(-1).rows,
       archive: { sites, partitions: [merged.readings] },
     },
@@ -197,7 +197,11 @@ describe('never misreads in silence', () => {
     const { merged } = await read('station,time,temp\nLUND,2023-07-01 10:00,5\nYstad,2023-07-01 10:00,5', {
       stations: ['station,lat,lon\nLund,55.7,13.2'],
     });
-    expect(merged).toMatchObject({ rows: 1, respelledIds: [['LUND', 'Lund']], unknownIds: ['Ystad'] });
+    expect(merged).toMatchObject({
+      rows: 1,
+      respelledIds: [{ written: 'LUND', station: 'Lund' }],
+      unknownIds: ['Ystad'],
+    });
   });
 });
 

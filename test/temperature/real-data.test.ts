@@ -19,7 +19,11 @@ describeRealData('temperature on real data', 'temperature', (data) => {
     const { archive, artifacts } = await course();
     const plain = { km: 100 * Math.SQRT2, days: 11 * Math.SQRT2, hours: 1.15 * Math.SQRT2, wrap: true };
     const day = dayOf('1990-01-29');
-    const history = await walk(archive, { widths: { plain, seasonal: plain }, days: [day, day] }, artifacts);
+    const history = await walk(
+      archive,
+      { widths: { plain, seasonal: plain }, days: { from: day, to: day } },
+      artifacts,
+    );
     const place = new Place({ lat: 58.32633, lon: 16.89461 }, history.places.sites);
     const rows = readFileSync(join(data, 'published-outputs/temps50k-tyrislot-1990-01-29.tsv'), 'utf8')
       .trim()

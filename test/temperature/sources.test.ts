@@ -63,7 +63,11 @@ it('places SMHI’s readings where the station then stood, and joins overlapping
 it('does not give the readings of 3.10 to the station 3.1, where the ids count on from 3.9', async () => {
   const stations = 'station,lat,lon\n3.1,58,15\n3.8,58,16\n3.9,58,17\n4.5,58,18';
   const { merged } = await read(['station,time,temp\n3.10,2013-11-01 06:00,1\n4.50,2013-11-01 06:00,2'], [stations]);
-  expect(merged[0]).toMatchObject({ rows: 1, unknownIds: ['3.10'], respelledIds: [['4.50', '4.5']] });
+  expect(merged[0]).toMatchObject({
+    rows: 1,
+    unknownIds: ['3.10'],
+    respelledIds: [{ written: '4.50', station: '4.5' }],
+  });
 });
 
 it('counts what it drops', async () => {

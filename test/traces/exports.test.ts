@@ -175,7 +175,7 @@ it('writes distinct ids, the file and the columns that describe a whole trace', 
     format: 'csv',
     outputs: ['class', 'file', 'columns'],
   };
-  expect((await bench.text((await bench.run(steps.predict, input)).predictions)).trim().split('\n')).toEqual([
+  expect((await bench.text((await bench.outcome(steps.predict, input)).predictions)).trim().split('\n')).toEqual([
     'id,class,file,input_class,rider',
     'Run (z/a.gpx),walk,z/a.gpx,,',
     'Run (z/a.gpx) #2,walk,z/a.gpx,,',

@@ -27,7 +27,7 @@ describeRealData("trace-classifier's fixtures", 'traces', (data) => {
   const wording = (ops) => ({ word_size: [3, 1, 2], desired_ops: ops.map((op) => [op]) });
   const STEP_OPS = wording(['dx', 'dy', 'd', 't', 's'].map((name) => [name, 0, 1]));
   const thawed = async (bench) =>
-    bench.run(steps.thaw, {
+    bench.run(steps.importModel, {
       files: await Promise.all(
         ['sample_model_optimised_frozen.pb', 'sample_model_metadata.json'].map((name) => bench.fileAt(path(name))),
       ),

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { runSchema } from '../../activities/traces/params.ts';
+import { runParams } from '../../activities/traces/params.ts';
 import { simulateTraces } from '../../activities/traces/sources/sample.ts';
 import { PLAN, TESTED } from '../../activities/traces/split.ts';
 import { uploadInputs } from '../../lib/pipeline/upload.ts';
@@ -125,7 +125,7 @@ describe('reading traces', () => {
     });
     const {
       traces: [bundle, ...others],
-    } = await uploadInputs(runSchema, runSchema.parse({ traces: [join(folder)] }), bench.context);
+    } = await uploadInputs(runParams, runParams.parse({ traces: [join(folder)] }), bench.context);
     const { traces, rows, notes } = await bench.read(bundle.name, await bench.artifacts.loadBytes(bundle));
     expect([others, rows.dropped, Object.values(notes)]).toEqual([[], { 'label covers under 20 points': 1 }, [2]]);
     expect(traces.map(({ id, label, group, points }) => [id, label, group, points.length / 4])).toEqual([
@@ -164,7 +164,7 @@ describe('splitting traces', () => {
     );
     const split = await bench.split(partitions, { classMap: ['Bus=car'], classes: ['walk', 'car'] });
     const others = traces.filter(({ label }) => ['bike', 'rail'].includes(label)).length;
-    expect([split.classes, split.dropped]).toMatchObject([
+    expect([split.classes, split.rows.dropped]).toMatchObject([
       ['walk', 'car'],
       { 'class not learnt': others, 'given twice': 1 },
     ]);

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { simulateVectors } from '../../activities/vectors/sources/sample.ts';
-import { VectorIndex } from '../../public/index.ts';
+import { loadModel, VectorIndex } from '../../public/index.ts';
 import { noBrowser, openPage } from '../support/browser.ts';
 import { json, refusal } from '../support/cli.ts';
 import { folderWith, readCsv } from '../support/files.ts';
@@ -73,6 +73,16 @@ it('ranks by the cosine, takes new vectors, and searches the same in a program',
   );
   const hits = readCsv(files.predictions).filter(({ query, rank, id }) => rank <= 10 && Number(id) === nearest[query]);
   expect(hits.length / 40).toBe(metrics.lopq.recallAt10);
+
+  const byCommand = await json(folder, ['predict', 'vectors', '--queries', 'queries.fvecs', '--limit', '10']);
+  const loaded = await loadModel('vectors', { folder });
+  expect((await loaded.predict(rowsIn(QUERIES, 16))).flat()).toEqual(
+    readCsv(byCommand.files.predictions).map(({ id, distance }) => ({
+      id,
+      distance: expect.closeTo(Number(distance), 5),
+    })),
+  );
+  await expect(loaded.predict([0.5])).rejects.toThrow('Item 0: expected a vector');
 
   expect((await json(folder, ['predict', 'vectors', '--data', 'new.jsonl', '--add'])).published).toMatchObject({
     version: 2,

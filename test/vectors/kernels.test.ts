@@ -100,7 +100,9 @@ describe.each([
     matrixOf(rowsOf(randomMatrix(V, size, seed)).map((row, at) => (at === 6 ? row.fill(99) : row))),
   );
   const frames = rotated
-    ? centroids.map((own, half) => fitFrames(pickColumns(data, half * size, size), own, [0, V], M / 2, simd))
+    ? centroids.map((own, half) =>
+        fitFrames(pickColumns(data, half * size, size), own, { from: 0, to: V }, M / 2, simd),
+      )
     : undefined;
   const quantizer = {
     centroids,

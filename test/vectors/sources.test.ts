@@ -140,7 +140,7 @@ describe('reading vectors', async () => {
   it('warns of ids that codes.tsv cannot hold', async () => {
     const codes = await bench.artifacts.save(CODES, { coarse: Uint16Array.of(0, 0, 0, 0), fine: Uint8Array.of(1, 2) });
     const shards = [{ codes, ids: await bench.artifacts.save(IDS, ['a', 'b\tc']), rows: 2 }];
-    expect((await bench.run(steps.writeCodes, { shards, first: 0 })).warnings).toEqual([
+    expect((await bench.outcome(steps.writeCodes, { shards, first: 0 })).warnings).toEqual([
       expect.stringContaining('in 1 id, such as "b\\tc"'),
     ]);
   });
@@ -239,14 +239,13 @@ describe('the parsers', () => {
 
 describe('the plan', () => {
   const plan = (flags) =>
-    bench.run(steps.plan, {
+    bench.outcome(steps.plan, {
       dimension: 50,
       rows: 400_000,
-      hasQueries: true,
+      trainingRows: flags.rows ?? 400_000,
       existing: {},
       pca: true,
       steps: [],
-      seed: 1,
       ...flags,
     });
   const model = (stepsDone) => ({ existing: { model: { name: 'old.lopq', dimensions: 50, V: 16, M: 10, stepsDone } } });

@@ -1,5 +1,5 @@
 import { type Box, InputError, type Point } from 'headrace/pipeline';
-import type { AirParams } from '../params.ts';
+import type { Params } from '../pipeline.ts';
 
 const BOX_DEGREES = 4;
 const LAYERS: Record<string, string> = {
@@ -21,7 +21,7 @@ export interface View {
   sparse: boolean;
 }
 
-export type ViewFlags = Pick<AirParams, 'lat' | 'lon' | 'box' | 'imageBounds' | 'layer'>;
+export type ViewFlags = Pick<Params, 'lat' | 'lon' | 'box' | 'imageBounds' | 'layer'>;
 
 export function viewOf({ lat, lon, layer, ...flags }: ViewFlags, hasFiles: boolean): View {
   if ((lat === undefined) !== (lon === undefined)) throw new InputError('--lat and --lon go together.');

@@ -39,10 +39,10 @@ export interface Inputs {
 
 /** What the registry keeps. */
 export interface AirModel {
-  /** The first forecasts the median, and the second the mean. */
+  /** Version 1 forecasts the median, and version 2 the mean. */
   formatVersion: 1 | 2;
   inputs: Inputs;
-  /** In lower case. */
+  /** The sites' names, in lower case. */
   sites: string[];
   /** What `--units` said in training, which newer readings follow. */
   units?: Units;
@@ -50,10 +50,10 @@ export interface AirModel {
   cutoffHour: number;
   variables: Variable[];
   best: ModelName;
-  /** The best model's, and `tabular` to fall back on. */
+  /** The best model's fit, and that of `tabular` to fall back on. */
   fits: Fits;
   /** Per model: the 10% and 90% quantiles of its median's error in the log change, on the validation folds. */
-  errors: Partial<Record<ModelName, [number, number]>>;
+  errors: Partial<Record<ModelName, [low: number, high: number]>>;
   /** The first day that it was not trained to forecast. */
   trainedTo: number;
 }

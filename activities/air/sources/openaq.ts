@@ -84,7 +84,9 @@ export async function askForReadings(
     });
   const [found] = (await ask(`locations/${location}`, locations)).results;
   if (!found) throw new InputError(`--location-ids: OpenAQ has no location ${location}.`);
-  const [from, to] = days.map((day) => new Date(instantIn(found.timezone, day * 24 * HOUR_MS)).toISOString());
+  const [from, to] = [days.from, days.to].map((day) =>
+    new Date(instantIn(found.timezone, day * 24 * HOUR_MS)).toISOString(),
+  );
 
   const readings: Measurement[] = [];
   for (const { id, parameter } of found.sensors.filter(({ parameter }) => parameter.name === 'pm25')) {

@@ -11,9 +11,11 @@ import { trainingHours } from './training-hours.ts';
 /** A trained model for a range of districts. */
 export type Fit = { model: Learner['model']; districts: Span } & ({ each: DistrictModel[] } | { shared: BoostedModel });
 
-export const FIT = defineFormat<Fit>('taxi-fit', 1);
+export const FIT = defineFormat<Fit>('taxi-fit', 2, {
+  1: ({ districts: [from, to], ...rest }: { districts: number[] }) => ({ ...rest, districts: { from, to } }),
+});
 
-const range = ([from, to]: Span): number[] => Array.from({ length: to - from }, (_, index) => from + index);
+const range = ({ from, to }: Span): number[] => Array.from({ length: to - from }, (_, index) => from + index);
 
 export function fitTask(frame: Frame, { learner, districts, window, seed }: Omit<Task, 'table'>): Fit {
   const { model } = learner;

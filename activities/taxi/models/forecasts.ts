@@ -39,7 +39,7 @@ export async function gatherForecasts(
       fits: [],
       milliseconds: 0,
     };
-    forecast.predicted.set(await artifacts.load(FORECAST, ref), districts[0] * size.hours);
+    forecast.predicted.set(await artifacts.load(FORECAST, ref), districts.from * size.hours);
     forecast.milliseconds += milliseconds;
     if (fit) forecast.fits.push(fit);
     forecasts.set(key, forecast);

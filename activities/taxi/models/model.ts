@@ -38,7 +38,7 @@ export async function predictModel(
   const predicted = new Float64Array(frame.table.layout.districts.length * hours.length);
   for (const ref of fits[name]) {
     const fit = await artifacts.load(FIT, ref);
-    predicted.set(predictFit(fit, frame, hours, cutoff), fit.districts[0] * hours.length);
+    predicted.set(predictFit(fit, frame, hours, cutoff), fit.districts.from * hours.length);
   }
   return predicted;
 }

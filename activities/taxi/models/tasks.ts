@@ -1,10 +1,10 @@
 import type { LossName } from 'headrace/ml';
 import type { Ref, Span } from 'headrace/pipeline';
-import type { TaxiParams } from '../params.ts';
+import type { Params } from '../pipeline.ts';
 import type { Window } from '../table/split.ts';
 import type { Table } from '../table/table.ts';
 
-export type Recipe = Pick<TaxiParams, 'models' | 'trees' | 'depth' | 'rounds' | 'leaves' | 'loss' | 'seed'>;
+export type Recipe = Pick<Params, 'models' | 'trees' | 'depth' | 'rounds' | 'leaves' | 'loss' | 'seed'>;
 
 export interface BoostingLearner {
   /** `outlook` is boosting for the hours beyond the horizon, up to a day ahead. Only `predict` uses it. */
@@ -62,6 +62,6 @@ export function tasksOf(task: Omit<Task, 'districts'>, table: Table): Task[] {
   const size = Math.ceil(total / Math.min(total, wanted));
   return Array.from({ length: Math.ceil(total / size) }, (_, index) => ({
     ...task,
-    districts: [index * size, Math.min(total, (index + 1) * size)],
+    districts: { from: index * size, to: Math.min(total, (index + 1) * size) },
   }));
 }

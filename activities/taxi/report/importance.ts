@@ -39,7 +39,7 @@ function* ensemblesOf(fit: Fit, frame: Frame): Generator<[Ensemble, Column[]]> {
     return;
   }
   for (const [position, model] of fit.each.entries()) {
-    const district = fit.districts[0] + position;
+    const district = fit.districts.from + position;
     if ('forest' in model) yield [model.forest, countColumns(frame.view(district), district, { oneHot: false })];
   }
 }

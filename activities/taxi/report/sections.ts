@@ -100,7 +100,7 @@ export function backtest(folds: FoldScores[]): Html | false {
 
 export function trips(counts: Table, data: ReportData): Html {
   const { start, pickups, venues } = counts;
-  const hours = knownHours(counts, [0, counts.hours]);
+  const hours = knownHours(counts, { from: 0, to: counts.hours });
   const total = sum(hours.map((hour) => pickups.city[hour]));
   const peak = hours.reduce((top, hour) => (pickups.city[hour] > pickups.city[top] ? hour : top));
   const figures: [string, string][] = [

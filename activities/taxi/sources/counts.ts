@@ -22,7 +22,15 @@ export interface Counts {
   dropoffs?: Tally;
 }
 
-export const COUNTS = defineFormat<Counts>('taxi-counts', 2, { 1: (allKnown) => allKnown });
+export const COUNTS = defineFormat<Counts>('taxi-counts', 3, {
+  1: (allKnown) => allKnown,
+  2: (older: { spans: number[][] }) => ({ ...older, spans: older.spans.map(([from, to]) => ({ from, to })) }),
+});
+
+/** From the first hour of ordered spans to their last. */
+export function extentOf(spans: Span[]): Span {
+  return { from: spans[0].from, to: spans[spans.length - 1].to };
+}
 
 export const SINGLE_PLACE = 'all';
 

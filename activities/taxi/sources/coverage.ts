@@ -30,10 +30,10 @@ export function findCoverage(byHour: Map<number, number>): Span[] {
   const kept = groups.filter((group) => group.length >= 3 || tripsOf(group) >= 0.05 * largest);
 
   const usual = usualHours(byHour, new Set(kept.flat()));
-  return kept.map((group) => [
-    edge(group[0] * 24, -1, byHour, usual),
-    edge(group[group.length - 1] * 24 + 23, 1, byHour, usual) + 1,
-  ]);
+  return kept.map((group) => ({
+    from: edge(group[0] * 24, -1, byHour, usual),
+    to: edge(group[group.length - 1] * 24 + 23, 1, byHour, usual) + 1,
+  }));
 }
 
 /** The size of the day that the middle trip falls on, which many near-empty days do not pull down. */

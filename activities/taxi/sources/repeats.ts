@@ -13,7 +13,7 @@ export async function settleRepeats(groups: Groups, timeZone: string, notes: Not
   const { repeats, hour, fault } = groups;
   if (!repeats) return groups;
   // The hour that a clock change repeats stands twice by right.
-  const isChange = (at: number): boolean => clockChangeHours(timeZone, [hour[at], hour[at] + 1]).size > 0;
+  const isChange = (at: number): boolean => clockChangeHours(timeZone, { from: hour[at], to: hour[at] + 1 }).size > 0;
   const matters = (at: number): boolean => repeats.unlike[at] > 0 || repeats.once[at] !== groups.trips[at];
   const shared = [...hour.keys()].filter((at) => fault[at] === 0 && matters(at));
   const example = shared.find((at) => !isChange(at));

@@ -25,7 +25,8 @@ export function tallyGroups(
   }
   const covered = findCoverage(byHour);
   const changes = new Set(covered.flatMap((span) => [...clockChangeHours(timeZone, span)]));
-  const within = (at: number, slack: number): boolean => covered.some((span) => at >= span[0] && at < span[1] + slack);
+  const within = (at: number, slack: number): boolean =>
+    covered.some((span) => at >= span.from && at < span.to + slack);
 
   const rows: RowCounts = { read: 0, kept: 0, dropped: {} };
   const [pickups, dropoffs]: number[][] = [[], []];
@@ -91,13 +92,13 @@ export function tallyGroups(
 function withHolesUnknown({ districts, spans, pickups }: Omit<Counts, 'placing'>, lost: number): Tally {
   const keyOf = (hour: number, district: number): number => hour * districts.length + district;
   const filled = new Set(Array.from(pickups.hour, (hour, at) => keyOf(hour, pickups.district[at])));
-  if (sum(spans.map(([from, to]) => to - from)) * districts.length - filled.size > lost) return pickups;
+  if (sum(spans.map(({ from, to }) => to - from)) * districts.length - filled.size > lost) return pickups;
   const cells = Array.from(pickups.hour, (hour, at) => ({
     hour,
     district: pickups.district[at],
     count: pickups.count[at],
   }));
-  for (const [from, to] of spans) {
+  for (const { from, to } of spans) {
     for (let hour = from; hour < to; hour++) {
       for (const district of districts.keys())
         if (!filled.has(keyOf(hour, district))) cells.push({ hour, district, count: Number.NaN });
@@ -111,7 +112,9 @@ function withHolesUnknown({ districts, spans, pickups }: Omit<Counts, 'placing'>
   };
 }
 
-function splitAt([from, to]: Span, holes: Set<number>): Span[] {
+function splitAt({ from, to }: Span, holes: Set<number>): Span[] {
   const ends = [from - 1, ...[...holes].filter((hour) => hour >= from && hour < to), to];
-  return ends.slice(1).flatMap((end, index): Span[] => (ends[index] + 1 < end ? [[ends[index] + 1, end]] : []));
+  return ends
+    .slice(1)
+    .flatMap((end, index): Span[] => (ends[index] + 1 < end ? [{ from: ends[index] + 1, to: end }] : []));
 }

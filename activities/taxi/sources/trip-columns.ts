@@ -12,9 +12,9 @@ import {
   type Table,
   type TimeOptions,
 } from 'headrace/read';
-import type { TaxiParams } from '../params.ts';
+import type { Params } from '../pipeline.ts';
 
-export type ColumnFlags = Pick<TaxiParams, 'timeColumn' | 'zoneColumn' | 'latColumn' | 'lonColumn' | 'countColumn'>;
+export type ColumnFlags = Pick<Params, 'timeColumn' | 'zoneColumn' | 'latColumn' | 'lonColumn' | 'countColumn'>;
 
 export type PlaceColumns = { lat: Column; lon: Column } | { zone: Column };
 

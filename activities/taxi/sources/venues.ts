@@ -1,4 +1,4 @@
-import { defineFormat, distanceKm, type Point } from 'headrace/pipeline';
+import { defineFormat, distanceKm, type Point, type Span } from 'headrace/pipeline';
 
 export interface Venue {
   name: string;
@@ -20,11 +20,11 @@ const MOST_SLOTS = 4;
  * pools the rest, so thousands of venues cost no more columns than four. A venue with no event before `trainTo` could
  * teach nothing.
  */
-export function slotVenues(centre: Point | undefined, venues: Venue[], [from, trainTo]: [number, number]): string[][] {
+export function slotVenues(centre: Point | undefined, venues: Venue[], training: Span): string[][] {
   const ranked = venues
     .map(({ name, place, hours }) => {
       const km = centre && place ? distanceKm(centre, place) : 0;
-      const events = km > REACH_KM ? 0 : hours.filter((hour) => hour >= from && hour < trainTo).length;
+      const events = km > REACH_KM ? 0 : hours.filter((hour) => hour >= training.from && hour < training.to).length;
       return { name, weight: events * Math.exp(-2 * km) };
     })
     .filter(({ weight }) => weight > 0)

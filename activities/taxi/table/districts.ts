@@ -22,7 +22,7 @@ export async function busyDistricts(
       totals.set(id, (totals.get(id) ?? 0) + sums[index]);
     }
   }
-  const hours = survey.spans.reduce((known, [from, to]) => known + Math.max(0, Math.min(to, testFrom) - from), 0);
+  const hours = survey.spans.reduce((known, { from, to }) => known + Math.max(0, Math.min(to, testFrom) - from), 0);
   const busy = [...totals].filter(([, total]) => total > 0 && total / hours >= minPickups).map(([id]) => id);
   if (busy.length > 0) return busy.sort(byDistrictId);
   const most = [...totals.values()].reduce((a, b) => Math.max(a, b), 0) / hours;

@@ -1,7 +1,7 @@
 import { type Artifacts, dayOf, holidaysIn, InputError, type Span, WEEK_HOURS } from 'headrace/pipeline';
 import { groupSpellings } from 'headrace/read';
 import { count } from 'headrace/report';
-import { COUNTS, type Counts, type Tally } from '../sources/counts.ts';
+import { COUNTS, type Counts, extentOf, type Tally } from '../sources/counts.ts';
 import { FEWEST_DUE, findSilences } from './silences.ts';
 import type { Survey } from './survey.ts';
 import { emptyFlow, type Flow, type Layout, type Table } from './table.ts';
@@ -16,8 +16,8 @@ export async function joinCounts(
   layout: Layout,
   artifacts: Artifacts,
 ): Promise<Omit<Table, 'weather' | 'venues'>> {
-  const start = survey.spans[0][0];
-  const hours = survey.spans[survey.spans.length - 1][1] - start;
+  const { from: start, to: end } = extentOf(survey.spans);
+  const hours = end - start;
   const districts = layout.districts.length;
   if (districts * hours > MOST_CELLS) {
     const size = `${count(districts)} districts × ${count(hours)} hours`;
@@ -64,7 +64,7 @@ export async function joinCounts(
     pickups,
     dropoffs,
     newcomers,
-    holidays: await holidaysFor(layout, [start, start + hours]),
+    holidays: await holidaysFor(layout, { from: start, to: end }),
   };
 }
 
@@ -73,13 +73,13 @@ function markSilences({ own, city }: Flow, heard: Uint8Array, { hours, districts
   for (let offset = 0; offset < districts * hours; offset += hours) {
     const trips = covered.reduce((total, hour) => total + (own[offset + hour] || 0), 0);
     const inCovered = new Uint8Array(covered.length).map((_, at) => heard[offset + covered[at]]);
-    for (const [from, to] of findSilences(inCovered, trips))
+    for (const { from, to } of findSilences(inCovered, trips))
       for (const hour of covered.slice(from, to)) own[offset + hour] = Number.NaN;
   }
 }
 
-export function holidaysFor({ country }: Layout, [from, to]: Span): Promise<number[]> {
-  return holidaysIn(country, [dayOf(from), dayOf(to) + DAYS_AHEAD]);
+export function holidaysFor({ country }: Layout, { from, to }: Span): Promise<number[]> {
+  return holidaysIn(country, { from: dayOf(from), to: dayOf(to) + DAYS_AHEAD });
 }
 
 interface Extent {
@@ -107,7 +107,7 @@ function targetsOf(counts: Counts, layout: Layout, spellings: Map<string, string
 }
 
 function zero(flow: Flow, spans: Span[], { start, hours, districts }: Extent): void {
-  for (const [from, to] of spans) {
+  for (const { from, to } of spans) {
     flow.city.fill(0, from - start, to - start);
     for (let offset = -start, district = 0; district < districts; district++, offset += hours) {
       flow.own.fill(0, offset + from, offset + to);

@@ -47,7 +47,7 @@ function digestsByHour({ districts, pickups }: Counts): Map<number, number> {
 
 function sharedHours(own: Span[], other: Span[]): number {
   return sum(
-    own.flatMap(([from, to]) => other.map((span) => Math.max(0, Math.min(to, span[1]) - Math.max(from, span[0])))),
+    own.flatMap(({ from, to }) => other.map((span) => Math.max(0, Math.min(to, span.to) - Math.max(from, span.from)))),
   );
 }
 

@@ -43,19 +43,19 @@ export async function refreshTable(
   if (layout.placing === 'zone') markAbsent(newer, history, new Set([...survey.spellings.keys()].map(idKey)));
   const start = Math.min(history.start, newer.start);
   const end = newer.start + newer.hours;
-  checkSpan(start, end);
+  checkSpan({ from: start, to: end });
   const overlay = (kind: 'pickups' | 'dropoffs'): Flow => {
     const flow = emptyFlow(layout.districts.length, end - start);
-    for (const layer of [history, newer]) paste(layer[kind] as Flow, layer, flow, [start, end]);
+    for (const layer of [history, newer]) paste(layer[kind] as Flow, layer, flow, { from: start, to: end });
     return flow;
   };
   const table: Table = {
     ...{ layout, start, hours: end - start, weather, venues, newcomers: newer.newcomers },
     pickups: overlay('pickups'),
     dropoffs: layout.hasDropoffs ? overlay('dropoffs') : undefined,
-    holidays: await holidaysFor(layout, [start, end]),
+    holidays: await holidaysFor(layout, { from: start, to: end }),
   };
-  const gaps = describeGaps([[history.start, history.start + history.hours], survey.spans[0]]);
+  const gaps = describeGaps([{ from: history.start, to: history.start + history.hours }, survey.spans[0]]);
   return { table, rows: survey.rows, warnings: [...survey.warnings, ...gaps] };
 }
 
@@ -74,17 +74,17 @@ function markAbsent(newer: Pick<Table, 'start' | 'hours' | 'pickups'>, history: 
 export async function endingAt(table: Table, end: number): Promise<Table> {
   const { layout, start } = table;
   if (end <= start) throw new InputError(`--until: the model's data starts later, at ${formatHour(start)}.`);
-  checkSpan(start, end);
+  checkSpan({ from: start, to: end });
   const resized = (source: Flow): Flow => {
     const flow = emptyFlow(layout.districts.length, end - start);
-    paste(source, table, flow, [start, end]);
+    paste(source, table, flow, { from: start, to: end });
     return flow;
   };
   const flows = { pickups: resized(table.pickups), dropoffs: table.dropoffs && resized(table.dropoffs) };
-  return { ...table, ...flows, hours: end - start, holidays: await holidaysFor(layout, [start, end]) };
+  return { ...table, ...flows, hours: end - start, holidays: await holidaysFor(layout, { from: start, to: end }) };
 }
 
-function paste(source: Flow, { start, hours }: Pick<Table, 'start' | 'hours'>, target: Flow, [from, to]: Span): void {
+function paste(source: Flow, { start, hours }: Pick<Table, 'start' | 'hours'>, target: Flow, { from, to }: Span): void {
   for (const series of ['own', 'neighbours', 'city'] as const) {
     for (const [at, value] of source[series].entries()) {
       const hour = start + (at % hours);

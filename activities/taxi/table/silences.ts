@@ -17,9 +17,9 @@ export function findSilences(heard: Uint8Array, trips: number): Span[] {
   const [first, end] = [heard.indexOf(1), heard.lastIndexOf(1) + 1];
   if (first < 0) return [];
   const gaps: Span[] = [];
-  for (let from = heard.indexOf(0, first); from >= 0 && from < end; from = heard.indexOf(0, gaps[gaps.length - 1][1]))
-    gaps.push([from, heard.indexOf(1, from)]);
-  const lengthOf = ([from, to]: Span): number => to - from;
+  for (let from = heard.indexOf(0, first); from >= 0 && from < end; from = heard.indexOf(0, gaps[gaps.length - 1].to))
+    gaps.push({ from, to: heard.indexOf(1, from) });
+  const lengthOf = ({ from, to }: Span): number => to - from;
   const wasDue = (span: Span): boolean => (lengthOf(span) * trips) / (end - first) >= FEWEST_DUE;
 
   // A silence is usual if one as long comes in most weeks. Before a week has passed, any may be a weekend.
@@ -31,8 +31,8 @@ export function findSilences(heard: Uint8Array, trips: number): Span[] {
   const isSteady = sum(long.map(lengthOf)) < (end - first) / 2;
   const [pauses, usual] = isSteady ? [long, recurring] : [[], lengths[0]];
   const ends: Span[] = [
-    [0, first],
-    [end, heard.length],
+    { from: 0, to: first },
+    { from: end, to: heard.length },
   ];
   return [...pauses, ...ends.filter((span) => lengthOf(span) >= 2 * usual + SLACK_HOURS && wasDue(span))];
 }

@@ -14,12 +14,12 @@ export interface Split {
 
 /** The first scored hour may use counts up to `horizon` hours before it, and so may the model that predicts it. */
 export function windowOf(scored: Span, horizon: number): Window {
-  return { trainTo: scored[0] - horizon + 1, scored };
+  return { trainTo: scored.from - horizon + 1, scored };
 }
 
 /** Splits the covered hours by time. The windows count from the first of them. */
 export function splitHours(spans: Span[], horizon: number, testDay: string | undefined): Split {
-  const hours = spans.flatMap(([from, to]) => Array.from({ length: to - from }, (_, index) => from + index));
+  const hours = spans.flatMap(({ from, to }) => Array.from({ length: to - from }, (_, index) => from + index));
   const [start, last] = [hours[0], hours[hours.length - 1]];
   const range = `${formatHour(start)} to ${formatHour(last)}`;
   const testFrom = testDay === undefined ? lastFifth(hours) : parseDay(testDay) * 24;
@@ -28,9 +28,9 @@ export function splitHours(spans: Span[], horizon: number, testDay: string | und
       `--test-from ${testDay} leaves nothing to ${testFrom > last ? 'test' : 'train'} on: the data runs from ${range}.`,
     );
   }
-  const test = windowOf([testFrom - start, last + 1 - start], horizon);
+  const test = windowOf({ from: testFrom - start, to: last + 1 - start }, horizon);
   const training = hours.filter((hour) => hour - start < test.trainTo);
-  const validation = windowOf([lastFifth(training) - start, test.trainTo], horizon);
+  const validation = windowOf({ from: lastFifth(training) - start, to: test.trainTo }, horizon);
   if (training.length < 2 || validation.trainTo < 1) {
     throw new InputError(
       `The data runs from ${range}, which is too short to train, validate and test ${horizon} h ahead.`,
@@ -39,7 +39,7 @@ export function splitHours(spans: Span[], horizon: number, testDay: string | und
   return { validation, test };
 }
 
-/** It starts at midnight, where there are days enough. */
+/** The first hour of the last fifth. With ten days or more, it is moved back to midnight. */
 function lastFifth(hours: number[]): number {
   const first = hours[Math.floor(hours.length * 0.8)];
   return hours.length >= 240 ? first - hourOfDay(first) : first;
@@ -50,5 +50,5 @@ export function foldWindows(hours: number[], folds: number, horizon: number): Wi
   if (folds > hours.length) throw new InputError(`--folds ${folds}: the test period has only ${hours.length} hours.`);
   const edge = (fold: number): number =>
     hours[Math.floor((fold * hours.length) / folds)] ?? hours[hours.length - 1] + 1;
-  return Array.from({ length: folds }, (_, fold) => windowOf([edge(fold), edge(fold + 1)], horizon));
+  return Array.from({ length: folds }, (_, fold) => windowOf({ from: edge(fold), to: edge(fold + 1) }, horizon));
 }

@@ -1,5 +1,7 @@
+import { isDeepStrictEqual } from 'node:util';
 import { sum } from 'headrace/ml';
 import {
+  AFTER_CUTOFF,
   type Artifacts,
   formatHour,
   InputError,
@@ -10,7 +12,7 @@ import {
 } from 'headrace/pipeline';
 import { describeSpellings, groupSpellings } from 'headrace/read';
 import type { Cleaned } from '../clean.ts';
-import { COUNTS, type Counts, type Placing } from '../sources/counts.ts';
+import { COUNTS, type Counts, extentOf, type Placing } from '../sources/counts.ts';
 import { Overlaps } from './overlaps.ts';
 
 /** What the cleaned files amount to, taken together. */
@@ -32,14 +34,15 @@ const PLACINGS = { grid: 'coordinates', zone: 'zone ids', single: 'no place' };
 export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Promise<Survey> {
   const files: { name: string; sha256: string; ref: Ref<Counts>; placing: Placing; spans: Span[]; trips: number }[] =
     [];
-  const [rows, warnings] = [[] as RowCounts[], cleaned.flatMap((file) => file.warnings)];
+  const rows: RowCounts[] = [];
+  const warnings: string[] = [];
   const [totals, overlaps] = [new Map<string, number>(), new Overlaps()];
   let hasDropoffs = false;
   if (cleaned.every(({ unusable }) => unusable)) throw new InputError(cleaned[0].unusable as string);
   for (const { name, counts: ref, rows: own, hours, unusable, isCounts } of cleaned) {
     if (unusable || !hours) {
       if (unusable) warnings.push(unusable);
-      rows.push(own);
+      rows.push(hours ? own : sumRows([own, { read: 0, kept: -own.kept, dropped: { [AFTER_CUTOFF]: own.kept } }]));
       continue;
     }
     const twin = files.find((file) => file.sha256 === ref.sha256);
@@ -57,7 +60,9 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
     for (const [at, id] of districts.entries()) totals.set(id, (totals.get(id) ?? 0) + sums[at]);
     const trips = sum(sums);
     if (warning) warnings.push(warning);
-    const alike = files.find((file) => `${file.spans}` === `${spans}` && Math.abs(file.trips - trips) < 0.005 * trips);
+    const alike = files.find(
+      (file) => isDeepStrictEqual(file.spans, spans) && Math.abs(file.trips - trips) < 0.005 * trips,
+    );
     if (alike)
       warnings.push(`${name} and ${alike.name} cover the same hours with nearly the same total. Both are counted.`);
     if (files.length > 0 && placing !== files[0].placing) {
@@ -84,7 +89,7 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
     throw new InputError(
       `No row of the input can be used. They were dropped for: ${Object.keys(sumRows(rows).dropped).join('; ')}.`,
     );
-  checkSpan(spans[0][0], spans[spans.length - 1][1]);
+  checkSpan(extentOf(spans));
   const parts = files.map(({ ref }) => ref);
   const busiestFirst = [...totals].sort(([, a], [, b]) => b - a).map(([id]) => id);
   const spellings = groupSpellings(busiestFirst);
@@ -99,7 +104,7 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
   };
 }
 
-export function checkSpan(from: number, to: number): void {
+export function checkSpan({ from, to }: Span): void {
   if (to - from <= LONGEST_SPAN_YEARS * 8766) return;
   const span = `${formatHour(from)} to ${formatHour(to - 1)}`;
   throw new InputError(
@@ -109,18 +114,18 @@ export function checkSpan(from: number, to: number): void {
 
 function mergeSpans(spans: Span[]): Span[] {
   const merged: Span[] = [];
-  for (const [from, to] of spans.toSorted((a, b) => a[0] - b[0])) {
+  for (const { from, to } of spans.toSorted((a, b) => a.from - b.from)) {
     const last = merged.at(-1);
-    if (last && from <= last[1]) last[1] = Math.max(last[1], to);
-    else merged.push([from, to]);
+    if (last && from <= last.to) last.to = Math.max(last.to, to);
+    else merged.push({ from, to });
   }
   return merged;
 }
 
 /** The hour of a clock change is not worth a warning. */
 export function describeGaps(spans: Span[]): string[] {
-  const gaps = spans.slice(1).flatMap(([to], index) => {
-    const from = spans[index][1];
+  const gaps = spans.slice(1).flatMap(({ from: to }, index) => {
+    const from = spans[index].to;
     return to - from > 2 ? [`${formatHour(from)} to ${formatHour(to - 1)}`] : [];
   });
   const listed = gaps.slice(0, 3).join('; ') + (gaps.length > 3 ? ` and ${gaps.length - 3} more` : '');

@@ -1,4 +1,4 @@
-import { defineFormat, type Point, WEEK_HOURS } from 'headrace/pipeline';
+import { defineFormat, type Point, type Span, WEEK_HOURS } from 'headrace/pipeline';
 import type { Placing } from '../sources/counts.ts';
 import type { Venue } from '../sources/venues.ts';
 import type { Weather } from '../sources/weather-days.ts';
@@ -61,7 +61,7 @@ export function emptyFlow(districts: number, hours: number): Flow {
 }
 
 /** The hours of a span whose counts are known: the only ones that are trained on or scored. */
-export function knownHours({ pickups }: Table, [from, to]: [number, number]): number[] {
+export function knownHours({ pickups }: Table, { from, to }: Span): number[] {
   const hours: number[] = [];
   for (let hour = from; hour < to; hour++) if (!Number.isNaN(pickups.city[hour])) hours.push(hour);
   return hours;

@@ -51,7 +51,7 @@ export async function historyBefore(
   if (last === undefined)
     throw new InputError(`--date ${formatDay(date.day)}: there is no reading before that day to forecast from.`);
   const day = dayOfMinute(last) + 1;
-  return walk(archive, { widths: fitted.widths, days: [day, day], until }, artifacts);
+  return walk(archive, { widths: fitted.widths, days: { from: day, to: day }, until }, artifacts);
 }
 
 /** Forecasts hours of a local day, which may lie on two UTC days. */

@@ -46,7 +46,7 @@ export interface Day {
  */
 export async function walk(
   archive: Archive,
-  { widths, days: [from, to], until = to * DAY_MINUTES }: { widths: History['widths']; days: Span; until?: number },
+  { widths, days: { from, to }, until = to * DAY_MINUTES }: { widths: History['widths']; days: Span; until?: number },
   artifacts: Artifacts,
   visit: (history: History, day: Day) => void = () => {},
 ): Promise<History> {

@@ -40,10 +40,10 @@ export function partitionYears(rowsByYear: [year: number, rows: number][]): Span
   let filled = 0;
   for (const [year, rows] of rowsByYear) {
     if (spans.length === 0 || filled + rows > PARTITION_ROWS) {
-      spans.push([year, year]);
+      spans.push({ from: year, to: year });
       filled = 0;
     }
-    spans[spans.length - 1][1] = year + 1;
+    spans[spans.length - 1].to = year + 1;
     filled += rows;
   }
   return spans;

@@ -1,6 +1,6 @@
 import { likeliest } from 'headrace/ml';
 import type { Artifacts } from 'headrace/pipeline';
-import type { Classified } from '../classify.ts';
+import type { Classified } from '../score.ts';
 import { identify } from '../sources/identity.ts';
 import { INDEX } from '../sources/trace.ts';
 import { type Split, TESTED } from '../split.ts';

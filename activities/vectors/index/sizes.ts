@@ -1,13 +1,13 @@
 import { InputError } from 'headrace/pipeline';
 import type { Imported } from '../import.ts';
-import type { VectorsParams } from '../params.ts';
+import type { Params } from '../pipeline.ts';
 
 /** As yahoo/lopq cuts it. A code of a few bytes cannot describe more, and each cluster's rotation grows with its square. */
 const USUAL_DIMENSIONS = 128;
 const [DIMENSIONS_A_PIECE, MOST_DIMENSIONS_A_PIECE] = [6, 8];
 const ROWS_A_CELL = 25;
 
-export type SizeFlags = Pick<VectorsParams, 'V' | 'M' | 'dimensions' | 'pca' | 'steps'>;
+export type SizeFlags = Pick<Params, 'V' | 'M' | 'dimensions' | 'pca' | 'steps'>;
 
 /** The steps to run: those asked for, or else those that the existing model and the flags call for. */
 export function chooseSteps({ steps: asked, V, M }: SizeFlags, model: Imported['model']): number[] {

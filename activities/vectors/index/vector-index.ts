@@ -1,7 +1,9 @@
-import { InputError, openModel } from 'headrace/pipeline';
-import { LoadedIndex, loadIds } from './loaded.ts';
+import { type Artifacts, InputError, openModel } from 'headrace/pipeline';
+import { rowsIn } from '../sources/collector.ts';
+import { LoadedIndex, loadIds, type SearchOptions } from './loaded.ts';
 import type { VectorsModel } from './model.ts';
 
+/** A vector that a search found. */
 export interface Neighbour {
   id: string;
   /** Squared, or 1 − cosine. It is an estimate, unless the search re-ranks. */
@@ -19,17 +21,13 @@ export class VectorIndex {
   /** Of the vectors that it holds, and is searched with. */
   readonly dimension: number;
   readonly size: number;
-  readonly #quota: number;
-  readonly #index: LoadedIndex;
-  readonly #idOf: (row: number) => string;
+  readonly #search: Search;
 
-  private constructor(version: number, model: VectorsModel, index: LoadedIndex, idOf: (row: number) => string) {
+  private constructor(version: number, model: VectorsModel, search: Search) {
     this.version = version;
     this.dimension = model.coder.dimension;
-    this.size = model.shards.reduce((sum, { rows }) => sum + rows, 0);
-    this.#quota = model.quota;
-    this.#index = index;
-    this.#idOf = idOf;
+    this.size = rowsIn(model.shards);
+    this.#search = search;
   }
 
   static async open(
@@ -45,8 +43,7 @@ export class VectorIndex {
     } = {},
   ): Promise<VectorIndex> {
     const { found, artifacts } = await openModel<VectorsModel>('vectors', options);
-    const index = await LoadedIndex.load(found.model, artifacts, options.exact ?? false);
-    return new VectorIndex(found.version, found.model, index, await loadIds(found.model.shards, artifacts));
+    return new VectorIndex(found.version, found.model, await openSearch(found.model, artifacts, options.exact));
   }
 
   /** Nearest first. */
@@ -61,16 +58,24 @@ export class VectorIndex {
       rerank?: number;
     } = {},
   ): Neighbour[] {
-    const { limit = 10, quota = this.#quota, rerank = 0 } = options;
+    return this.#search(vector, options);
+  }
+}
+
+type Search = (vector: ArrayLike<number>, options?: Partial<SearchOptions>) => Neighbour[];
+
+/** Loads an index, and makes the function that checks a program's query and searches for it. */
+export async function openSearch(model: VectorsModel, artifacts: Artifacts, exact = false): Promise<Search> {
+  const index = await LoadedIndex.load(model, artifacts, exact);
+  const idOf = await loadIds(model.shards, artifacts);
+  const { dimension } = model.coder;
+  return (vector, { limit = 10, quota = model.quota, rerank = 0 } = {}) => {
     const values = Float32Array.from(vector);
-    if (values.length !== this.dimension || !values.every(Number.isFinite))
-      throw new InputError(`A query must be ${this.dimension} finite numbers.`);
+    if (values.length !== dimension || !values.every(Number.isFinite))
+      throw new InputError(`A query must be ${dimension} finite numbers.`);
     if (![limit - 1, quota - 1, rerank].every((count) => Number.isInteger(count) && count >= 0))
       throw new InputError('limit and quota must be whole numbers from 1, and rerank from 0.');
-    const [{ rows, distances }] = this.#index.search(
-      { rows: 1, columns: values.length, values },
-      { limit, quota, rerank },
-    );
-    return Array.from(rows, (row, rank) => ({ id: this.#idOf(row), distance: distances[rank] }));
-  }
+    const [{ rows, distances }] = index.search({ rows: 1, columns: dimension, values }, { limit, quota, rerank });
+    return Array.from(rows, (row, rank) => ({ id: idOf(row), distance: distances[rank] }));
+  };
 }

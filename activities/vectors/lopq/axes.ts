@@ -8,6 +8,7 @@ import {
   pickRows,
   rowsByLabel,
 } from 'headrace/ml';
+import type { Span } from 'headrace/pipeline';
 import type { Frames, Pca } from './model.ts';
 
 /**
@@ -53,7 +54,7 @@ export function frameOf(moments: Moments, buckets: number): { rotation: Float32A
 export function* residualMoments(
   points: Matrix,
   centroids: Matrix,
-  [from, to]: [number, number],
+  { from, to }: Span,
   algebra: Algebra,
 ): Generator<Moments> {
   const members = rowsByLabel(algebra.nearest(points, centroids).labels, centroids.rows);
@@ -66,11 +67,11 @@ export function* residualMoments(
 export function fitFrames(
   points: Matrix,
   centroids: Matrix,
-  clusters: [number, number],
+  clusters: Span,
   buckets: number,
   algebra: Algebra,
 ): Frames {
-  const [size, count] = [points.columns, clusters[1] - clusters[0]];
+  const [size, count] = [points.columns, clusters.to - clusters.from];
   const frames = { rotations: new Float32Array(count * size * size), means: new Float32Array(count * size) };
   let at = 0;
   for (const moments of residualMoments(points, centroids, clusters, algebra)) {

@@ -11,6 +11,9 @@ export interface Partition {
   rows: number;
 }
 
+export const vectorsOf = (partitions: Partition[]): Ref<Matrix>[] => partitions.map(({ vectors }) => vectors);
+export const rowsIn = (partitions: Partition[]): number => partitions.reduce((sum, { rows }) => sum + rows, 0);
+
 const [MOST_ROWS, MOST_FLOATS] = [65_536, 8_388_608];
 const MOST_DIMENSIONS = 65_536;
 /** Squares of larger values overflow single precision. */

@@ -23,9 +23,8 @@ export async function compileWorkflows(pipeline: Pipeline, project: string): Pro
     ? { [OWN_WORKFLOWS]: own.code, [STEP_HANDLES]: await handlesModule(pipeline, project) }
     : {};
   const kit = JSON.stringify(join(OWN_FOLDER, 'lib/workflow/fan-out.js'));
-  const entry = own
-    ? `${entryModule(pipeline.name, OWN_WORKFLOWS)} module.exports.fanOutPart = require(${kit}).fanOutPart;`
-    : `module.exports = require(${JSON.stringify(join(OWN_FOLDER, 'workflows/index.js'))});`;
+  const workflows = own ? OWN_WORKFLOWS : join(OWN_FOLDER, 'workflows', `${pipeline.name}.js`);
+  const entry = `${entryModule(pipeline.name, workflows)} module.exports.fanOutPart = require(${kit}).fanOutPart;`;
   const { outputFiles } = await build({
     stdin: { contents: entry, resolveDir: OWN_FOLDER },
     format: 'cjs',

@@ -13,8 +13,9 @@ export interface Words {
 
 export const WORDS = defineFormat<Words>('traces-words', 1);
 
-export const preprocess = step(
-  import.meta.url,
+/** Turns one partition's points into word vectors. */
+export const features = step(
+  { pool: 'cpu' },
   async ({ partition, wording }: { partition: Partition; wording: Wording }, { artifacts }): Promise<Ref<Words>> => {
     const [index, points] = [
       await artifacts.load(INDEX, partition.index),

@@ -3,7 +3,8 @@ import { type Ref, step } from 'headrace/pipeline';
 import { type Coder, type Engine, type Metric, PCA } from './index/model.ts';
 import { applyMetric, loadAlgebra } from './index/prepare.ts';
 import { applyPca } from './lopq/axes.ts';
-import { IDS, type Partition, VECTORS } from './sources/collector.ts';
+import { VECTORS } from './sources/collector.ts';
+import type { Part } from './split.ts';
 
 /** A random share of the rows, rounded up, and without some. */
 export function drawRows(matrix: Matrix, ratio: number, seed: number, without: number[] = []): Matrix {
@@ -14,21 +15,26 @@ export function drawRows(matrix: Matrix, ratio: number, seed: number, without: n
   return pickRows(matrix, rows.subarray(0, drawn).sort());
 }
 
-/** One partition's part of the training rows. `without` counts within it. */
-export const sample = step(
-  import.meta.url,
+/** Draws one partition's share of the training rows, and scales them for the metric. */
+export const features = step(
+  { pool: 'cpu' },
   async (
-    input: { vectors: Ref<Matrix>; ratio: number; without: number[]; metric: Metric; seed: number },
+    input: Pick<Part, 'partition' | 'heldOut'> & { ratio: number; metric: Metric; seed: number },
     { artifacts },
   ): Promise<Ref<Matrix>> => {
-    const drawn = drawRows(await artifacts.load(VECTORS, input.vectors), input.ratio, input.seed, input.without);
+    const drawn = drawRows(
+      await artifacts.load(VECTORS, input.partition.vectors),
+      input.ratio,
+      input.seed,
+      input.heldOut,
+    );
     return artifacts.save(VECTORS, applyMetric(drawn, input.metric));
   },
 );
 
-/** Training rows, as the quantizer sees them. */
+/** Passes training rows through the PCA. */
 export const transform = step(
-  import.meta.url,
+  { pool: 'cpu' },
   async (
     { vectors, pca, engine }: { vectors: Ref<Matrix>; pca: NonNullable<Coder['pca']>; engine: Engine },
     context,
@@ -39,24 +45,5 @@ export const transform = step(
       VECTORS,
       applyPca(await artifacts.load(VECTORS, vectors), await artifacts.load(PCA, pca), algebra),
     );
-  },
-);
-
-/** Some rows of a partition as queries, under their ids. `first` is the number of the partition's first row. */
-export const holdOut = step(
-  import.meta.url,
-  async (
-    { partition, first, rows }: { partition: Partition; first: number; rows: number[] },
-    { artifacts },
-  ): Promise<Partition> => {
-    const ids = partition.ids && (await artifacts.load(IDS, partition.ids));
-    return {
-      vectors: await artifacts.save(VECTORS, pickRows(await artifacts.load(VECTORS, partition.vectors), rows)),
-      ids: await artifacts.save(
-        IDS,
-        rows.map((row) => ids?.[row] || String(first + row)),
-      ),
-      rows: rows.length,
-    };
   },
 );

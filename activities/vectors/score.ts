@@ -1,8 +1,9 @@
-import { type Matrix, pickRows } from 'headrace/ml';
-import { defineFormat, type Ref, step } from 'headrace/pipeline';
+import { pickRows } from 'headrace/ml';
+import { defineFormat, type Ref, type Span, step } from 'headrace/pipeline';
 import { LoadedIndex, type SearchOptions } from './index/loaded.ts';
 import type { VectorsModel } from './index/model.ts';
 import { loadRows } from './index/prepare.ts';
+import { type Partition, vectorsOf } from './sources/collector.ts';
 
 /** Per query, nearest first. */
 export type Results = { rows: Uint32Array; distances: Float32Array }[];
@@ -11,12 +12,19 @@ export const RESULTS = defineFormat<Results>('vectors-results', 1);
 
 const WARM_UP = 50;
 
-export interface SearchInput extends SearchOptions {
-  model: VectorsModel;
-  queries: Ref<Matrix>[];
-  /** Those of the queries to take. */
-  range: [from: number, to: number];
+/** What to search for, and how. */
+export interface Queries extends Omit<SearchOptions, 'quota'> {
+  queries: Partition[];
+  /** The rows of the index that the queries were taken from, which are never found. */
   without: number[];
+  /** Default: the model's own. */
+  quota?: number;
+}
+
+export interface ScoreInput extends Required<Queries> {
+  model: VectorsModel;
+  /** Which of the queries to take. */
+  range: Span;
 }
 
 export interface Searched {
@@ -25,10 +33,11 @@ export interface Searched {
   seconds: number;
 }
 
-export const search = step(import.meta.url, async (input: SearchInput, { artifacts }): Promise<Searched> => {
-  const [from, to] = input.range;
+/** Searches an index for a range of the queries. */
+export const score = step({ pool: 'cpu' }, async (input: ScoreInput, { artifacts }): Promise<Searched> => {
+  const { from, to } = input.range;
   const queries = pickRows(
-    await loadRows(input.queries, artifacts),
+    await loadRows(vectorsOf(input.queries), artifacts),
     Array.from({ length: to - from }, (_, at) => from + at),
   );
   const index = await LoadedIndex.load(input.model, artifacts, input.rerank > 0, input.without);

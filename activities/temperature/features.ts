@@ -4,7 +4,7 @@ import { groupSpellings } from 'headrace/read';
 import { SITES, type Site, siteFinders } from './sources/network.ts';
 import { CHUNK, type Chunk, firstMinuteOf, READINGS, type Readings, slice } from './sources/readings.ts';
 
-export interface MergeInput {
+export interface FeaturesInput {
   sites: Ref<Site[]>;
   years: Span;
   chunks: Ref<Chunk>[];
@@ -14,25 +14,24 @@ export interface MergeInput {
 
 export interface Partition {
   readings: Ref<Readings>;
-  rows: number;
-  dropped: Record<string, number>;
-  /** Some ids that are no station's, and some that are another spelling of one's. */
-  unknownIds?: string[];
-  respelledIds?: [written: string, station: string][];
+  /** The first few ids that belong to no station. */
+  unknownIds: string[];
+  /** The first few ids that are another spelling of a station's. */
+  respelledIds: { written: string; station: string }[];
 }
 
 const MOST_NAMED = 8;
 
 /** Merges one partition of all files' readings in order of time. Of two at one station and time, the first file's stays. */
-export const merge = step(
-  import.meta.url,
+export const features = step(
+  { pool: 'cpu' },
   async (
-    { sites, years, chunks, cutoff = Number.POSITIVE_INFINITY }: MergeInput,
-    { artifacts },
+    { sites, years, chunks, cutoff = Number.POSITIVE_INFINITY }: FeaturesInput,
+    { artifacts, dropRows },
   ): Promise<Partition> => {
     const network = await artifacts.load(SITES, sites);
     const finders = siteFinders(network);
-    const [first, end] = years.map(firstMinuteOf);
+    const [first, end] = [years.from, years.to].map(firstMinuteOf);
     const parts: Readings[] = [];
     const [unknownIds, respelledIds] = [new Set<string>(), new Map<string, string>()];
     let unknown = 0;
@@ -79,12 +78,11 @@ export const merge = step(
       move(all, at, rows++);
     }
     const kept = lowerBound(all.minute.subarray(0, rows), cutoff);
+    dropRows({ 'unknown station': unknown, repeated: total - rows, [AFTER_CUTOFF]: rows - kept });
     return {
       readings: await artifacts.save(READINGS, slice(all, 0, kept)),
-      rows: kept,
-      dropped: { 'unknown station': unknown, repeated: total - rows, [AFTER_CUTOFF]: rows - kept },
       unknownIds: [...unknownIds].slice(0, MOST_NAMED),
-      respelledIds: [...respelledIds].slice(0, MOST_NAMED),
+      respelledIds: [...respelledIds].slice(0, MOST_NAMED).map(([written, station]) => ({ written, station })),
     };
   },
 );

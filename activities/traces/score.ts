@@ -5,21 +5,20 @@ import { MEMBER, PROBABILITIES, type TracesModel } from './models/model.ts';
 import { INDEX, type Partition, POINTS, pointsOf } from './sources/trace.ts';
 import { TESTED, type Tested } from './split.ts';
 
-export interface ClassifyInput {
+export interface ScoreInput {
   members: TracesModel['members'];
   partition: Partition;
-  /** Default: all its traces. */
+  /** The traces to classify. Default: all of the partition's. */
   only?: Ref<Tested>;
   requireGpu: boolean;
 }
 
 export interface Classified {
   probabilities: Ref<Float64Array>;
-  device: string;
 }
 
-/** From a partition's points to its probabilities, in evaluation and in prediction alike. */
-export const classify = step(import.meta.url, async (input: ClassifyInput, context): Promise<Classified> => {
+/** Gives the class probabilities of a partition's traces, in evaluation and in prediction alike. */
+export const score = step({ pool: 'gpu' }, async (input: ScoreInput, context): Promise<Classified> => {
   const { artifacts } = context;
   const { tf, device } = await loadTensorFlow(context, input.requireGpu);
   const members = await Promise.all(input.members.map((ref) => artifacts.load(MEMBER, ref)));
@@ -33,5 +32,6 @@ export const classify = step(import.meta.url, async (input: ClassifyInput, conte
     members,
     Array.from(traces, (trace) => pointsOf(points, index, trace)),
   );
-  return { probabilities: await artifacts.save(PROBABILITIES, probabilities), device };
+  context.noteDevice(device);
+  return { probabilities: await artifacts.save(PROBABILITIES, probabilities) };
 });
