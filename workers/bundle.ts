@@ -1,83 +1,93 @@
+// Temporal's bundler takes seconds, so it bundles the kit once, in the build. A project's workflows are appended to that.
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
+import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
+import type { Plugin } from 'esbuild';
 import { type Compiled, STEP_HANDLES } from '../lib/code/compile.ts';
-import { ENTRY_POINTS, OWN_FOLDER } from '../lib/code/files.ts';
+import { buildStamp, OWN_FOLDER } from '../lib/code/files.ts';
+import { BASE, build, firstFault } from '../lib/code/resolver.ts';
 import type { Settings } from '../lib/config/schema.ts';
-import { InputError, messageOf } from '../lib/errors.ts';
+import { InputError } from '../lib/errors.ts';
 import type { Pipeline } from '../lib/pipeline/pipeline.ts';
-import { entryModule, handlesModule } from '../lib/steps/glue.ts';
-import { digestValue, sha256 } from '../lib/store/digest.ts';
+import { handlesModule } from '../lib/steps/glue.ts';
+import { digestValue } from '../lib/store/digest.ts';
 
 export const BUILT_IN_BUNDLE = join(OWN_FOLDER, 'workflows/workflows.bundle.js');
+const KIT_BUNDLE = join(OWN_FOLDER, 'workers/sandbox.bundle.js');
+
+/** The imports that `sandbox.ts` answers. */
+const SUPPLIED = /^(headrace\/(workflow|handles)|@temporalio\/(workflow|common)|(node:)?(assert|url|util))$/;
+const MAP_COMMENT = '//# sourceMappingURL=data:application/json;base64,';
+
+interface Script {
+  code: string;
+  /** Its source map, as JSON. */
+  map: string;
+}
 
 /** The path of the bundle of a project's pipeline. It is made from the compiled code, whenever that has changed. */
 export async function bundleOwnWorkflows(pipeline: Pipeline, { home, folder }: Settings): Promise<string> {
-  const { name } = pipeline;
-  const { id, code, map } = pipeline.workflows as Compiled;
-  const handles = await handlesModule(pipeline, folder);
-  const key = digestValue([name, id, code.includes(STEP_HANDLES) && handles, sha256(await readFile(BUILT_IN_BUNDLE))]);
-  const path = join(home, 'bundles', `${key}.js`);
+  const workflows = pipeline.workflows as Compiled;
+  const handles = workflows.code.includes(STEP_HANDLES)
+    ? await handlesModule(pipeline, folder, 'headrace/handles')
+    : '';
+  const path = join(home, 'bundles', `${digestValue([pipeline.name, workflows.id, handles, buildStamp()])}.js`);
   if (existsSync(path)) return path;
 
+  const own = await link(workflows, handles).catch((error: unknown) => {
+    throw explain(error, pipeline.name);
+  });
   const draft = join(home, 'bundles', randomUUID());
-  await mkdir(draft, { recursive: true });
-  try {
-    const sourceMap = `//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}`;
-    await writeFile(join(draft, 'package.json'), '{}');
-    await writeFile(join(draft, 'own.js'), `${code}\n${sourceMap}\n`);
-    await writeFile(join(draft, 'entry.js'), entryModule(name, './own.js'));
-    await writeFile(join(draft, 'handles.js'), handles);
-    await writeFile(join(draft, 'bundle'), await bundle(draft, name));
-    await rename(join(draft, 'bundle'), path);
-    return path;
-  } finally {
-    await rm(draft, { recursive: true, force: true });
-  }
+  await mkdir(join(home, 'bundles'), { recursive: true });
+  await writeFile(draft, append(await readFile(KIT_BUNDLE, 'utf8'), own));
+  await rename(draft, path);
+  return path;
 }
 
-async function bundle(draft: string, name: string): Promise<string> {
-  const faults: string[] = [];
-  try {
-    const { code } = await bundleWorkflowCode({
-      workflowsPath: join(draft, 'entry.js'),
-      logger: new DefaultLogger('ERROR', ({ message }) => faults.push(message)),
-      webpackConfigHook: (config) => ({
-        ...config,
-        module: { ...config.module, strictExportPresence: true },
-        resolve: {
-          ...config.resolve,
-          alias: {
-            ...config.resolve?.alias,
-            'headrace/workflow$': ENTRY_POINTS['headrace/workflow'],
-            [STEP_HANDLES]: join(draft, 'handles.js'),
-          },
-          // Temporal's own packages are beside this one, wherever the project's home is.
-          modules: [
-            ...(config.resolve?.modules ?? []),
-            ...(createRequire(import.meta.url).resolve.paths('@temporalio/workflow') ?? []),
-          ],
-        },
-      }),
-    });
-    return code;
-  } catch (error) {
-    const file = `pipelines/${name}/workflow.ts`;
-    const [, lacking] = new RegExp(`export '(.+?)'.* was not found in '${STEP_HANDLES}'`).exec(faults.join('\n')) ?? [];
-    if (lacking)
-      throw new InputError(`steps.ts exports no step "${lacking}". A workflow gets only steps and types from there.`, {
-        file,
-      });
-    const cause =
-      faults
-        .filter((line) => /error/i.test(line))
-        .slice(0, 3)
-        .join('\n') || messageOf(error);
-    throw new InputError(`it cannot be bundled. It may import headrace/workflow, and steps from steps.ts.\n${cause}`, {
-      file,
-    });
-  }
+/** Joins the workflows and the handles on their steps into one CommonJS module. */
+async function link(workflows: Script, handles: string): Promise<Script> {
+  const plugin: Plugin = {
+    name: 'link',
+    setup({ onResolve, onLoad }) {
+      onResolve({ filter: SUPPLIED }, () => ({ external: true }));
+      onResolve({ filter: new RegExp(`^${STEP_HANDLES}$`) }, ({ path }) => ({ path, namespace: 'handles' }));
+      onLoad({ filter: /./, namespace: 'handles' }, () => ({ contents: handles }));
+    },
+  };
+  const { outputFiles } = await build({
+    // Temporal's other packages are beside this one, wherever the project is.
+    stdin: { contents: withMap(workflows), resolveDir: OWN_FOLDER },
+    outfile: join(BASE, 'linked.js'),
+    format: 'cjs',
+    platform: 'browser',
+    sourcemap: 'external',
+    plugins: [plugin],
+  });
+  const [map, code] = outputFiles.map(({ text }) => text);
+  return { code, map };
+}
+
+function append(kit: string, own: Script): string {
+  const comment = kit.lastIndexOf('//# sourceMappingURL=');
+  const kitMap = Buffer.from(kit.slice(kit.indexOf(',', comment) + 1), 'base64').toString();
+  const before = `${kit.slice(0, comment)}\nconst headraceOwnWorkflows = (module, require) => { 'use strict';\n`;
+  const section = (line: number, map: string): string => `{"offset":{"line":${line},"column":0},"map":${map}}`;
+  const sections = [section(0, kitMap), section(before.split('\n').length - 1, own.map)];
+  return withMap({
+    code: `${before}${own.code}};`,
+    map: `{"version":3,"file":"workflows.js","sources":[],"sections":[${sections}]}`,
+  });
+}
+
+const withMap = ({ code, map }: Script): string => `${code}\n${MAP_COMMENT}${Buffer.from(map).toString('base64')}\n`;
+
+function explain(error: unknown, pipeline: string): unknown {
+  const fault = firstFault(error)?.text;
+  if (!fault) return error;
+  const lacking = new RegExp(`^No matching export in ".*${STEP_HANDLES}" for import (".+")`).exec(fault)?.[1];
+  const cause = lacking
+    ? `steps.ts exports no step ${lacking}. A workflow gets only steps and types from there.`
+    : `it cannot be bundled. It may import headrace/workflow, and steps from steps.ts.\n${fault}`;
+  return new InputError(cause, { file: `pipelines/${pipeline}/workflow.ts` });
 }

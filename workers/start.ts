@@ -74,7 +74,8 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
       }),
     );
     const sinks = outdatedRunSinks({ connection, namespace, snapshots, log });
-    if (pools.includes('io')) starting.push(createWorkflowWorker({ ...shared, taskQueue, sinks }, snapshots));
+    if (pools.includes('io'))
+      starting.push(createWorkflowWorker({ ...shared, taskQueue, sinks }, snapshots, options.pipeline));
     const workers = await Promise.all(starting);
 
     const shutDown = (): void => {

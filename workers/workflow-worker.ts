@@ -11,14 +11,23 @@ import type { Snapshots } from './snapshots.ts';
 
 type CreatorArguments = Parameters<(typeof Worker)['createWorkflowCreator']>;
 
-export function createWorkflowWorker(options: WorkerOptions, snapshots: Snapshots): Promise<Worker> {
+/** `pipeline` is the one that is about to run. Its sandbox starts at once, or else the built-in pipelines' does. */
+export function createWorkflowWorker(options: WorkerOptions, snapshots: Snapshots, pipeline?: string): Promise<Worker> {
   class SnapshotWorker extends Worker {
     protected static override async createWorkflowCreator(
       ...[builtIn, ...rest]: CreatorArguments
     ): Promise<WorkflowCreator> {
-      const open = async (path: string): Promise<WorkflowCreator> =>
-        Worker.createWorkflowCreator(parseWorkflowCode(await readFile(path, 'utf8'), path), ...rest);
-      return new Sandboxes(snapshots, open, Worker.createWorkflowCreator(builtIn, ...rest));
+      const stamp = buildStamp();
+      const open = async (path: string): Promise<WorkflowCreator> => {
+        const isParsed = path === BUILT_IN_BUNDLE && buildStamp() === stamp;
+        return Worker.createWorkflowCreator(
+          isParsed ? builtIn : parseWorkflowCode(await readFile(path, 'utf8'), path),
+          ...rest,
+        );
+      };
+      const sandboxes = new Sandboxes(snapshots, open);
+      await sandboxes.warm(pipeline);
+      return sandboxes;
     }
   }
   return SnapshotWorker.create({
@@ -49,14 +58,17 @@ class Sandboxes implements WorkflowCreator {
   private readonly open: (path: string) => Promise<WorkflowCreator>;
   private readonly all = new Set<Sandbox>();
 
-  constructor(
-    snapshots: Snapshots,
-    open: (path: string) => Promise<WorkflowCreator>,
-    builtIn: Promise<WorkflowCreator>,
-  ) {
+  constructor(snapshots: Snapshots, open: (path: string) => Promise<WorkflowCreator>) {
     this.snapshots = snapshots;
     this.open = open;
-    this.all.add({ ...builtInBundle(), creator: builtIn, workflows: 0 });
+  }
+
+  async warm(pipeline: string | undefined): Promise<void> {
+    const snapshot = this.snapshots.latest;
+    const isOwn = snapshot.parts.project.pipelines.some(({ name }) => name === pipeline);
+    // A fault in the code is the run's to report.
+    const path = isOwn && (await snapshot.bundleOf(pipeline as string).catch(() => undefined));
+    this.sandboxFor(path ? { pipeline, path, key: path } : builtInBundle());
   }
 
   async createWorkflow(options: WorkflowCreateOptions): Promise<Workflow> {

@@ -58,7 +58,7 @@ export async function follow(
     }
   });
   try {
-    const result: StoredResult = await client.withAbortSignal(signal, () => handle.result());
+    const result: StoredResult = await client.withAbortSignal(AbortSignal.any([signal]), () => handle.result());
     observer.status([]);
     observer.progress(result.stages);
     return result;

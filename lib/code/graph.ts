@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { sha256 } from '../store/digest.ts';
 import type { Compiled } from './compile.ts';
 import { isOwn, packageFolderOf, stampOf } from './files.ts';
+import { indexedFile } from './own-files.ts';
 import { Packages } from './packages.ts';
 import { type ScannedFile, scan } from './scan.ts';
 import { SCRIPT, type SourceFile } from './source-file.ts';
@@ -100,7 +101,7 @@ export class CodeGraph {
     const [needs, unscanned]: string[][] = [[], []];
     for (const key of keys) {
       const [kind, path] = [key.slice(0, key.indexOf(' ')), key.slice(key.indexOf(' ') + 1)];
-      const known = kind === 'module' && ownFiles.get(path);
+      const known = kind === 'module' && isOwn(path) && (ownFiles.get(path) ?? indexedFile(path));
       if (kind === 'package') needs.push(...this.add(key, this.packageNode(path)));
       else if (kind === 'asset') needs.push(...this.add(key, assetNode(path)));
       else if (known) needs.push(...this.addScanned(path, known));

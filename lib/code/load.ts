@@ -60,7 +60,9 @@ export function placeOf(error: unknown, project: string): { file: string; line: 
 
 /** The module that called the function in which `origin` was made: a path, or the URL of one that Node loaded itself. */
 export function moduleOf(origin: Error | undefined): string | undefined {
-  const caller = sourceStack(origin?.stack?.split('\n')[2] ?? '');
+  const caller = origin?.stack?.split('\n')[2] ?? '';
+  const [[, id, line, column] = []] = caller.matchAll(FRAME);
+  if (id) return sourceOf(id, Number(line), Number(column))?.file;
   return /^\s*at (?:[^(]* \()?(.+?)(?::\d+){1,2}\)?$/.exec(caller)?.[1];
 }
 

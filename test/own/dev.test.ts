@@ -103,7 +103,7 @@ it.each([
 
 it('fails a run of a workflow that does not exist', async () => {
   expect(await fromUi('frist')).toBe('There is no pipeline frist. Did you mean "first"?');
-  expect(await fromUi('firstPredict')).toBe('pipelines/first/workflow.ts exports no workflow "predict".');
+  expect(await fromUi('firstPredict')).toMatch(/^pipelines\/first\/workflow.ts exports no workflow "predict"\./);
 });
 
 it('moves to the store, the task queue and the slots that the config names', async () => {

@@ -1,0 +1,37 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { MemoryBudget } from '../../lib/steps/memory.ts';
+
+const never = new AbortController().signal;
+
+it('runs every step, and none that states its need beside more than the machine has', async () => {
+  const needs = fc.array(fc.option(fc.integer({ min: 1, max: 4000 }), { nil: undefined }), { maxLength: 12 });
+  await fc.assert(
+    fc.asyncProperty(needs, fc.scheduler(), async (wanted, scheduler) => {
+      const [budget, running] = [new MemoryBudget(4000), new Map()];
+      const all = wanted.map((need, at) =>
+        budget.within(need, never, async () => {
+          running.set(at, need);
+          const needsNow = [...running.values()];
+          if (needsNow.some(Boolean))
+            expect(needsNow.reduce((sum, own = 1000) => sum + own, 0)).toBeLessThanOrEqual(4000);
+          await scheduler.schedule(Promise.resolve());
+          running.delete(at);
+          return at;
+        }),
+      );
+      expect(await scheduler.waitFor(Promise.all(all))).toEqual([...wanted.keys()]);
+    }),
+    { seed: 1 },
+  );
+});
+
+it('lets the next step in when one that waits is cancelled', async () => {
+  const [budget, cancel] = [new MemoryBudget(4000), new AbortController()];
+  void budget.within(3000, never, () => new Promise(() => {}));
+  const large = budget.within(3000, cancel.signal, async () => 'large');
+  const small = budget.within(500, never, async () => 'small');
+  cancel.abort(new Error('cancelled'));
+  await expect(large).rejects.toThrow('cancelled');
+  expect(await small).toBe('small');
+});
