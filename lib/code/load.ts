@@ -6,8 +6,8 @@ import type { Compiled } from './compile.ts';
 import { packageFolderOf, shownPath } from './files.ts';
 import { BASE } from './resolver.ts';
 
-/** What stack traces call a compiled script. */
-const FRAME = /headrace-code:([0-9a-f]{64}):(\d+):(\d+)/g;
+/** What stack traces call a compiled script. Vitest's give its whole URL, which ends in the same way. */
+const FRAME = /(?:data:text\/javascript;[^#\s]*#\d+-)?headrace-code:([0-9a-f]{64}):(\d+):(\d+)/g;
 
 /** Each is parsed on first need. */
 const maps = new Map<string, string | SourceMap>();
@@ -20,7 +20,7 @@ export function importCompiled<Module>(compiled: Compiled, { fresh = false } = {
   const known = modules.get(compiled);
   if (known && !fresh) return known as Promise<Module>;
   const script = Buffer.from(`${code}\n//# sourceURL=headrace-code:${id}`).toString('base64');
-  const module = import(`data:text/javascript;base64,${script}#${evaluations++}`);
+  const module = import(`data:text/javascript;base64,${script}#${evaluations++}-headrace-code:${id}`);
   maps.set(id, map);
   modules.set(compiled, module);
   module.catch(() => modules.delete(compiled));

@@ -93,7 +93,7 @@ it('runs a step on its own pool, or on the one that the workflow names', async (
 });
 
 it("keeps to a step's own attempts, time-out and memory need", async () => {
-  await expect(run('flaky')).rejects.toThrow('Step flaky failed on every attempt: busy');
+  await expect(run('flaky')).rejects.toThrow('Step flaky failed on every attempt: busy (at pipelines/own/steps.ts:11)');
   expect(readFileSync(join(folder, 'attempts'), 'utf8')).toBe('..');
   await expect(run('slow')).rejects.toThrow(/Step slow failed.*timeoutMinutes/);
   await expect(run('huge')).rejects.toThrow(/Step huge failed: It needs 1,000,000,000 MB of memory/);

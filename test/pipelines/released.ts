@@ -1,5 +1,5 @@
 // What released code recorded: workflow histories, and stores with a model in them. Later code must honour both.
-import { unpack } from '../../lib/store/pack.ts';
+
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
@@ -11,6 +11,7 @@ import { loadSettings } from '../../lib/config/load.ts';
 import { Registry } from '../../lib/registry/registry.ts';
 import { artifactKey } from '../../lib/store/artifacts.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
+import { unpack } from '../../lib/store/pack.ts';
 import { refsIn } from '../../lib/store/ref.ts';
 import { engineLog } from '../../workers/logging.ts';
 import { ROOT } from '../support/files.ts';
@@ -76,8 +77,12 @@ export async function recordHistory(folder: string, name: string, runId: string)
   await client.connection.close();
   await lease.release();
   // A worker's identity names its machine.
-  const whole = JSON.parse(text.replace(/\d+@[\w.-]+/g, 'worker'), (_, value) => (value?.externalPayloads ? inlined(value, folder) : value));
-  const history = JSON.parse(JSON.stringify(whole), (key, value) => (key === 'data' ? unplaced(Buffer.from(value, 'base64'), folder) : value));
+  const whole = JSON.parse(text.replace(/\d+@[\w.-]+/g, 'worker'), (_, value) =>
+    value?.externalPayloads ? inlined(value, folder) : value,
+  );
+  const history = JSON.parse(JSON.stringify(whole), (key, value) =>
+    key === 'data' ? unplaced(Buffer.from(value, 'base64'), folder) : value,
+  );
   record('histories', name, { runId, history });
 }
 
