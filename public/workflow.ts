@@ -1,4 +1,7 @@
 // `headrace/workflow`: what a pipeline's workflows are made of.
+
+export { type RowCounts, sumRows } from '../lib/runs/result.ts';
+export { formatDay, parseDay } from '../lib/time.ts';
 export { causeOf, defineTracker } from '../lib/workflow/daily.ts';
 export { download } from '../lib/workflow/download.ts';
 export { refuse } from '../lib/workflow/errors.ts';
@@ -8,24 +11,10 @@ export { fingerprintFunctions } from '../lib/workflow/functions.ts';
 export { scoreDays } from '../lib/workflow/model-steps.ts';
 export type { PublishOptions } from '../lib/workflow/models.ts';
 export { findModel, hasModel, publish } from '../lib/workflow/models.ts';
-export { refuseUnusedFlags, reviewNotes } from '../lib/workflow/notes.ts';
 export { distinct, pick } from '../lib/workflow/pick.ts';
 export type { Outcome } from '../lib/workflow/result.ts';
 export { checkFlags, result } from '../lib/workflow/result.ts';
 export type { WorkflowOptions } from '../lib/workflow/revision.ts';
-export {
-  AFTER_CUTOFF,
-  counted,
-  describeDropped,
-  devicesOf,
-  dropRows,
-  formatDay,
-  listSome,
-  parseDay,
-  type RowCounts,
-  sumRows,
-} from '../lib/workflow/rows.ts';
-export { warnings } from '../lib/workflow/state.ts';
-export { type Handles, proxySteps } from '../lib/workflow/steps.ts';
+export { proxySteps } from '../lib/workflow/steps.ts';
 export { lackOfTensorFlow, whyNoTensorFlow } from '../lib/workflow/tensorflow.ts';
 export { defineWorkflow, workflow } from '../lib/workflow/workflow.ts';
