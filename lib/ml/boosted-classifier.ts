@@ -3,7 +3,7 @@ import { checkClasses } from './checks.ts';
 import type { Matrix } from './matrix.ts';
 import { createRandom } from './random.ts';
 import { classShares, softmaxRow } from './softmax.ts';
-import { addOutputs, type Ensemble, type TreeNode, toEnsemble } from './trees/ensemble.ts';
+import { addOutputs, addTreeOutputs, type Ensemble, type TreeNode, toEnsemble } from './trees/ensemble.ts';
 import { Grower } from './trees/grower.ts';
 import { PATIENCE, type TreeOptions, withDefaults } from './trees/options.ts';
 
@@ -28,8 +28,8 @@ export interface BoostedClassifier {
 
 /** A Newton step overshoots badly for rows that are given almost no chance of their class. */
 const LONGEST_STEP = 10;
-/** A smaller fall in the mean log loss does not count, or classes that are easy to separate would never stop. */
-const LEAST_PROGRESS = 1e-5;
+/** A fall by less than this share of the first loss does not count, or easily separated classes would never stop. */
+const LEAST_PROGRESS = 5e-4;
 
 /**
  * Gradient-boosted trees for two or more classes. `y` holds class numbers from 0.
@@ -55,6 +55,7 @@ export function fitBoostedClassifier(
   if (held) checkClasses(held.x, held.y, classes);
   const heldScores = startScores(biases, held?.x.rows ?? 0);
   let best = { rounds: 0, loss: held ? meanLoss(held, heldScores, classes) : 0 };
+  const leastFall = LEAST_PROGRESS * best.loss;
 
   const trees = biases.map((): TreeNode[][] => []);
   for (let round = 1; round <= options.trees; round++) {
@@ -70,11 +71,11 @@ export function fitBoostedClassifier(
         addTo(score, rows, node.value);
       }
       trees[output].push(nodes);
-      if (held) addOutputs(toEnsemble([nodes]), held.x, heldScores[output]);
+      if (held) addTreeOutputs(nodes, held.x, heldScores[output]);
     }
     if (!held) continue;
     const loss = meanLoss(held, heldScores, classes);
-    if (loss < best.loss - LEAST_PROGRESS) best = { rounds: round, loss };
+    if (loss < best.loss - leastFall) best = { rounds: round, loss };
     else if (round - best.rounds >= patience) break;
   }
   return { biases, ensembles: trees.map((rounds) => toEnsemble(held ? rounds.slice(0, best.rounds) : rounds)) };

@@ -2,7 +2,7 @@ import { checkTargets } from './checks.ts';
 import { createLoss, type LossName } from './losses.ts';
 import type { Matrix } from './matrix.ts';
 import { createRandom, type Random } from './random.ts';
-import { addOutputs, type Ensemble, type TreeNode, toEnsemble } from './trees/ensemble.ts';
+import { addOutputs, addTreeOutputs, type Ensemble, type TreeNode, toEnsemble } from './trees/ensemble.ts';
 import { Grower, minGainFor } from './trees/grower.ts';
 import { PATIENCE, type TreeOptions, withDefaults } from './trees/options.ts';
 
@@ -80,7 +80,7 @@ export function fitBoosting(
     }
     trees.push(nodes);
     if (!held) continue;
-    addOutputs(toEnsemble([nodes]), held.x, heldSums);
+    addTreeOutputs(nodes, held.x, heldSums);
     const now = heldLoss(held);
     if (now < best.loss) best = { trees: trees.length, loss: now };
     else if (trees.length - best.trees >= patience) break;

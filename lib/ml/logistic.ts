@@ -21,7 +21,7 @@ interface SparseRows {
   values: Float32Array;
 }
 
-const SEARCH = { iterations: 100, tolerance: 1e-6 };
+const MOST_ITERATIONS = 100;
 
 /**
  * Logistic regression, or softmax regression for more than two classes. `y` holds class numbers from 0. It minimises
@@ -64,7 +64,9 @@ export function fitLogistic(
     }
     return loss;
   };
-  return { classes, weights: minimise(objective, start, SEARCH), means };
+  // On many rows, the last digits of the loss take most of the time, and are far below its sampling noise.
+  const tolerance = Math.min(1e-4, 1e-7 * x.rows);
+  return { classes, weights: minimise(objective, start, { iterations: MOST_ITERATIONS, tolerance }), means };
 }
 
 /** The probability of each class for each row, as rows × classes. */

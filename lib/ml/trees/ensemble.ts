@@ -57,8 +57,7 @@ export function toEnsemble(trees: TreeNode[][]): Ensemble {
       ensemble.gain[at++] = node.gain;
     }
   }
-  const nodes = trees.flat();
-  if (nodes.some((node) => node.goesLeft)) ensemble.categories = packSets(nodes);
+  if (trees.some((tree) => tree.some((node) => node.goesLeft))) ensemble.categories = packSets(trees.flat());
   return ensemble;
 }
 
@@ -75,9 +74,14 @@ function packSets(nodes: TreeNode[]): Ensemble['categories'] {
   return { start, sets };
 }
 
-/** 0 for left and 1 for right. A value that is no code goes where a missing one does. */
+/** A value that is no code counts as missing. */
+function binOfCode(code: number): number {
+  return code >= 0 && code < MOST_CATEGORIES ? (code | 0) + 1 : 0;
+}
+
+/** 0 for left and 1 for right. */
 function sideOfCode(sets: Uint8Array, start: number, code: number): number {
-  const bin = code >= 0 && code < MOST_CATEGORIES ? (code | 0) + 1 : 0;
+  const bin = binOfCode(code);
   return 1 - ((sets[start + (bin >> 3)] >> (bin & 7)) & 1);
 }
 
@@ -104,6 +108,19 @@ export function addOutputs(ensemble: Ensemble, { rows, columns, values }: Matrix
     }
   }
   return sums;
+}
+
+/** Adds the output of one tree that is still being boosted, without the cost of flattening it. */
+export function addTreeOutputs(nodes: TreeNode[], { rows, columns, values }: Matrix, sums: Float64Array): void {
+  for (let row = 0; row < rows; row++) {
+    let node = nodes[0];
+    while (node.feature >= 0) {
+      const cell = values[row * columns + node.feature];
+      if (node.goesLeft) node = nodes[node.left + 1 - node.goesLeft[binOfCode(cell)]];
+      else node = nodes[node.left + (Number.isNaN(cell) ? 1 - node.missingLeft : Number(cell > node.value))];
+    }
+    sums[row] += node.value;
+  }
 }
 
 /** How much some trees rely on each column of the matrix. */
