@@ -15,7 +15,7 @@ export interface EvaluationInput<Stored> {
   /** The column to predict. */
   target: string;
   /** The columns that the models read, and that a file to predict for must have. */
-  inputs: string[];
+  inputs: (string | { name: string })[];
   /** The numbers of the rows that the models were trained on, counted from 0. */
   train: ArrayLike<number>;
   /** The numbers of the rows to score them on. None may be in `train`, or lack its target. */
@@ -44,7 +44,9 @@ export async function evaluateModels<Stored, Answer extends Prediction>(
   const { models, best, simulated = false } = input;
   const dataset = await context.artifacts.load(DATASET, input.dataset);
   const target = findDatasetColumn(dataset, input.target, 'target');
-  const inputs = input.inputs.map((name) => findDatasetColumn(dataset, name, 'inputs'));
+  const inputs = input.inputs.map((own) =>
+    findDatasetColumn(dataset, typeof own === 'string' ? own : own.name, 'inputs'),
+  );
   const split = { train: Int32Array.from(input.train), test: Int32Array.from(input.test) };
   const actual = rowsOf(withColumns(dataset, [target]), split.test).map((row) => row[target.name] as number | string);
   checkInput(input, { actual, readsTarget: inputs.includes(target) });

@@ -1,0 +1,57 @@
+import { appendFileSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { ROOT, readCsv } from '../support/files.ts';
+import { installedProject, typed } from '../support/installed.ts';
+import { startDev, write } from '../support/project.ts';
+
+let folder, dev;
+beforeAll(async () => {
+  folder = installedProject();
+  dev = await startDev(folder);
+});
+afterAll(() => dev?.stop());
+
+/** Writes a page's files and runs its commands, in order. It answers with what each command printed. */
+async function follow(page: string) {
+  const printed = [];
+  for (const [, kind, code] of readFileSync(join(ROOT, page), 'utf8').matchAll(/^```(\w+)\n(.*?)^```/gms)) {
+    if (kind === 'sh') {
+      const lines = code.split('\n').map((line) => line.replace(/\s+#.*/, ''));
+      for (const line of lines.filter((own) => /^(npx|node) /.test(own))) printed.push(await typed(folder, line));
+      continue;
+    }
+    for (const part of code.split(/^(?=\/\/ \S+\.\w+(?:, at the end)?$)/m)) {
+      const [, path, atEnd] = /^\/\/ (\S+?)(, at the end)?\n/.exec(part);
+      if (atEnd) appendFileSync(join(folder, path), part);
+      else write(folder, { [path]: part });
+    }
+  }
+  return printed;
+}
+
+it("runs the README's pipeline", async () => {
+  const sales = Array.from({ length: 400 }, (_, row) => `${1 + (row % 4)},${row % 3 ? 'north' : 'south'},${100 * (1 + (row % 4))}`);
+  write(folder, { 'sales.csv': ['rooms,district,price', ...sales].join('\n'), 'listings.csv': 'district,rooms\neast,3\n' });
+  const [, predicted] = await follow('README.md');
+  const [row] = readCsv(join(folder, /^Predictions +(\S+)/m.exec(predicted)[1]));
+  expect(Number(row.predicted)).toBeCloseTo(300, 0);
+});
+
+it('runs the tutorial, and prints what it says', async () => {
+  const printed = (await follow('docs/tutorial.md')).join('\n');
+  const claims = ['4 ran, 0 cached', '2 ran, 2 cached', '120 read, 120 kept', 'sales version 1 is current', 'loses to version 1'];
+  for (const claim of claims) expect(printed).toContain(claim);
+  // Saturdays sell from 90 to 100.
+  expect(printed).toMatch(/Version 1 expects 9\d sales/);
+  expect(printed).toMatch(/Tests +2 passed/);
+  const forecasts = join(folder, '.headrace/store/forecasts/shop');
+  expect(readdirSync(forecasts)).toEqual(['2025-04-28', '2025-04-29', 'index.html', 'latest.json']);
+
+  const [forecast] = readCsv(join(forecasts, '2025-04-28/predictions.csv'));
+  const { sold } = readCsv(join(folder, 'sales.csv')).find(({ date }) => date === '2025-04-28');
+  expect(JSON.parse(readFileSync(join(forecasts, '2025-04-28/forecast.json'), 'utf8')).value.score).toEqual({
+    error: expect.closeTo(Math.abs(forecast.predicted - sold), 3),
+    baseline: expect.closeTo(Math.abs(forecast.baseline - sold), 3),
+  });
+}, 400_000);
