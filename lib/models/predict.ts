@@ -87,13 +87,11 @@ async function readRows(
   context: StepContext,
 ): Promise<{ dataset: Dataset; rows: Int32Array }> {
   if (files.length > 0) {
-    const { dataset, counts, warnings } = await readDataset(files, context, {
+    const dataset = await readDataset(files, context, {
       columns: version.inputs,
       sheet,
       dateOrder,
     });
-    context.countRows(counts);
-    context.warn(...warnings);
     return { dataset, rows: Int32Array.from({ length: dataset.rows }, (_, row) => row) };
   }
   if (!simulated) throw new InputError('--data is needed: the table to predict for.');

@@ -1,5 +1,6 @@
+import type { StepContext } from '../context/context.ts';
 import { InputError } from '../errors.ts';
-import type { Artifacts } from '../store/artifacts.ts';
+import type { RowCounts } from '../runs/result.ts';
 import type { FileRef } from '../store/ref.ts';
 import { count, quote, quoteAll } from '../wording.ts';
 import { type Dataset, type DatasetColumn, findDatasetColumn } from './dataset.ts';
@@ -29,13 +30,6 @@ export interface DatasetOptions {
   dateOrder?: DateOrder;
 }
 
-/** What `readDataset` answers with. Hand `counts` and `warnings` to the step's context. */
-export interface DatasetReading {
-  dataset: Dataset;
-  counts: { read: number; kept: number; dropped: Record<string, number> };
-  warnings: string[];
-}
-
 /** One column of one table. */
 interface Piece {
   part: Part;
@@ -49,16 +43,15 @@ const SAMPLE_ROWS = 500;
  * Reads CSV, Parquet or xlsx files, packed or not, into one table in memory. Among numbers and dates, a blank or `N/A`
  * is a missing value, and so is an unreadable cell, which gets a warning. Among texts, only a blank is missing.
  * Without `columns`, it also drops rows of units, totals and notes, and unifies spellings such as `Yes` and `YES`.
+ * The row counts and the warnings go to the step's context.
  *
- *     const { dataset, counts, warnings } = await readDataset(files, context);
- *     context.countRows(counts);
- *     context.warn(...warnings);
+ *     const dataset = await readDataset(files, context);
  */
 export async function readDataset(
   files: FileRef[],
-  context: { artifacts: Artifacts; scratch: string },
+  context: Pick<StepContext, 'artifacts' | 'scratch' | 'countRows' | 'warn'>,
   options: DatasetOptions = {},
-): Promise<DatasetReading> {
+): Promise<Dataset> {
   const reading = startReading(context, options);
   const only = options.columns?.map(({ name }) => name);
   const expect = [...(only ?? []), ...(options.expect ?? [])];
@@ -97,7 +90,9 @@ export async function readDataset(
     );
   }
   const located = await locate(remarks, reading, expect);
-  return { dataset, counts, warnings: [...warnings, ...located.map(({ message }) => message)] };
+  context.countRows(counts);
+  context.warn(...warnings, ...located.map(({ message }) => message));
+  return dataset;
 }
 
 /** The first table's columns, without the ignored ones and those with neither a name nor a value. */
@@ -161,8 +156,8 @@ function remarkOnStrays(piece: Piece, { name, kind }: DatasetColumn, strays: str
   };
 }
 
-function countRows(parts: Part[]): DatasetReading['counts'] {
-  const counts: DatasetReading['counts'] = { read: 0, kept: 0, dropped: {} };
+function countRows(parts: Part[]): RowCounts {
+  const counts: RowCounts = { read: 0, kept: 0, dropped: {} };
   for (const part of parts) {
     counts.kept += part.rows;
     counts.read += part.rows;

@@ -42,9 +42,7 @@ export const simulate = step({ pool: 'io' }, async (end: string, context) => {
 export const clean = step(
   { pool: 'cpu' },
   async ({ file, ...options }: { file: FileRef } & Pick<Params, 'dateOrder' | 'sheet'>, context) => {
-    const { dataset, counts, warnings } = await readDataset([file], context, { columns: COLUMNS, ...options });
-    context.countRows(counts);
-    context.warn(...warnings);
+    const dataset = await readDataset([file], context, { columns: COLUMNS, ...options });
     return context.artifacts.save(DATASET, dataset);
   },
 );

@@ -62,9 +62,7 @@ export const simulate = step({ pool: 'io' }, async (seed: number, context) => {
 export const clean = step(
   { pool: 'cpu' },
   async ({ files, ...options }: { files: FileRef[] } & Pick<Params, 'ignore' | 'dateOrder' | 'sheet'>, context) => {
-    const { dataset, counts, warnings } = await readDataset(files, context, options);
-    context.countRows(counts);
-    context.warn(...warnings);
+    const dataset = await readDataset(files, context, options);
     return context.artifacts.save(DATASET, dataset);
   },
 );

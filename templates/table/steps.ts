@@ -58,9 +58,7 @@ export const clean = step(
   async (input: { files: FileRef[] } & Pick<Params, 'target' | 'ignore' | 'dateOrder' | 'sheet'>, context) => {
     const { files, target, ...options } = input;
     const expect = target ? [target] : [];
-    const { dataset, counts, warnings } = await readDataset(files, context, { ...options, expect });
-    context.countRows(counts);
-    context.warn(...warnings);
+    const dataset = await readDataset(files, context, { ...options, expect });
     return context.artifacts.save(DATASET, dataset);
   },
 );

@@ -21,7 +21,7 @@ const FILES = {
     export const train = step({ pool: 'io' }, (slope, context) => model.save({ slope }, context));
     export const predict = step({ pool: 'io' }, () => 'no part of the derived one');
     export const evaluate = step({ pool: 'io' }, async ({ files, models }, context) => {
-      const { dataset } = await readDataset(files, context);
+      const dataset = await readDataset(files, context);
       const rows = [...Array(dataset.rows).keys()];
       const split = { train: rows.slice(0, -2), test: rows.slice(-2) };
       const saved = await context.artifacts.save(DATASET, dataset);

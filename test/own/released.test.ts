@@ -35,17 +35,27 @@ it('replays the history that the first release recorded of it', async () => {
 it('passes its own test, and is scheduled', async () => {
   expect(await typed(folder, 'node --test pipelines/example/pipeline.test.mjs')).toMatch(/pass 1/);
   await typed(folder, 'npx headrace schedule backfill 2025-03-03 2025-03-04');
-  expect(readdirSync(join(folder, '.headrace/store/forecasts/shop'))).toEqual(['2025-03-03', '2025-03-04', 'index.html', 'latest.json']);
+  expect(readdirSync(join(folder, '.headrace/store/forecasts/shop'))).toEqual([
+    '2025-03-03',
+    '2025-03-04',
+    'index.html',
+    'latest.json',
+  ]);
 });
 
 it("learns from a user's file, and predicts in a command and in a program", async () => {
   // 6 January 2025 is a Monday, and Mondays sell 100.
   const days = Array.from(
     { length: 42 },
-    (_, day) => `${new Date(Date.UTC(2025, 0, 6 + day)).toLocaleDateString('de-DE', { timeZone: 'UTC' })};${day % 7 ? '1,5' : 100}`,
+    (_, day) =>
+      `${new Date(Date.UTC(2025, 0, 6 + day)).toLocaleDateString('de-DE', { timeZone: 'UTC' })};${day % 7 ? '1,5' : 100}`,
   );
   write(folder, { 'a.csv': ['Date;Value', ...days, 'Total;999'].join('\r\n') });
-  expect((await json(folder, ['run', 'example', '--data', 'a.csv'])).rows).toEqual({ read: 43, kept: 42, dropped: { unreadable: 1 } });
+  expect((await json(folder, ['run', 'example', '--data', 'a.csv'])).rows).toEqual({
+    read: 43,
+    kept: 42,
+    dropped: { unreadable: 1 },
+  });
   const monday = ['predict', 'example', '--until', '2025-03-03'];
   expect(readCsv((await json(folder, monday)).files.predictions)[0].predicted).toBe('100');
   expect((await json(folder, monday)).steps).toEqual({ ran: 0, cached: 1 });

@@ -17,7 +17,8 @@ beforeAll(async () => {
 
 it('passes the tests of every template, which run it and replay its history, in a project that has the package', async () => {
   expect(await typed(folder, 'npx vitest run --maxWorkers 1')).toMatch(/Test Files +4 passed.*Tests +12 passed/s);
-  for (const name of Object.values(NAMES)) expect(existsSync(join(folder, 'pipelines', name, 'history.json'))).toBe(true);
+  for (const name of Object.values(NAMES))
+    expect(existsSync(join(folder, 'pipelines', name, 'history.json'))).toBe(true);
 }, 400_000);
 
 it("type-checks every template and the first release's, and types a program's calls", async () => {
@@ -46,7 +47,8 @@ it('adds to a project only what it lacks', async () => {
   const files = {
     'tsconfig.json': '{ /* mine */ }',
     '.gitignore': 'mine',
-    'package.json': '{\n\t"scripts": {\n\t\t"test": "jest"\n\t},\n\t"dependencies": {\n\t\t"typescript": "5.0.0"\n\t}\n}\n',
+    'package.json':
+      '{\n\t"scripts": {\n\t\t"test": "jest"\n\t},\n\t"dependencies": {\n\t\t"typescript": "5.0.0"\n\t}\n}\n',
   };
   const own = folderWith(files);
   const { stdout } = await headrace(own, ['new', 'mine', '--template', 'hello']);

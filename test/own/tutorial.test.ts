@@ -31,8 +31,14 @@ async function follow(page: string) {
 }
 
 it("runs the README's pipeline", async () => {
-  const sales = Array.from({ length: 400 }, (_, row) => `${1 + (row % 4)},${row % 3 ? 'north' : 'south'},${100 * (1 + (row % 4))}`);
-  write(folder, { 'sales.csv': ['rooms,district,price', ...sales].join('\n'), 'listings.csv': 'district,rooms\neast,3\n' });
+  const sales = Array.from(
+    { length: 400 },
+    (_, row) => `${1 + (row % 4)},${row % 3 ? 'north' : 'south'},${100 * (1 + (row % 4))}`,
+  );
+  write(folder, {
+    'sales.csv': ['rooms,district,price', ...sales].join('\n'),
+    'listings.csv': 'district,rooms\neast,3\n',
+  });
   const [, predicted] = await follow('README.md');
   const [row] = readCsv(join(folder, /^Predictions +(\S+)/m.exec(predicted)[1]));
   expect(Number(row.predicted)).toBeCloseTo(300, 0);
@@ -40,7 +46,13 @@ it("runs the README's pipeline", async () => {
 
 it('runs the tutorial, and prints what it says', async () => {
   const printed = (await follow('docs/tutorial.md')).join('\n');
-  const claims = ['4 ran, 0 cached', '2 ran, 2 cached', '120 read, 120 kept', 'sales version 1 is current', 'loses to version 1'];
+  const claims = [
+    '4 ran, 0 cached',
+    '2 ran, 2 cached',
+    '120 read, 120 kept',
+    'sales version 1 is current',
+    'loses to version 1',
+  ];
   for (const claim of claims) expect(printed).toContain(claim);
   // Saturdays sell from 90 to 100.
   expect(printed).toMatch(/Version 1 expects 9\d sales/);

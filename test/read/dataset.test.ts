@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { conformRows } from '../../lib/read/conform-rows.ts';
 import { DATASET, type DatasetColumn, findDatasetColumn, rowsOf } from '../../lib/read/dataset.ts';
 import { type DatasetOptions, readDataset } from '../../lib/read/read-dataset.ts';
+import { writerOf } from '../../lib/runs/handed.ts';
 import { stepBench } from '../support/steps.ts';
 import { context, parquet, refusal, rowsOfCsv, workbook } from './files.ts';
 
@@ -10,9 +11,11 @@ const bench = await stepBench();
 
 async function read(contents: string | Buffer | string[], options?: DatasetOptions) {
   const files = await Promise.all([contents].flat().map((content, at) => bench.file(`${'abc'[at]}.csv`, content)));
-  const reading = await readDataset(files, { ...context, artifacts: bench.artifacts }, options);
-  const { columns } = reading.dataset;
-  return { ...reading, columns, kinds: columns.map(({ kind }) => kind), rows: rowsOf(reading.dataset) };
+  const handed = {};
+  const dataset = await readDataset(files, { ...context, ...writerOf(handed), artifacts: bench.artifacts }, options);
+  const { columns } = dataset;
+  const kinds = columns.map(({ kind }) => kind);
+  return { dataset, counts: handed.rows, warnings: handed.warnings ?? [], columns, kinds, rows: rowsOf(dataset) };
 }
 
 const SHOP = `zip,price,member,region,joined
@@ -42,7 +45,7 @@ describe('readDataset', () => {
     expect((await read('Sales\n\nx;day\n1,5;01/02/2024\n1.234;13/02/2024\n')).rows).toEqual(expected);
     expect((await read(workbook({ a: rowsOfCsv('x,day\n1.5,1 Feb 2024\n1234,13 Feb 2024') }))).rows).toEqual(expected);
     const { path } = await parquet(`FROM (VALUES (1.5::DOUBLE, DATE '2024-02-01'), (1234, '2024-02-13')) t(x, day)`);
-    const { dataset } = await readDataset([await bench.fileAt(path)], { ...context, artifacts: bench.artifacts });
+    const dataset = await readDataset([await bench.fileAt(path)], { ...bench.context, ...context });
     expect(rowsOf(dataset)).toEqual(expected);
   });
 

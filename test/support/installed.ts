@@ -18,14 +18,24 @@ export function installedProject(files = {}, { packed = false } = {}) {
     symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
   if (!packed) symlinkSync(ROOT, own);
   else {
-    const pack = ['pack', '--ignore-scripts', '--offline', '--no-update-notifier', '--json', '--pack-destination', folder];
+    const pack = [
+      'pack',
+      '--ignore-scripts',
+      '--offline',
+      '--no-update-notifier',
+      '--json',
+      '--pack-destination',
+      folder,
+    ];
     const [{ filename }] = Object.values(JSON.parse(String(execFileSync('npm', pack, { cwd: ROOT }))));
     execFileSync('tar', ['-xzf', join(folder, filename), '-C', own, '--strip-components=1']);
   }
   return folder;
 }
 
-const outsideVitest = Object.fromEntries(Object.entries(ISOLATED).filter(([name]) => !/^(VITEST|TEST$|NODE_ENV)/.test(name)));
+const outsideVitest = Object.fromEntries(
+  Object.entries(ISOLATED).filter(([name]) => !/^(VITEST|TEST$|NODE_ENV)/.test(name)),
+);
 
 /** Runs `node …` or `npx …` as a user would type it there. It must succeed. */
 export async function typed(folder: string, line: string) {
