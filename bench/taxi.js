@@ -7,11 +7,11 @@ import { ratioColumns } from '../dist/activities/taxi/features/ratios.js';
 import pipeline from '../dist/activities/taxi/pipeline.js';
 import { clean, features } from '../dist/activities/taxi/steps.js';
 import { actualPickups, knownHours, TABLE } from '../dist/activities/taxi/table/table.js';
+import { WEEK_HOURS } from '../dist/activities/taxi/week.js';
 import { fitBoosting } from '../dist/lib/ml/boosting.js';
 import { fitForest } from '../dist/lib/ml/forest.js';
 import { createMatrix } from '../dist/lib/ml/matrix.js';
 import { createRandom } from '../dist/lib/ml/random.js';
-import { WEEK_HOURS } from '../dist/lib/time.js';
 import { compare, headrace, peer, race, realData, runParts, scratch, sql, stepContext, time } from './harness.js';
 
 const UBER = realData('taxi/uber-2014');

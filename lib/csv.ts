@@ -5,12 +5,12 @@ export function textCell(text: string): string {
   return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
-/** Predictions are rounded once, before they are scored, so that the file gives the same metrics. */
+/** Rounds to four decimals. Round predictions before scoring them, so that their file gives the same metrics. */
 export function round4(value: number): number {
   return Math.round(value * 1e4) / 1e4;
 }
 
-/** A missing value is an empty cell. */
+/** Writes a number as a CSV cell. A missing value is an empty cell. */
 export function numberCell(value: number): string {
   return Number.isFinite(value) ? String(round4(value)) : '';
 }

@@ -22,6 +22,7 @@ export class TensorFlowUnavailable extends PermanentError {
   override name = 'TensorFlowUnavailable';
 }
 
+/** The message of anything that was thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

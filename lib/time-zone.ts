@@ -8,13 +8,13 @@ export type Shift = (time: number) => number;
 const MINUTE = 60_000;
 const QUARTER_HOUR = 15 * MINUTE;
 
-/** From an instant to what the zone's clocks show. */
+/** Makes a function from an instant to what the zone's clocks show then, both in milliseconds since 1970. */
 export function wallClockIn(timeZone: string): Shift {
   const zone = zoneNamed(timeZone);
   return byQuarterHour((instant) => zone.offset(instant));
 }
 
-/** From what the zone's clocks show to the instant. A time that comes twice is the first; a skipped one follows the gap. */
+/** Makes a fast `instantIn` for one zone. A time that comes twice is the first, and a skipped one follows the gap. */
 export function instantsIn(timeZone: string): Shift {
   const zone = zoneNamed(timeZone);
   return byQuarterHour((wall) => {
@@ -23,11 +23,12 @@ export function instantsIn(timeZone: string): Shift {
   });
 }
 
+/** The instant at which a zone's clocks show a time. Both are in milliseconds since 1970. */
 export function instantIn(timeZone: string, wall: number): number {
   return instantsIn(timeZone)(wall);
 }
 
-/** From the zone's standard time, which has no summer time, to the instant. */
+/** Makes a function from the zone's standard time, which has no summer time, to the instant. */
 export function instantsInStandardTime(timeZone: string): Shift {
   const zone = zoneNamed(timeZone);
   const offsets = new Map<number, number>();

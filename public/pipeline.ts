@@ -1,15 +1,12 @@
 // `headrace/pipeline`: what a pipeline's parameters and steps are made of.
 
+/** Zod, for parameter schemas. */
 export { z } from 'zod';
-export { clockChangeHours, holidaysIn } from '../lib/calendar.ts';
 export type { Settings } from '../lib/config/schema.ts';
 export type { StepContext } from '../lib/context/context.ts';
 export { type Cell, saveCsv, saveSample, saveText } from '../lib/context/save-text.ts';
 export { numberCell, round4, textCell } from '../lib/csv.ts';
-export { type ApiContext, askApi } from '../lib/download/api.ts';
-export { downloadHttp } from '../lib/download/http.ts';
-export { recall } from '../lib/download/memory.ts';
-export { type Downloadable, type ServiceFile, serviceUrl } from '../lib/download/service.ts';
+export type { Downloadable, ServiceFile } from '../lib/download/service.ts';
 export { InputError, messageOf } from '../lib/errors.ts';
 export { type Asked, scoreForecasts, type Tracked } from '../lib/forecasts/tracking.ts';
 export { type Box, distanceKm, type Point, toPoint } from '../lib/geo.ts';
@@ -26,8 +23,9 @@ export type { Evaluation, EvaluationInput } from '../lib/models/evaluate.ts';
 export { type Measure, measures, type Prediction } from '../lib/models/measures.ts';
 export type { Saved } from '../lib/models/row-model.ts';
 export { definePipeline, type ForecastInput, type ParamsOf, type PipelineOptions } from '../lib/pipeline/define.ts';
+/** Parameters of common kinds, such as files, dates and columns, with their checks and their help text. */
 export * as param from '../lib/pipeline/param-types.ts';
-export type { Pipeline, PipelineDefinition } from '../lib/pipeline/pipeline.ts';
+export type { PipelineDefinition } from '../lib/pipeline/pipeline.ts';
 export type { Step, StepOptions } from '../lib/pipeline/step.ts';
 export { step } from '../lib/pipeline/step.ts';
 export { DATASET, type Dataset, type DatasetColumn, findDatasetColumn, type Row, rowsOf } from '../lib/read/dataset.ts';
@@ -41,28 +39,14 @@ export { saveReport } from '../lib/report/body.ts';
 export { html, section, table } from '../lib/report/html.ts';
 export type { ResultWriter } from '../lib/runs/handed.ts';
 export { AFTER_CUTOFF, type Metrics, type RowCounts, sumRows } from '../lib/runs/result.ts';
-export type { StepCaller } from '../lib/steps/call.ts';
 export type { Artifacts } from '../lib/store/artifacts.ts';
-export { sha256 } from '../lib/store/digest.ts';
 export { defineFormat } from '../lib/store/format.ts';
 export type { FileRef, Ref, Source } from '../lib/store/ref.ts';
-export {
-  dayOf,
-  dayOfWeek,
-  dayOfYear,
-  formatDay,
-  formatHour,
-  HOUR_MS,
-  hourOfDay,
-  isTimeZone,
-  monthOf,
-  parseDay,
-  type Span,
-  todayInUtc,
-  WEEK_HOURS,
-  yearOf,
-} from '../lib/time.ts';
-export { instantIn, instantsIn, instantsInStandardTime, type Shift, wallClockIn } from '../lib/time-zone.ts';
+export { formatDay, formatHour, parseDay, type Span } from '../lib/time.ts';
+/** Days and hours as whole numbers since 1970, time zones and public holidays. */
+export * as calendar from './groups/calendar.ts';
+/** Requests to a public service, from a step that is not cached. The config's `downloads` settings apply to them. */
+export * as services from './groups/services.ts';
 
 /**
  * A project's own pipelines, by name. One that is added here has typed parameters in `connect` and a typed `predict` in

@@ -1,5 +1,5 @@
-import { AFTER_CUTOFF, dayOf, InputError, parseDay, type Ref, type Span, step, sumRows } from 'headrace/pipeline';
-import { describeStrayDays, quoteAll, realDays } from 'headrace/read';
+import { AFTER_CUTOFF, calendar, InputError, parseDay, type Ref, type Span, step, sumRows } from 'headrace/pipeline';
+import { quoteAll, timeColumns } from 'headrace/read';
 import { counted } from 'headrace/report';
 import type { Cleaned } from './clean.ts';
 import { dayMean, FEWEST_HOURS, HOURLY, type Hourly, READINGS } from './sources/series.ts';
@@ -30,8 +30,9 @@ export const join = step(
     ];
     const rowsByDay = new Map<number, number>();
     for (const { minute } of tables)
-      for (const own of minute) rowsByDay.set(dayOf(own / 60), (rowsByDay.get(dayOf(own / 60)) ?? 0) + 1);
-    const real = realDays(rowsByDay);
+      for (const own of minute)
+        rowsByDay.set(calendar.dayOf(own / 60), (rowsByDay.get(calendar.dayOf(own / 60)) ?? 0) + 1);
+    const real = timeColumns.realDays(rowsByDay);
     const end = until ? parseDay(until) : Number.POSITIVE_INFINITY;
     const [hourly, daily]: BySite[] = [new Map(), new Map()];
     const dropped = { repeated: 0, [AFTER_CUTOFF]: 0, 'stray date': 0 };
@@ -39,7 +40,7 @@ export const join = step(
     for (const { sites, site, minute, value, daily: isDaily } of tables) {
       const bySite = isDaily ? daily : hourly;
       for (let row = 0; row < value.length; row++) {
-        const day = dayOf(minute[row] / 60);
+        const day = calendar.dayOf(minute[row] / 60);
         // A file that names no site is taken to be of the first.
         const key = sites[site[row]].toLowerCase() || names[0]?.[0];
         const own = bySite.get(key) ?? new Map<number, number>();
@@ -72,7 +73,7 @@ export const join = step(
         `No day has ${FEWEST_HOURS} valid hours. The readings must be hourly, or daily means with a date and no time.`,
       );
 
-    const strays = describeStrayDays(rowsByDay, real);
+    const strays = timeColumns.describeStrayDays(rowsByDay, real);
     const sites = quoteAll(
       names.map(([, name]) => name),
       12,

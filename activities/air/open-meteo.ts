@@ -1,15 +1,15 @@
 import lookUpZone from '@photostructure/tz-lookup';
 import {
-  type ApiContext,
-  askApi,
+  calendar,
   type FileRef,
   formatDay,
   type Point,
   parseDay,
   type Span,
+  type StepContext,
   saveText,
+  services,
   step,
-  todayInUtc,
 } from 'headrace/pipeline';
 import { z } from 'zod';
 
@@ -48,7 +48,7 @@ export interface WeatherRequest {
 export const openMeteo = step(
   { pool: 'io', cache: false },
   async ({ point, days, timeZone, archiveOnly }: WeatherRequest, context): Promise<FileRef[]> => {
-    const today = todayInUtc();
+    const today = calendar.todayInUtc();
     // A city's days reach into the GMT days on either side.
     const [first, last] = [days.from - 1, Math.min(days.to, today)];
     // The archive refuses a day after its own today, and this machine's clock may be ahead of it.
@@ -90,7 +90,7 @@ async function askFor(
   { lat, lon }: Point,
   first: number,
   last: number,
-  context: ApiContext,
+  context: StepContext,
 ): Promise<Hours> {
   if (first > last) return { units: {}, values: new Map() };
   const query = new URLSearchParams({
@@ -102,7 +102,7 @@ async function askFor(
     timezone: 'GMT',
   });
   const file = { service: 'openmeteo', baseUrl: HOSTS[endpoint], path: `v1/${endpoint}?${query}` };
-  const { hourly, hourly_units: units } = await askApi(file, answerSchema, context);
+  const { hourly, hourly_units: units } = await services.askApi(file, answerSchema, context);
   const { time, ...series } = hourly;
   const values: Hours['values'] = new Map();
   for (const [row, hour] of time.entries()) {

@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import {
-  downloadHttp,
+  calendar,
   type FileRef,
   formatDay,
   InputError,
@@ -9,9 +9,8 @@ import {
   type Span,
   type StepContext,
   saveText,
-  serviceUrl,
+  services,
   step,
-  todayInUtc,
 } from 'headrace/pipeline';
 import { apiKey, archiveDay, askForReadings, type Measurement } from './sources/openaq.ts';
 
@@ -32,7 +31,7 @@ export interface RecentInput {
 export const recent = step(
   { pool: 'io', cache: false },
   async ({ location, days, lastArchived }: RecentInput, context): Promise<FileRef[]> => {
-    const today = todayInUtc();
+    const today = calendar.todayInUtc();
     const from = Math.max(today - MOST_DAYS_LATE, lastArchived ? dayOfFile(lastArchived) + 1 : days.from);
     // East of Greenwich it may be tomorrow.
     const to = Math.min(days.to, today + 2);
@@ -66,7 +65,7 @@ function dayOfFile(name: string): number {
 async function siteBefore(day: number, location: number, context: StepContext): Promise<string | undefined> {
   for (let back = 1; back <= MOST_DAYS_LATE; back++) {
     const source = archiveDay(location, day - back);
-    const [file] = await downloadHttp(serviceUrl(source, context.settings), context, source);
+    const [file] = await services.download(services.urlOf(source, context.settings), context, source);
     const site = file && firstSiteIn(await context.artifacts.loadBytes(file));
     if (site) return site;
   }

@@ -1,5 +1,5 @@
 import { formatDay, type Ref, step } from 'headrace/pipeline';
-import { chart, count, html, percent, saveReport, section } from 'headrace/report';
+import { addReport, chart, count, html, percent, section } from 'headrace/report';
 import type { Cropped } from './crop.ts';
 import type { Evaluation } from './evaluate.ts';
 import { loadPictures } from './features.ts';
@@ -19,25 +19,25 @@ export interface ReportInput {
   images: Pick<Cropped, 'pictures'>[];
 }
 
-export const report = step(
-  { pool: 'cpu' },
-  async ({ selected, tested, ...input }: ReportInput, { artifacts, setReport }) => {
-    const scored = await loadScored(input.days, input.forecasts, artifacts);
-    const { days, models } = scored;
-    const { best, errors } = selected;
-    const intervals = (models.get(best) ?? []).map((level) => intervalOf(level, errors[best]));
-    const data: ReportData = {
-      best,
-      days: days.map(({ target, today, actual }, row) => ({
-        date: formatDay(target),
-        today,
-        actual,
-        ...intervals[row],
-      })),
-      models: [...models].map(([name, levels]) => [name, levels.map(({ mean }) => mean)]),
-    };
-    const pictures = [...(await loadPictures(input.images, artifacts)).values()];
-    const page = await saveReport(artifacts, {
+export const report = step({ pool: 'cpu' }, async ({ selected, tested, ...input }: ReportInput, context) => {
+  const { artifacts } = context;
+  const scored = await loadScored(input.days, input.forecasts, artifacts);
+  const { days, models } = scored;
+  const { best, errors } = selected;
+  const intervals = (models.get(best) ?? []).map((level) => intervalOf(level, errors[best]));
+  const data: ReportData = {
+    best,
+    days: days.map(({ target, today, actual }, row) => ({
+      date: formatDay(target),
+      today,
+      actual,
+      ...intervals[row],
+    })),
+    models: [...models].map(([name, levels]) => [name, levels.map(({ mean }) => mean)]),
+  };
+  const pictures = [...(await loadPictures(input.images, artifacts)).values()];
+  await addReport(
+    {
       title: input.simulated ? "Tomorrow's PM2.5 in a simulated city" : "Tomorrow's PM2.5",
       summary: `${count(days.length)} days from ${tested.testFrom} on, each forecast on the day before. The 80% interval covers ${percent(tested.intervalCoverage)} of them.`,
       sections: [
@@ -56,7 +56,7 @@ export const report = step(
       ],
       data,
       script: new URL('./report/browser/main.bundle.js', import.meta.url),
-    });
-    setReport(page);
-  },
-);
+    },
+    context,
+  );
+});

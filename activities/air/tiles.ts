@@ -1,15 +1,13 @@
 import {
   type Box,
-  downloadHttp,
+  calendar,
   InputError,
   type Ref,
-  recall,
   type Span,
   type StepContext,
-  serviceUrl,
+  services,
   step,
 } from 'headrace/pipeline';
-import { DAY } from 'headrace/read';
 import type { Cropped } from './crop.ts';
 import { levelFor, type Tiling, tileFile, tilesOf, tilingsAfter, tilingsFor } from './images/gibs.ts';
 import { compose, PICTURES, type Picture } from './images/picture.ts';
@@ -38,7 +36,7 @@ export const tiles = step(
     let failure: string | undefined;
     let tilings = await likelyTilings(view as Required<View>, from, context);
     const download = (url: string): Promise<Ref | undefined> =>
-      downloadHttp(url, context, { optional: true }).then(
+      services.download(url, context, { optional: true }).then(
         ([file]) => file,
         (error: Error) => {
           if (!(error instanceof InputError) && !optional) throw error;
@@ -77,7 +75,7 @@ async function likelyTilings(
   for (const day of [from, from + 1]) {
     for (const tiling of all) {
       const [tile] = tilesOf(box, levelFor(box, tiling));
-      if (await recall(serviceUrl(tileFile(layer, tiling, day, tile), context.settings), context))
+      if (await services.findDownloaded(services.urlOf(tileFile(layer, tiling, day, tile), context.settings), context))
         return [tiling, ...all.filter((other) => other !== tiling)];
     }
   }
@@ -95,13 +93,13 @@ async function pictureOf(
   const fetchAll = async (fetchTile: FetchTile): Promise<Piece[]> => {
     const pieces: Piece[] = [];
     for (const tile of tilesOf(view.box, levelFor(view.box, tiling))) {
-      const url = serviceUrl(tileFile(view.layer, tiling, day, tile), context.settings);
+      const url = services.urlOf(tileFile(view.layer, tiling, day, tile), context.settings);
       pieces.push({ file: await fetchTile(url), bounds: tile.bounds });
     }
     return pieces;
   };
-  const stored = await fetchAll(async (url) => (await recall(url, context))?.file);
-  const isSettled = day < Date.now() / DAY - SETTLING_DAYS && stored.every(({ file }) => file);
+  const stored = await fetchAll(async (url) => (await services.findDownloaded(url, context))?.file);
+  const isSettled = day < Date.now() / calendar.DAY_MS - SETTLING_DAYS && stored.every(({ file }) => file);
   const known = isSettled && (await stitch(day, stored, view, context));
   return known && !known.fault ? known : stitch(day, await fetchAll(download), view, context);
 }

@@ -1,5 +1,5 @@
 import { type FileRef, InputError, localFile, type Ref, readTables, step } from 'headrace/pipeline';
-import { firstLine, parseJson, readText, startReading, unpack } from 'headrace/read';
+import { firstLine, parse, readText, startReading, unpack } from 'headrace/read';
 import type { Reading } from './params.ts';
 import { findClock, TIME_NAMES } from './sources/clock.ts';
 import { type OpenMeteoAnswer, readOpenMeteo } from './sources/open-meteo.ts';
@@ -18,7 +18,7 @@ export const weather = step(
     const found: (WeatherRows | undefined)[] = [];
     for await (const member of unpack(await localFile(file, context), reading, options)) {
       if (member.format === 'text' && (await firstLine(member)).startsWith('{')) {
-        const answer = parseJson(await readText(member, context), member.name) as OpenMeteoAnswer;
+        const answer = parse.json(await readText(member, context), member.name) as OpenMeteoAnswer;
         found.push(readOpenMeteo(answer, { name: member.name, timeZone: flags.timeZone }, reading.notes));
       } else if (!member.incidental) {
         const tables = await readTables(member, context, options, async (table) =>

@@ -11,13 +11,13 @@ import {
 import {
   type DateOrder,
   type FaultTally,
+  headers,
   NOTABLE_SHARE,
   type Notes,
-  nameKey,
   quote,
   startReading,
-  statedClock,
   type Table,
+  timeColumns,
 } from 'headrace/read';
 import { counted } from 'headrace/report';
 import { checkGroups } from './sources/check.ts';
@@ -117,7 +117,7 @@ export const clean = step({ pool: 'cpu' }, async (input: CleanInput, context): P
         hours: counts.spans.length > 0 ? extentOf(counts.spans) : undefined,
         unusable,
         isCounts: groups.isCounts,
-        hasTlcColumns: table.columns.some(({ name }) => TLC_COLUMN.test(nameKey(name))),
+        hasTlcColumns: table.columns.some(({ name }) => TLC_COLUMN.test(headers.keyOf(name))),
       };
     },
   );
@@ -132,18 +132,13 @@ async function readLabels(
   input: CleanInput,
   notes: Notes,
 ): Promise<boolean> {
-  const stated = statedClock(table, [time, clock]);
+  const stated = timeColumns.statedClock(table, [time, clock]);
   if (stated?.kind === 'zone' && input.timeZone === undefined)
     notes.warn(
       `${table.name}: its times are in ${stated.zone}, and stay so. Train with --time-zone to convert them to the city's own.`,
     );
   if (input.hourLabels) return input.hourLabels === 'end';
-  const endsHours = input.kind === 'counts' && (await table.endsHours(time, clock));
-  if (endsHours)
-    notes.warn(
-      `${table.name}: each time is taken for the end of its hour. If it is the start, give --hour-labels start.`,
-    );
-  return endsHours;
+  return input.kind === 'counts' && timeColumns.detectHourEnding(table, { column: time, clock }, notes);
 }
 
 /** Where few rows have a place at all, a handful of stray fixes must not move the city. */

@@ -1,5 +1,5 @@
 import { type FileRef, localFile, type Point, type Ref, readTables, step, toPoint } from 'headrace/pipeline';
-import { LATITUDE, LONGITUDE, quote, startReading, type Table, type TimeOptions } from 'headrace/read';
+import { headers, quote, startReading, type Table, type TimeOptions } from 'headrace/read';
 import { describeDropped } from 'headrace/report';
 import { VENUES, type Venue } from './sources/venues.ts';
 
@@ -27,7 +27,7 @@ export const events = step(
     context,
   ): Promise<Ref<Venue[]>> => {
     const reading = startReading(context, { sheet });
-    const expect = [VENUE, START, END, LATITUDE].flatMap(({ names }) => names);
+    const expect = [VENUE, START, END, headers.LATITUDE].flatMap(({ names }) => names);
     const venues = new Map<string, { place?: Point; hours: number[] }>();
     const seen = new Set<string>();
     for (const file of files) {
@@ -59,7 +59,7 @@ async function readEvents(
   table: Table,
   options: TimeOptions,
 ): Promise<{ listed: Event[]; dropped: Record<string, number> }> {
-  const [lat, lon] = [table.find(LATITUDE), table.find(LONGITUDE)];
+  const [lat, lon] = [table.find(headers.LATITUDE), table.find(headers.LONGITUDE)];
   const venue = lat && lon ? table.find(VENUE) : table.require(VENUE);
   const [start, end] = [table.require(START), table.find(END)];
   const clockOf = (names: string[]): TimeOptions['clock'] => table.find({ what: 'time of day', names });

@@ -1,5 +1,5 @@
 import { mean } from 'headrace/ml';
-import { dayOf, formatDay, type Ref, type Span, step } from 'headrace/pipeline';
+import { calendar, formatDay, type Ref, type Span, step } from 'headrace/pipeline';
 import { type Recipe, type Task, trialTasks } from './models/tasks.ts';
 import { runParams } from './params.ts';
 import type { Params } from './pipeline.ts';
@@ -56,7 +56,7 @@ export const features = step(
     const layout: Layout = { placing, districts, horizon, country, hasDropoffs, minPickups };
     if (means.some(Number.isFinite)) layout.weather = { isForecast: input.weatherIsForecast, means };
 
-    const period = `${formatDay(dayOf(training.from))} to ${formatDay(dayOf(training.to - 1))}`;
+    const period = `${formatDay(calendar.dayOf(training.from))} to ${formatDay(calendar.dayOf(training.to - 1))}`;
     const usedVenues = new Set(districts.flatMap((district) => district.venues.flat()));
     const assumed = input.simulated || isInNewYork(districts, input.cleaned) ? undefined : describeAssumptions(input);
     if (assumed) warn(assumed);
@@ -76,7 +76,10 @@ export const features = step(
 );
 
 function weatherMeans(weather: Weather, { from, to }: Span): number[] {
-  const days = Array.from({ length: dayOf(to) - dayOf(from) }, (_, index) => dayOf(from) + index);
+  const days = Array.from(
+    { length: calendar.dayOf(to) - calendar.dayOf(from) },
+    (_, index) => calendar.dayOf(from) + index,
+  );
   return ELEMENTS.map((_, element) => mean(days.map((day) => weatherOn(weather, day, element))));
 }
 

@@ -1,5 +1,5 @@
 import { applyIntervals, lowerBound } from 'headrace/ml';
-import { dayOf, formatDay, formatHour, parseDay, saveText, step } from 'headrace/pipeline';
+import { calendar, formatDay, formatHour, parseDay, saveText, step } from 'headrace/pipeline';
 import { Frame } from './features/frame.ts';
 import { LEAD_BANDS } from './models/boosted.ts';
 import { hourlyCsv } from './models/csv.ts';
@@ -71,7 +71,7 @@ export const predict = step(
 
 function missingWeather({ layout, weather, start, hours }: Table, lastHour: number): string[] {
   if (!layout.weather || !weather) return [];
-  const day = layout.weather.isForecast ? dayOf(start + lastHour) : dayOf(start + hours) - 1;
+  const day = layout.weather.isForecast ? calendar.dayOf(start + lastHour) : calendar.dayOf(start + hours) - 1;
   const known = layout.weather.means.some((_, element) => !Number.isNaN(weatherOn(weather, day, element)));
   return known
     ? []

@@ -1,5 +1,5 @@
 import { type Candidate, formatHour, type Ref, step } from 'headrace/pipeline';
-import { count, saveReport } from 'headrace/report';
+import { addReport, count } from 'headrace/report';
 import type { FoldScores } from './backtest.ts';
 import { TEST_ROWS, type TestRows } from './evaluate.ts';
 import type { TaxiModel } from './models/model.ts';
@@ -21,7 +21,8 @@ export interface ReportInput {
 
 export const report = step(
   { pool: 'cpu' },
-  async ({ candidate, experiments, folds, ...input }: ReportInput, { artifacts, setReport }) => {
+  async ({ candidate, experiments, folds, ...input }: ReportInput, context) => {
+    const { artifacts } = context;
     const { model, best, simulated } = candidate;
     const table = await artifacts.load(TABLE, model.table);
     const rows = await artifacts.load(TEST_ROWS, input.rows);
@@ -35,22 +36,24 @@ export const report = step(
     const { districts, horizon } = table.layout;
     const [from, to] = [rows.hours[0], rows.hours[rows.hours.length - 1]].map((hour) => formatHour(table.start + hour));
     const places = districts.length === 1 ? 'One district' : `${count(districts.length)} districts`;
-    const page = await saveReport(artifacts, {
-      title: simulated ? 'Taxi pickups in a simulated city' : 'Taxi pickups',
-      summary: `${places}, predicted ${horizon} h ahead and tested from ${from} to ${to}.`,
-      sections: [
-        sections.map(data, rows),
-        sections.week(rows),
-        sections.errors(data),
-        sections.importance(data),
-        sections.experiments(experiments),
-        sections.backtest(folds),
-        sections.trips(table, data),
-        sections.weather(table),
-      ],
-      data,
-      script: new URL('./report/browser/main.bundle.js', import.meta.url),
-    });
-    setReport(page);
+    await addReport(
+      {
+        title: simulated ? 'Taxi pickups in a simulated city' : 'Taxi pickups',
+        summary: `${places}, predicted ${horizon} h ahead and tested from ${from} to ${to}.`,
+        sections: [
+          sections.map(data, rows),
+          sections.week(rows),
+          sections.errors(data),
+          sections.importance(data),
+          sections.experiments(experiments),
+          sections.backtest(folds),
+          sections.trips(table, data),
+          sections.weather(table),
+        ],
+        data,
+        script: new URL('./report/browser/main.bundle.js', import.meta.url),
+      },
+      context,
+    );
   },
 );

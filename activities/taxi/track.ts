@@ -1,20 +1,11 @@
 import { sum } from 'headrace/ml';
-import {
-  type Asked,
-  dayOf,
-  formatDay,
-  HOUR_MS,
-  parseDay,
-  scoreForecasts,
-  step,
-  type Tracked,
-  WEEK_HOURS,
-} from 'headrace/pipeline';
+import { type Asked, calendar, formatDay, parseDay, scoreForecasts, step, type Tracked } from 'headrace/pipeline';
 import { idKey } from 'headrace/read';
 import type { Cleaned } from './clean.ts';
 import { COUNTS, extentOf } from './sources/counts.ts';
 import { findSilences } from './table/silences.ts';
 import { surveyFiles } from './table/survey.ts';
+import { WEEK_HOURS } from './week.ts';
 
 /** A day may lack the hour of a clock change, and so may the week before it. */
 const WHOLE_DAY = 22 / 24;
@@ -52,10 +43,10 @@ export const track = step(
     const midnight = 24 * parseDay(input.date);
     const last = spans.findLast((span) => span.from < midnight);
     return {
-      lastDay: last && formatDay(dayOf(Math.min(last.to, midnight) - 1)),
+      lastDay: last && formatDay(calendar.dayOf(Math.min(last.to, midnight) - 1)),
       reachesDate: end > midnight,
       scores: await scoreForecasts(input, artifacts, WHOLE_DAY - 1e-9, (row) => {
-        const hour = Date.parse(`${String(row.hour).replace(' ', 'T')}Z`) / HOUR_MS;
+        const hour = Date.parse(`${String(row.hour).replace(' ', 'T')}Z`) / calendar.HOUR_MS;
         if (!isCovered(hour) || !isCovered(hour - WEEK_HOURS)) return { actual: Number.NaN, baseline: Number.NaN };
         const own = series.get(keyOf(String(row.district)));
         const [actual, baseline] = [own?.get(hour) ?? 0, own?.get(hour - WEEK_HOURS) ?? 0];

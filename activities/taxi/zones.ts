@@ -1,5 +1,5 @@
 import { type FileRef, InputError, localFile, type Ref, step } from 'headrace/pipeline';
-import { canonicalId, nameKey, parseJson, readText } from 'headrace/read';
+import { canonicalId, headers, parse, readText } from 'headrace/read';
 import { z } from 'zod';
 import { centreOf, findNeighbours, type Shape, ZONES, type Zones } from './sources/zone-shapes.ts';
 
@@ -25,7 +25,7 @@ export const zones = step({ pool: 'cpu' }, async ({ files }: { files: FileRef[] 
     const refuse = (cause: string): InputError => new InputError(cause, { file: file.name });
     const text = await readText(await localFile(file, context), context);
     if (!text.trimStart().startsWith('{')) throw refuse('this is not GeoJSON, which --zones needs for the shapes.');
-    const parsed = collection.safeParse(parseJson(text, file.name));
+    const parsed = collection.safeParse(parse.json(text, file.name));
     if (!parsed.success) {
       const { path, message } = parsed.error.issues[0];
       throw refuse(`this is not a GeoJSON FeatureCollection of polygons (${path.join('.')}: ${message}).`);
@@ -50,7 +50,7 @@ export const zones = step({ pool: 'cpu' }, async ({ files }: { files: FileRef[] 
 });
 
 function property(properties: Record<string, unknown> | null | undefined, names: string[]): string | undefined {
-  const byKey = new Map(Object.entries(properties ?? {}).map(([key, value]) => [nameKey(key), textOf(value)]));
+  const byKey = new Map(Object.entries(properties ?? {}).map(([key, value]) => [headers.keyOf(key), textOf(value)]));
   return names.map((name) => byKey.get(name)).find((value) => value !== undefined);
 }
 

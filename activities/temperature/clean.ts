@@ -1,5 +1,6 @@
 import {
   type Artifacts,
+  calendar,
   type FileRef,
   localFile,
   type Ref,
@@ -7,14 +8,13 @@ import {
   readTables,
   type Span,
   step,
-  yearOf,
 } from 'headrace/pipeline';
 import {
   type Column,
   type ColumnSpec,
   canonicalId,
   type DateOrder,
-  ifPresent,
+  headers,
   NOTABLE_SHARE,
   type Notes,
   quoteAll,
@@ -91,7 +91,7 @@ const NO_READINGS: Cleaned = { chunks: [], rowsByYear: [], rows: { read: 0, kept
 
 function listsStations(table: Table, { file, columns }: CleanInput): boolean {
   if (isDwdStationTable(table.name)) return true;
-  const has = (spec: ColumnSpec): boolean => Boolean(table.find(ifPresent(spec)));
+  const has = (spec: ColumnSpec): boolean => Boolean(table.find(headers.ifPresent(spec)));
   const { station, lat, lon } = stationSpecs(columns);
   const isDated = has({ what: 'date', names: ['date', 'time', 'datetime', 'timestamp', columns.dateColumn ?? 'day'] });
   return table.name !== file.name && [station, lat, lon].every(has) && !has(temperatureSpec(columns)) && !isDated;
@@ -102,7 +102,7 @@ async function readReadings(table: Table, input: CleanInput, notes: Notes, artif
   const stations = own ? { station: "'own'", sites: own } : await findStations(table, input.columns, notes);
   const { rows, rowsByDay } = await stage(table, stations, input, notes);
   const byYear = new Map<number, number>();
-  for (const [day, n] of rowsByDay) byYear.set(yearOf(day), (byYear.get(yearOf(day)) ?? 0) + n);
+  for (const [day, n] of rowsByDay) byYear.set(calendar.yearOf(day), (byYear.get(calendar.yearOf(day)) ?? 0) + n);
   const chunks: Cleaned['chunks'] = [];
   let clashing: string[] = [];
   for (const years of partitionYears([...byYear])) {
@@ -122,8 +122,8 @@ async function readReadings(table: Table, input: CleanInput, notes: Notes, artif
 /** A table with coordinates describes its own stations, and needs no ids. */
 async function findStations(table: Table, flags: ColumnFlags, notes: Notes): Promise<Stations> {
   const specs = stationSpecs(flags, table);
-  const [lat, lon] = [specs.lat, specs.lon].map((spec) => table.find(ifPresent(spec)));
-  const column = lat && lon ? table.find(specs.station) : table.require(ifPresent(specs.station));
+  const [lat, lon] = [specs.lat, specs.lon].map((spec) => table.find(headers.ifPresent(spec)));
+  const column = lat && lon ? table.find(specs.station) : table.require(headers.ifPresent(specs.station));
   if (!lat || !lon) return { station: table.text(column as Column), column };
   const station = column ? table.text(column) : `(${await table.degrees(lat)} || ',' || ${await table.degrees(lon)})`;
   return { station, column: column ?? lat, sites: (await readSites(table, station, flags, notes)).sites };

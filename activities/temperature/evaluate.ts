@@ -1,8 +1,8 @@
 import {
   type Candidate,
+  calendar,
   formatDay,
   formatHour,
-  monthOf,
   numberCell,
   type Ref,
   saveText,
@@ -70,7 +70,7 @@ export const evaluate = step(
         squares[index] += (actual - part[name][at]) ** 2;
         absolute[index] += Math.abs(actual - part[name][at]);
       }
-      const [cell, own] = [cells[monthOf(day) * 24 + Math.floor(minute / 60)], bySite[part.site[at]]];
+      const [cell, own] = [cells[calendar.monthOf(day) * 24 + Math.floor(minute / 60)], bySite[part.site[at]]];
       cell.rows++;
       cell.squares += (actual - part[best][at]) ** 2;
       if (own.day !== day) Object.assign(own, { day, actual: [] });

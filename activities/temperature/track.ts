@@ -1,8 +1,8 @@
 import {
   type Asked,
+  calendar,
   distanceKm,
   formatDay,
-  instantIn,
   type Point,
   parseDay,
   scoreForecasts,
@@ -33,7 +33,8 @@ export const track = step(
     }
     near.sort((a, b) => a.km - b.km);
     const scores = await scoreForecasts(input, artifacts, 0, (row) => {
-      const minute = instantIn(String(row.time_zone), Date.parse(`${String(row.time).replace(' ', 'T')}Z`)) / 60_000;
+      const minute =
+        calendar.instantIn(String(row.time_zone), Date.parse(`${String(row.time).replace(' ', 'T')}Z`)) / 60_000;
       return {
         actual: near.find((reading) => Math.abs(reading.minute - minute) <= NEAR_MINUTES)?.value ?? Number.NaN,
         baseline: Number(row.baseline),

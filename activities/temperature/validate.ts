@@ -1,5 +1,5 @@
 import type { Matrix } from 'headrace/ml';
-import { defineFormat, monthOf, type Ref, type Span, step } from 'headrace/pipeline';
+import { calendar, defineFormat, type Ref, type Span, step } from 'headrace/pipeline';
 import { anomalyTerms, TERM_COUNT } from './kernels/forecast.ts';
 import type { History } from './kernels/history.ts';
 import { type Archive, walk } from './kernels/walk.ts';
@@ -36,7 +36,7 @@ export const validate = step(
         const { place, minute } = targets[at];
         terms.push(...row);
         departures.push(actual[at] - normals[at].normal);
-        months.push(monthOf(day));
+        months.push(calendar.monthOf(day));
         squares.seasonal += (actual[at] - normals[at].seasonal) ** 2;
         squares.product += (actual[at] - products[at]) ** 2;
         squares.sum += (actual[at] - history.totals.sum(place, day, minute, widths.plain)) ** 2;

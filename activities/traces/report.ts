@@ -1,6 +1,6 @@
 import { confusion } from 'headrace/ml';
 import { step } from 'headrace/pipeline';
-import { chart, count, figure, html, saveReport, section, table } from 'headrace/report';
+import { addReport, chart, count, figure, html, section, table } from 'headrace/report';
 import { loadTestRows } from './models/test-rows.ts';
 import type { ReportData } from './report/data.ts';
 import { drawMistakes } from './report/mistakes.ts';
@@ -15,7 +15,8 @@ export interface ReportInput extends Pick<Split, 'tests' | 'classes'> {
   simulated: boolean;
 }
 
-export const report = step({ pool: 'cpu' }, async (input: ReportInput, { artifacts, setReport }) => {
+export const report = step({ pool: 'cpu' }, async (input: ReportInput, context) => {
+  const { artifacts } = context;
   const { tests, classes, kept } = input;
   const rows = await loadTestRows(tests, input.classified, artifacts);
   const folds = await Promise.all(input.folds.map(({ progress }) => artifacts.load(PROGRESS, progress)));
@@ -37,21 +38,23 @@ export const report = step({ pool: 'cpu' }, async (input: ReportInput, { artifac
     input.folds[fold].device,
   ]);
   const model = kept.length > 1 ? `the mean of ${kept.length} folds' networks` : `the network of fold ${kept[0]}`;
-  const page = await saveReport(artifacts, {
-    title: input.simulated ? 'Travel modes of simulated traces' : 'Classes of GPS traces',
-    summary: `${count(rows.length)} test traces in ${classes.length} classes. The model is ${model}.`,
-    sections: [
-      section('Confusion', 'Test traces, shaded by their share of the actual class.', chart('confusion')),
-      section(
-        'Learning curves',
-        'By phrase. Solid lines are validation, dashed lines training, and dots the epochs that were kept.',
-        html`<div class="pair">${figures.map((name, at) => html`<div><h3>${name}</h3>${chart(`curve-${at}`)}</div>`)}</div>`,
-        table({ header: ['fold', 'epochs', 'kept epoch', 'validation accuracy by trace', 'device'], rows: foldRows }),
-      ),
-      await drawMistakes(rows, input, artifacts),
-    ],
-    data,
-    script: new URL('./report/browser/main.bundle.js', import.meta.url),
-  });
-  setReport(page);
+  await addReport(
+    {
+      title: input.simulated ? 'Travel modes of simulated traces' : 'Classes of GPS traces',
+      summary: `${count(rows.length)} test traces in ${classes.length} classes. The model is ${model}.`,
+      sections: [
+        section('Confusion', 'Test traces, shaded by their share of the actual class.', chart('confusion')),
+        section(
+          'Learning curves',
+          'By phrase. Solid lines are validation, dashed lines training, and dots the epochs that were kept.',
+          html`<div class="pair">${figures.map((name, at) => html`<div><h3>${name}</h3>${chart(`curve-${at}`)}</div>`)}</div>`,
+          table({ header: ['fold', 'epochs', 'kept epoch', 'validation accuracy by trace', 'device'], rows: foldRows }),
+        ),
+        await drawMistakes(rows, input, artifacts),
+      ],
+      data,
+      script: new URL('./report/browser/main.bundle.js', import.meta.url),
+    },
+    context,
+  );
 });

@@ -1,6 +1,6 @@
 import { quantileOfSorted, sum } from 'headrace/ml';
 import { step } from 'headrace/pipeline';
-import { chart, count, counted, figure, html, percent, saveReport, section, tiles } from 'headrace/report';
+import { addReport, chart, count, counted, figure, html, percent, section, tiles } from 'headrace/report';
 import { measure } from './evaluate.ts';
 import type { Truth } from './exact.ts';
 import { LoadedIndex } from './index/loaded.ts';
@@ -22,30 +22,30 @@ export interface ReportInput {
   simulated: boolean;
 }
 
-export const report = step(
-  { pool: 'cpu' },
-  async ({ model, plan, ...input }: ReportInput, { artifacts, setReport }) => {
-    const { V, M, S } = plan;
-    const sweep: ReportData['sweep'] = [];
-    for (const search of input.searches) {
-      const { queries, recall } = await measure([search], input.truth, artifacts);
-      sweep.push({ quota: search.quota, ...recall, perSecond: Math.round(queries / search.seconds) });
-    }
-    const { coder, shards, quota } = model;
-    const { starts } = (await LoadedIndex.load(model, artifacts, false)).searcher;
-    const sizes = starts
-      .subarray(1)
-      .map((end, cell) => end - starts[cell])
-      .filter(Boolean)
-      .sort();
-    const cells = new Array<number>(Math.floor(Math.log2(sizes[sizes.length - 1])) + 1).fill(0);
-    for (const size of sizes) cells[Math.floor(Math.log2(size))]++;
-    const { variances = [], totalVariance = 0 } = (coder.pca && (await artifacts.load(PCA, coder.pca))) ?? {};
-    const halves = [variances.slice(0, variances.length / 2), variances.slice(variances.length / 2)];
-    const [rows, bytes] = [starts[V * V], M * (S > 256 ? 2 : 1)];
-    const data: ReportData = { sweep, cells, variances };
+export const report = step({ pool: 'cpu' }, async ({ model, plan, ...input }: ReportInput, context) => {
+  const { artifacts } = context;
+  const { V, M, S } = plan;
+  const sweep: ReportData['sweep'] = [];
+  for (const search of input.searches) {
+    const { queries, recall } = await measure([search], input.truth, artifacts);
+    sweep.push({ quota: search.quota, ...recall, perSecond: Math.round(queries / search.seconds) });
+  }
+  const { coder, shards, quota } = model;
+  const { starts } = (await LoadedIndex.load(model, artifacts, false)).searcher;
+  const sizes = starts
+    .subarray(1)
+    .map((end, cell) => end - starts[cell])
+    .filter(Boolean)
+    .sort();
+  const cells = new Array<number>(Math.floor(Math.log2(sizes[sizes.length - 1])) + 1).fill(0);
+  for (const size of sizes) cells[Math.floor(Math.log2(size))]++;
+  const { variances = [], totalVariance = 0 } = (coder.pca && (await artifacts.load(PCA, coder.pca))) ?? {};
+  const halves = [variances.slice(0, variances.length / 2), variances.slice(variances.length / 2)];
+  const [rows, bytes] = [starts[V * V], M * (S > 256 ? 2 : 1)];
+  const data: ReportData = { sweep, cells, variances };
 
-    const page = await saveReport(artifacts, {
+  await addReport(
+    {
       title: input.simulated ? 'An index of simulated vectors' : 'A vector index',
       summary: `${count(rows)} vectors of ${coder.dimension} dimensions in ${counted(shards.length, 'partition')}, with V ${V} and M ${M}. It was tested with ${count(rowsIn(input.asked.queries))} queries at a quota of ${count(quota)}.`,
       sections: [
@@ -77,7 +77,7 @@ export const report = step(
       ],
       data,
       script: new URL('./report/browser/main.bundle.js', import.meta.url),
-    });
-    setReport(page);
-  },
-);
+    },
+    context,
+  );
+});

@@ -11,6 +11,7 @@ export interface FunctionName {
   builtIn?: string[];
 }
 
+/** Finds a function that the project's config registers. An unknown name is an `InputError` that lists the known ones. */
 export async function loadFunction<F>({ kind, name, builtIn = [] }: FunctionName, settings: Settings): Promise<F> {
   const registered = (await loadConfig(settings)).functions?.[kind] ?? {};
   if (Object.hasOwn(registered, name)) return registered[name] as F;

@@ -23,6 +23,7 @@ export const FETCHED = defineFormat<Fetched>('download', 1);
 /** The address may be signed, so only its digest is stored. */
 const keyOf = (url: string): string => `downloads/${sha256(url)}.json`;
 
+/** Finds what a URL held when it was last downloaded, if that is still stored. It makes no request. */
 export async function recall(url: string, { artifacts, forced }: DownloadContext): Promise<Fetched | undefined> {
   const known = forced ? undefined : await new Documents(artifacts.store, FETCHED).readIfWhole(keyOf(url));
   return known && (await artifacts.has(known.file)) ? known : undefined;

@@ -14,6 +14,7 @@ export interface ServiceFile {
   name?: string;
 }
 
+/** The URL of a service's file, at the configured mirror if there is one. Offline, it fails without a mirror. */
 export function serviceUrl({ service, baseUrl, path }: ServiceFile, settings: Settings): string {
   const configured = settings.downloads.baseUrls[service];
   if (settings.offline && !configured) {

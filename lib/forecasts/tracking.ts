@@ -16,6 +16,7 @@ export interface Score {
   baseline: number;
 }
 
+/** What a pipeline's `track` workflow answers: how far the data reaches, and how earlier forecasts scored. */
 export interface Tracked {
   /** The last day before `date` that has data, if any has. */
   lastDay?: string;

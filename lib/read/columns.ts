@@ -1,6 +1,7 @@
 import { InputError } from '../errors.ts';
 import { quote, quoteAll } from '../wording.ts';
 
+/** A column of a table that is being read. */
 export interface Column {
   /** As in the file. */
   name: string;
@@ -12,6 +13,7 @@ export interface Column {
   unit?: string;
 }
 
+/** Describes a column to look for: what it holds, the names that it goes by, and the flag that can name it. */
 export interface ColumnSpec {
   /** Such as 'pickup time'. */
   what: string;
@@ -57,7 +59,7 @@ export function bareKey(name: string): string {
   return nameKey(name.normalize('NFKC').replace(NOTE, ''));
 }
 
-/** All that the header says of a column. */
+/** A column's name, with its unit where the file gives one apart. */
 export function labelOf({ name, unit }: Column): string {
   return unit ? `${name} (${unit})` : name;
 }
@@ -68,7 +70,7 @@ export function knownNames(cells: string[], expected: Set<string>): number {
   return new Set(names.flatMap((name) => [nameKey(name), bareKey(name)].find((key) => expected.has(key)) ?? [])).size;
 }
 
-/** Any of the names as it is comes before any with a unit, and those before any with another note. */
+/** Finds the column that a spec describes. An exact name wins over one with a unit, and that over one with another note. */
 export function findColumn(header: Header, spec: ColumnSpec): Column | undefined {
   const plainKey = (name: string): string => (hasTellingNote(name) ? '' : bareKey(name));
   for (const keyOf of [nameKey, plainKey, bareKey]) {
@@ -100,6 +102,7 @@ export function isIndexName(name: string): boolean {
   return /^(|unnamed:? ?\d+(\.\d+)?|\.\.\.\d+|index|level_\d|__index_level_\d+__|row\.?names)$/i.test(name);
 }
 
+/** The error for a column that was not found. It lists the columns that there are, and says how to name one. */
 export function missingColumn(header: Header, { what, names, flag, given }: ColumnSpec): InputError {
   const present = `The columns are ${list(header.columns)}.`;
   const rename = `call it ${names.slice(0, 3).map(quote).join(' or ')}`;

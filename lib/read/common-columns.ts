@@ -1,11 +1,15 @@
+import type { Notes } from './notes.ts';
 import type { Column, ColumnSpec, Table, TimeOptions } from './table.ts';
 import { readClock } from './time-spelling.ts';
 
+/** The usual names of a latitude column. */
 export const LATITUDE: ColumnSpec = { what: 'latitude', names: ['latitude', 'lat'] };
+/** The usual names of a longitude column. */
 export const LONGITUDE: ColumnSpec = { what: 'longitude', names: ['longitude', 'lon', 'lng', 'long'] };
+/** The usual names of a column with the hour of the day. */
 export const HOUR_NAMES = ['hour', 'hr', 'utc_hour', 'hour_ending', 'he', 'hour_beginning'];
 
-/** A date in a column for each part. They leave no doubt of the order of day and month. */
+/** Finds a date that has a column each for its year, month and day. */
 export function findDateParts(table: Table): ({ column: Column } & Pick<TimeOptions, 'parts' | 'clock'>) | undefined {
   const named = (...names: string[]): Column | undefined => table.find({ what: names[0], names });
   const [column, month, day] = [named('year'), named('month'), named('day')];
@@ -36,4 +40,18 @@ export function holdsTimesOfDay(table: Table, column: Column): boolean {
   if (column.type.startsWith('TIMESTAMP')) return /time|_at$/i.test(column.name);
   const clocks = table.sample(column).map((cell) => /\d\d?:\d\d.*/.exec(cell)?.[0]);
   return new Set(clocks.filter(Boolean)).size > 1;
+}
+
+/** Whether the table shows that each time names the end of its hour. If so, it warns that the times are read that way. */
+export async function detectHourEnding(
+  table: Table,
+  { column, clock }: { column: Column; clock?: Column },
+  notes: Notes,
+): Promise<boolean> {
+  const endsHours = await table.endsHours(column, clock);
+  if (endsHours)
+    notes.warn(
+      `${table.name}: each time is taken for the end of its hour. If it is the start, give --hour-labels start.`,
+    );
+  return endsHours;
 }

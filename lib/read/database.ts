@@ -4,6 +4,7 @@ import { type ReadContext, scratchPath } from './unpack.ts';
 
 type DuckDB = typeof import('@duckdb/node-api');
 export type Values = Record<string, string | number | boolean>;
+/** What `table.query` gives: an array of values for each column. */
 export type Columns<R> = { [K in keyof R]: R[K][] };
 
 /** A single-threaded DuckDB in memory, for one table. */

@@ -23,6 +23,7 @@ export function firstFault(conditions: string[]): string {
   return `CASE ${conditions.map((condition, index) => `WHEN ${condition} THEN ${index + 1}`).join(' ')} ELSE 0 END`;
 }
 
+/** The fault of a row that has more cells than the header. */
 export function overflowFault(table: Table): Fault {
   const cure = 'Check the separator and the quotes.';
   return { reason: 'more cells than the header', when: table.overflows, column: table.columns[0], cure };
@@ -48,16 +49,7 @@ export class FaultTally {
     }
   }
 
-  /** Counts the rows of the table `staged` by its column `fault`. */
-  static async ofStaged(table: Table, faults: Fault[], values?: Values): Promise<FaultTally> {
-    const { fault, n } = await table.query<Record<'fault' | 'n', number>>(
-      'SELECT fault, count(*) AS n FROM staged GROUP BY 1',
-    );
-    const rows = Array.from({ length: faults.length + 1 }, (_, code) => n[fault.indexOf(code)] ?? 0);
-    return new FaultTally(table, faults, rows, values);
-  }
-
-  /** Among the rows that the user has not filtered out before. */
+  /** The share of rows dropped for this reason, among those that the user has not filtered out before. */
   share(reason: string): number {
     return this.dropped[reason] / this.#wanted(reason);
   }
@@ -104,4 +96,27 @@ export class FaultTally {
     }
     return warnings;
   }
+}
+
+/**
+ * Parses a table's rows once, into the SQL table `staged`. That has the columns in `select`, and `fault`, which is 0 for
+ * a row that is kept. A row with too many cells comes first among the faults, and a table of such rows is refused.
+ */
+export async function stageRows(
+  table: Table,
+  { select, faults, values }: { select: string; faults: Fault[]; values?: Values },
+): Promise<FaultTally> {
+  const overflow = overflowFault(table);
+  const all = [overflow, ...faults];
+  await table.query(
+    `CREATE TABLE staged AS SELECT (${firstFault(all.map(({ when }) => when))})::TINYINT AS fault, ${select} FROM rows`,
+    values,
+  );
+  const { fault, n } = await table.query<Record<'fault' | 'n', number>>(
+    'SELECT fault, count(*) AS n FROM staged GROUP BY 1',
+  );
+  const rows = Array.from({ length: all.length + 1 }, (_, code) => n[fault.indexOf(code)] ?? 0);
+  const tally = new FaultTally(table, all, rows, values);
+  await tally.refuseIfMost(overflow.reason, 'starts a row with more cells than the header');
+  return tally;
 }

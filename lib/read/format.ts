@@ -39,6 +39,7 @@ export async function formatOf(file: LocalFile): Promise<Format> {
   return 'text';
 }
 
+/** Reads a file's first bytes, to tell its format. */
 export async function readStart(file: LocalFile, bytes: number): Promise<Buffer> {
   try {
     const handle = await open(file.path);

@@ -1,5 +1,3 @@
-import { listSome, quote } from '../wording.ts';
-
 /** Spreadsheets and data frames respell numeric ids: `074` and `74.0` are both 74, and `1 074` is 1074. */
 export function canonicalId(written: string): string {
   if (/^\d{1,3}(\s\d{3})+$/.test(written)) return written.replace(/\s/g, '');
@@ -31,14 +29,4 @@ export function groupSpellings(ids: Iterable<string>): Map<string, string[]> {
     groups.set(id, group);
   }
   return groups;
-}
-
-/** A warning that names the ids with several spellings. `what` is such as `district`. */
-export function describeSpellings(groups: Map<string, string[]>, what: string): string[] {
-  const several = [...new Set(groups.values())].filter((group) => group.length > 1);
-  const listed = listSome(
-    several.map((group) => group.map(quote).join(' and ')),
-    '; ',
-  );
-  return several.length > 0 ? [`These spellings are taken for one ${what}, and summed: ${listed}.`] : [];
 }

@@ -1,6 +1,7 @@
 import { InputError, messageOf } from '../errors.ts';
 import { MAX_JSON_DEPTH } from './limits.ts';
 
+/** Parses JSON. A fault is an `InputError` that names the file and the line. */
 export function parseJson(text: string, file: string): unknown {
   checkDepth(text, { file });
   try {

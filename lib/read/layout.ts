@@ -6,6 +6,7 @@ import { MAX_COLUMNS } from './limits.ts';
 import { isComment, RecordReader, type TextRecord } from './records.ts';
 import type { LocalFile } from './unpack.ts';
 
+/** Helps `readTables` to find the header. */
 export interface TableOptions {
   /** Column names the caller knows; helps to find the header below titles or a preamble. */
   expect?: readonly string[];
@@ -41,10 +42,12 @@ interface Split {
 }
 
 // On a tie the first wins: commas also stand in numbers and prose.
+/** The separators that a delimited file may use. */
 export const SEPARATORS = ['\t', ';', '|', ','];
 const HEAD_RECORDS = 500;
 const HEAD_CHARACTERS = 4e6;
 const PIECE_CHARACTERS = 1 << 13;
+/** Matches the first line by which Excel names a file's separator, such as `sep=;`. */
 export const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*\n/i;
 const UNIT =
   /^[([]?(°\s?\w?|deg\w*( ?\w)?|celsius|fahrenheit|kelvin|[CFK%]|[uµμm]g ?\/ ?m\^?[3³]|aqi|utc|lst|m|mm|ft|hpa|m\/s|km\/h)[)\]]?$/i;

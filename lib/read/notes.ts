@@ -1,6 +1,7 @@
 import type { FileNotes } from '../runs/handed.ts';
 import type { ReadContext } from './unpack.ts';
 
+/** Gathers a reader's warnings, and which flags took effect. Hand its `summary` to `context.noteReading`. */
 export class Notes {
   readonly summary: FileNotes = { warnings: [], used: [], unused: {} };
 
@@ -15,6 +16,7 @@ export class Notes {
   }
 }
 
+/** What `startReading` gives, and the readers take as their context. */
 export interface Reading extends ReadContext {
   notes: Notes;
 }

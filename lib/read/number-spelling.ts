@@ -1,3 +1,4 @@
+/** The character before a number's decimals. */
 export type DecimalMark = '.' | ',';
 
 const WITH_POINT = /^[-+]?(\d+|[1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3}|(?=\.\d))(\.\d*)?(e[-+]?\d+)?$/i;

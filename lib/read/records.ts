@@ -4,6 +4,7 @@ import { decode } from './encoding.ts';
 import { MAX_ROW_LENGTH } from './limits.ts';
 import type { LocalFile } from './unpack.ts';
 
+/** One record of a delimited file. */
 export interface TextRecord {
   /** The line on which the record starts, from 1. */
   line: number;

@@ -3,7 +3,7 @@ import { isTimeZone } from '../time.ts';
 import { type Column, labelOf } from './columns.ts';
 import { preambleValue } from './preamble.ts';
 
-/** `local` and `standard` leave the zone open. Standard time has no summer time. */
+/** The clock that a table says its times are on. `local` and `standard`, which has no summer time, leave the zone open. */
 export type StatedClock = { kind: 'zone'; zone: string } | { kind: 'local' | 'standard' };
 
 interface Headed {
@@ -18,6 +18,7 @@ const STANDARD = word('lst|hnl|standard');
 const LOCAL = [word('local|lokal|lt'), word('[ECMP][SD]?T|[CEW]ES?T|MES?Z|(A[ECWK]|NZ|[ABHIJKN])[SD]T', '')];
 const HOUR_ENDING = /(hour|hr|period|interval)[\W_]*end|end[\W_]*of[\W_]*(hour|period|interval)|^he$/i;
 
+/** The clock that the names of a table's time columns, or the lines above its header, say that its times are on. */
 export function statedClock(table: Headed, columns: (Column | undefined)[]): StatedClock | undefined {
   const names = columns.map((column) => (column ? labelOf(column).replace(/(?<=[a-z])(?=[A-Z])/g, ' ') : '')).join(' ');
   const named = columns.map((column) => /[A-Z]\w+(\/[A-Z][\w-]+)+/.exec(column?.name ?? '')?.[0]).find(isZone);

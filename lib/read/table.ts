@@ -25,7 +25,10 @@ import { type LocalFile, type ReadContext, type UnpackedFile, unpack } from './u
 export type { DateOrder } from './time-spelling.ts';
 export type { Column, ColumnSpec, TableOptions, TimeOptions };
 
-/** `text`, `number` and `time` give SQL expressions over `rows`, NULL where the cell is empty or unreadable. */
+/**
+ * A table that is being read, as the SQL relation `rows`. `text`, `number` and `time` give SQL expressions over it, which
+ * are NULL where the cell is empty or unreadable.
+ */
 export interface Table {
   /** The file's name, or 'a.zip/member.csv'. */
   name: string;

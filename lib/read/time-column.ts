@@ -7,6 +7,7 @@ import type { Relation } from './relation.ts';
 import { namesHourEnding, statedClock } from './stated-clock.ts';
 import { DAY, type DateOrder, readClock, readTime, type WrittenTime } from './time-spelling.ts';
 
+/** How `table.time` reads a column. */
 export interface TimeOptions {
   dateOrder?: DateOrder;
   /** A separate time-of-day column. */

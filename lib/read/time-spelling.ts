@@ -1,3 +1,4 @@
+/** The order of day, month and year in a date. */
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
 /** A time as written: milliseconds since 1970 on the wall clock, and minutes east of UTC if the text gives them. */
@@ -42,7 +43,7 @@ export function needsOrder(text: string): boolean {
   return NEEDS_ORDER.test(text.trim().replace(WEEKDAY, ''));
 }
 
-/** `order` matters only to a text that `needsOrder`. */
+/** Reads a date, with any time and offset. `order` matters only where the text leaves it open, as `01/02/2014` does. */
 export function readTime(cell: string, order: DateOrder): WrittenTime | undefined {
   const text = cell.trim().replace(WEEKDAY, '');
   let parts = YEAR_FIRST.exec(text) ?? YEAR_MONTH_NAME.exec(text);

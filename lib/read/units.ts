@@ -1,10 +1,12 @@
 // The units that a column's name gives.
 
+/** The units that temperatures come in. `tenths` are tenths of °C. */
 export const TEMPERATURE_UNITS = ['celsius', 'fahrenheit', 'kelvin', 'tenths'] as const;
 
+/** One of `TEMPERATURE_UNITS`. */
 export type TemperatureUnit = (typeof TEMPERATURE_UNITS)[number];
 
-/** °C is (value − zero) × factor. */
+/** How to convert each unit: °C is (value − zero) × factor. */
 export const TO_CELSIUS: Record<TemperatureUnit, { zero: number; factor: number }> = {
   celsius: { zero: 0, factor: 1 },
   fahrenheit: { zero: 32, factor: 5 / 9 },
@@ -26,14 +28,14 @@ const TEMPERATURE_SPELLINGS: [TemperatureUnit, RegExp][] = [
   ['celsius', spelled('c', 'celsius')],
 ];
 
-/** From a name such as `Temp (°F)`, `temp_k` or `tmpf`, or from a unit alone. */
+/** The unit in a name such as `Temp (°F)`, `temp_k` or `tmpf`, or in a unit alone. */
 export function temperatureUnitIn(name: string): TemperatureUnit | undefined {
   return TEMPERATURE_SPELLINGS.find(([, spelling]) =>
     spelling.test(name.normalize('NFKC').replace(/(?<=\W)o/, '°')),
   )?.[0];
 }
 
-/** What turns a column of heights into metres. */
+/** The factor that turns a column of heights into metres, by its name. */
 export function metresPerUnit(name: string): number {
   return /(?<![a-z])(ft|feet)(?![a-z])/i.test(name) ? 0.3048 : 1;
 }

@@ -12,6 +12,7 @@ import type { Notes } from './notes.ts';
 import { saveSheet } from './workbook.ts';
 import { WORKBOOK_PART, WorkbookParts } from './workbook-parts.ts';
 
+/** An input file on this machine's disk. */
 export interface LocalFile {
   /** What the user called it, for messages. */
   name: string;
@@ -19,6 +20,7 @@ export interface LocalFile {
   path: string;
 }
 
+/** What a reader needs. A step's context will do. */
 export interface ReadContext {
   /** A folder that the caller deletes. */
   scratch: string;
@@ -27,6 +29,7 @@ export interface ReadContext {
   notes?: Notes;
 }
 
+/** A file as `unpack` gives it: plain text or Parquet, out of any archive or workbook. */
 export interface UnpackedFile extends LocalFile {
   format: 'parquet' | 'text';
   /** A zip member whose name does not promise a table, so it may be a licence or a read-me. */

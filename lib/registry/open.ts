@@ -4,7 +4,7 @@ import { openStore } from '../store/open.ts';
 import { decode } from '../store/tagged.ts';
 import { Registry, type Version } from './registry.ts';
 
-/** A published version and its store, for a user's own process. */
+/** Opens a published version and its store in your own process, without loading the model. `loadModel` does both. */
 export async function openModel<Model>(
   pipeline: string,
   { name = pipeline, version, folder }: { name?: string; version?: number; folder?: string },

@@ -7,6 +7,7 @@ import type { Store } from '../store/store.ts';
 import { type Comparison, judge, objectionTo, type Provenance, type Scores, type Verdict } from './gate.ts';
 import { Standings } from './standing.ts';
 
+/** A trained model with its test scores, as `publish` takes it. */
 export interface Candidate<Model = unknown> extends Scores, Provenance {
   /** Data as steps pass it, with a ref to every artifact that prediction needs. Its digest is the model's identity. */
   model: Model;

@@ -4,10 +4,12 @@ import * as Plot from '@observablehq/plot';
 /** Series colours, which follow the light or dark theme. */
 export const COLOURS = ['var(--c1)', 'var(--c2)', 'var(--c3)', 'var(--c4)', 'var(--c5)'];
 
+/** The page's element with this id. */
 export function element<T extends HTMLElement>(id: string): T {
   return document.getElementById(id) as T;
 }
 
+/** The `data` that the report was given. */
 export function reportData<T>(): T {
   return JSON.parse(element('data').textContent ?? '');
 }

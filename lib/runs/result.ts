@@ -1,5 +1,6 @@
 import type { Ref } from '../store/ref.ts';
 
+/** How many rows were read, and what became of them. */
 export interface RowCounts {
   read: number;
   kept: number;
@@ -10,7 +11,7 @@ export interface RowCounts {
 /** The reason under which `--until` drops rows. */
 export const AFTER_CUTOFF = 'after the cutoff';
 
-/** By model, then by measure. */
+/** Scores on the test rows, by model and then by measure. */
 export type Metrics = Record<string, Record<string, number>>;
 
 export interface Publication {
@@ -66,6 +67,7 @@ export interface StageProgress {
   cached: number;
 }
 
+/** Adds up row counts, reason by reason. */
 export function sumRows(parts: RowCounts[]): RowCounts {
   const sum: RowCounts = { read: 0, kept: 0, dropped: {} };
   for (const { read, kept, dropped } of parts) {
@@ -81,8 +83,4 @@ export function sumRows(parts: RowCounts[]): RowCounts {
 /** Counts rows that a later step dropped, among those that had been kept. */
 export function dropRows(rows: RowCounts, dropped: Record<string, number>): RowCounts {
   return sumRows([rows, { read: 0, kept: -Object.values(dropped).reduce((a, b) => a + b, 0), dropped }]);
-}
-
-export function devicesOf(steps: { device?: string }[]): string | undefined {
-  return [...new Set(steps.flatMap(({ device }) => device ?? []))].sort().join(', ') || undefined;
 }

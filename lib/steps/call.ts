@@ -3,18 +3,12 @@ import type { Settings } from '../config/schema.ts';
 import { Checkpoint } from '../context/checkpoint.ts';
 import { withScratch } from '../context/scratch.ts';
 import type { Step } from '../pipeline/step.ts';
-import { parseResult } from '../read/results.ts';
 import { type Handed, writerOf } from '../runs/handed.ts';
 import type { Artifacts } from '../store/artifacts.ts';
-import type { Ref } from '../store/ref.ts';
 
 /** Calls steps as plain functions, with no cache, retries or lineage. */
 export interface StepCaller {
-  artifacts: Artifacts;
-  settings: Settings;
   call<Input, Output>(step: Pick<Step<Input, Output>, 'run'>, input: Input, handed?: Handed): Promise<Output>;
-  /** The rows of a step's result file. */
-  rows(result: { predictions: Ref }): Promise<unknown[]>;
 }
 
 export function stepCaller(artifacts: Artifacts, settings: Settings): StepCaller {
@@ -26,8 +20,6 @@ export function stepCaller(artifacts: Artifacts, settings: Settings): StepCaller
     progress: (): void => {},
   };
   return {
-    artifacts,
-    settings,
     call: (step, input, handed = {}) =>
       withScratch(settings.home, async (scratch) => {
         const checkpoint = new Checkpoint(artifacts.store, randomUUID());
@@ -35,6 +27,5 @@ export function stepCaller(artifacts: Artifacts, settings: Settings): StepCaller
           .run(input, { ...context, ...writerOf(handed), scratch, checkpoint })
           .finally(() => checkpoint.discard());
       }),
-    rows: async ({ predictions }) => parseResult(String(await artifacts.loadBytes(predictions))),
   };
 }

@@ -15,6 +15,14 @@ export interface Stamped {
   value: unknown;
 }
 
+/**
+ * Names a kind of stored value, for `artifacts.save` and `artifacts.load`. When its shape changes, raise `version` and add a
+ * migration from the one before.
+ *
+ * ```ts
+ * const WEIGHTS = defineFormat<{ weights: number[] }>('weights', 2, { 1: (weights: number[]) => ({ weights }) });
+ * ```
+ */
 export function defineFormat<T>(name: string, version: number, migrations: Format<T>['migrations'] = {}): Format<T> {
   return { name, version, migrations };
 }

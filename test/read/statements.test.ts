@@ -1,12 +1,12 @@
 // What a file says of itself, and what its rows give away.
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { readDegrees } from '../../lib/read/degrees-column.ts';
 import { groupSpellings } from '../../lib/read/ids.ts';
 import { realDays } from '../../lib/read/stray-dates.ts';
 import { temperatureUnitIn } from '../../lib/read/units.ts';
 import { instantIn, wallClockIn } from '../../lib/time-zone.ts';
-import { reviewNotes } from '../../lib/workflow/notes.ts';
+import { checkFlags, forgetResult, gatheredResult, result } from '../../lib/workflow/result.ts';
 import { refusal, select, times, withTable } from './files.ts';
 
 const firstColumn = (content, read) =>
@@ -160,9 +160,10 @@ test('no day of sparse data is stray', () => {
 });
 
 test('a flag is refused only if no file used it, and many like warnings become one', () => {
-  const file = (notes) => ({ notes: { warnings: [], used: [], unused: {}, ...notes } });
-  const unused = file({ unused: { '--site': 'a.csv has no sites' } });
-  expect(() => reviewNotes([unused, {}])).toThrow('--site has no effect: a.csv has no sites.');
-  const noisy = [1, 2, 3, 4].map((n) => file({ warnings: [`${n}.csv: ${n} rows are "${n}x".`], used: ['--site'] }));
-  expect(reviewNotes([unused, ...noisy])).toEqual(['1.csv: 1 rows are "1x". There are 3 more warnings like this.']);
+  onTestFinished(forgetResult);
+  const note = (notes) => result.noteReading({ warnings: [], used: [], unused: {}, ...notes });
+  note({ unused: { '--site': 'a.csv has no sites' } });
+  expect(checkFlags).toThrow('--site has no effect: a.csv has no sites.');
+  for (const n of [1, 2, 3, 4]) note({ warnings: [`${n}.csv: ${n} rows are "${n}x".`], used: ['--site'] });
+  expect(gatheredResult().warnings).toEqual(['1.csv: 1 rows are "1x". There are 3 more warnings like this.']);
 });

@@ -1,18 +1,4 @@
-import {
-  type Column,
-  findDateParts,
-  HOUR_NAMES,
-  holdsDates,
-  holdsTimesOfDay,
-  likelyUnreadable,
-  type Notes,
-  nameKey,
-  placeZoneAbove,
-  statedClock,
-  type Table,
-  type TimeOptions,
-  zoneAbove,
-} from 'headrace/read';
+import { type Column, headers, type Notes, type Table, type TimeOptions, timeColumns } from 'headrace/read';
 import type { Reading } from '../params.ts';
 
 export const TIME_NAMES = [
@@ -47,7 +33,7 @@ export interface Clock {
 type Flags = Pick<Reading, 'timeColumn' | 'dateColumn' | 'dateOrder' | 'timeZone' | 'hourLabels'>;
 
 export function isKnownSource(table: Table): boolean {
-  return table.columns.some(({ name }) => ENDS_HOURS.includes(nameKey(name)));
+  return table.columns.some(({ name }) => ENDS_HOURS.includes(headers.keyOf(name)));
 }
 
 export async function findClock(table: Table, flags: Flags, notes: Notes): Promise<Clock> {
@@ -58,22 +44,19 @@ export async function findClock(table: Table, flags: Flags, notes: Notes): Promi
   const sample = new Set(table.sample(column));
   const areDays =
     !clock && sample.size > 2 && [...sample].every((cell) => /[ T]00:00(:00(\.0+)?)?\s*(z|utc|\+00:?00)?$/i.test(cell));
-  const above = (hasTimeOfDay && placeZoneAbove(table)) || zoneAbove(table);
+  const above = (hasTimeOfDay && timeColumns.placeZoneAbove(table)) || timeColumns.zoneAbove(table);
   const timeZone = areDays ? undefined : (flags.timeZone ?? above);
-  const stated = statedClock(table, [column, clock]);
+  const stated = timeColumns.statedClock(table, [column, clock]);
   if (hasTimeOfDay && !areDays && stated?.kind === 'zone' && !flags.timeZone && stated.zone !== timeZone) {
     const outcome = timeZone ? `are moved to ${timeZone}, which it names` : 'stay so, as do its days';
     notes.warn(`${table.name}: its times are in ${stated.zone}, and ${outcome}. --time-zone sets the city's zone.`);
   }
-  const saysEnd = !flags.hourLabels && !isKnownSource(table) && (await table.endsHours(column, clock));
-  if (saysEnd)
-    notes.warn(
-      `${table.name}: each time is taken for the end of its hour. If it is the start, give --hour-labels start.`,
-    );
+  const saysEnd =
+    !flags.hourLabels && !isKnownSource(table) && (await timeColumns.detectHourEnding(table, { column, clock }, notes));
   const time = await table.time(column, { clock, parts, dateOrder: flags.dateOrder, timeZone });
   return {
     minute: `try_cast(floor(epoch(${time}) / 60) AS INTEGER)`,
-    column: likelyUnreadable(table, column, clock),
+    column: timeColumns.likelyUnreadable(table, column, clock),
     hasTimeOfDay,
     endsHours: flags.hourLabels ? flags.hourLabels === 'end' : saysEnd || isKnownSource(table),
   };
@@ -83,7 +66,7 @@ function findColumns(
   table: Table,
   { timeColumn, dateColumn }: Flags,
 ): { column: Column } & Pick<TimeOptions, 'clock' | 'parts'> {
-  const split = !timeColumn && !dateColumn && findDateParts(table);
+  const split = !timeColumn && !dateColumn && timeColumns.findDateParts(table);
   if (split) return split;
   const column = table.require({
     what: 'time',
@@ -92,11 +75,11 @@ function findColumns(
     given: dateColumn ?? timeColumn,
   });
   const apart = dateColumn || (!timeColumn && /^da(te|y)/i.test(column.name) && !/time/i.test(column.name));
-  const names = [...(/gmt/i.test(column.name) ? ['time_gmt'] : []), 'time', 'time_local', ...HOUR_NAMES];
+  const names = [...(/gmt/i.test(column.name) ? ['time_gmt'] : []), 'time', 'time_local', ...headers.HOUR_NAMES];
   const clock = apart
     ? table.find({ what: 'time of day', names, flag: '--time-column', given: timeColumn })
     : undefined;
-  if (clock && !dateColumn && holdsDates(table, clock)) return { column: clock };
-  const isApart = clock && clock !== column && (timeColumn || !holdsTimesOfDay(table, column));
+  if (clock && !dateColumn && timeColumns.holdsDates(table, clock)) return { column: clock };
+  const isApart = clock && clock !== column && (timeColumn || !timeColumns.holdsTimesOfDay(table, column));
   return { column, clock: isApart ? clock : undefined };
 }

@@ -1,6 +1,6 @@
 // Open-Meteo's answers. It shifts all the times of one by a single offset: the zone's at the moment of the request.
 
-import { isTimeZone, type Shift, wallClockIn } from 'headrace/pipeline';
+import { calendar } from 'headrace/pipeline';
 import type { Notes } from 'headrace/read';
 import type { WeatherRows } from './series.ts';
 import { weatherRows } from './weather.ts';
@@ -51,10 +51,13 @@ function asNumber(cell: number | string | null): number | string | null {
 }
 
 /** From an answer's times to the city's clock. Undefined where it does not say what its times are. */
-function clockOf({ utc_offset_seconds, timezone }: OpenMeteoAnswer, timeZone?: string): Shift | undefined {
+function clockOf(
+  { utc_offset_seconds, timezone }: OpenMeteoAnswer,
+  timeZone?: string,
+): ((time: number) => number) | undefined {
   const offset = 1000 * Number(utc_offset_seconds);
-  const zone = timeZone ?? (typeof timezone === 'string' && isTimeZone(timezone) ? timezone : undefined);
+  const zone = timeZone ?? (typeof timezone === 'string' && calendar.isTimeZone(timezone) ? timezone : undefined);
   if (!zone || !Number.isFinite(offset)) return undefined;
-  const wallClock = wallClockIn(zone);
+  const wallClock = calendar.wallClockIn(zone);
   return (written) => wallClock(written - offset);
 }

@@ -1,14 +1,13 @@
 // OpenAQ's two services: the archive, which needs no key but lags, and the API, which has the last days.
 
 import {
-  type ApiContext,
-  askApi,
+  calendar,
   formatDay,
-  HOUR_MS,
   InputError,
-  instantIn,
   type ServiceFile,
   type Span,
+  type StepContext,
+  services,
 } from 'headrace/pipeline';
 import { z } from 'zod';
 
@@ -73,19 +72,19 @@ export interface Measurement {
 export async function askForReadings(
   location: number,
   days: Span,
-  context: ApiContext,
+  context: StepContext,
 ): Promise<{ name: string; readings: Measurement[] }> {
   const key = apiKey();
   if (!key) throw new InputError(NO_KEY);
   const ask = <T>(path: string, schema: z.ZodType<T>): Promise<T> =>
-    askApi({ ...API, path: `v3/${path}` }, schema, context, { 'x-api-key': key }).catch((error: Error) => {
+    services.askApi({ ...API, path: `v3/${path}` }, schema, context, { 'x-api-key': key }).catch((error: Error) => {
       const isOfKey = error instanceof InputError && / answered 40[13]/.test(error.message);
       throw isOfKey ? new InputError(`${error.message} Check ${KEY_VARIABLE}.`) : error;
     });
   const [found] = (await ask(`locations/${location}`, locations)).results;
   if (!found) throw new InputError(`--location-ids: OpenAQ has no location ${location}.`);
   const [from, to] = [days.from, days.to].map((day) =>
-    new Date(instantIn(found.timezone, day * 24 * HOUR_MS)).toISOString(),
+    new Date(calendar.instantIn(found.timezone, day * 24 * calendar.HOUR_MS)).toISOString(),
   );
 
   const readings: Measurement[] = [];

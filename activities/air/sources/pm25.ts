@@ -1,13 +1,11 @@
 import { InputError, type RowCounts } from 'headrace/pipeline';
 import {
   type Column,
-  type Columns,
   type Fault,
-  FaultTally,
-  firstFault,
   NOTABLE_SHARE,
   type Notes,
-  overflowFault,
+  type QueryResult,
+  stageRows,
   type Table,
 } from 'headrace/read';
 import { counted } from 'headrace/report';
@@ -32,7 +30,7 @@ const [FIRST_MINUTE, LAST_MINUTE] = [1980, 2100].map((year) => Date.UTC(year, 0)
 const DAY_MINUTES = 1440;
 
 type Row = { site: string | null; minute: number; value: number };
-type Found = Columns<Row>;
+type Found = QueryResult<Row>;
 
 /** `other` is the parameter of a table that has no PM2.5. */
 export async function readPm25(
@@ -52,7 +50,6 @@ export async function readPm25(
   const [value, sites] = [await table.number(column), await findSites(table, flags, notes)];
   const [parameter, quality] = [text(named('parameter', 'parameter name', 'pollutant')), named('QC Name')];
   const faults: Fault[] = [
-    overflowFault(table),
     {
       reason: 'another parameter',
       when: String.raw`NOT regexp_matches(${parameter}, '(?i)pm\W?2[._,]?5') OR regexp_matches(${parameter}, '${SPECIES}')`,
@@ -75,15 +72,9 @@ export async function readPm25(
     { reason: 'not marked valid', when: `lower(${text(quality)}) <> 'valid'`, column: quality },
   ];
   const values = { chosen: sites.chosen };
-  await table.query(
-    `CREATE TABLE staged AS
-     SELECT ${firstFault(faults.map(({ when }) => when))} AS fault, ${sites.name} AS site, ${clock.minute} AS minute,
-            ${value} AS value, ${parameter} AS parameter, ${text(named('unit', 'units', 'units of measure'))} AS unit
-     FROM rows`,
-    values,
-  );
-  const tally = await FaultTally.ofStaged(table, faults, values);
-  await tally.refuseIfMost('more cells than the header', 'starts a row with more cells than the header');
+  const select = `${sites.name} AS site, ${clock.minute} AS minute,
+    ${value} AS value, ${parameter} AS parameter, ${text(named('unit', 'units', 'units of measure'))} AS unit`;
+  const tally = await stageRows(table, { select, faults, values });
   await tally.refuseIfMost('no readable time', 'is not a time');
   await tally.refuseIfMost('impossible value', 'is not a concentration in µg/m³');
   notes.warn(...(await tally.warnings()));

@@ -1,5 +1,5 @@
 // Which site, and which of its monitors, a row is from.
-import { canonicalId, idKey, LATITUDE, LONGITUDE, type Notes, quote, quoteAll, type Table } from 'headrace/read';
+import { canonicalId, headers, idKey, type Notes, quote, quoteAll, type Table } from 'headrace/read';
 import type { Reading } from '../params.ts';
 
 const SITE_NAMES = [
@@ -37,7 +37,7 @@ export async function findSites(table: Table, flags: Reading, notes: Notes): Pro
   });
   const isEpa = !flags.siteColumn && EPA_PARTS.every(({ names }) => text(...names));
   const epaId = EPA_PARTS.map(({ names, digits }) => `lpad(${text(...names)}, ${digits}, '0')`).join(` || '-' || `);
-  const [lat, lon] = [text(...LATITUDE.names), text(...LONGITUDE.names)];
+  const [lat, lon] = [text(...headers.LATITUDE.names), text(...headers.LONGITUDE.names)];
   const site = isEpa ? epaId : column ? table.text(column) : lat && lon && `${lat} || ',' || ${lon}`;
   if (flags.site) notes.flag('--site', false, `${table.name} has no column of sites. Name one with --site-column`);
   if (!site) return { name: 'NULL::VARCHAR', isOther: 'false', chosen: '', hasColumn: false };

@@ -1,7 +1,7 @@
 // Whether a table's values are µg/m³, or can be turned into them.
 
 import { InputError } from 'headrace/pipeline';
-import { type Column, labelOf, type Notes, quote, type Table } from 'headrace/read';
+import { type Column, headers, type Notes, quote, type Table } from 'headrace/read';
 import { concentrationOf } from '../aqi.ts';
 import type { Units } from '../params.ts';
 
@@ -25,7 +25,7 @@ export function settleUnits(
   notes: Notes,
 ): Units | undefined {
   const refuse = (cause: string): InputError => new InputError(cause, { file: table.name });
-  const found = [...new Set([labelOf(column), ...cells].flatMap((text) => unitsIn(text) ?? []))];
+  const found = [...new Set([headers.labelOf(column), ...cells].flatMap((text) => unitsIn(text) ?? []))];
   if (found.length > 1)
     throw refuse(`its values are in several units: ${found.join(' and ')}. Give each a file of its own.`);
   const [stated] = found;
@@ -33,7 +33,7 @@ export function settleUnits(
     throw refuse(
       `${quote(column.name)} holds an air quality index, not µg/m³. ${INDEX_CURE}. No other index can be read.`,
     );
-  const foreign = [labelOf(column), ...cells].find(
+  const foreign = [headers.labelOf(column), ...cells].find(
     (text) => NO_MASS_OF_PM25.test(text) && !/pm\W?2[._,]?5.*[uµμ]g/i.test(text),
   );
   if (foreign) throw refuse(`its values are marked as ${quote(foreign)}, which is no mass of PM2.5.`);

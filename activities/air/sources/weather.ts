@@ -1,4 +1,4 @@
-import { nameKey, type Table, TO_CELSIUS, temperatureUnitIn } from 'headrace/read';
+import { headers, type Table, TO_CELSIUS } from 'headrace/read';
 import type { Clock } from './clock.ts';
 import type { Variable, WeatherRows } from './series.ts';
 
@@ -18,7 +18,7 @@ const NAMES: Record<Kind, RegExp> = {
 const COMPASS = 'N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW'.split(' ');
 
 export const kindOf = (name: string): Kind | undefined =>
-  (Object.keys(NAMES) as Kind[]).find((kind) => NAMES[kind].test(nameKey(name)));
+  (Object.keys(NAMES) as Kind[]).find((kind) => NAMES[kind].test(headers.keyOf(name)));
 
 /** A column's cells, with its name and unit. A direction is degrees, or a point of the compass. */
 export type WeatherColumn = { name: string; unit?: string; cells: (number | string | null)[] };
@@ -84,7 +84,7 @@ function inUsualUnit({ name, unit = '', cells }: WeatherColumn): Float32Array {
   const label = `${name} ${unit}`.trim();
   const isTemperature = kindOf(name) === 'temperature' || kindOf(name) === 'dewPoint';
   const { zero, factor } = isTemperature
-    ? TO_CELSIUS[temperatureUnitIn(label) ?? 'celsius']
+    ? TO_CELSIUS[headers.temperatureUnitIn(label) ?? 'celsius']
     : { zero: 0, factor: FACTORS.find(([spelling]) => spelling.test(label))?.[1] ?? 1 };
   return Float32Array.from(cells, (cell) =>
     typeof cell === 'number' && cell > -999 ? (cell - zero) * factor : Number.NaN,

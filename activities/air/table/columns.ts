@@ -1,5 +1,5 @@
 import { mean } from 'headrace/ml';
-import { dayOfWeek } from 'headrace/pipeline';
+import { calendar } from 'headrace/pipeline';
 import type { Variable } from '../sources/series.ts';
 
 /** A series as it is known at the cutoff: `hours(a, b)` are those from a to b hours before it. */
@@ -47,7 +47,7 @@ export function levelColumns(pm25: Past, day: number): number[] {
     ...season,
     ...[Math.cos(2 * angle), Math.sin(2 * angle)],
     ...season.map((wave) => wave * evening),
-    Number(dayOfWeek(day + 1) >= 5),
+    Number(calendar.dayOfWeek(day + 1) >= 5),
   ];
 }
 

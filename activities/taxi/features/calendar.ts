@@ -1,4 +1,4 @@
-import { dayOf, dayOfWeek, dayOfYear, hourOfDay } from 'headrace/pipeline';
+import { calendar } from 'headrace/pipeline';
 import type { Table } from '../table/table.ts';
 
 /** Per hour of the table, and of the hours ahead of it. */
@@ -22,10 +22,10 @@ export function calendarOf({ start, hours: known, holidays, layout }: Table, ahe
   return {
     hours,
     dayLag: 24 * Math.ceil(layout.horizon / 24),
-    hourOfDay: new Uint8Array(each(hourOfDay)),
-    dayOfWeek: new Uint8Array(each((hour) => dayOfWeek(dayOf(hour)))),
-    dayOfYear: new Uint16Array(each((hour) => dayOfYear(dayOf(hour)))),
-    holiday: new Uint8Array(each((hour) => Number(holidayDays.has(dayOf(hour))))),
-    weekend: new Uint8Array(each((hour) => Number(dayOfWeek(dayOf(hour - 5)) >= 5))),
+    hourOfDay: new Uint8Array(each(calendar.hourOfDay)),
+    dayOfWeek: new Uint8Array(each((hour) => calendar.dayOfWeek(calendar.dayOf(hour)))),
+    dayOfYear: new Uint16Array(each((hour) => calendar.dayOfYear(calendar.dayOf(hour)))),
+    holiday: new Uint8Array(each((hour) => Number(holidayDays.has(calendar.dayOf(hour))))),
+    weekend: new Uint8Array(each((hour) => Number(calendar.dayOfWeek(calendar.dayOf(hour - 5)) >= 5))),
   };
 }

@@ -1,5 +1,5 @@
 import type { Matrix } from 'headrace/ml';
-import { dayOf } from 'headrace/pipeline';
+import { calendar } from 'headrace/pipeline';
 import { EVENT_OFFSETS } from '../sources/venues.ts';
 import { ELEMENT_NAMES, weatherOn } from '../sources/weather-days.ts';
 import { type DistrictView, EVENT_MARGIN } from './frame.ts';
@@ -35,7 +35,11 @@ export function weatherColumns({ table: { layout, weather, start } }: DistrictVi
   const { isForecast, means } = layout.weather;
   return means.flatMap((mean, element) => {
     const at = (hour: number, cutoff: number): number => {
-      const value = weatherOn(weather, isForecast ? dayOf(start + hour) : dayOf(start + cutoff + 1) - 1, element);
+      const value = weatherOn(
+        weather,
+        isForecast ? calendar.dayOf(start + hour) : calendar.dayOf(start + cutoff + 1) - 1,
+        element,
+      );
       return Number.isNaN(value) ? mean : value;
     };
     return Number.isNaN(mean) ? [] : [{ name: ELEMENT_NAMES[element], at }];

@@ -1,4 +1,4 @@
-import { WEEK_HOURS } from 'headrace/pipeline';
+import { WEEK_HOURS } from '../week.ts';
 import { type Column, eventColumns, slotName, weatherColumns } from './columns.ts';
 import type { DistrictView, Signals } from './frame.ts';
 

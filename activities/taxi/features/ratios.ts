@@ -1,5 +1,5 @@
-import { WEEK_HOURS } from 'headrace/pipeline';
 import type { Layout } from '../table/table.ts';
+import { WEEK_HOURS } from '../week.ts';
 import { type Column, eventColumns, slotName, weatherColumns } from './columns.ts';
 import type { DistrictView } from './frame.ts';
 import type { Signal } from './signal.ts';

@@ -1,4 +1,4 @@
-import { WEEK_HOURS } from 'headrace/pipeline';
+import { WEEK_HOURS } from '../week.ts';
 import type { Calendar } from './calendar.ts';
 
 /** The weight that an earlier week keeps, and an earlier day, with each later one. */

@@ -1,5 +1,5 @@
-import { WEEK_HOURS } from 'headrace/pipeline';
 import { knownHours, seriesOf, type Table } from '../table/table.ts';
+import { WEEK_HOURS } from '../week.ts';
 
 /** The first week has no weekly profile, and the first day no history at all, so they are left out where they can be. */
 export function trainingHours(table: Table, trainTo: number): number[] {

@@ -1,9 +1,10 @@
 import { mean } from 'headrace/ml';
-import { round4, WEEK_HOURS } from 'headrace/pipeline';
+import { round4 } from 'headrace/pipeline';
 import type { TestRows } from '../evaluate.ts';
 import { score } from '../models/forecasts.ts';
 import type { Zones } from '../sources/zone-shapes.ts';
 import type { Table } from '../table/table.ts';
+import { WEEK_HOURS } from '../week.ts';
 import type { ReportData } from './data.ts';
 import { drawMap } from './map.ts';
 

@@ -1,13 +1,17 @@
 import { mean } from 'headrace/ml';
-import { dayOf, dayOfWeek, hourOfDay, WEEK_HOURS } from 'headrace/pipeline';
+import { calendar } from 'headrace/pipeline';
 import { ELEMENTS, weatherOn } from '../sources/weather-days.ts';
 import type { Table } from '../table/table.ts';
+import { WEEK_HOURS } from '../week.ts';
 import type { ReportData } from './data.ts';
 
 const tenths = (value: number): number | null => (Number.isNaN(value) ? null : Math.round(value * 10) / 10);
 
 function daysOf({ start, hours }: Table): number[] {
-  return Array.from({ length: dayOf(start + hours - 1) - dayOf(start) + 1 }, (_, index) => dayOf(start) + index);
+  return Array.from(
+    { length: calendar.dayOf(start + hours - 1) - calendar.dayOf(start) + 1 },
+    (_, index) => calendar.dayOf(start) + index,
+  );
 }
 
 /** City-wide pickups. A day that lacks more than the hour of a clock change has no total. */
@@ -21,8 +25,8 @@ export function tripData(table: Table): ReportData['trips'] {
   });
   const slots: number[][] = Array.from({ length: WEEK_HOURS }, () => []);
   for (const [at, trips] of pickups.city.entries())
-    slots[dayOfWeek(dayOf(start + at)) * 24 + hourOfDay(start + at)].push(trips);
-  return { firstDay: dayOf(start), perDay, byHourOfWeek: slots.map((slot) => tenths(mean(slot))) };
+    slots[calendar.dayOfWeek(calendar.dayOf(start + at)) * 24 + calendar.hourOfDay(start + at)].push(trips);
+  return { firstDay: calendar.dayOf(start), perDay, byHourOfWeek: slots.map((slot) => tenths(mean(slot))) };
 }
 
 export function weatherData(table: Table): ReportData['weather'] {
@@ -30,7 +34,7 @@ export function weatherData(table: Table): ReportData['weather'] {
   if (!weather) return undefined;
   const days = daysOf(table);
   return {
-    firstDay: dayOf(start),
+    firstDay: calendar.dayOf(start),
     elements: ELEMENTS.map((_, element) => days.map((day) => tenths(weatherOn(weather, day, element)))),
   };
 }

@@ -1,5 +1,5 @@
 import { sum } from 'headrace/ml';
-import { hourOfDay, InputError } from 'headrace/pipeline';
+import { calendar, InputError } from 'headrace/pipeline';
 import { quote, type Table } from 'headrace/read';
 import { FAULTS, type Groups } from './group-trips.ts';
 import type { TripColumns } from './trip-columns.ts';
@@ -35,7 +35,7 @@ export async function checkGroups(table: Table, columns: TripColumns, groups: Gr
     last = groups.hour[at];
     hours.add(last);
   }
-  if (hours.size > 2 && [...hours].every((hour) => hourOfDay(hour) === 0))
+  if (hours.size > 2 && [...hours].every((hour) => calendar.hourOfDay(hour) === 0))
     throw refuse('its times are dates with no hour, and the forecast is hourly. Give a table with the time of day.');
   if (!columns.count && !columns.place && hours.size >= 24 && faults.kept <= 1.01 * hours.size && isDense(hours))
     throw refuse('it has one row for each hour, where --trips takes a row for a trip. Give it to --counts.');

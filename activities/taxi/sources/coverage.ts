@@ -1,5 +1,5 @@
 import { sum } from 'headrace/ml';
-import { dayOf, hourOfDay, type Span } from 'headrace/pipeline';
+import { calendar, type Span } from 'headrace/pipeline';
 
 /** A day with less than this share of a typical day's trips is thin. */
 const THIN = 0.02;
@@ -14,7 +14,7 @@ const DUE = 5;
  */
 export function findCoverage(byHour: Map<number, number>): Span[] {
   const byDay = new Map<number, number>();
-  for (const [hour, trips] of byHour) byDay.set(dayOf(hour), (byDay.get(dayOf(hour)) ?? 0) + trips);
+  for (const [hour, trips] of byHour) byDay.set(calendar.dayOf(hour), (byDay.get(calendar.dayOf(hour)) ?? 0) + trips);
   const tripsOf = (days: number[]): number => sum(days.map((day) => byDay.get(day) ?? 0));
   const days = [...byDay.keys()].sort((a, b) => a - b);
   const typical = typicalDay([...byDay.values()]);
@@ -59,7 +59,7 @@ function clusters(days: number[], reach: number): number[][] {
 /** The mean trips in each hour of the day. An hour that never has any takes the mean of all, in a short file. */
 function usualHours(byHour: Map<number, number>, days: Set<number>): number[] {
   const totals = new Array<number>(24).fill(0);
-  for (const [hour, trips] of byHour) if (days.has(dayOf(hour))) totals[hourOfDay(hour)] += trips;
+  for (const [hour, trips] of byHour) if (days.has(calendar.dayOf(hour))) totals[calendar.hourOfDay(hour)] += trips;
   const unseen = days.size < 3 ? sum(totals) / 24 : 0;
   return totals.map((total) => (total || unseen) / days.size);
 }
@@ -67,10 +67,10 @@ function usualHours(byHour: Map<number, number>, days: Set<number>): number[] {
 /** Moves a span's end from midnight to where the file really starts or stops. `outward` is −1 or 1. */
 function edge(midnight: number, outward: number, byHour: Map<number, number>, usual: number[]): number {
   let [hour, due] = [midnight, 0];
-  for (; !byHour.has(hour); hour -= outward) due += usual[hourOfDay(hour)];
+  for (; !byHour.has(hour); hour -= outward) due += usual[calendar.hourOfDay(hour)];
   if (due >= DUE) return hour;
   // A file may run an hour or two into a day, which then looks thin as a whole.
-  const busy = (at: number): boolean => (byHour.get(at) ?? 0) >= Math.max(1, 0.25 * usual[hourOfDay(at)]);
+  const busy = (at: number): boolean => (byHour.get(at) ?? 0) >= Math.max(1, 0.25 * usual[calendar.hourOfDay(at)]);
   for (hour = midnight; Math.abs(hour - midnight) < 24 && busy(hour + outward); ) hour += outward;
   return hour;
 }

@@ -3,10 +3,10 @@ import {
   type Fault,
   FaultTally,
   firstFault,
-  likelyUnreadable,
   overflowFault,
   type Table,
   type TimeOptions,
+  timeColumns,
 } from 'headrace/read';
 import { type PlaceKey, placeSql } from './place-sql.ts';
 import type { TripColumns } from './trip-columns.ts';
@@ -129,7 +129,7 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
   const where = columns.place && ('zone' in columns.place ? columns.place.zone : columns.place.lat);
   const blame: Pick<Fault, 'column' | 'cure'>[] = [
     overflowFault(table),
-    { column: likelyUnreadable(table, columns.time, clock), cure: 'Is --time-column needed?' },
+    { column: timeColumns.likelyUnreadable(table, columns.time, clock), cure: 'Is --time-column needed?' },
     { column: count, cure: 'Is --count-column needed?' },
     { column: where },
     { column: where, cure: `The area is ${options.area}. Check --area.` },

@@ -1,15 +1,13 @@
-import { HOUR_MS, InputError, type Point, readTables, toPoint } from 'headrace/pipeline';
+import { calendar, InputError, type Point, readTables, toPoint } from 'headrace/pipeline';
 import {
   type DateOrder,
-  LATITUDE,
-  LONGITUDE,
+  headers,
   type LocalFile,
   quote,
   type ReadContext,
   readText,
   type Table,
   type TemperatureUnit,
-  temperatureUnitIn,
 } from 'headrace/read';
 import { NOAA_STATION_ID, stationId } from './services.ts';
 import { ELEMENTS, type Reading } from './weather-days.ts';
@@ -52,7 +50,7 @@ function readDly(name: string, text: string): NoaaFile {
   for (const [index, line] of text.split('\n').entries()) {
     const element = ELEMENTS.indexOf(line.slice(17, 21));
     if (element < 0) continue;
-    const first = Date.UTC(Number(line.slice(11, 15)), Number(line.slice(15, 17)) - 1) / (24 * HOUR_MS);
+    const first = Date.UTC(Number(line.slice(11, 15)), Number(line.slice(15, 17)) - 1) / (24 * calendar.HOUR_MS);
     for (let day = 0, at = 21; day < 31; day++, at += 8) {
       const value = /^ *-?\d+$/.test(line.slice(at, at + 5)) ? Number(line.slice(at, at + 5)) : Number.NaN;
       if (Number.isNaN(value + first)) {
@@ -69,7 +67,7 @@ function readDly(name: string, text: string): NoaaFile {
 async function readTable(table: Table, dateOrder?: DateOrder): Promise<NoaaFile> {
   const date = table.require(DATE);
   const day = `floor(epoch(${await table.time(date, { dateOrder })}) / 86400)::INTEGER`;
-  const [station, lat, lon] = [STATION, LATITUDE, LONGITUDE].map((spec) => table.find(spec));
+  const [station, lat, lon] = [STATION, headers.LATITUDE, headers.LONGITUDE].map((spec) => table.find(spec));
   const { values, failures, inTenths } = await valueSql(table);
   const rows = await table.query<Record<string, number | null> & { station: string | null }>(
     `SELECT ${station ? table.text(station) : 'NULL'} AS station, ${day} AS day, ${table.overflows} AS overflows,
@@ -81,7 +79,9 @@ async function readTable(table: Table, dateOrder?: DateOrder): Promise<NoaaFile>
     throw await table.errorAt(`${day} IS NULL`, date, (cell) => `${quote(cell)} is not a date.`);
   }
   const dropped = { [FAILED]: 0, 'no readable date': 0, 'more cells than the header': 0 };
-  const temperatureUnit = temperatureUnitIn(table.find({ what: 'temperature', names: ['TMAX', 'TMIN'] })?.name ?? '');
+  const temperatureUnit = headers.temperatureUnitIn(
+    table.find({ what: 'temperature', names: ['TMAX', 'TMIN'] })?.name ?? '',
+  );
   const found: NoaaFile = { name: table.name, readings: [], inTenths, temperatureUnit, places: new Map(), dropped };
   for (const [row, when] of rows.day.entries()) {
     if (when === null || rows.overflows[row]) {
@@ -130,11 +130,11 @@ export async function readStationPlaces(file: LocalFile, context: ReadContext): 
   const text = await readText(file, { scratch: context.scratch }).catch(() => '');
   const listed = [...text.matchAll(/^([A-Z]{2}[0-9A-Z]{9}) +(-?\d+\.\d{4}) +(-?\d+\.\d{4}) /gm)];
   if (listed.length > 0) return listed.map(([, id, lat, lon]) => [id, { lat: Number(lat), lon: Number(lon) }]);
-  const expect = [...STATION.names, ...LATITUDE.names];
+  const expect = [...STATION.names, ...headers.LATITUDE.names];
   const tables = await readTables(file, context, { expect }, async (table) => {
     const { id, lat, lon } = await table.query<{ id: string | null; lat: number | null; lon: number | null }>(
-      `SELECT ${table.text(table.require(STATION))} AS id, ${await table.degrees(table.require(LATITUDE))} AS lat,
-              ${await table.degrees(table.require(LONGITUDE))} AS lon
+      `SELECT ${table.text(table.require(STATION))} AS id, ${await table.degrees(table.require(headers.LATITUDE))} AS lat,
+              ${await table.degrees(table.require(headers.LONGITUDE))} AS lon
        FROM rows`,
     );
     return id.flatMap((station, row): [string, Point][] => {

@@ -1,9 +1,9 @@
 // Rows of counts that share a place and an exact time: parts of one total, or the same row again.
 
 import { sum } from 'headrace/ml';
-import { clockChangeHours } from 'headrace/pipeline';
 import { type Notes, quote } from 'headrace/read';
 import { counted } from 'headrace/report';
+import { clockChangeHours } from './clock-changes.ts';
 import { FAULTS, type Groups } from './group-trips.ts';
 
 const MOSTLY = 0.9;

@@ -1,5 +1,5 @@
 import { createRandom, normal, poisson, type Random } from 'headrace/ml';
-import { dayOf, dayOfWeek, formatDay, formatHour, hourOfDay, parseDay } from 'headrace/pipeline';
+import { calendar, formatDay, formatHour, parseDay } from 'headrace/pipeline';
 
 /** CSV text by file name. */
 type Files = Record<string, string>;
@@ -31,7 +31,7 @@ export function simulateCity(until = '2025-06-01'): { trips: Files; weather: Fil
   let mood = 0;
   for (let hour = firstDay * 24; hour < (firstDay + days) * 24; hour++) {
     mood = 0.92 * mood + 0.07 * normal(random);
-    const level = Math.exp(mood) * (1 + rain[dayOf(hour) - firstDay] / 50);
+    const level = Math.exp(mood) * (1 + rain[calendar.dayOf(hour) - firstDay] / 50);
     const name = `simulated-trips-${formatHour(hour).slice(0, 7)}.csv`;
     months[name] ??= ['pickup_time,latitude,longitude'];
     const clock = formatHour(hour).slice(0, 14);
@@ -80,9 +80,9 @@ function layOut(random: Random): Block[] {
 }
 
 function demand({ homes, offices, nightlife }: Block, hour: number): number {
-  const peak = (at: number, width: number): number => bell(((hourOfDay(hour) - at + 36) % 24) - 12, width);
-  const weekday = dayOfWeek(dayOf(hour)) < 5;
-  const partyNight = [4, 5].includes(dayOfWeek(dayOf(hour - 6)));
+  const peak = (at: number, width: number): number => bell(((calendar.hourOfDay(hour) - at + 36) % 24) - 12, width);
+  const weekday = calendar.dayOfWeek(calendar.dayOf(hour)) < 5;
+  const partyNight = [4, 5].includes(calendar.dayOfWeek(calendar.dayOf(hour - 6)));
   return (
     homes * (0.08 + (weekday ? peak(8, 1.7) : 0.5 * peak(11, 3)) + 0.45 * peak(18, 4)) +
     offices * (weekday ? 0.35 * peak(12, 3) + peak(18, 2.2) : 0.2 * peak(15, 4)) +

@@ -1,5 +1,6 @@
 import { sum } from 'headrace/ml';
-import { AFTER_CUTOFF, clockChangeHours, type RowCounts, type Span } from 'headrace/pipeline';
+import { AFTER_CUTOFF, type RowCounts, type Span } from 'headrace/pipeline';
+import { clockChangeHours } from './clock-changes.ts';
 import { byDistrictId, type Counts, type Tally } from './counts.ts';
 import { findCoverage } from './coverage.ts';
 import { DROPOFF, FAULTS, type Groups, UNKNOWN_COUNT } from './group-trips.ts';

@@ -1,17 +1,5 @@
 import { InputError } from 'headrace/pipeline';
-import {
-  type Column,
-  findColumn,
-  findDateParts,
-  HOUR_NAMES,
-  hasTellingNote,
-  holdsDates,
-  holdsTimesOfDay,
-  LATITUDE,
-  LONGITUDE,
-  type Table,
-  type TimeOptions,
-} from 'headrace/read';
+import { type Column, headers, type Table, type TimeOptions, timeColumns } from 'headrace/read';
 import type { Params } from '../pipeline.ts';
 
 export type ColumnFlags = Pick<Params, 'timeColumn' | 'zoneColumn' | 'latColumn' | 'lonColumn' | 'countColumn'>;
@@ -49,9 +37,9 @@ const NAMES = {
     ...['ordered_at', 'created_at', ...each(SALES, ['datetime', 'date', 'time']), 'ds', 'hour_ending', 'interval_end'],
   ],
   date: ['pickup_date', 'start_date', 'date', 'day', ...each(SALES, ['date'])],
-  clock: ['pickup_time', 'start_time', 'time', 'pickup_hour', ...HOUR_NAMES, ...each(SALES, ['time'])],
-  lat: [...each(PICKUP, LATITUDE.names), 'start_station_latitude', ...LATITUDE.names],
-  lon: [...each(PICKUP, LONGITUDE.names), 'start_station_longitude', ...LONGITUDE.names],
+  clock: ['pickup_time', 'start_time', 'time', 'pickup_hour', ...headers.HOUR_NAMES, ...each(SALES, ['time'])],
+  lat: [...each(PICKUP, headers.LATITUDE.names), 'start_station_latitude', ...headers.LATITUDE.names],
+  lon: [...each(PICKUP, headers.LONGITUDE.names), 'start_station_longitude', ...headers.LONGITUDE.names],
   zone: [...each(PICKUP, ZONE), ...ZONE],
   count: [
     'pickups',
@@ -71,8 +59,8 @@ const NAMES = {
     ...['dropoff_datetime', ...each(TLC_PREFIXES, ['dropoff_datetime'])],
     ...['dropoff_time', 'ended_at', 'end_time', 'stop_time'],
   ],
-  dropoffLat: [...each(DROPOFF, LATITUDE.names), 'end_station_latitude'],
-  dropoffLon: [...each(DROPOFF, LONGITUDE.names), 'end_station_longitude'],
+  dropoffLat: [...each(DROPOFF, headers.LATITUDE.names), 'end_station_latitude'],
+  dropoffLon: [...each(DROPOFF, headers.LONGITUDE.names), 'end_station_longitude'],
   dropoffZone: each(DROPOFF, ZONE),
 };
 
@@ -103,11 +91,11 @@ export function findTripColumns(table: Table, flags: ColumnFlags, kind: 'trips' 
 
 function findTime(table: Table, given: string | undefined): Pick<TripColumns, 'time' | 'clock' | 'parts'> {
   const time = table.require({ what: 'pickup time', names: NAMES.time, flag: '--time-column', given });
-  const split = given === undefined && /^day\b/i.test(time.name) && findDateParts(table);
+  const split = given === undefined && /^day\b/i.test(time.name) && timeColumns.findDateParts(table);
   if (split) return { time: split.column, clock: split.clock, parts: split.parts };
   const date = table.find({ what: 'date', names: NAMES.date });
   const clock = table.find({ what: 'time of day', names: NAMES.clock });
-  const isDated = (column: Column): boolean => holdsDates(table, column);
+  const isDated = (column: Column): boolean => timeColumns.holdsDates(table, column);
   if (given === undefined && !isDated(time) && !(date && isDated(date))) {
     // `day` may be the weekday, and `hour` the hour of a timestamp that stands beside it.
     const whole = NAMES.time
@@ -117,12 +105,13 @@ function findTime(table: Table, given: string | undefined): Pick<TripColumns, 't
   }
   if (!clock) return { time };
   if (given !== undefined) {
-    const isApart = clock !== time && (time === date || !date) && !isDated(clock) && !holdsTimesOfDay(table, time);
+    const isApart =
+      clock !== time && (time === date || !date) && !isDated(clock) && !timeColumns.holdsTimesOfDay(table, time);
     return isApart ? { time, clock } : { time };
   }
   if (!date || (time !== date && time !== clock)) return { time };
-  if (isDated(clock)) return { time: holdsTimesOfDay(table, time) ? time : clock };
-  return holdsTimesOfDay(table, date) ? { time: date } : { time: date, clock };
+  if (isDated(clock)) return { time: timeColumns.holdsTimesOfDay(table, time) ? time : clock };
+  return timeColumns.holdsTimesOfDay(table, date) ? { time: date } : { time: date, clock };
 }
 
 function findPlace(table: Table, flags: ColumnFlags, names: string[]): PlaceColumns | undefined {
@@ -133,9 +122,9 @@ function findPlace(table: Table, flags: ColumnFlags, names: string[]): PlaceColu
     throw new InputError('--lat-column and --lon-column have no effect beside --zone-column. Give one or the other.');
   if (zone.given !== undefined) return { zone: table.require(zone) };
   // Coordinates come before a zone, unless they are such as `lat (centroid)`.
-  const plain = table.columns.filter(({ name }) => !hasTellingNote(name));
+  const plain = table.columns.filter(({ name }) => !headers.hasTellingNote(name));
   const hasPlain = [lat, lon].some(
-    (spec) => spec.given !== undefined || findColumn({ ...table, columns: plain }, spec),
+    (spec) => spec.given !== undefined || headers.findColumn({ ...table, columns: plain }, spec),
   );
   const found = hasPlain ? undefined : table.find(zone);
   if (found) return { zone: found };

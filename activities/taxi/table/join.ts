@@ -1,7 +1,8 @@
-import { type Artifacts, dayOf, holidaysIn, InputError, type Span, WEEK_HOURS } from 'headrace/pipeline';
+import { type Artifacts, calendar, InputError, type Span } from 'headrace/pipeline';
 import { groupSpellings } from 'headrace/read';
 import { count } from 'headrace/report';
 import { COUNTS, type Counts, extentOf, type Tally } from '../sources/counts.ts';
+import { WEEK_HOURS } from '../week.ts';
 import { FEWEST_DUE, findSilences } from './silences.ts';
 import type { Survey } from './survey.ts';
 import { emptyFlow, type Flow, type Layout, type Table } from './table.ts';
@@ -79,7 +80,7 @@ function markSilences({ own, city }: Flow, heard: Uint8Array, { hours, districts
 }
 
 export function holidaysFor({ country }: Layout, { from, to }: Span): Promise<number[]> {
-  return holidaysIn(country, { from: dayOf(from), to: dayOf(to) + DAYS_AHEAD });
+  return calendar.holidaysIn(country, { from: calendar.dayOf(from), to: calendar.dayOf(to) + DAYS_AHEAD });
 }
 
 interface Extent {

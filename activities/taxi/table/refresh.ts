@@ -1,8 +1,9 @@
-import { type Artifacts, formatHour, InputError, type Ref, type Span, WEEK_HOURS } from 'headrace/pipeline';
+import { type Artifacts, formatHour, InputError, type Ref, type Span } from 'headrace/pipeline';
 import { idKey } from 'headrace/read';
 import type { Cleaned } from '../clean.ts';
 import { VENUES, type Venue } from '../sources/venues.ts';
 import { ELEMENTS, WEATHER, type Weather, weatherOn } from '../sources/weather-days.ts';
+import { WEEK_HOURS } from '../week.ts';
 import { holidaysFor, joinCounts } from './join.ts';
 import { FEWEST_DUE } from './silences.ts';
 import { checkSpan, describeGaps, type Survey, surveyFiles } from './survey.ts';

@@ -1,8 +1,10 @@
 // An hour with no row had no trips, unless the district's whole series had not begun, had paused or had ended.
+
 import { sum } from 'headrace/ml';
-import { formatHour, type Span, WEEK_HOURS } from 'headrace/pipeline';
+import { formatHour, type Span } from 'headrace/pipeline';
 import { quote } from 'headrace/read';
 import { counted, listSome } from 'headrace/report';
+import { WEEK_HOURS } from '../week.ts';
 import { seriesOf, type Table } from './table.ts';
 
 /** A stretch in which fewer trips were due may well have had none. */

@@ -1,4 +1,4 @@
-import { formatHour, hourOfDay, InputError, parseDay, type Span } from 'headrace/pipeline';
+import { calendar, formatHour, InputError, parseDay, type Span } from 'headrace/pipeline';
 
 /** Trains on the hours before `trainTo`, and is scored on `scored`. */
 export interface Window {
@@ -42,7 +42,7 @@ export function splitHours(spans: Span[], horizon: number, testDay: string | und
 /** The first hour of the last fifth. With ten days or more, it is moved back to midnight. */
 function lastFifth(hours: number[]): number {
   const first = hours[Math.floor(hours.length * 0.8)];
-  return hours.length >= 240 ? first - hourOfDay(first) : first;
+  return hours.length >= 240 ? first - calendar.hourOfDay(first) : first;
 }
 
 /** Cuts the known test hours into blocks. Each is predicted by models trained on everything before it. */

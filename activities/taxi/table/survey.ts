@@ -10,7 +10,8 @@ import {
   type Span,
   sumRows,
 } from 'headrace/pipeline';
-import { describeSpellings, groupSpellings } from 'headrace/read';
+import { groupSpellings, quote } from 'headrace/read';
+import { listSome } from 'headrace/report';
 import type { Cleaned } from '../clean.ts';
 import { COUNTS, type Counts, extentOf, type Placing } from '../sources/counts.ts';
 import { Overlaps } from './overlaps.ts';
@@ -100,7 +101,7 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
     spans,
     spellings,
     rows: sumRows(rows),
-    warnings: [...warnings, ...describeSpellings(spellings, 'district'), ...describeGaps(spans)],
+    warnings: [...warnings, ...describeSpellings(spellings), ...describeGaps(spans)],
   };
 }
 
@@ -130,4 +131,14 @@ export function describeGaps(spans: Span[]): string[] {
   });
   const listed = gaps.slice(0, 3).join('; ') + (gaps.length > 3 ? ` and ${gaps.length - 3} more` : '');
   return gaps.length > 0 ? [`There is a gap in the data, which is not taken for zero demand: ${listed}.`] : [];
+}
+
+/** A warning that names the ids with several spellings. */
+function describeSpellings(groups: Map<string, string[]>): string[] {
+  const several = [...new Set(groups.values())].filter((group) => group.length > 1);
+  const listed = listSome(
+    several.map((group) => group.map(quote).join(' and ')),
+    '; ',
+  );
+  return several.length > 0 ? [`These spellings are taken for one district, and summed: ${listed}.`] : [];
 }

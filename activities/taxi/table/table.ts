@@ -1,7 +1,8 @@
-import { defineFormat, type Point, type Span, WEEK_HOURS } from 'headrace/pipeline';
+import { defineFormat, type Point, type Span } from 'headrace/pipeline';
 import type { Placing } from '../sources/counts.ts';
 import type { Venue } from '../sources/venues.ts';
 import type { Weather } from '../sources/weather-days.ts';
+import { WEEK_HOURS } from '../week.ts';
 
 export interface District {
   id: string;

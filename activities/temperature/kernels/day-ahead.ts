@@ -1,4 +1,4 @@
-import { type Artifacts, formatDay, InputError, instantIn, wallClockIn } from 'headrace/pipeline';
+import { type Artifacts, calendar, formatDay, InputError } from 'headrace/pipeline';
 import { DAY_MINUTES, dayOfMinute, READINGS } from '../sources/readings.ts';
 import { type Fitted, type Forecast, forecastDay } from './forecast.ts';
 import type { History } from './history.ts';
@@ -12,7 +12,7 @@ export interface LocalDay {
 }
 
 const utcMinute = ({ day, timeZone }: LocalDay, hour: number): number =>
-  Math.round(instantIn(timeZone, (day * DAY_MINUTES + Math.round(hour * 60)) * 60_000) / 60_000);
+  Math.round(calendar.instantIn(timeZone, (day * DAY_MINUTES + Math.round(hour * 60)) * 60_000) / 60_000);
 
 async function lastMinuteBefore(
   { partitions }: Archive,
@@ -33,7 +33,7 @@ async function lastMinuteBefore(
 export async function dayAfterReadings(archive: Archive, artifacts: Artifacts): Promise<(timeZone: string) => number> {
   const last = (await lastMinuteBefore(archive, Number.POSITIVE_INFINITY, artifacts)) ?? 0;
   return (timeZone) => {
-    const local = wallClockIn(timeZone)(last * 60_000) / 60_000;
+    const local = calendar.wallClockIn(timeZone)(last * 60_000) / 60_000;
     // 23:00 in standard time is the summer's midnight, which ends its day.
     return dayOfMinute(local < last ? local - 1 : last) + 1;
   };

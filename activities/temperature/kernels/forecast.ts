@@ -1,4 +1,4 @@
-import { monthOf, round4 } from 'headrace/pipeline';
+import { calendar, round4 } from 'headrace/pipeline';
 import { DAY_MINUTES } from '../sources/readings.ts';
 import { SCALES } from './anomalies.ts';
 import type { History, Normal, Target } from './history.ts';
@@ -45,7 +45,7 @@ export function forecastDay(
   const targets = given.map(({ place, minute }) => ({ place, minute: minute % DAY_MINUTES }));
   const normals = known ?? history.normals(day, targets);
   const [products, terms] = [history.products(day, targets), anomalyTerms(history, day, given, normals)];
-  const { nextDay, normal } = fitted.errors[monthOf(day)];
+  const { nextDay, normal } = fitted.errors[calendar.monthOf(day)];
   // As the anomaly fades, the error grows from the next day's to the normal's own.
   const left = history.anomalies.persistence(day) ** 2;
   const [below, above] = [0, 1].map((end) => left * nextDay[end] + (1 - left) * normal[end]);

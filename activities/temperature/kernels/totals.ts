@@ -1,4 +1,4 @@
-import { monthOf } from 'headrace/pipeline';
+import { calendar } from 'headrace/pipeline';
 import { DAY_MINUTES, type Readings } from '../sources/readings.ts';
 import { Sums, timeKernel } from './fold.ts';
 import type { Place } from './place.ts';
@@ -17,7 +17,7 @@ export class Totals {
   }
 
   add(day: number, { site, minute, value }: Readings): void {
-    const month = monthOf(day) * 24;
+    const month = calendar.monthOf(day) * 24;
     let total = 0;
     for (let at = 0; at < site.length; at++) {
       const time = minute[at] - day * DAY_MINUTES;
@@ -32,7 +32,7 @@ export class Totals {
   /** The mean for that month and hour; else for the month's nearest hour that has one; else for the nearest month's. */
   baseline(day: number, minute: number): number {
     const { keys, weight, total } = this.byMonthAndHour;
-    const [month, hour] = [monthOf(day), Math.floor(minute / 60)];
+    const [month, hour] = [calendar.monthOf(day), Math.floor(minute / 60)];
     const distance = (key: number): number =>
       24 * around(Math.floor(key / 24) - month, 12) + around((key % 24) - hour, 24);
     const own = month * 24 + hour;

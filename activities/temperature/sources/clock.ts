@@ -1,8 +1,9 @@
 // Which clock a table's readings were timed by.
+
 import lookUpZone from '@photostructure/tz-lookup';
 import { mean, sum } from 'headrace/ml';
-import { InputError, instantsIn, instantsInStandardTime } from 'headrace/pipeline';
-import { type Notes, nameKey, quote, type StatedClock, statedClock, type Table } from 'headrace/read';
+import { calendar, InputError } from 'headrace/pipeline';
+import { headers, type Notes, quote, type StatedClock, type Table, timeColumns } from 'headrace/read';
 import { isIsd } from './isd.ts';
 import type { Site } from './network.ts';
 import type { ReadingColumns } from './reading-columns.ts';
@@ -25,10 +26,10 @@ export function findZone(
   notes: Notes,
 ): string | undefined {
   const { flag, given, usual, sites } = options;
-  const inUtc = nameKey(columns.date.name) === 'messdatum' || isIsd(table, columns.temperature);
+  const inUtc = headers.keyOf(columns.date.name) === 'messdatum' || isIsd(table, columns.temperature);
   const stated = inUtc
     ? { kind: 'zone' as const, zone: 'UTC' }
-    : (statedClock(table, [columns.date, columns.clock]) ?? zoneColumn(table));
+    : (timeColumns.statedClock(table, [columns.date, columns.clock]) ?? zoneColumn(table));
   const own = stated?.kind === 'zone' ? stated.zone : carriesOffsets(table, columns) ? 'UTC' : undefined;
   if (given) notes.flag(flag, !own || own === given, `${table.name} gives its own times in ${own}, or with an offset`);
   const zone = own ?? given ?? usual;
@@ -36,7 +37,7 @@ export function findZone(
 
   const kind = stated.kind === 'standard' ? 'local standard time' : 'local time';
   const zones = [...new Set(sites?.map(({ lat, lon }) => lookUpZone(lat, lon)))];
-  const toInstant = stated.kind === 'standard' ? instantsInStandardTime : instantsIn;
+  const toInstant = stated.kind === 'standard' ? calendar.instantsInStandardTime : calendar.instantsIn;
   const clocks = new Set(zones.map((name) => `${[0, 6].map((month) => toInstant(name)(Date.UTC(2020, month)))}`));
   if (clocks.size === 1) {
     notes.warn(

@@ -1,15 +1,17 @@
 // NOAA's Integrated Surface Database: its CSV, its fixed-width files, and ISD-Lite.
+
+import { randomUUID } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { InputError } from 'headrace/pipeline';
 import {
   type Column,
   firstLine,
+  headers,
   type LocalFile,
-  nameKey,
   quote,
   type ReadContext,
   readLines,
-  scratchPath,
   type Table,
 } from 'headrace/read';
 
@@ -19,7 +21,7 @@ const FIXED_WIDTH = /^\d{4}(\w{6}\d{5})(\d{8})(\d{4}).([-+]\d{5})([-+]\d{6}).{5}
 const LITE = /^(\d{4}) (\d\d) (\d\d) (\d\d) +(-?\d+)(?: +-?\d+){7}$/;
 
 export function isIsd(table: Table, column: Column): boolean {
-  return nameKey(column.name) === 'tmp' && table.sample(column).some((cell) => CELL.test(cell));
+  return headers.keyOf(column.name) === 'tmp' && table.sample(column).some((cell) => CELL.test(cell));
 }
 
 /** SQL for the two parts of such a column. Codes 2 and 6 are suspect, and 3 and 7 erroneous. */
@@ -34,7 +36,7 @@ export async function isdAsTable(file: LocalFile, context: ReadContext): Promise
   const start = await firstLine(file);
   const form = FIXED_WIDTH.test(start) ? fixedWidth() : LITE.test(start) ? lite(file) : undefined;
   if (!form) return file;
-  const path = scratchPath(context);
+  const path = join(context.scratch, randomUUID());
   await writeFile(path, rewrite(file, form));
   return { name: file.name, path };
 }

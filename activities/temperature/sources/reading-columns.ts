@@ -1,13 +1,11 @@
 import {
   type Column,
   type ColumnSpec,
-  findDateParts,
-  HOUR_NAMES,
-  holdsDates,
-  holdsTimesOfDay,
+  headers,
   type Table,
   type TableOptions,
   type TimeOptions,
+  timeColumns,
 } from 'headrace/read';
 import type { ColumnFlags } from '../params.ts';
 import { STATION_NAMES } from './station-table.ts';
@@ -15,7 +13,7 @@ import { STATION_NAMES } from './station-table.ts';
 const NAMES = {
   moment: ['datetime', 'timestamp', 'observed_at', 'valid', 'mess_datum', 'utc_date', 'date_heure'],
   date: ['date', 'datum', 'day'],
-  clock: ['time', 'tid_utc', 'time_utc', ...HOUR_NAMES],
+  clock: ['time', 'tid_utc', 'time_utc', ...headers.HOUR_NAMES],
   temperature: [
     ...['air_temperature', 'temperature', 'temp', 'lufttemperatur', 'temp_c', 'temperature_c', 'temperature_2m'],
     // The Iowa ASOS archive's, NOAA ISD's, and the German weather service's.
@@ -70,14 +68,17 @@ function findTime(table: Table, flags: ColumnFlags): Pick<ReadingColumns, 'date'
   const named = flags.dateColumn !== undefined || flags.timeColumn !== undefined;
   const moment = named ? undefined : table.find({ what: 'date and time', names: NAMES.moment, flag: '--date-column' });
   // `valid` may also be a mark of quality.
-  if (moment && (moment.name !== 'valid' || holdsDates(table, moment))) return { date: moment };
+  if (moment && (moment.name !== 'valid' || timeColumns.holdsDates(table, moment))) return { date: moment };
   const clock = table.find({ what: 'time', names: NAMES.clock, flag: '--time-column', given: flags.timeColumn });
   const day = { what: 'date', names: NAMES.date, flag: '--date-column', given: flags.dateColumn };
   const date = table.find(day) ?? clock ?? table.require(day);
-  if (clock && flags.dateColumn === undefined && holdsDates(table, clock)) return { date: clock };
-  const split = /^day\b/i.test(date.name) && findDateParts(table);
+  if (clock && flags.dateColumn === undefined && timeColumns.holdsDates(table, clock)) return { date: clock };
+  const split = /^day\b/i.test(date.name) && timeColumns.findDateParts(table);
   if (split) return { date: split.column, parts: split.parts, clock };
   const isApart =
-    clock && clock !== date && !holdsDates(table, clock) && (flags.timeColumn || !holdsTimesOfDay(table, date));
+    clock &&
+    clock !== date &&
+    !timeColumns.holdsDates(table, clock) &&
+    (flags.timeColumn || !timeColumns.holdsTimesOfDay(table, date));
   return { date, clock: isApart ? clock : undefined };
 }

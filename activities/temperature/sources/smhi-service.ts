@@ -1,5 +1,5 @@
 import { distanceKm, InputError, type Point, type ServiceFile } from 'headrace/pipeline';
-import { type LocalFile, parseJson, readHead } from 'headrace/read';
+import { delimited, type LocalFile, parse } from 'headrace/read';
 import { z } from 'zod';
 
 const SMHI = { service: 'smhi', baseUrl: 'https://opendata-download-metobs.smhi.se/api/version/1.0' };
@@ -22,7 +22,7 @@ export function stationFiles(id: number): ServiceFile[] {
 
 /** Whether a station's file is blank, or ends without a reading. SMHI's notes may stand in the rows below its header. */
 export async function holdsNoReadings(file: LocalFile): Promise<boolean> {
-  const { text, whole } = await readHead(file);
+  const { text, whole } = await delimited.readHead(file);
   return whole && /^\s*(Stationsnamn;|$)/.test(text) && !/^\d{4}-\d\d-\d\d;/m.test(text);
 }
 
@@ -34,7 +34,9 @@ const station = z.object({
 });
 
 export function stationsNear(listText: string, centre: Point, radiusKm: number): number[] {
-  const list = z.object({ station: z.array(station).min(1) }).safeParse(parseJson(listText, "SMHI's list of stations"));
+  const list = z
+    .object({ station: z.array(station).min(1) })
+    .safeParse(parse.json(listText, "SMHI's list of stations"));
   if (!list.success) throw new InputError("SMHI's list of stations is not in the form that this release knows.");
   const ranked = list.data.station
     .map(({ key, latitude, longitude, summary }) => {

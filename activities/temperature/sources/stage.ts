@@ -1,17 +1,5 @@
 import type { RowCounts } from 'headrace/pipeline';
-import {
-  type Column,
-  describeStrayDays,
-  type Fault,
-  FaultTally,
-  firstFault,
-  likelyUnreadable,
-  type Notes,
-  overflowFault,
-  quote,
-  realDays,
-  type Table,
-} from 'headrace/read';
+import { type Column, type Fault, type Notes, quote, stageRows, type Table, timeColumns } from 'headrace/read';
 import type { CleanInput } from '../clean.ts';
 import { checkDailyCycle, findZone } from './clock.ts';
 import type { Site } from './network.ts';
@@ -57,11 +45,10 @@ export async function stage(
     );
 
   const faults: Fault[] = [
-    overflowFault(table),
     {
       reason: 'no readable time',
       when: `${time} IS NULL`,
-      column: likelyUnreadable(table, date, clock),
+      column: timeColumns.likelyUnreadable(table, date, clock),
       cure: 'Are --date-column and --time-column needed?',
     },
     { reason: 'no temperature', when: `${celsius} IS NULL`, column: temperature },
@@ -79,15 +66,9 @@ export async function stage(
     { reason: 'marked as suspect', when: temperatures.suspect, column: temperature },
   ];
   const values = { codes: quality.join(',').toUpperCase() };
-  await table.query(
-    `CREATE TABLE staged AS
-     SELECT (${firstFault(faults.map(({ when }) => when))})::TINYINT AS fault, ${station} AS station, year(${time})::SMALLINT AS year,
-            try_cast(floor(epoch(${time}) / 60) AS INTEGER) AS minute, try_cast(${celsius} AS FLOAT) AS value
-     FROM rows`,
-    values,
-  );
-  const tally = await FaultTally.ofStaged(table, faults, values);
-  await tally.refuseIfMost('more cells than the header', 'starts a row with more cells than the header');
+  const select = `${station} AS station, year(${time})::SMALLINT AS year,
+    try_cast(floor(epoch(${time}) / 60) AS INTEGER) AS minute, try_cast(${celsius} AS FLOAT) AS value`;
+  const tally = await stageRows(table, { select, faults, values });
   await tally.refuseIfMost('no readable time', 'is not a date with a time of day');
   // A month in which a station was down is all empty cells, and is no misreading.
   if (tally.kept === 0 && table.sample(temperature).some((cell) => !/^(m|na|-?9[9.]+|\+9999,9)$/i.test(cell)))
@@ -111,8 +92,8 @@ async function dropStrayDays(
     `SELECT ${day} AS day, count(*) AS n FROM staged WHERE fault = 0 GROUP BY 1 ORDER BY 1`,
   );
   const rowsByDay = new Map(found.day.map((own, at) => [own, found.n[at]]));
-  const real = realDays(rowsByDay);
-  const sentence = describeStrayDays(rowsByDay, real);
+  const real = timeColumns.realDays(rowsByDay);
+  const sentence = timeColumns.describeStrayDays(rowsByDay, real);
   if (!sentence) return { rowsByDay, strays: 0 };
   const isStray = (own: string): string => `${own} NOT BETWEEN $first AND $last`;
   const first = await table.errorAt(

@@ -1,17 +1,5 @@
 import { distanceKm, InputError, toPoint } from 'headrace/pipeline';
-import {
-  type ColumnSpec,
-  canonicalId,
-  ifPresent,
-  LATITUDE,
-  LONGITUDE,
-  labelOf,
-  metresPerUnit,
-  type Notes,
-  quote,
-  quoteAll,
-  type Table,
-} from 'headrace/read';
+import { type ColumnSpec, canonicalId, headers, type Notes, quote, quoteAll, type Table } from 'headrace/read';
 import type { ColumnFlags } from '../params.ts';
 import type { Site } from './network.ts';
 
@@ -52,14 +40,14 @@ export function stationSpecs(
   return {
     station: { what: 'station id', names: STATION_NAMES, flag: '--station-column', given: flags.stationColumn },
     lat: {
-      ...LATITUDE,
-      names: [...LATITUDE.names, 'geogr_breite', 'geo_breite', ...y],
+      ...headers.LATITUDE,
+      names: [...headers.LATITUDE.names, 'geogr_breite', 'geo_breite', ...y],
       flag: '--lat-column',
       given: flags.latColumn,
     },
     lon: {
-      ...LONGITUDE,
-      names: [...LONGITUDE.names, 'geogr_laenge', 'geo_laenge', ...x],
+      ...headers.LONGITUDE,
+      names: [...headers.LONGITUDE.names, 'geogr_laenge', 'geo_laenge', ...x],
       flag: '--lon-column',
       given: flags.lonColumn,
     },
@@ -95,7 +83,7 @@ export function readStationTable(table: Table, flags: ColumnFlags, notes: Notes)
   const id =
     usaf && wban && !flags.stationColumn
       ? `${table.text(usaf)} || lpad(${table.text(wban)}, 5, '0')`
-      : table.text(table.require(ifPresent(stationSpecs(flags).station)));
+      : table.text(table.require(headers.ifPresent(stationSpecs(flags).station)));
   return readSites(table, id, flags, notes);
 }
 
@@ -110,17 +98,17 @@ export async function readSites(
   notes: Notes,
 ): Promise<{ sites: Site[]; unplaced: number }> {
   const specs = stationSpecs(flags, table);
-  const [latitude, longitude] = [specs.lat, specs.lon].map((spec) => table.require(ifPresent(spec)));
+  const [latitude, longitude] = [specs.lat, specs.lon].map((spec) => table.require(headers.ifPresent(spec)));
   const [lat, lon] = [await table.degrees(latitude), await table.degrees(longitude)];
   const name = table.find({ what: 'station name', names: ['station_name', 'name', 'stationsname'] });
-  const height = table.find(ifPresent(specs.elevation));
+  const height = table.find(headers.ifPresent(specs.elevation));
   const since = table.find({ what: 'first day', names: ['von_datum'] });
   const rows = await table.query<
     Record<'id' | 'name', string | null> & Record<'lat' | 'lon' | 'elevation' | 'since', number | null> & { n: number }
   >(
     `SELECT ${id} AS id, ${lat} AS lat, ${lon} AS lon, ${since ? `epoch(${await table.time(since)}) / 60` : 'NULL'} AS since,
             min(${name ? table.text(name) : 'NULL'}) AS name,
-            min(${height ? `${await table.number(height)} * ${metresPerUnit(labelOf(height))}` : 'NULL'}) AS elevation, count(*) AS n
+            min(${height ? `${await table.number(height)} * ${headers.metresPerUnit(headers.labelOf(height))}` : 'NULL'}) AS elevation, count(*) AS n
      FROM rows WHERE NOT ${table.overflows}
      GROUP BY 1, 2, 3, 4 ORDER BY 1, n DESC, 2, 3, 4`,
   );

@@ -1,17 +1,7 @@
 // A table's temperatures: their unit, and whether they can be believed.
 
 import { InputError } from 'headrace/pipeline';
-import {
-  type Column,
-  labelOf,
-  type Notes,
-  nameKey,
-  quote,
-  type Table,
-  type TemperatureUnit,
-  TO_CELSIUS,
-  temperatureUnitIn,
-} from 'headrace/read';
+import { type Column, headers, type Notes, quote, type Table, type TemperatureUnit, TO_CELSIUS } from 'headrace/read';
 import { percent } from 'headrace/report';
 import { isdTemperature } from './isd.ts';
 
@@ -55,7 +45,9 @@ export async function findTemperatures(
 }
 
 async function statedUnit(table: Table, column: Column): Promise<TemperatureUnit | undefined> {
-  const named = ALWAYS_CELSIUS.test(nameKey(column.name)) ? 'celsius' : temperatureUnitIn(labelOf(column));
+  const named = ALWAYS_CELSIUS.test(headers.keyOf(column.name))
+    ? 'celsius'
+    : headers.temperatureUnitIn(headers.labelOf(column));
   const units = table.find({
     what: 'unit',
     names: ['unit', 'units', 'temperature_unit', 'temp_unit', 'units_of_measure'],
@@ -64,7 +56,7 @@ async function statedUnit(table: Table, column: Column): Promise<TemperatureUnit
   const { cell } = await table.query<{ cell: string | null }>(
     `SELECT DISTINCT ${table.text(units)} AS cell FROM rows LIMIT 50`,
   );
-  const found = [...new Set(cell.flatMap((text) => temperatureUnitIn(text ?? '') ?? []))].sort();
+  const found = [...new Set(cell.flatMap((text) => headers.temperatureUnitIn(text ?? '') ?? []))].sort();
   if (found.length <= 1) return found[0];
   throw new InputError(`its temperatures are in ${found.join(' and ')}. Give each unit a file of its own.`, {
     file: table.name,

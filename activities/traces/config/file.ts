@@ -1,5 +1,5 @@
 import { type FileRef, InputError, localFile, type StepContext } from 'headrace/pipeline';
-import { parseJson, readText } from 'headrace/read';
+import { parse, readText } from 'headrace/read';
 import type { z } from 'zod';
 import type { Wording } from '../phrases/words.ts';
 
@@ -12,7 +12,7 @@ export async function readSettings<T>(
   schema: z.ZodType<T>,
   context: StepContext,
 ): Promise<{ value: T; unused: string[] }> {
-  const given = withoutDescriptions(parseJson(await readText(await localFile(file, context), context), file.name));
+  const given = withoutDescriptions(parse.json(await readText(await localFile(file, context), context), file.name));
   const parsed = schema.safeParse(given);
   if (parsed.success) return { value: parsed.data, unused: unusedKeys(given, parsed.data, '') };
   const [{ path, message }] = parsed.error.issues;

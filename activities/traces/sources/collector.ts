@@ -1,5 +1,6 @@
+import { createHash } from 'node:crypto';
 import { concat } from 'headrace/ml';
-import { type Artifacts, type RowCounts, sha256, sumRows } from 'headrace/pipeline';
+import { type Artifacts, type RowCounts, sumRows } from 'headrace/pipeline';
 import type { Reading } from 'headrace/read';
 import type { Fields } from '../params.ts';
 import { tidy } from './tidy.ts';
@@ -69,9 +70,7 @@ export class Collector implements Sink {
       groups: held.map(({ group = '' }) => group),
       files: held.map(({ file }) => file),
       others: held.map(({ others = {} }) => (this.labelled ? {} : others)),
-      digests: held.map(({ points }) =>
-        sha256(new Uint8Array(points.buffer, points.byteOffset, points.byteLength)).slice(0, 16),
-      ),
+      digests: held.map(({ points }) => createHash('sha256').update(points).digest('hex').slice(0, 16)),
       starts: Int32Array.from(this.starts),
     });
     const points = await artifacts.save(

@@ -1,6 +1,6 @@
 import { concat, lowerBound } from 'headrace/ml';
 import { InputError, readTables } from 'headrace/pipeline';
-import { decode, type LocalFile, quote } from 'headrace/read';
+import { type LocalFile, quote, readInPieces } from 'headrace/read';
 import { inTimeOrder } from './tidy.ts';
 import { readInstant } from './times.ts';
 import { POINT, type Sink } from './trace.ts';
@@ -71,7 +71,7 @@ export class GeoLifeUser {
 
 async function readPlt(file: LocalFile): Promise<Float64Array> {
   let text = '';
-  for await (const piece of decode(file)) text += piece;
+  for await (const piece of readInPieces(file)) text += piece;
   const lines = text.split('\n');
   const points = new Float64Array(lines.length * POINT);
   let [length, date, midnight] = [0, '', 0];

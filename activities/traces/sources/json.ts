@@ -1,16 +1,6 @@
 import { InputError } from 'headrace/pipeline';
-import {
-  type ColumnSpec,
-  findColumn,
-  ifPresent,
-  isObject,
-  type Json,
-  type LocalFile,
-  missingColumn,
-  NotATableError,
-  quoteAll,
-  readJsonValues,
-} from 'headrace/read';
+import { type ColumnSpec, headers, type LocalFile, NotATableError, quoteAll, readJsonValues } from 'headrace/read';
+import { isObject, type Json } from './json-object.ts';
 import { readLocationHistory } from './location-history.ts';
 import { fieldSpecs } from './names.ts';
 import { readInstant, toMilliseconds } from './times.ts';
@@ -42,17 +32,17 @@ function checkKind(record: unknown, where: Where, sink: Sink): void {
   if (!isObject(record)) throw new NotATableError(NOT_AN_OBJECT, where);
   const fields = { ...record, ...(isObject(record.properties) && record.properties) };
   const spec = fieldSpecs(sink.fields).coordinates;
-  if ('geometry' in record || findColumn(headerOf(fields, where), ifPresent(spec))) return;
+  if ('geometry' in record || headers.findColumn(asHeader(fields, where), headers.ifPresent(spec))) return;
   // The flag helps only where some field is a list of points.
   const couldHelp = Object.values(fields).some((value) => Array.isArray(value) && !isObject(value[0]));
-  if (couldHelp) throw new NotATableError(missingColumn(headerOf(fields, where), spec).message);
+  if (couldHelp) throw new NotATableError(headers.missingColumn(asHeader(fields, where), spec).message);
   throw new NotATableError(
     `this JSON holds no points. Its fields are ${quoteAll(Object.keys(fields))}, where a trace has "coordinates", as [longitude, latitude, altitude, time].`,
     where,
   );
 }
 
-function headerOf(fields: Json, { file, line }: Where): Parameters<typeof findColumn>[0] {
+function asHeader(fields: Json, { file, line }: Where): Parameters<typeof headers.findColumn>[0] {
   return {
     name: file,
     headerLine: line,
@@ -69,11 +59,15 @@ async function readRecord(record: unknown, number: string, where: Where, sink: S
     return undefined;
   }
   const fields: Json = { ...own, ...(isObject(properties) && properties) };
-  const header = headerOf(fields, where);
+  const header = asHeader(fields, where);
   const taken = new Set<string>();
   // Writers leave out a field that is null, so one record may lack even a field that a flag names.
   const field = (spec: ColumnSpec): unknown => {
-    const column = findColumn(header, { ...spec, names: spec.given ? [spec.given] : spec.names, given: undefined });
+    const column = headers.findColumn(header, {
+      ...spec,
+      names: spec.given ? [spec.given] : spec.names,
+      given: undefined,
+    });
     if (column && spec.given) sink.reading.notes.flag(spec.flag as string, true);
     if (column && spec.flag === '--id-column') taken.add(column.name);
     return column && fields[column.name];
@@ -83,10 +77,10 @@ async function readRecord(record: unknown, number: string, where: Where, sink: S
       .trim()
       .normalize() || undefined;
   const specs = fieldSpecs(sink.fields);
-  for (const spec of [specs.id, specs.group]) if (spec.given) findColumn(header, spec);
+  for (const spec of [specs.id, specs.group]) if (spec.given) headers.findColumn(header, spec);
 
   let coordinates = isObject(geometry) && !specs.coordinates.given ? geometry.coordinates : field(specs.coordinates);
-  if (coordinates === undefined) throw missingColumn(header, specs.coordinates);
+  if (coordinates === undefined) throw headers.missingColumn(header, specs.coordinates);
   let times =
     fields.coordTimes ?? fields.times ?? fields.timestamps ?? (fields.coordinateProperties as Json | undefined)?.times;
   if (isObject(geometry) && geometry.type === 'MultiLineString')
@@ -105,7 +99,7 @@ async function readRecord(record: unknown, number: string, where: Where, sink: S
     others: Object.fromEntries(others.map(([name, value]) => [name, String(value)])),
     points,
   });
-  return sink.labelled && label === undefined ? missingColumn(header, specs.label) : undefined;
+  return sink.labelled && label === undefined ? headers.missingColumn(header, specs.label) : undefined;
 }
 
 /** From `[[lon, lat, altitude, time], …]`, with the times beside them where the points lack them. */

@@ -1,5 +1,6 @@
 // Google's location history: Takeout's Records.json and monthly files, and the Timeline that a phone exports.
-import { isObject, type Json, readDegrees } from 'headrace/read';
+import { parse } from 'headrace/read';
+import { isObject, type Json } from './json-object.ts';
 import { readInstant } from './times.ts';
 import type { FoundTrace } from './trace.ts';
 
@@ -52,7 +53,7 @@ function pointOf(record: Json): Point {
 
 /** Android writes `41.28°, 69.24°` and a time; iOS `geo:41.28,69.24` and the minutes since the segment began. */
 function pathPointOf({ point, time, durationMinutesOffsetFromStartTime: minutes }: Json, segment: Json): Point {
-  const [lat, lon] = String(point).replace('geo:', '').split(',').map(readDegrees);
+  const [lat, lon] = String(point).replace('geo:', '').split(',').map(parse.degrees);
   const instant =
     typeof time === 'string' ? readInstant(time) : readInstant(String(segment.startTime)) + 60_000 * Number(minutes);
   return [lon ?? Number.NaN, lat ?? Number.NaN, Number.NaN, instant];

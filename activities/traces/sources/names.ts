@@ -1,4 +1,4 @@
-import { type ColumnSpec, LATITUDE, LONGITUDE } from 'headrace/read';
+import { type ColumnSpec, headers } from 'headrace/read';
 import type { Fields } from '../params.ts';
 
 type FieldName = 'id' | 'label' | 'group' | 'coordinates' | 'time' | 'lat' | 'lon' | 'altitude';
@@ -50,8 +50,8 @@ export function fieldSpecs(fields: Fields): Record<FieldName, ColumnSpec> {
       'seconds_elapsed',
       'elapsed',
     ]),
-    lat: spec('lat', LATITUDE.what, LATITUDE.names),
-    lon: spec('lon', LONGITUDE.what, LONGITUDE.names),
+    lat: spec('lat', headers.LATITUDE.what, headers.LATITUDE.names),
+    lon: spec('lon', headers.LONGITUDE.what, headers.LONGITUDE.names),
     altitude: spec('altitude', 'altitude', ['altitude', 'alt', 'elevation', 'ele', 'height']),
   };
 }

@@ -1,16 +1,6 @@
 // A table with a row for each point.
 
-import {
-  type Column,
-  type Fault,
-  FaultTally,
-  firstFault,
-  labelOf,
-  metresPerUnit,
-  overflowFault,
-  quote,
-  type Table,
-} from 'headrace/read';
+import { type Column, type Fault, headers, quote, stageRows, type Table } from 'headrace/read';
 import { fieldSpecs } from './names.ts';
 import { type Keys, othersOf, type Selection, traceOf } from './table-keys.ts';
 import { findTimes, type Times } from './table-times.ts';
@@ -75,23 +65,17 @@ async function stagePoints(table: Table, { keys, others }: Selection, sink: Sink
     await findTimes(table, sink),
   ];
   const faults: Fault[] = [
-    overflowFault(table),
     { reason: 'no readable latitude', when: `${lat} IS NULL`, column: latitude },
     { reason: 'no readable longitude', when: `${lon} IS NULL`, column: longitude },
     { reason: 'impossible latitude', when: `abs(${lat}) > 90`, column: latitude },
     { reason: 'impossible longitude', when: `abs(${lon}) > 180`, column: longitude },
     { reason: 'no readable time', when: `${times.time} IS NULL`, column: times.column },
   ];
-  await table.query(
-    `CREATE TABLE staged AS
-     SELECT ${firstFault(faults.map(({ when }) => when))} AS fault, ${keys},
-            CASE WHEN NOT ${table.overflows} THEN ${lon} END AS lon, ${lat} AS lat, ${times.time} AS time,
-            ${altitude ? `${await table.number(altitude)} * ${metresPerUnit(labelOf(altitude))}` : 'NULL::DOUBLE'} AS altitude
-            ${others.map((column) => `, ${table.text(column)} AS ${column.id}`).join('')}
-     FROM rows`,
-  );
-  const tally = await FaultTally.ofStaged(table, faults);
-  await tally.refuseIfMost('more cells than the header', 'starts a row with more cells than the header');
+  const select = `${keys},
+    CASE WHEN NOT ${table.overflows} THEN ${lon} END AS lon, ${lat} AS lat, ${times.time} AS time,
+    ${altitude ? `${await table.number(altitude)} * ${headers.metresPerUnit(headers.labelOf(altitude))}` : 'NULL::DOUBLE'} AS altitude
+    ${others.map((column) => `, ${table.text(column)} AS ${column.id}`).join('')}`;
+  const tally = await stageRows(table, { select, faults });
   for (const what of ['latitude', 'longitude']) {
     // Sensor logs leave the position empty in the rows between two fixes.
     if (tally.kept === 0) await tally.refuseIfMost(`no readable ${what}`, `is not a ${what} in degrees`);

@@ -1,5 +1,5 @@
 import { quantile } from 'headrace/ml';
-import { type Column, findDateParts, labelOf, type Table } from 'headrace/read';
+import { type Column, headers, type Table, timeColumns } from 'headrace/read';
 import { fieldSpecs } from './names.ts';
 import type { Sink } from './trace.ts';
 
@@ -30,14 +30,14 @@ export async function findTimes(table: Table, sink: Sink): Promise<Times> {
   );
   const [small, clocks, packed, n] = Object.values(found).map(([value]) => value);
   const day = { what: 'date', names: ['date', 'day'] };
-  const unit = UNITS.find(([spelling]) => spelling.test(labelOf(column)))?.[1];
+  const unit = UNITS.find(([spelling]) => spelling.test(headers.labelOf(column)))?.[1];
   // Loggers write 10:00:00 as 100000, beside a date.
   const isPacked = !unit && packed > n / 2 && ![undefined, column].includes(table.find(day));
   if (!isPacked && (small > 0 || countsSeconds(table.sample(column), unit)))
     return { time: await table.number(column), column, counted: true, unit };
 
   const date = clocks > 0 || isPacked ? table.require(day) : undefined;
-  const split = date && /^day/i.test(date.name) ? findDateParts(table) : undefined;
+  const split = date && /^day/i.test(date.name) ? timeColumns.findDateParts(table) : undefined;
   let { dateOrder } = sink.fields;
   if (
     date &&

@@ -1,14 +1,5 @@
 import { readTables } from 'headrace/pipeline';
-import {
-  type Column,
-  ifPresent,
-  isIndexName,
-  type LocalFile,
-  missingColumn,
-  NotATableError,
-  quote,
-  type Table,
-} from 'headrace/read';
+import { type Column, headers, type LocalFile, NotATableError, quote, type Table } from 'headrace/read';
 import type { Fields } from '../params.ts';
 import { readCoordinates } from './json.ts';
 import { fieldSpecs } from './names.ts';
@@ -37,7 +28,9 @@ export async function readTable(file: LocalFile, sink: Sink): Promise<void> {
     ];
     const others = sink.labelled
       ? []
-      : table.columns.filter((column) => !taken.includes(column) && !isIndexName(column.name)).slice(0, MOST_OTHERS);
+      : table.columns
+          .filter((column) => !taken.includes(column) && !headers.isIndexName(column.name))
+          .slice(0, MOST_OTHERS);
     if (byTrace) await readTraceRows(table, { keys, others }, coordinates, sink);
     else await readPointRows(table, { keys, others }, sink);
     for (const { flag = '' } of [...own, specs.id, specs.label, specs.group]) sink.reading.notes.flag(flag, true);
@@ -48,7 +41,7 @@ export async function readTable(file: LocalFile, sink: Sink): Promise<void> {
 function checkKind(table: Table, { fields }: Sink): void {
   const specs = fieldSpecs(fields);
   const [lat, lon, coordinates, time] = [specs.lat, specs.lon, specs.coordinates, specs.time].map((spec) =>
-    table.find(ifPresent(spec)),
+    table.find(headers.ifPresent(spec)),
   );
   const isList =
     coordinates &&
@@ -56,8 +49,8 @@ function checkKind(table: Table, { fields }: Sink): void {
       specs.coordinates.given ||
       table.sample(coordinates).some((cell) => /[[(]/.test(cell)));
   if (isList) return;
-  if (!lat && !lon) throw new NotATableError(missingColumn(table, specs.lon).message);
-  if (!time) throw new NotATableError(missingColumn(table, specs.time).message);
+  if (!lat && !lon) throw new NotATableError(headers.missingColumn(table, specs.lon).message);
+  if (!time) throw new NotATableError(headers.missingColumn(table, specs.time).message);
 }
 
 export function expectedColumns(fields: Fields): string[] {

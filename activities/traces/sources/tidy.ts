@@ -1,4 +1,5 @@
-import { DAY, realDays } from 'headrace/read';
+import { calendar } from 'headrace/pipeline';
+import { timeColumns } from 'headrace/read';
 import { POINT } from './trace.ts';
 
 export interface Tidied {
@@ -33,11 +34,11 @@ export function tidy(given: ArrayLike<number>, asGiven: boolean): Tidied {
 
 /** A receiver that has not yet found the time stamps its first points 1970, or 1980. */
 function withoutStrayDates(points: Float64Array): Float64Array {
-  const dayAt = (at: number): number => Math.floor(points[at + 3] / DAY);
+  const dayAt = (at: number): number => Math.floor(points[at + 3] / calendar.DAY_MS);
   if (!(dayAt(points.length - POINT) - dayAt(0) > 1)) return points;
   const byDay = new Map<number, number>();
   for (let at = 0; at < points.length; at += POINT) byDay.set(dayAt(at), (byDay.get(dayAt(at)) ?? 0) + 1);
-  const { first, last } = realDays(byDay);
+  const { first, last } = timeColumns.realDays(byDay);
   return keep(points, (_, at) => dayAt(at) >= first && dayAt(at) <= last);
 }
 

@@ -1,5 +1,5 @@
 import { quantile } from 'headrace/ml';
-import { needsOrder, readTime } from 'headrace/read';
+import { parse } from 'headrace/read';
 import { POINT, type Sink } from './trace.ts';
 
 /** A count below this is from the trace's own start, not from 1970. */
@@ -9,7 +9,7 @@ const LONGEST_STEP_SECONDS = 199;
 
 /** Unix milliseconds from a date with its year first. A time with no offset is taken as UTC. */
 export function readInstant(text: string): number {
-  const time = needsOrder(text) ? undefined : readTime(text, 'ymd');
+  const time = parse.needsDateOrder(text) ? undefined : parse.time(text, 'ymd');
   return time ? time.wall - (time.offset ?? time.namedOffset ?? 0) * 60_000 : Number.NaN;
 }
 

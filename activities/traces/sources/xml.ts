@@ -1,7 +1,7 @@
 // GPX and TCX, which differ only in what their elements are called.
 
 import { InputError } from 'headrace/pipeline';
-import { decode, type LocalFile, NotATableError } from 'headrace/read';
+import { type LocalFile, NotATableError, readInPieces } from 'headrace/read';
 import { SaxesParser } from 'saxes';
 import { readInstant } from './times.ts';
 import { type FoundTrace, POINT, type Sink } from './trace.ts';
@@ -95,7 +95,7 @@ export async function readXml(file: LocalFile, sink: Sink): Promise<void> {
   });
 
   let started = false;
-  for await (const piece of decode(file)) {
+  for await (const piece of readInPieces(file)) {
     parser.write(started ? piece : piece.trimStart());
     started ||= piece.trim() !== '';
     for (const trace of ended.splice(0)) await sink.add(trace);

@@ -1,5 +1,5 @@
 import { messageOf } from 'headrace/pipeline';
-import { findColumn, type LocalFile, missingColumn, type ReadContext, readJsonValues, readLines } from 'headrace/read';
+import { headers, type LocalFile, type ReadContext, readJsonValues, readLines } from 'headrace/read';
 import { NumArray } from '../formats/numpy.ts';
 import { parsePickle } from '../formats/pickle/parse.ts';
 import type { Collector } from './collector.ts';
@@ -48,11 +48,11 @@ export async function readJsonLines(
       };
       const arrays = header.columns.filter(({ name }) => Array.isArray(fields[name]));
       const vector =
-        fields[(findColumn(header, specs.vector) ?? (arrays.length === 1 ? arrays[0] : undefined))?.name ?? ''];
-      if (!Array.isArray(vector) && typeof vector !== 'string') throw missingColumn(header, specs.vector);
+        fields[(headers.findColumn(header, specs.vector) ?? (arrays.length === 1 ? arrays[0] : undefined))?.name ?? ''];
+      if (!Array.isArray(vector) && typeof vector !== 'string') throw headers.missingColumn(header, specs.vector);
       const values = typeof vector === 'string' ? readList(vector) : numbersOf(vector);
       if (typeof values === 'string') throw collector.refuse(values, line);
-      const id = findColumn(header, specs.id);
+      const id = headers.findColumn(header, specs.id);
       if (collector.add(values, id ? String(fields[id.name] ?? '') : '', line)) await collector.flush();
     }
   }

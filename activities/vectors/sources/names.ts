@@ -1,4 +1,4 @@
-import { type ColumnSpec, isIndexName, nameKey } from 'headrace/read';
+import { type ColumnSpec, headers } from 'headrace/read';
 
 export interface ColumnFlags {
   idColumn?: string;
@@ -9,7 +9,7 @@ const ID_NAMES = ['id', 'key', 'name', 'word', 'label', 'index', 'Unnamed: 0', '
 
 /** Whether a column of whole numbers is, by its name, no dimension. */
 export function isNotData(name: string): boolean {
-  return isIndexName(name) || ID_NAMES.includes(nameKey(name)) || /[_ ]id$/i.test(name);
+  return headers.isIndexName(name) || ID_NAMES.includes(headers.keyOf(name)) || /[_ ]id$/i.test(name);
 }
 
 export function columnSpecs({ idColumn, vectorColumn }: ColumnFlags): Record<'id' | 'vector', ColumnSpec> {

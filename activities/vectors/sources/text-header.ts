@@ -45,7 +45,7 @@ export function findStart(records: TextRecord[], file: string): Start {
     [...data[0].keys()].every((at) => !holdsValue(data[0][at]) || at === 0 || MISSING.test(cells[at] ?? ''));
   const holdsValue = (cell: string): boolean => (lists.length > 0 ? itemsIn(cell) > 0 : isNumber(cell));
   const above = records.slice(0, first).findLastIndex((record) => !lacksValues(record) || record.width === 1);
-  const header = headerOf(records[above], data[0]);
+  const header = namesIn(records[above], data[0]);
   if (header.length > 0) first = above + 1;
   return {
     header,
@@ -69,7 +69,7 @@ function isNumberedHeader(cells: string[], next?: string[]): boolean {
 }
 
 /** The line's names, where it is as wide as a row. An index may be unnamed, and R gives its own no place at all. */
-function headerOf(record: TextRecord | undefined, row: string[]): string[] {
+function namesIn(record: TextRecord | undefined, row: string[]): string[] {
   const { cells = [], width = 0 } = record ?? {};
   if (cells.length >= row.length) return cells;
   if (cells.length < 2 || cells.length !== row.length - 1) return [];

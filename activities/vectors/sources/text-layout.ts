@@ -1,7 +1,7 @@
 // Which cells of a text file's rows are the id and the values.
 
 import { InputError } from 'headrace/pipeline';
-import { type Column, findColumn, type Notes, quote, quoteAll } from 'headrace/read';
+import { type Column, headers, type Notes, quote, quoteAll } from 'headrace/read';
 import { listSome } from 'headrace/report';
 import { type ColumnFlags, columnSpecs, isNotData } from './names.ts';
 import { findStart, MISSING } from './text-header.ts';
@@ -37,7 +37,7 @@ export function findLayout({ records }: Head, flags: ColumnFlags, file: string, 
   };
   const specs = columnSpecs(flags);
   const position = (column?: Column): number | undefined => column && Number(column.id);
-  const named = flags.vectorColumn || lists.length > 1 ? position(findColumn(table, specs.vector)) : undefined;
+  const named = flags.vectorColumn || lists.length > 1 ? position(headers.findColumn(table, specs.vector)) : undefined;
   if (named === undefined && lists.length > 1)
     throw new InputError(
       `several columns hold lists: ${quoteAll(lists.map((at) => names[at]))}. Choose one with --vector-column.`,
@@ -45,7 +45,7 @@ export function findLayout({ records }: Head, flags: ColumnFlags, file: string, 
     );
   const list = named ?? lists.at(0);
   const id =
-    position(findColumn(table, specs.id)) ??
+    position(headers.findColumn(table, specs.id)) ??
     (list === undefined ? (startsWithIds(data) ? 0 : undefined) : [...names.keys()].find((at) => !lists.includes(at)));
 
   const hasFractions = data.some((cells) => cells.some((cell) => isNumber(cell) && !isWhole(cell.replace('-', ''))));

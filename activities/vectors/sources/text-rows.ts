@@ -1,15 +1,5 @@
 // The rows of a text file of vectors. A table of a thousand columns is too wide for a reader that works by column.
-import {
-  type LocalFile,
-  readHead,
-  readLines,
-  readNumber,
-  readRecords,
-  SEPARATOR_LINE,
-  SEPARATORS,
-  split,
-  type TextRecord,
-} from 'headrace/read';
+import { delimited, type LocalFile, parse, readLines, type TextRecord } from 'headrace/read';
 import { itemsOf } from './lists.ts';
 
 /** Enough for the most dimensions, at full precision. */
@@ -26,7 +16,7 @@ export interface Head {
 }
 
 export function isNumber(cell: string): boolean {
-  const values = readNumber(cell);
+  const values = parse.number(cell);
   return (values['.'] ?? values[',']) !== undefined || /^[-+]?(nan|inf(inity)?)$/i.test(cell);
 }
 
@@ -34,14 +24,14 @@ export const numbersIn = (cells: string[]): number => cells.filter(isNumber).len
 
 /** The separator is the one that shows the most numbers in a row. */
 export async function readHeadRows(file: LocalFile): Promise<Head> {
-  const start = await readHead(file);
+  const start = await delimited.readHead(file);
   const end = start.text.indexOf('\n', Math.max(HEAD_CHARACTERS, 3 * start.text.indexOf('\n'))) + 1;
   const [text, whole] = end > 0 ? [start.text.slice(0, end), false] : [start.text, start.whole];
-  const declared = SEPARATOR_LINE.exec(text)?.[1];
-  const separators = declared ? [declared] : SEPARATORS.filter((mark) => mark === ',' || text.includes(mark));
+  const declared = delimited.SEPARATOR_LINE.exec(text)?.[1];
+  const separators = declared ? [declared] : delimited.SEPARATORS.filter((mark) => mark === ',' || text.includes(mark));
   const lines = text.split('\n').slice(0, whole ? undefined : -1);
   const candidates = [
-    ...separators.map((separator) => split(file, text, whole, separator, MAX_ROW_LENGTH)),
+    ...separators.map((separator) => delimited.split(file, text, whole, separator, MAX_ROW_LENGTH)),
     { separator: SPACE, records: lines.map((line, at) => splitAtSpaces(line, at + 1)), fault: undefined },
   ].map(({ separator, records, fault }) => {
     const filled = records.filter(({ cells }) => cells.length > 0).slice(0, HEAD_ROWS);
@@ -69,7 +59,7 @@ export async function readHeadRows(file: LocalFile): Promise<Head> {
 }
 
 export async function* readRows(file: LocalFile, separator: string): AsyncGenerator<Iterable<TextRecord>> {
-  if (separator !== SPACE) yield* readRecords(file, separator, MAX_ROW_LENGTH);
+  if (separator !== SPACE) yield* delimited.readRecords(file, separator, MAX_ROW_LENGTH);
   else for await (const [text, line] of readLines(file, { trim: false })) yield [splitAtSpaces(text, line)];
 }
 

@@ -1,13 +1,4 @@
-import {
-  type DecimalMark,
-  decimalMarkOf,
-  isComment,
-  type LocalFile,
-  type Notes,
-  quote,
-  readNumber,
-  type TextRecord,
-} from 'headrace/read';
+import { type DecimalMark, delimited, type LocalFile, type Notes, parse, quote, type TextRecord } from 'headrace/read';
 import type { Collector } from './collector.ts';
 import { notANumber, readList } from './lists.ts';
 import type { ColumnFlags } from './names.ts';
@@ -28,7 +19,7 @@ export async function readNumberRows(
   const sample = head.records
     .filter(({ line }) => line >= layout.firstLine)
     .flatMap(({ cells }) => cells.filter((_, at) => !skipped.has(at)).slice(0, 100));
-  const mark = decimalMarkOf(sample);
+  const mark = parse.decimalMarkOf(sample);
   let last = { name: '', line: 0 };
   for await (const records of readRows(file, head.separator)) {
     for (const record of records) {
@@ -63,7 +54,10 @@ function isAside(record: TextRecord, { firstLine, header, list, skipped, width, 
   const { line, cells } = record;
   if (line < firstLine || cells.length === 0) return true;
   if (/^(#|```)/.test(cells[0]))
-    return !((list !== undefined || skipped.has(0)) && (isData(cells) || (width > 1 && !isComment(record, width))));
+    return !(
+      (list !== undefined || skipped.has(0)) &&
+      (isData(cells) || (width > 1 && !delimited.isComment(record, width)))
+    );
   return header.length > 0 && header.every((name, at) => name.toLowerCase() === (cells[at] ?? '').toLowerCase());
 }
 
@@ -80,7 +74,7 @@ function readCells(cells: string[], mark: DecimalMark | undefined): number[] | s
     const cell = cells[at];
     values[at] = cell && mark !== ',' ? Number(cell) : Number.NaN;
     if (!Number.isNaN(values[at])) continue;
-    const { '.': point, ',': comma } = readNumber(cell);
+    const { '.': point, ',': comma } = parse.number(cell);
     if (!mark && point !== undefined && comma !== undefined && point !== comma)
       return `has ${quote(cell)}, which could be ${comma} or ${point}. Save the numbers with a decimal point and no thousands separators.`;
     const value = mark === ',' ? (comma ?? point) : (point ?? comma);

@@ -1,5 +1,6 @@
 import * as Plot from '@observablehq/plot';
-import { COLOURS, element, mount, WEEK_HOURS } from 'headrace/browser';
+import { COLOURS, element, mount } from 'headrace/browser';
+import { WEEK_HOURS } from '../../week.ts';
 import type { ReportData } from '../data.ts';
 import { dateOf, nameHour } from './labels.ts';
 
