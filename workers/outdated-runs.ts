@@ -15,13 +15,16 @@ interface Parts {
  * did would differ from the history, and Temporal would report only that difference.
  */
 export function outdatedRunSinks({ connection, namespace, snapshots, log }: Parts): InjectedSinks<RevisionSinks> {
-  const end: InjectedSinks<RevisionSinks>['runs']['outdated']['fn'] = async ({ workflowId, runId }, reason) => {
+  const end: InjectedSinks<RevisionSinks>['runs']['outdated']['fn'] = async ({ workflowId, runId, root }, reason) => {
     log.warn(reason, { run: workflowId });
     const runs = new RunLog(snapshots.writeTo(runId));
-    const record = await runs.get(workflowId);
-    if (record?.status === 'running')
-      await runs.save({ ...record, status: 'failed', error: reason, endedAt: new Date().toISOString() });
-    const workflowExecution = { workflowId, runId };
+    for (const id of root ? [workflowId, root.workflowId] : [workflowId]) {
+      const record = await runs.get(id);
+      if (record?.status === 'running')
+        await runs.save({ ...record, status: 'failed', error: reason, endedAt: new Date().toISOString() });
+    }
+    // A parent, such as a daily forecast, would hear no reason and go on without its child. Its children end with it.
+    const workflowExecution = root ?? { workflowId, runId };
     await connection.workflowService.terminateWorkflowExecution({ namespace, workflowExecution, reason });
   };
   return { runs: { outdated: { fn: end, callDuringReplay: true } } };

@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import type { NewRun } from '../../lib/client/new-run.ts';
 import { checkCopies, checkOutputFolder, saveCopies, saveFiles } from '../../lib/client/save-files.ts';
 import { InputError, messageOf, PermanentError } from '../../lib/errors.ts';
+import { OUTDATED } from '../../lib/runs/failure.ts';
 import type { StoredResult } from '../../lib/runs/result.ts';
 import { refsIn } from '../../lib/store/ref.ts';
 import { checkWritable } from '../../lib/store/writable.ts';
@@ -69,15 +70,19 @@ export async function execute(
       await import('../../lib/client/follow.ts'),
     ];
     const pipeline = (await pipelines()).find(({ name }) => name === run.pipeline);
-    const handle = await launch(session, run, { pipeline, log, say });
-    say(`Run ${run.runId}`);
-    if (session.uiUrl) say(`${session.uiUrl}/namespaces/default/workflows/${encodeURIComponent(run.runId)}`);
-    return await follow(
-      handle,
-      { client: session.client, log },
-      createObserver(),
-      AbortSignal.any([interrupted, session.broken]),
-    );
+    const signal = AbortSignal.any([interrupted, session.broken]);
+    const attempt = async (status: NewRun['status']): Promise<StoredResult> => {
+      const handle = await launch(session, { ...run, status }, { pipeline, log, say });
+      say(`Run ${run.runId}`);
+      if (session.uiUrl) say(`${session.uiUrl}/namespaces/default/workflows/${encodeURIComponent(run.runId)}`);
+      return follow(handle, { client: session.client, log }, createObserver(), signal);
+    };
+    return await attempt(run.status).catch((error: unknown) => {
+      // A resumed run may be found outdated only now, when a worker first meets it.
+      if (!run.taskQueue || !messageOf(error).includes(OUTDATED)) throw error;
+      say('The run began under an earlier revision of its workflow, so it starts again.');
+      return attempt('failed');
+    });
   } catch (error) {
     if (error instanceof InputError) throw error;
     if (!interrupted.aborted) throw new PermanentError(`${messageOf(error)}\nTo go on from there: ${resume}`);

@@ -16,6 +16,9 @@ const TIMEOUTS: Record<string, string> = {
   START_TO_CLOSE: 'it ran for longer than retries.timeoutMinutes allows, or than its own timeoutMinutes.',
 };
 
+/** How the reason starts for which a worker ends a run of an earlier revision. */
+export const OUTDATED = 'This run began under an earlier revision of its workflow, so it cannot go on.';
+
 /** Such as `Step train (fold 2)`. */
 export function describeStep(step: string, label?: string): string {
   return `Step ${step}${label ? ` (${label})` : ''}`;

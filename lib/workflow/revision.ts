@@ -1,4 +1,5 @@
 import { patched, proxySinks, type Sinks, workflowInfo } from '@temporalio/workflow';
+import { OUTDATED } from '../runs/failure.ts';
 import { refuse } from './errors.ts';
 
 export interface RevisionSinks extends Sinks {
@@ -18,7 +19,7 @@ export interface WorkflowOptions {
 export function checkRevision({ revision = 1 }: WorkflowOptions): void {
   if (revision === 1 || patched(`revision-${revision}`)) return;
   const { workflowId, root } = workflowInfo();
-  const reason = `This run began under an earlier revision of its workflow, so it cannot go on. To start it again from its parameters, run: headrace resume ${root?.workflowId ?? workflowId}`;
+  const reason = `${OUTDATED} To start it again from its parameters, run: headrace resume ${root?.workflowId ?? workflowId}`;
   proxySinks<RevisionSinks>().runs.outdated(reason);
   throw refuse(reason);
 }
