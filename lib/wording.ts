@@ -1,15 +1,17 @@
 // Figures and tables as the terminal and the report both show them, whatever the machine's locale.
 
+/** A table whose cells are ready to be shown. */
 export interface TextTable {
   header: string[];
   rows: string[][];
 }
 
+/** A whole number with commas between its thousands, such as `1,200`. */
 export function count(value: number): string {
   return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
-/** Such as `1 day` or `1,200 days`. */
+/** A number with its noun, such as `1 day` or `1,200 days`. */
 export function counted(value: number, noun: string): string {
   return `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
 }
@@ -19,14 +21,17 @@ export function listSome(items: string[], separator = ', ', most = 8): string {
   return items.slice(0, most).join(separator) + (items.length > most ? ` and ${count(items.length - most)} more` : '');
 }
 
+/** A number with fixed decimals, 3 by default, or a dash where there is none. */
 export function figure(value: number | null | undefined, decimals = 3): string {
   return Number.isFinite(value) ? (value as number).toFixed(decimals) : '–';
 }
 
+/** A share as a percentage, such as `25%` for 0.25. */
 export function percent(share: number, decimals = 0): string {
   return Number.isFinite(share) ? `${(100 * share).toFixed(decimals)}%` : '–';
 }
 
+/** A duration such as `1.50 s`. */
 export function seconds(milliseconds: number): string {
   return `${(milliseconds / 1000).toFixed(2)} s`;
 }

@@ -146,7 +146,8 @@ function nameOrigins({ pipeline, input, result }: RunRecord, steps: StepRecord[]
     for (const ref of refsIn(value)) if (!origins.has(ref.sha256)) origins.set(ref.sha256, origin(ref));
   };
   name(input, (file) => `${pipeline}: the input ${file.name}`);
-  for (const { step, input, output } of steps) name([output, input], () => `${pipeline}: step ${step}`);
+  for (const { step, input, output, artifacts } of steps)
+    name([output, artifacts, input], () => `${pipeline}: step ${step}`);
   name(result, (file) => `${pipeline}: ${file.name ?? 'a result'}`);
 }
 

@@ -15,6 +15,7 @@ type Rule = (weights: Float32Array, gradient: Float32Array, state: OptimizerStat
 
 const MOMENTS = { beta_1: 0.9, beta_2: 0.999, epsilon: 1e-7 };
 
+/** The optimizers that `trainNetwork` takes by name, each with its arguments' defaults. */
 export const OPTIMIZERS: Record<string, { defaults: Args; rule: Rule }> = {
   sgd: {
     defaults: { lr: 0.01, momentum: 0 },

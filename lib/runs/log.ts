@@ -1,6 +1,7 @@
 import { digestValue } from '../store/digest.ts';
 import { Documents } from '../store/documents.ts';
 import { defineFormat } from '../store/format.ts';
+import type { Ref } from '../store/ref.ts';
 import type { Store } from '../store/store.ts';
 import type { Encoded } from '../store/tagged.ts';
 import type { StoredResult } from './result.ts';
@@ -35,6 +36,8 @@ export interface StepRecord {
   /** Each is stowed in an artifact where it is large. */
   input: Encoded;
   output: Encoded;
+  /** The files and the report that it handed to its context. */
+  artifacts?: Ref[];
   cached: boolean;
   attempt: number;
   startedAt: string;

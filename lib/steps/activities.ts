@@ -8,6 +8,7 @@ import { type Handed, mergeInto, unlessEmpty } from '../runs/handed.ts';
 import { RunLog } from '../runs/log.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import { sha256 } from '../store/digest.ts';
+import { refsIn } from '../store/ref.ts';
 import { StepCache } from './cache.ts';
 import { stow } from './large-values.ts';
 import type { Job, JobLink, JobResult, JobSource, StepCall, StepItem, StepReply } from './protocol.ts';
@@ -89,7 +90,17 @@ async function runItem(
 
   const timing = { startedAt: new Date(started).toISOString(), milliseconds: Date.now() - started };
   const kept = { input: await stow(input, artifacts), output: await stow(output, artifacts) };
-  const record = { step: name, key, label, ...kept, cached, attempt: info.attempt, ...timing };
+  const added = refsIn(handed);
+  const record = {
+    step: name,
+    key,
+    label,
+    ...kept,
+    artifacts: added.length > 0 ? added : undefined,
+    cached,
+    attempt: info.attempt,
+    ...timing,
+  };
   await new RunLog(artifacts.store).addStep(runId, record);
   const changed = cached || !step.cache ? undefined : changedAmong(step.onDisk);
   if (changed)

@@ -34,6 +34,7 @@ export function writeWeights(tf: TensorFlow, model: LayersModel, weights: Float3
   });
 }
 
+/** A tfjs model as plain data, to store. `weights` takes the place of the model's own. */
 export function describeNetwork(model: LayersModel, weights: Float32Array = readWeights(model)): Network {
   const specs = model.weights.map(({ originalName: name, shape }) => ({ name, shape, dtype: 'float32' }));
   // tfjs numbers unnamed layers and models through the process. Renamed by position, a network is the same anywhere.
@@ -67,7 +68,7 @@ export function applyModel(tf: TensorFlow, model: LayersModel, inputs: Rows[], t
   return model.apply(tensors.length === 1 ? tensors[0] : tensors, { training }) as Tensor;
 }
 
-/** rows × outputs */
+/** Applies a model to its inputs, and answers with the outputs of each row, end to end. */
 export function predictRows(tf: TensorFlow, model: LayersModel, inputs: Rows[]): Float32Array {
   return tf.tidy(() => applyModel(tf, model, inputs, false).dataSync() as Float32Array);
 }

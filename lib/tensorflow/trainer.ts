@@ -7,6 +7,7 @@ import { createDescent, type Descent, type OptimizerChoice } from './descent.ts'
 import { applyModel, describeNetwork, type Network, type Rows, readWeights, writeWeights } from './network.ts';
 import type { LayersModel, Scalar, Tensor, TensorFlow, Variable } from './types.ts';
 
+/** The rows of one training step: a tensor's values for each of the network's inputs, and the targets. */
 export interface Batch {
   inputs: Rows[];
   /** rows × outputs */
@@ -18,11 +19,13 @@ export interface Batch {
 /** An epoch's figures by name. Those on the validation rows start with `val_`. */
 export type EpochLog = Record<string, number>;
 
+/** A figure of an epoch's log to watch, such as `val_loss`. */
 export interface Monitor {
   name: string;
   better: 'lower' | 'higher';
 }
 
+/** The argument of `trainNetwork`, for a training that `fitNetwork` cannot express. */
 export interface Training {
   seed: number;
   build(): LayersModel;
@@ -43,6 +46,7 @@ export interface Training {
   stop: Monitor & { minDelta: number; patience: number };
 }
 
+/** The best epoch's network, and each epoch's figures. */
 export interface Trained {
   network: Network;
   history: EpochLog[];

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { RunLog } from '../../lib/runs/log.ts';
 import { step } from '../../public/pipeline.ts';
 import { testProject } from '../../public/testing.ts';
 import { folderWith } from '../support/files.ts';
@@ -69,6 +70,13 @@ it('gathers what steps hand to their context, fresh or cached, and leaves a quie
     expect(result.details).toEqual({ a: { a: 1 }, bb: { a: 1 }, joined: 'first 1,2' });
     expect(Object.keys(result.files)).toEqual(['a', 'bb']);
     expect(readFileSync(result.files.a, 'utf8')).toBe(`text\n'=1+1\n""\n`);
+    // The lineage has them too, which is what keeps `gc` from an unfinished run's files.
+    const lineage = await new RunLog(project.artifacts.store).stepsOf(result.runId);
+    expect(lineage.flatMap(({ artifacts = [] }) => artifacts.map(({ name }) => name)).sort()).toEqual([
+      'a.csv',
+      'bb.csv',
+      'rival.csv',
+    ]);
   }
 });
 
