@@ -39,6 +39,12 @@ export interface Span {
   to: number;
 }
 
+/** Cuts ascending hours or days into spans that hold about as many each, such as folds. The last span ends at `end`. */
+export function evenSpans(times: number[], parts: number, end = times[times.length - 1] + 1): Span[] {
+  const edge = (part: number): number => times[Math.floor((part * times.length) / parts)] ?? end;
+  return Array.from({ length: parts }, (_, part) => ({ from: edge(part), to: edge(part + 1) }));
+}
+
 /** Whether a text names a time zone, such as `Europe/Berlin`. */
 export function isTimeZone(name: string): boolean {
   try {

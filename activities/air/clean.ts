@@ -25,7 +25,7 @@ interface CleanInput {
 
 export interface Cleaned {
   readings: Ref<Readings[]>;
-  /** Where the files have weather columns of their own. */
+  /** The files' own weather columns, if they have any. */
   weather?: Ref<WeatherRows[]>;
   rows: RowCounts;
 }

@@ -93,7 +93,7 @@ export const features = step(
   },
 );
 
-/** Of two images of one day, the first that is usable. */
+/** Loads the images by day. If a day has several, it takes the first that is usable. */
 export async function loadPictures(
   parts: Pick<Cropped, 'pictures'>[],
   artifacts: Artifacts,

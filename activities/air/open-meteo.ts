@@ -15,7 +15,7 @@ import { z } from 'zod';
 
 const VARIABLES =
   'temperature_2m,dew_point_2m,relative_humidity_2m,pressure_msl,wind_speed_10m,wind_direction_10m,precipitation';
-/** One mirror stands for both, as a server of one's own has both paths. */
+/** One configured mirror replaces both hosts, since a self-hosted server has both endpoints. */
 const HOSTS = { archive: 'https://archive-api.open-meteo.com', forecast: 'https://api.open-meteo.com' };
 /** The forecast endpoint refuses a start some three months back, and its models may keep less than that. */
 const FORECAST_DAYS_BACK = 60;
@@ -33,9 +33,9 @@ interface Hours {
 
 export interface WeatherRequest {
   point: Point;
-  /** On the city's clock. */
+  /** The days to download, on the city's clock. */
   days: Span;
-  /** Default: the point's. */
+  /** Default: the time zone at `point`. */
   timeZone?: string;
   /** Whether to do without the forecast endpoint. */
   archiveOnly?: boolean;
@@ -84,7 +84,7 @@ function isWhole(hour: Record<string, number>, { values }: Hours): boolean {
   return Object.keys(hour).length >= Object.keys(first).length;
 }
 
-/** From the day `first` to the day `last`, both included. */
+/** Asks one endpoint for the days from `first` to `last`, both included. */
 async function askFor(
   endpoint: keyof typeof HOSTS,
   { lat, lon }: Point,

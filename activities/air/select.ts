@@ -7,7 +7,7 @@ import { loadScored, type Scored, scoresOf } from './table/scored.ts';
 
 /** A model that needs images must cut a simpler one's RMSE by this share to displace it. */
 const MARGIN = 0.005;
-/** The choice leaves out one day in so many. */
+/** When the best model is chosen, one day in this many is left out as an outlier. */
 const ODD_DAY_IN = 300;
 
 export interface Selected extends Pick<AirModel, 'best' | 'errors'> {

@@ -1,4 +1,4 @@
-import { formatDay, InputError, parseDay, type Ref, type Span, step } from 'headrace/pipeline';
+import { calendar, formatDay, InputError, parseDay, type Ref, type Span, step } from 'headrace/pipeline';
 import { count } from 'headrace/report';
 import { MODELS, seesImages } from './models/model.ts';
 import type { Params } from './pipeline.ts';
@@ -53,19 +53,17 @@ export const split = step(
 
     const dealt = withImages ? pictured : training;
     const folds = Math.min(input.folds, Math.floor(dealt.length / 5));
-    const edges = Array.from(
-      { length: folds + 1 },
-      (_, fold) => dealt[Math.floor((fold * dealt.length) / folds)]?.target ?? start,
-    );
     const testDays = { from: start, to: end };
-    const targets = [
-      ...edges.slice(1).map((to, fold) => ({ targets: { from: edges[fold], to }, isFold: true })),
-      { targets: testDays },
-    ];
+    const validation = calendar.evenSpans(
+      dealt.map(({ target }) => target),
+      folds,
+      start,
+    );
+    const parts = [...validation.map((targets) => ({ targets, isFold: true })), { targets: testDays }];
     const shared = { days: input.days, training: { from: training[0].target, to: start }, seed: input.seed };
     return {
       test: testDays,
-      tasks: models.flatMap((model) => targets.map((part) => ({ model, ...shared, ...part }))),
+      tasks: models.flatMap((model) => parts.map((part) => ({ model, ...shared, ...part }))),
       refits: models.map((model) => ({
         model,
         ...shared,

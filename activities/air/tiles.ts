@@ -82,7 +82,7 @@ async function likelyTilings(
   return all;
 }
 
-/** From the stored tiles where those will do, and otherwise from new ones. */
+/** Makes a day's image from stored tiles if they give a usable one, and otherwise downloads them again. */
 async function pictureOf(
   day: number,
   view: Required<View>,

@@ -6,7 +6,7 @@ import { VENUES, type Venue } from './sources/venues.ts';
 interface Event {
   venue: string;
   place?: Point;
-  /** In hours, with their fractions. */
+  /** The start and the end, in hours since 1970, with fractions. */
   start: number;
   end: number;
 }

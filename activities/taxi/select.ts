@@ -96,7 +96,7 @@ export const select = step({ pool: 'cpu' }, async (input: SelectInput, { artifac
   };
 });
 
-/** A band with too few rows of its own takes the intervals of all. */
+/** Calibrates an interval for each band of lead times. A band with too few rows takes the overall one. */
 function calibrateByLead(table: Table, hours: number[], predicted: Float64Array): CountIntervals[] {
   const { districts, horizon } = table.layout;
   const actual = actualPickups(table, hours);

@@ -7,7 +7,7 @@ import { findSilences } from './table/silences.ts';
 import { surveyFiles } from './table/survey.ts';
 import { WEEK_HOURS } from './week.ts';
 
-/** A day may lack the hour of a clock change, and so may the week before it. */
+/** The share of a day's hours that a score needs. The day and its baseline may each lack the hour of a clock change. */
 const WHOLE_DAY = 22 / 24;
 /** Enough weeks to tell a series that has stopped from a quiet one. */
 const LOOK_BACK_DAYS = 35;

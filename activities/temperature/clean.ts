@@ -58,7 +58,7 @@ export interface CleanInput extends Reading, Conventions {
 export interface Cleaned {
   chunks: { years: [from: number, to: number]; readings: Ref<Chunk> }[];
   rowsByYear: [year: number, rows: number][];
-  /** Where the file itself says where its stations are. */
+  /** The stations' positions, if the file gives them. */
   sites?: Ref<Site[]>;
   rows: RowCounts;
 }

@@ -27,7 +27,7 @@ export interface TemperatureModel {
   conventions?: Conventions;
   fitted: Fitted;
   best: ModelName;
-  /** The day that its fitting ended before. */
+  /** The first day that the model was not fitted on. */
   trainedTo: number;
 }
 

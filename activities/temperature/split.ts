@@ -1,5 +1,5 @@
 import { lowerBound } from 'headrace/ml';
-import { formatDay, InputError, parseDay, type Span, step } from 'headrace/pipeline';
+import { calendar, formatDay, InputError, parseDay, type Span, step } from 'headrace/pipeline';
 import { type Archive, daysOf } from './kernels/walk.ts';
 
 /** The days of the archive, split by time. */
@@ -23,7 +23,7 @@ export const split = step(
     { artifacts },
   ): Promise<Split> => {
     const days: number[] = [];
-    /** Per day, and one more: the readings before it. */
+    /** The number of readings before each day, and last their total. */
     const before = [0];
     for await (const partition of daysOf(archive, Number.POSITIVE_INFINITY, artifacts)) {
       for (const [day, { site }] of partition) before[days.push(day)] = before[days.length - 1] + site.length;
@@ -46,16 +46,11 @@ export const split = step(
     const rows = Math.min(VALIDATION.share * before[first], VALIDATION.mostRows);
     const wholeYear = Math.max(lowerBound(days, days[first] - VALIDATION.leastDays), Math.ceil(first * 0.6));
     const start = Math.max(1, Math.min(lowerBound(before, before[first] - rows), wholeYear, first - folds));
-    const cut = (from: number, to: number, parts: number): Span[] => {
-      const edge = (part: number): number =>
-        days[from + Math.floor((part * (to - from)) / parts)] ?? days[days.length - 1] + 1;
-      return Array.from({ length: parts }, (_, part) => ({ from: edge(part), to: edge(part + 1) }));
-    };
     const parts = Math.min(days.length - first, Math.max(2, Math.ceil((total - before[first]) / ROWS_PER_TEST_PART)));
     return {
       data: { from: days[0], to: days[days.length - 1] + 1 },
-      folds: cut(start, first, folds),
-      tests: cut(first, days.length, parts),
+      folds: calendar.evenSpans(days.slice(start, first), folds, days[first]),
+      tests: calendar.evenSpans(days.slice(first), parts),
     };
   },
 );

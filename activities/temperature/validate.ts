@@ -7,7 +7,7 @@ import { type Archive, walk } from './kernels/walk.ts';
 /** One validation fold's rows. */
 export interface FoldRows {
   terms: Matrix;
-  /** Per row: the reading less its normal. */
+  /** Each row's reading minus its normal. */
   departures: Float64Array;
   months: Uint8Array;
   /** The sums of squared errors of the models that need no fitting. */

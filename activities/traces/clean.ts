@@ -29,7 +29,7 @@ export interface Cleaned {
 
 export interface Skipped {
   name: string;
-  /** The error that it would give alone. */
+  /** The error that the file would give if it were the only input. */
   cause?: string;
 }
 

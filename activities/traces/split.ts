@@ -11,7 +11,7 @@ import { INDEX, type Index, type Partition } from './sources/trace.ts';
 export const [UNUSED, HELD_OUT] = [-1, -2];
 const [TEST_SHARE, HELD_OUT_SHARE] = [0.2, 0.1];
 
-/** Per training partition, per trace. */
+/** Each trace's role and class, for each training partition. */
 export type Plan = { roles: Int32Array; labels: Int32Array }[];
 
 /** Which traces of a partition are tested, and their classes. */
@@ -36,7 +36,7 @@ export interface SplitInput {
 
 export interface Split {
   classes: string[];
-  /** The baseline's answer. */
+  /** The commonest class in training, which the baseline always answers. */
   commonest: number;
   folds: number;
   plan: Ref<Plan>;

@@ -12,7 +12,7 @@ import { HELD_OUT, PLAN, type Plan } from './split.ts';
 
 export interface TrainInput {
   fold: number;
-  /** Per training partition. */
+  /** The word vectors of each training partition. */
   words: Ref<Words>[];
   plan: Ref<Plan>;
   classes: string[];
@@ -25,7 +25,7 @@ export interface TrainInput {
 
 /** How a fold's training went. */
 export interface Progress extends Omit<Trained, 'network'> {
-  /** By trace, on the fold's own validation traces. */
+  /** The share of the fold's validation traces that it classifies rightly. */
   accuracy: number;
   heldOut: { labels: number[]; probabilities: Float64Array };
 }

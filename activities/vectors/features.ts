@@ -6,7 +6,7 @@ import { applyPca } from './lopq/axes.ts';
 import { VECTORS } from './sources/collector.ts';
 import type { Part } from './split.ts';
 
-/** A random share of the rows, rounded up, and without some. */
+/** Draws a random share of the rows, rounded up. It leaves out the rows in `without`. */
 export function drawRows(matrix: Matrix, ratio: number, seed: number, without: number[] = []): Matrix {
   const left = new Set(without);
   const rows = Int32Array.from({ length: matrix.rows }, (_, row) => row).filter((row) => !left.has(row));

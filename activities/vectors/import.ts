@@ -18,7 +18,7 @@ export interface Imported {
 }
 
 export interface ImportInput {
-  /** Each may hold the model's PCA file too. */
+  /** The files of each flag. A model's list may include its PCA file. */
   proto: FileRef[];
   pickle: FileRef[];
   pca: FileRef[];

@@ -5,7 +5,7 @@ import type { VectorsModel } from './index/model.ts';
 import { loadRows } from './index/prepare.ts';
 import { type Partition, vectorsOf } from './sources/collector.ts';
 
-/** Per query, nearest first. */
+/** The rows that were found for each query, nearest first. */
 export type Results = { rows: Uint32Array; distances: Float32Array }[];
 
 export const RESULTS = defineFormat<Results>('vectors-results', 1);

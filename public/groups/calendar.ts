@@ -6,6 +6,7 @@ export {
   dayOf,
   dayOfWeek,
   dayOfYear,
+  evenSpans,
   HOUR_MS,
   hourOfDay,
   isTimeZone,

@@ -8,7 +8,7 @@ import type { MeanModel } from './mean.ts';
 import type { ImageNetwork } from './network.ts';
 import type { Tabular } from './tabular.ts';
 
-/** Simplest first, which is how a tie is settled. */
+/** The models, simplest first. The simpler one wins a tie. */
 export const MODELS = ['baseline', 'line', 'tabular', 'forest', 'cnn', 'combined'] as const;
 
 export type ModelName = (typeof MODELS)[number];
@@ -19,7 +19,7 @@ export const seesImages = (name: ModelName): boolean => MODELS.indexOf(name) > M
 export interface Fit {
   line?: Ridge;
   tabular?: Tabular;
-  /** Goes with `tabular`, which gives the median. */
+  /** Forecasts the mean, beside `tabular`, which forecasts the median. */
   mean?: MeanModel;
   forest?: Ensemble;
   network?: ImageNetwork;

@@ -17,17 +17,17 @@ export interface TaxiModel {
   region: Region;
   /** The counts that it was trained and tested on, which prediction goes on from. */
   table: Ref<Table>;
-  /** The wall-clock hour that its training ended before. */
+  /** The first wall-clock hour that the model was not trained on. */
   trainedTo: number;
   best: string;
-  /** By model, in the order of their districts. */
+  /** Each model's fits, in the order of their districts. */
   fits: Record<string, Ref<Fit>[]>;
   intervals: Ref<Intervals>;
   /** The warning of a time zone or holidays that training had to assume. Every prediction repeats it. */
   assumed?: string;
 }
 
-/** districts × hours, by one of a version's models. */
+/** Predicts with one of a version's models. The answer is districts × hours. */
 export async function predictModel(
   { fits }: TaxiModel,
   name: string,

@@ -48,7 +48,5 @@ function lastFifth(hours: number[]): number {
 /** Cuts the known test hours into blocks. Each is predicted by models trained on everything before it. */
 export function foldWindows(hours: number[], folds: number, horizon: number): Window[] {
   if (folds > hours.length) throw new InputError(`--folds ${folds}: the test period has only ${hours.length} hours.`);
-  const edge = (fold: number): number =>
-    hours[Math.floor((fold * hours.length) / folds)] ?? hours[hours.length - 1] + 1;
-  return Array.from({ length: folds }, (_, fold) => windowOf({ from: edge(fold), to: edge(fold + 1) }, horizon));
+  return calendar.evenSpans(hours, folds).map((scored) => windowOf(scored, horizon));
 }

@@ -30,7 +30,7 @@ export interface TracesModel {
   formatVersion: 1;
   classes: string[];
   members: Ref<Member>[];
-  /** Of the traces that it was trained and chosen on. */
+  /** The digests of the traces that the model was trained and selected on. */
   trainedOn?: Ref<string[]>;
 }
 

@@ -16,7 +16,7 @@ export interface Engine {
 /** All that turns a user's vector into a code. */
 export interface Coder {
   metric: Metric;
-  /** Of the user's vectors. */
+  /** The dimension of the user's vectors, before any PCA. */
   dimension: number;
   pca?: Ref<Pca>;
   quantizer: Ref<PartialQuantizer>;
@@ -32,6 +32,6 @@ export interface VectorsModel {
   formatVersion: 1;
   coder: Coder;
   shards: Shard[];
-  /** The one that it was tested with. */
+  /** The number of candidates that a search looked at in the test. */
   quota: number;
 }
