@@ -12,29 +12,35 @@ export function files(description: string, options: FileOptions = {}): z.ZodDefa
   return z.array(source).default([]).meta({ description, files: options, value: 'FILE' });
 }
 
+/** An optional date, such as `2014-06-01`. */
 export function date(description: string): z.ZodOptional<z.ZodISODate> {
   return z.iso.date('expected a date such as 2014-06-01').optional().meta({ description, value: 'DATE' });
 }
 
+/** The optional name of a column. */
 export function column(description: string): z.ZodOptional<z.ZodString> {
   return z.string().min(1).optional().meta({ description, value: 'NAME' });
 }
 
+/** An optional time zone, such as `Europe/Berlin`. */
 export function timeZone(description: string): z.ZodOptional<z.ZodString> {
   const zone = z.string().refine(isTimeZone, 'expected a time zone such as Europe/Berlin');
   return zone.optional().meta({ description, value: 'ZONE' });
 }
 
+/** The order of day, month and year, for dates that leave it open. */
 export const dateOrder = z
   .enum(['dmy', 'mdy', 'ymd'])
   .optional()
   .describe('the order of day, month and year, where a file leaves it open');
 
+/** The sheet to read from a workbook. */
 export const sheet = z.string().min(1).optional().meta({
   description: 'the sheet to read from a workbook, by name or number (default: the one with the data)',
   value: 'NAME',
 });
 
+/** Whether a time names the start or the end of its hour. */
 export const hourLabels = z
   .enum(['start', 'end'])
   .optional()
@@ -52,14 +58,17 @@ export function onlyWith(inputs: string[], flags: string[]): Check {
   };
 }
 
+/** Joins checks into one, for `superRefine`. */
 export function allOf(...checks: Check[]): Check {
   return (params, issues) => {
     for (const check of checks) check(params, issues);
   };
 }
 
+/** Whether to fail, rather than train on the processor, where there is no GPU. */
 export const requireGpu = z.boolean().default(false).describe('fail rather than train on the processor');
 
+/** The name of a line of model versions. */
 export const modelName = z
   .string()
   .regex(NAME, NAME_RULE)
@@ -82,7 +91,7 @@ export const dailyRunParams = {
   refit: z.boolean().default(false).describe('fit a model that passes the gate again, on the test rows too'),
 };
 
-/** And its `predict`. */
+/** Parameters that a pipeline's `predict` needs to be scheduled. */
 export const dailyPredictParams = {
   until: date('forecast this day, with only the data and the versions from before it'),
 };
@@ -94,6 +103,7 @@ export const predictParams = {
   force,
 };
 
+/** An optional area, as `WEST,SOUTH,EAST,NORTH` in degrees. */
 export function box(description: string): z.ZodOptional<z.ZodArray<z.ZodNumber>> {
   const ordered = ([west, south, east, north, ...more]: number[]): boolean =>
     more.length === 0 && -180 <= west && west < east && east <= 180 && -90 <= south && south < north && north <= 90;
@@ -101,6 +111,7 @@ export function box(description: string): z.ZodOptional<z.ZodArray<z.ZodNumber>>
   return corners.optional().meta({ description, value: 'W,S,E,N' });
 }
 
+/** A latitude in degrees. `of` completes its help text, as `of the place` does. */
 export function latitude(of: string): z.ZodNumber {
   return z
     .number('expected degrees north, such as 58.4')
@@ -109,6 +120,7 @@ export function latitude(of: string): z.ZodNumber {
     .meta({ description: `the latitude ${of}`, value: 'DEGREES' });
 }
 
+/** A longitude in degrees. `of` completes its help text, as `of the place` does. */
 export function longitude(of: string): z.ZodNumber {
   return z
     .number('expected degrees east, such as 14.8')
@@ -117,7 +129,7 @@ export function longitude(of: string): z.ZodNumber {
     .meta({ description: `the longitude ${of}`, value: 'DEGREES' });
 }
 
-/** Keeps the description, which zod's own `optional` leaves behind. */
+/** Makes a parameter optional and keeps its help text, which zod's own `optional` leaves behind. */
 export function optional<T extends z.ZodType>(schema: T): z.ZodOptional<T> {
   return schema.optional().meta(schema.meta() ?? {});
 }
