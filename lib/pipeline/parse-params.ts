@@ -3,8 +3,8 @@ import { InputError } from '../errors.ts';
 import { suggest } from '../nearest.ts';
 import type { RunKind } from '../runs/log.ts';
 import { type Field, fieldsOf, findField, flagOf } from './fields.ts';
+import { importSteps } from './import-steps.ts';
 import { type Pipeline, rowModelOf } from './pipeline.ts';
-import { importSteps } from './step.ts';
 
 export interface Params {
   name?: string;

@@ -1,6 +1,4 @@
 import { z } from 'zod';
-import type { Compiled } from '../code/compile.ts';
-import { importChecked } from '../code/load.ts';
 import type { StepContext } from '../context/context.ts';
 import { InputError } from '../errors.ts';
 import { POOLS, type Pool } from '../pools.ts';
@@ -94,16 +92,4 @@ function checked(options: StepOptions): StepOptions {
   if (data) return data;
   const [{ path, message }] = error.issues;
   throw new InputError(`a step's options, such as { pool: 'cpu' }, are wrong: ${[...path, message].join(': ')}.`);
-}
-
-/** The steps that a module exports, by name. A built-in module is given by its URL. */
-export async function importSteps(module: Compiled | string, project: string): Promise<Record<string, Step<unknown>>> {
-  const exported: Record<string, Step<unknown>> = await (typeof module === 'string'
-    ? import(module)
-    : importChecked(module, project));
-  return Object.fromEntries(
-    Object.entries(exported).filter(
-      ([, value]) => typeof value?.run === 'function' && (value.options || typeof value.module === 'string'),
-    ),
-  );
 }

@@ -37,7 +37,7 @@ th { position: sticky; top: 0; background: var(--card); font-weight: 500; }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 300px), 1fr)); gap: 0 20px; }
 .pair.always { grid-template-columns: 1fr 1fr; gap: 0 8px; }
 .pair > *, .chart { min-width: 0; }
-.chart svg { --plot-background: var(--card); }
+.chart svg { overflow: visible; --plot-background: var(--card); }
 .chart figure { margin: 0; }
 .gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(145px, 1fr)); gap: 14px; font-size: 0.875rem; }
 .gallery figure { margin: 0; }

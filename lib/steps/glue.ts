@@ -2,8 +2,8 @@
 
 import { join } from 'node:path';
 import { OWN_FOLDER } from '../code/files.ts';
+import { importSteps } from '../pipeline/import-steps.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
-import { importSteps } from '../pipeline/step.ts';
 import { SUFFIXES } from '../pipeline/workflow-types.ts';
 
 const quote = JSON.stringify;

@@ -1,12 +1,12 @@
 import { type ProjectCode, pinCode } from '../code/project.ts';
 import { Checkpoint } from '../context/checkpoint.ts';
-import { importSteps, type Step } from '../pipeline/step.ts';
+import { importSteps } from '../pipeline/import-steps.ts';
+import type { Step } from '../pipeline/step.ts';
 import { type Handed, unlessEmpty, writerOf } from '../runs/handed.ts';
 import { Artifacts } from '../store/artifacts.ts';
 import { openStore } from '../store/open.ts';
 import { type Conversion, decode, describeConversion, encode } from '../store/tagged.ts';
-import { importModelSteps } from './model-steps.ts';
-import type { Job, JobLink, JobResult, JobSource } from './protocol.ts';
+import { derivedKey, type Job, type JobLink, type JobResult, type JobSource } from './protocol.ts';
 import { describeThrown, StepError } from './step-error.ts';
 import { withStrays } from './strays.ts';
 
@@ -41,5 +41,8 @@ export async function runJob(
 async function findStep({ owner, name, steps }: Job, project: ProjectCode, folder: string): Promise<Step<unknown>> {
   const own = project.pipelines.find((pipeline) => pipeline.name === owner);
   const modules = own && 'steps' in own ? own : { steps: steps as string, definition: undefined };
-  return (await importSteps(modules.steps, folder))[name] ?? (await importModelSteps(modules, folder))[name];
+  if (!name.startsWith(derivedKey(''))) return (await importSteps(modules.steps, folder))[name];
+  // Loaded on first need, so that a compute process starts quickly.
+  const { importModelSteps } = await import('./model-steps.ts');
+  return (await importModelSteps(modules, folder))[name];
 }

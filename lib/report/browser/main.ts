@@ -89,9 +89,14 @@ function confusion({ classes, counts }: Spec<'confusion'>): Plot.PlotOptions {
     marginBottom,
     x: { ...axis, label: 'predicted', tickRotate: isCrowded ? -40 : 0 },
     y: { ...axis, label: 'actual' },
-    opacity: { domain: [0, 1], range: [0.05, 0.6] },
     marks: [
-      Plot.cell(cells, { x: 'predicted', y: 'actual', fill: COLOURS[0], fillOpacity: 'share', inset: 0.5 }),
+      Plot.cell(cells, {
+        x: 'predicted',
+        y: 'actual',
+        fill: COLOURS[0],
+        fillOpacity: ({ share }) => 0.05 + 0.45 * share,
+        inset: 0.5,
+      }),
       Plot.text(cells, { x: 'predicted', y: 'actual', text: 'count' }),
     ],
   };
