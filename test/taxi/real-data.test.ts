@@ -69,7 +69,7 @@ describeRealData('taxi on real data', 'taxi', (data) => {
     for (const path of filesIn('weather').filter((name) => /central_park|94728/.test(name))) {
       const weather = await artifacts.load(
         WEATHER,
-        (await run(steps.weather, { files: [await fileAt(path)], stations: [] })).ref,
+        await run(steps.weather, { files: [await fileAt(path)], stations: [] }),
       );
       const [rain, low, high] = [0, 1, 2].map((element) =>
         weatherOn(weather, hourOf('2014-04-30 00:00') / 24, element),
