@@ -27,8 +27,8 @@ export function addNew(program: Command): void {
       if (packages.length > 0) print(`Added ${packages.join(', ')} to package.json.`);
       for (const line of advice) print(line);
       const commands = [
-        commandLine('run', name),
         ...(packages.length > 0 ? ['npm install'] : []),
+        commandLine('run', name),
         `npx vitest run ${folder}`,
       ];
       print(`Try:\n  ${commands.join('\n  ')}`);

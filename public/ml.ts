@@ -1,6 +1,5 @@
 // `headrace/ml`: learners, splits and metrics. Arrays go in, and arrays come out.
-export { type Algebra, addMoments, type Moments, momentsOf, squaredNorms } from '../lib/ml/algebra/algebra.ts';
-export { simd } from '../lib/ml/algebra/simd.ts';
+export type { Algebra, Moments } from '../lib/ml/algebra/algebra.ts';
 export {
   type BoostedClassifier,
   type BoostedClassifierOptions,
@@ -29,11 +28,10 @@ export { OPTIMIZERS } from '../lib/ml/optimizers.ts';
 export { fitPoissonRegression, poissonFactor } from '../lib/ml/poisson-regression.ts';
 export { createRandom, normal, poisson, type Random, shuffleFront } from '../lib/ml/random.ts';
 export { fitRidge, predictRidge, type Ridge } from '../lib/ml/ridge.ts';
-export { eigenSymmetric } from '../lib/ml/solve.ts';
 export { rollingFolds, type Split, type SplitOptions, splitFolds, splitRows } from '../lib/ml/splits.ts';
 export { concat, lowerBound, mean, quantile, quantileOfSorted, sum } from '../lib/ml/statistics.ts';
 export { type Encoder, encodeRows, fitEncoder } from '../lib/ml/table/encoder.ts';
 export { findIdColumns, findLeakingColumns } from '../lib/ml/table/suspect-columns.ts';
 export { type Ensemble, importanceOf } from '../lib/ml/trees/ensemble.ts';
 export type { TreeOptions } from '../lib/ml/trees/options.ts';
-export { instantiate } from '../lib/wasm.ts';
+export * as linalg from './groups/linalg.ts';

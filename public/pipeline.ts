@@ -40,7 +40,7 @@ export { html, section, table } from '../lib/report/html.ts';
 export type { ResultWriter } from '../lib/runs/handed.ts';
 export { AFTER_CUTOFF, type Metrics, type RowCounts, sumRows } from '../lib/runs/result.ts';
 export type { Artifacts } from '../lib/store/artifacts.ts';
-export { defineFormat } from '../lib/store/format.ts';
+export { defineFormat, type Format } from '../lib/store/format.ts';
 export type { FileRef, Ref, Source } from '../lib/store/ref.ts';
 export { formatDay, formatHour, parseDay, type Span } from '../lib/time.ts';
 /** Days and hours as whole numbers since 1970, time zones and public holidays. */

@@ -87,7 +87,7 @@ function explain(error: unknown, pipeline: string): unknown {
   if (!fault) return error;
   const lacking = new RegExp(`^No matching export in ".*${STEP_HANDLES}" for import (".+")`).exec(fault)?.[1];
   const cause = lacking
-    ? `steps.ts exports no step ${lacking}. A workflow gets only steps and types from there.`
+    ? `steps.ts exports no step ${lacking}. A workflow gets only steps and types from there. Keep a constant or a helper in a file of its own.`
     : `it cannot be bundled. It may import headrace/workflow, and steps from steps.ts.\n${fault}`;
   return new InputError(cause, { file: `pipelines/${pipeline}/workflow.ts` });
 }

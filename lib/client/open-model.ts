@@ -1,7 +1,8 @@
 import type { Settings } from '../config/schema.ts';
 import { InputError } from '../errors.ts';
 import type { AnyModel, Forecaster, ItemModel, RowModel } from '../models/define.ts';
-import { asRowModelVersion, type LoadContext, openPredictor } from '../models/definition.ts';
+import { asRowModelVersion, type LoadContext } from '../models/definition.ts';
+import { describeUnseen, openStored } from '../models/specimen.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
 import { conformRows } from '../read/conform-rows.ts';
 import type { Version } from '../registry/registry.ts';
@@ -16,7 +17,7 @@ export interface ModelHome {
   pipeline: Pipeline;
   artifacts: Artifacts;
   settings: Settings;
-  /** Hears what a forecast's steps warn of. */
+  /** Hears what a prediction warns of. */
   warn(warning: string): void;
 }
 
@@ -26,16 +27,25 @@ export async function openVersion(version: Version, home: ModelHome): Promise<Pr
   const model: AnyModel | undefined =
     typeof pipeline.model === 'function' ? (await pipeline.model()).default : pipeline.model;
   const context = { artifacts, settings, progress() {} };
-  if (model?.kind === 'rows') return openRowModel(model, version, context);
+  if (model?.kind === 'rows') return openRowModel(model, version, context, home.warn);
   if (model?.kind === 'items') return openItemModel(model, version, context);
   return openForecaster(model?.kind === 'forecaster' ? model : { kind: 'forecaster' }, version, home);
 }
 
-async function openRowModel(model: RowModel, version: Version, context: LoadContext): Promise<Predict> {
-  const { fitted, inputs } = asRowModelVersion(decode(version.model));
-  const { predict } = await openPredictor(model, fitted, context);
-  return async (rows) =>
-    predict(conformRows(asList(rows, 'rows, each an object keyed by column') as Record<string, unknown>[], inputs));
+async function openRowModel(
+  model: RowModel,
+  version: Version,
+  context: LoadContext,
+  warn: ModelHome['warn'],
+): Promise<Predict> {
+  const stored = asRowModelVersion(decode(version.model));
+  const { predict, categories } = await openStored(model, stored, context);
+  return async (given) => {
+    const list = asList(given, 'rows, each an object keyed by column') as Record<string, unknown>[];
+    const rows = conformRows(list, stored.inputs);
+    for (const warning of describeUnseen(categories, (name) => rows.map((row) => row[name]))) warn(warning);
+    return predict(rows);
+  };
 }
 
 async function openItemModel(

@@ -123,6 +123,6 @@ function resolveForWorkflow({ path, importer }: OnResolveArgs): OnResolveResult 
   if (path === 'headrace/workflow' || path.startsWith('@temporalio/') || WORKFLOW_BUILT_INS.test(path))
     return { external: true };
   if (!Object.hasOwn(ENTRY_POINTS, path) && (!isBuiltin(path) || packageFolderOf(importer))) return undefined;
-  const text = `A workflow reaches this import of ${path}, which it cannot run. It may import headrace/workflow, and steps from steps.ts; anything else of the pipeline's, as types alone`;
+  const text = `A workflow reaches this import of ${path}, which it cannot run. Have workflow.ts import steps from steps.ts alone, which can pass on those of other files. Keep constants and helpers in a file that imports only headrace/workflow, whose refuse stands for InputError`;
   return { errors: [{ text }] };
 }

@@ -1,11 +1,11 @@
 import { conformRows } from '../read/conform-rows.ts';
-import { DATASET, type Dataset, matchNames, rowsOf } from '../read/dataset.ts';
+import { DATASET, type Dataset, matchNames, rowsOf, withColumns } from '../read/dataset.ts';
 import type { Comparison } from '../registry/gate.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import { quote } from '../wording.ts';
 import { type LoadContext, openPredictor, type RowModelDefinition } from './definition.ts';
-import { withColumns } from './evaluate.ts';
 import { isRowModelVersion, ROW_SPLIT, type RowModelVersion } from './row-model.ts';
+import { OutdatedVersion, openStored } from './specimen.ts';
 
 export interface CompareInput {
   candidate: RowModelVersion;
@@ -34,7 +34,7 @@ export async function compareModels(
   const tryCurrent = async (): Promise<
     Comparison | { unseen: number[]; score(actual: (number | string)[]): number }
   > => {
-    const rival = await openPredictor(definition, current.fitted, context);
+    const rival = await openStored(definition, current, context);
     if (rival.measures[0].name !== measure.name) return { incomparable: `it is measured by ${rival.measures[0].name}` };
     const unseen = await unseenRows(dataset, test, current, context.artifacts);
     if (unseen.length === 0) return { incomparable: 'it was trained on all of these test rows' };
@@ -42,6 +42,7 @@ export async function compareModels(
     return { unseen, score: (actual) => measure.score(actual, predictions) };
   };
   const rival = await tryCurrent().catch((error: unknown): Comparison => {
+    if (error instanceof OutdatedVersion) return { incomparable: `today's code does not fit it (${error.reason})` };
     const cause = whyBroken(error);
     if (cause === undefined) throw error;
     return { incomparable: `it cannot predict these rows (${cause})` };

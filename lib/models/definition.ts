@@ -1,4 +1,5 @@
 // What a pipeline declares of its model, and the one way in which the kit predicts with it.
+import { inspect } from 'node:util';
 import type { StepContext } from '../context/context.ts';
 import { InputError, PermanentError } from '../errors.ts';
 import type { Row } from '../read/dataset.ts';
@@ -21,7 +22,7 @@ export interface RowModelDefinition<Stored, Answer extends Prediction = Predicti
   dateColumn?: string;
   /** Where the steps that predict with it run. Default: `cpu`. */
   pool?: 'cpu' | 'gpu';
-  /** Makes the one function that predicts: an answer for each row, in order. */
+  /** Makes the one function that predicts: an answer for each row, in order. The same row must always get the same answer. */
   load(stored: Stored, context: LoadContext): MaybePromise<(rows: Row[]) => MaybePromise<Answer[]>>;
 }
 
@@ -55,11 +56,14 @@ function checked<Answer extends Prediction>(answers: Answer[], rows: Row[]): Ans
     Object.values(answer?.probabilities ?? {}).every(Number.isFinite);
   const faulty = answers.findIndex((answer) => !isSound(answer));
   if (faulty < 0) return answers;
-  const shown = JSON.stringify(rows[faulty]).slice(0, 200);
   throw new PermanentError(
-    `The model gave no finite prediction for the row ${shown}. Each answer is { predicted }, with a number or a class.`,
+    `The model gave no finite prediction for the row ${shown(rows[faulty])}, but ${shown(answers[faulty])}. Each answer is { predicted }, with a number or a class.`,
   );
 }
+
+/** A value, cut to fit a message. */
+export const shown = (value: unknown): string =>
+  inspect(value, { breakLength: Number.POSITIVE_INFINITY }).slice(0, 200);
 
 /** Fails for a version that the pipeline published before it declared its model. */
 export function asRowModelVersion(model: unknown): RowModelVersion {

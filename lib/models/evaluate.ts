@@ -1,13 +1,15 @@
 import type { StepContext } from '../context/context.ts';
 import { saveCsv } from '../context/save-text.ts';
 import { InputError } from '../errors.ts';
-import { DATASET, type Dataset, findDatasetColumn, rowsOf } from '../read/dataset.ts';
+import { DATASET, type Dataset, findDatasetColumn, rowsOf, withColumns } from '../read/dataset.ts';
 import type { Candidate } from '../registry/registry.ts';
 import type { Metrics } from '../runs/result.ts';
 import type { Ref } from '../store/ref.ts';
+import { furtherColumns } from './columns.ts';
 import { openPredictor, type RowModelDefinition } from './definition.ts';
 import type { Measure, Prediction } from './measures.ts';
 import { ROW_SPLIT, type RowModelVersion, type Saved } from './row-model.ts';
+import { withSpecimen } from './specimen.ts';
 
 /** The argument of `model.evaluate`. */
 export interface EvaluationInput<Stored> {
@@ -51,27 +53,29 @@ export async function evaluateModels<Stored, Answer extends Prediction>(
   const actual = rowsOf(withColumns(dataset, [target]), split.test).map((row) => row[target.name] as number | string);
   checkInput(input, { actual, readsTarget: inputs.includes(target) });
 
-  const rows = rowsOf(withColumns(dataset, inputs), split.test);
+  const tested = withColumns(dataset, inputs);
   const predictions: Record<string, Answer[]> = {};
   const metrics: Metrics = {};
   let measure: Measure | undefined;
   for (const [name, saved] of Object.entries(models)) {
     const { predict, measures } = await openPredictor(definition, saved, context);
-    predictions[name] = await predict(rows);
+    predictions[name] = await predict(rowsOf(tested, split.test));
     metrics[name] = Object.fromEntries(measures.map((own) => [own.name, own.score(actual, predictions[name])]));
     if (name === best) measure = measures[0];
   }
 
   const { dateColumn } = definition;
-  const lines = rows.map((row, at) => [
+  const further = furtherColumns(predictions[best]);
+  const lines = rowsOf(tested, split.test).map((row, at) => [
     dateColumn ? row[dateColumn] : split.test[at] + 1,
     actual[at],
     ...Object.values(predictions).map((answers) => answers[at].predicted),
+    ...further.cellsOf(predictions[best][at]),
   ]);
-  const header = [dateColumn ?? 'row', 'actual', ...Object.keys(models)];
+  const header = [dateColumn ?? 'row', 'actual', ...Object.keys(models), ...further.header];
   context.addFile('predictions', await saveCsv('predictions.csv', [header, ...lines], context));
 
-  const model: RowModelVersion<Stored> = {
+  const version: Omit<RowModelVersion<Stored>, 'specimen'> = {
     format: 'row-model',
     formatVersion: 1,
     fitted: models[best],
@@ -81,19 +85,10 @@ export async function evaluateModels<Stored, Answer extends Prediction>(
     dataset: input.dataset,
     split: await context.artifacts.save(ROW_SPLIT, split),
   };
+  const model = await withSpecimen(definition, version, context);
   const { name, better } = measure as Measure;
   const data = dateColumn ? spanOf(dataset, dateColumn, [...split.train, ...split.test]) : undefined;
   return { candidate: { model, metrics, best, measure: { name, better }, data, simulated }, actual, predictions };
-}
-
-/** The same rows, with only some of the columns. */
-export function withColumns(dataset: Dataset, wanted: { name: string }[]): Dataset {
-  const positions = wanted.map(({ name }) => dataset.columns.findIndex((column) => column.name === name));
-  return {
-    rows: dataset.rows,
-    columns: positions.map((at) => dataset.columns[at]),
-    values: positions.map((at) => dataset.values[at]),
-  };
 }
 
 /** Each of these mistakes would give a score that looks sound. */

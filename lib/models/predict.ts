@@ -1,13 +1,14 @@
 import type { StepContext } from '../context/context.ts';
 import { type Cell, saveCsv } from '../context/save-text.ts';
 import { InputError } from '../errors.ts';
-import { DATASET, type Dataset, rowsOf } from '../read/dataset.ts';
+import { DATASET, type Dataset, rowsOf, withColumns } from '../read/dataset.ts';
 import { readDataset } from '../read/read-dataset.ts';
 import type { FileRef } from '../store/ref.ts';
+import { furtherColumns } from './columns.ts';
 import { asRowModelVersion, openPredictor, type RowModelDefinition } from './definition.ts';
-import { withColumns } from './evaluate.ts';
 import type { Prediction } from './measures.ts';
 import { ROW_SPLIT, type RowModelVersion } from './row-model.ts';
+import { describeUnseen, openStored } from './specimen.ts';
 
 /** It has either `files`, or the `date` of a daily forecast. */
 export interface PredictInput {
@@ -51,12 +52,15 @@ async function forecastDay(
     throw new InputError(
       'A daily model needs a dateColumn that is its only input. For any other, export a predict workflow.',
     );
-  const values: Cell[] = [date];
-  for (const saved of [version.fitted, version.baseline]) {
-    const [{ predicted }] = await (await openPredictor(definition, saved, context)).predict([{ [dateColumn]: date }]);
-    values.push(predicted);
-  }
-  return [['date', 'predicted', 'baseline'], values];
+  const [forecast] = await (await openStored(definition, version, context)).predict([{ [dateColumn]: date }]);
+  const [baseline] = await (await openPredictor(definition, version.baseline, context)).predict([
+    { [dateColumn]: date },
+  ]);
+  const { header, cellsOf } = furtherColumns([forecast]);
+  return [
+    ['date', 'predicted', 'baseline', ...header],
+    [date, forecast.predicted, baseline.predicted, ...cellsOf(forecast)],
+  ];
 }
 
 async function predictFiles(
@@ -65,21 +69,16 @@ async function predictFiles(
   context: StepContext,
 ): Promise<Cell[][]> {
   const { dataset, rows } = await readRows(input, context);
-  const { predict } = await openPredictor(definition, input.version.fitted, context);
+  const { predict, categories } = await openStored(definition, input.version, context);
+  context.warn(
+    ...describeUnseen(categories, (name) => withColumns(dataset, [{ name }]).values[0] as (string | null)[]),
+  );
   const batches: Prediction[][] = [];
   for (let first = 0; first < rows.length; first += ROWS_A_BATCH)
     batches.push(await predict(rowsOf(dataset, rows.subarray(first, first + ROWS_A_BATCH))));
   const answers = batches.flat();
-  const classes = new Set<string>();
-  for (const { probabilities = {} } of answers) for (const name of Object.keys(probabilities)) classes.add(name);
-  const names = [...classes];
-  return [
-    ['predicted', ...names.map((name) => `probability:${name}`)],
-    ...answers.map(({ predicted, probabilities = {} }) => [
-      predicted,
-      ...names.map((name) => (Object.hasOwn(probabilities, name) ? probabilities[name] : 0)),
-    ]),
-  ];
+  const { header, cellsOf } = furtherColumns(answers);
+  return [['predicted', ...header], ...answers.map((answer) => [answer.predicted, ...cellsOf(answer)])];
 }
 
 async function readRows(
@@ -87,11 +86,7 @@ async function readRows(
   context: StepContext,
 ): Promise<{ dataset: Dataset; rows: Int32Array }> {
   if (files.length > 0) {
-    const dataset = await readDataset(files, context, {
-      columns: version.inputs,
-      sheet,
-      dateOrder,
-    });
+    const dataset = await readDataset(files, context, { columns: version.inputs, sheet, dateOrder });
     return { dataset, rows: Int32Array.from({ length: dataset.rows }, (_, row) => row) };
   }
   if (!simulated) throw new InputError('--data is needed: the table to predict for.');

@@ -72,7 +72,7 @@ export function requireColumns<C extends Column>(
   if (missing.length === 0) return positions.map((position) => columns[position]);
   const [lack, them] = missing.length > 1 ? ['are no columns', 'them'] : ['is no column', 'it'];
   throw new InputError(
-    `there ${lack} ${quoteAll(missing)}. The columns are ${quoteAll(names, 40)}. Add ${them}, with empty cells where the value is unknown.`,
+    `there ${lack} ${quoteAll(missing)}. The columns are ${quoteAll(names, 40)}. Rename or add ${them}; a value that is unknown may stay empty.`,
     { file: name, line: headerLine },
   );
 }

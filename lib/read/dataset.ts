@@ -46,6 +46,16 @@ export function rowsOf({ columns, rows, values }: Dataset, rowNumbers?: ArrayLik
   });
 }
 
+/** The same rows, with only some of the columns. */
+export function withColumns(dataset: Dataset, wanted: { name: string }[]): Dataset {
+  const positions = wanted.map(({ name }) => dataset.columns.findIndex((column) => column.name === name));
+  return {
+    rows: dataset.rows,
+    columns: positions.map((at) => dataset.columns[at]),
+    values: positions.map((at) => dataset.values[at]),
+  };
+}
+
 /**
  * The column that a user named, whatever its letter case and spaces. If there is none, the InputError names the
  * `flag` and suggests the nearest name.

@@ -43,7 +43,7 @@ const SAMPLE_ROWS = 500;
  * Reads CSV, Parquet or xlsx files, packed or not, into one table in memory. Among numbers and dates, a blank or `N/A`
  * is a missing value, and so is an unreadable cell, which gets a warning. Among texts, only a blank is missing.
  * Without `columns`, it also drops rows of units, totals and notes, and unifies spellings such as `Yes` and `YES`.
- * The row counts and the warnings go to the step's context.
+ * `12%` is 0.12. The row counts and the warnings go to the step's context.
  *
  *     const dataset = await readDataset(files, context);
  */

@@ -1,10 +1,13 @@
 // The steps that the kit derives from a pipeline's model.
+
 import type { Compiled } from '../code/compile.ts';
 import { importChecked } from '../code/load.ts';
 import type { Tracked } from '../forecasts/tracking.ts';
 import { type CompareInput, compareModels } from '../models/compare.ts';
 import type { RowModel } from '../models/define.ts';
 import { type PredictInput, writePredictions } from '../models/predict.ts';
+import type { RowModelVersion } from '../models/row-model.ts';
+import { withSpecimen } from '../models/specimen.ts';
 import { type TrackInput, trackDays } from '../models/track.ts';
 import { type PipelineDefinition, rowModelOf } from '../pipeline/pipeline.ts';
 import { type Step, step } from '../pipeline/step.ts';
@@ -15,6 +18,8 @@ import { describeThrown } from './step-error.ts';
 export interface ModelSteps {
   predict: Step<PredictInput, void>;
   compare: Step<CompareInput, Comparison>;
+  /** Gives a refitted version a specimen of its own. */
+  specimen: Step<RowModelVersion, RowModelVersion>;
   track: Step<TrackInput, Tracked>;
 }
 
@@ -28,6 +33,7 @@ export function modelSteps(model: RowModel): ModelSteps {
         return permanent ? message.replace(/\.$/, '') : undefined;
       }),
     ),
+    specimen: step({ pool }, (version: RowModelVersion, context) => withSpecimen(model, version, context)),
     track: step({ pool: 'cpu' }, (input: TrackInput, { artifacts }) => trackDays(model, input, artifacts)),
   };
 }

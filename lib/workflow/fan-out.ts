@@ -46,6 +46,10 @@ const BYTES_PER_CHILD = 500_000;
 const BYTES_PER_BATCH = 40_000;
 const CHILDREN_IN_FLIGHT = 2;
 
+const underWay = new Set<Plan>();
+
+export const unfinishedSteps = (): string[] => [...underWay].map(({ address }) => address.name);
+
 /**
  * Runs a step once for each input, side by side, and answers in their order. Each item is cached on its own.
  *
@@ -66,7 +70,13 @@ export async function fanOut<Input, Output>(
   const batches = chunk(items, batch, BYTES_PER_BATCH);
   advance(address.name, { total: items.length });
   const plan = { address, batches, window, first: items.length > 1 ? 0 : undefined };
-  const reply = await (batches.length > ACTIVITIES_IN_RUN ? inChildren(plan) : inActivities(plan));
+  underWay.add(plan);
+  let reply: StepReply;
+  try {
+    reply = await (batches.length > ACTIVITIES_IN_RUN ? inChildren(plan) : inActivities(plan));
+  } finally {
+    underWay.delete(plan);
+  }
   for (const warning of reply.warnings ?? []) warnings.add(warning);
   if (!options.quiet) takeFromSteps(reply.handed);
   return reply.outputs.map(decode<Output>);

@@ -17,13 +17,14 @@ import { run, warnings } from './state.ts';
 export interface PublishOptions<Model> {
   /** Scores the candidate and the current model on the same rows. It is called again if `current` moves meanwhile. */
   compare(current: Model): Promise<Comparison>;
-  /** With the parameter `refit`, a model that passes the gate is replaced by what this gives. */
+  /** A model that passes the gate is replaced by what this gives, unless the pipeline has a parameter `refit` that is false. */
   refit?(): Promise<Model>;
 }
 
 /**
  * Writes a version, and makes it current if it passes the gate. For a candidate from `model.evaluate`, the kit compares
- * it with the current version on the test rows that neither was trained on.
+ * it with the current version on the test rows that neither was trained on. A model that passes is replaced by what `refit`
+ * gives, such as a fit on all rows, unless the pipeline has a parameter `refit` that is false.
  *
  * ```ts
  * await publish(candidate, { refit: () => train({ dataset, rows: allRows }) });
@@ -41,13 +42,34 @@ export function publish<Model>(
   compare: (current: Model) => Promise<Comparison>,
   refit?: () => Promise<Model>,
 ): Promise<Publication>;
-export async function publish(
+export function publish(
   candidate: Candidate,
   second: Partial<PublishOptions<unknown>> | PublishOptions<unknown>['compare'] = {},
   third?: () => Promise<unknown>,
 ): Promise<Publication> {
+  const options =
+    typeof second === 'function'
+      ? { compare: second, refit: run.refit ? third : undefined }
+      : { ...second, refit: run.refit === false ? undefined : second.refit };
+  const publication = publishAndNote(candidate, options);
+  underWay.add(publication);
+  return publication.finally(() => underWay.delete(publication));
+}
+
+const underWay = new Set<Promise<unknown>>();
+
+/** A workflow that forgot to await `publish` must not end halfway through it. */
+export async function awaitPublications(): Promise<void> {
+  await Promise.all(underWay);
+}
+
+async function publishAndNote(
+  candidate: Candidate,
+  { compare, refit }: Partial<PublishOptions<unknown>>,
+): Promise<Publication> {
   refuseUnusedFlags();
-  const { compare, refit } = typeof second === 'function' ? { compare: second, refit: third } : second;
+  if (!candidate?.metrics)
+    throw refuse('publish takes a candidate: the field `candidate` of what model.evaluate gives.');
   const published = await throughGate(candidate, compare ? { compare, refit } : derivedOptions(candidate, refit));
   // A prediction that publishes, as one that adds to an index does, has measured nothing.
   const isTraining = parseWorkflowType(workflowInfo().workflowType).role === 'run';
@@ -56,12 +78,14 @@ export async function publish(
 }
 
 function derivedOptions({ model }: Candidate, refit?: () => Promise<unknown>): PublishOptions<unknown> {
-  const lack = 'publish needs a compare function, or a candidate from the evaluate of the model in pipeline.ts.';
-  if (!isRowModelVersion(model)) throw refuse(lack);
+  if (!isRowModelVersion(model))
+    throw refuse('publish needs a compare function for a candidate that model.evaluate did not make.');
+  const lack = `pipelines/${run.pipeline}/pipeline.ts names no model. Add it to the options of definePipeline.`;
   const compare = modelStep('compare', lack);
+  const specimen = modelStep('specimen', lack);
   return {
     compare: (current) => compare({ candidate: model, current }),
-    refit: refit && (async () => ({ ...model, fitted: await refit() })),
+    refit: refit && (async () => specimen({ ...model, fitted: (await refit()) as Saved })),
   };
 }
 
@@ -82,9 +106,7 @@ async function throughGate<Model>(
     const rival = current && { version: current.version, comparison: await compareWith(current) };
     const passed = judge(tested, rival).passed && !current?.objection;
     const candidate =
-      passed && run.refit && refit
-        ? { ...tested, model: encode(await refit(), { root: 'model' }), tested: tested.model }
-        : tested;
+      passed && refit ? { ...tested, model: encode(await refit(), { root: 'model' }), tested: tested.model } : tested;
     const [hold, approved] = [approval === 'wanted', approval === 'given'];
     const request = { name, pipeline, runId, candidate, rival, until, hold, approved };
     const publication = await bookkeeping().publishModel(request);

@@ -11,6 +11,8 @@ import { decode } from '../store/tagged.ts';
 import { listenForApproval } from './approval.ts';
 import { bookkeeping } from './bookkeeping.ts';
 import { asFailure } from './errors.ts';
+import { unfinishedSteps } from './fan-out.ts';
+import { awaitPublications } from './models.ts';
 import { pick } from './pick.ts';
 import { forgetResult, gatheredResult, type Outcome, result } from './result.ts';
 import { checkRevision, type WorkflowOptions } from './revision.ts';
@@ -38,6 +40,9 @@ export function workflow<Params>(dag: (params: Params) => Promise<unknown>, opti
     const { pipeline, role } = parseWorkflowType(workflowInfo().workflowType);
     const gathering = async (params: Params): Promise<Outcome> => {
       const returned = await dag(params);
+      await awaitPublications();
+      for (const step of unfinishedSteps())
+        result.warn(`Step ${step} was still running when the workflow ended. Is an await missing?`);
       const isRecord = Object.prototype.toString.call(returned) === '[object Object]';
       if (returned !== undefined) result.addDetails(isRecord ? { ...returned } : { value: returned });
       return gatheredResult();

@@ -21,9 +21,9 @@ export interface LoadOptions {
   version?: number;
   /** The project's folder: where its config and its pipelines are, and what paths count from. Default: the working folder. */
   folder?: string;
-  /** Moves to whichever version is current, with no restart. While a new one cannot be loaded, the old one answers. Default: false. */
+  /** Moves to whichever version is current, with no restart. While a new one cannot be loaded, or needs newer code, the old one answers. Default: false. */
   follow?: boolean;
-  /** Hears what a forecast warns of, and why `follow` could not move. Default: `process.emitWarning`, once for each text. */
+  /** Hears what a prediction warns of, and why `follow` could not move. Default: `process.emitWarning`, for the first 100 different ones. */
   onWarning?(warning: string): void;
 }
 

@@ -10,6 +10,9 @@ import { Artifacts } from '../../lib/store/artifacts.ts';
 import { openStore } from '../../lib/store/open.ts';
 import type { LoadOptions, Model } from './load-model.ts';
 
+/** A server would otherwise fill its log, and its memory, with one for each unknown value. */
+const MOST_WARNINGS = 100;
+
 export async function load(
   pipelineName: string,
   { name = pipelineName, version: wanted, follow = false, onWarning = warnOnce() }: LoadOptions,
@@ -41,7 +44,8 @@ export async function load(
 function warnOnce(): (warning: string) => void {
   const told = new Set<string>();
   return (warning) => {
-    if (!told.has(warning)) process.emitWarning(warning, 'HeadraceWarning');
+    if (told.has(warning) || told.size >= MOST_WARNINGS) return;
+    process.emitWarning(warning, 'HeadraceWarning');
     told.add(warning);
   };
 }

@@ -11,8 +11,8 @@ const project = await testProject();
 afterAll(() => project.close());
 
 test('clean reads a file as a German spreadsheet saves it', async () => {
-  const file = await project.file('sales.csv', 'Date;Value\n30.01.2025;1,5\n31.01.2025;2\n');
-  const { output } = await project.runStep(clean, { file });
+  const file = await project.file('sales.csv', 'Tag;Umsatz\n30.01.2025;1,5\n31.01.2025;2\n');
+  const { output } = await project.runStep(clean, { file, dateColumn: 'Tag', target: 'Umsatz' });
   expect(rowsOf(await project.artifacts.load(DATASET, output))).toEqual([
     { date: '2025-01-30', value: 1.5 },
     { date: '2025-01-31', value: 2 },

@@ -5,7 +5,9 @@ import { model } from './model.ts';
 const pipeline = definePipeline({
   summary: 'a daily value, by weekday',
   params: z.object({
-    data: param.files('tables with the columns date and value (default: a simulated one)'),
+    data: param.files('tables with a date and a value (default: a simulated one)'),
+    dateColumn: z.string().default('date').describe('the column of dates'),
+    target: z.string().default('value').describe('the column to forecast'),
     dateOrder: param.dateOrder,
     sheet: param.sheet,
   }),

@@ -41,9 +41,15 @@ export const simulate = step({ pool: 'io' }, async (end: string, context) => {
 /** Reads one file. Each has a step of its own, so tomorrow's run reads only the new one. */
 export const clean = step(
   { pool: 'cpu' },
-  async ({ file, ...options }: { file: FileRef } & Pick<Params, 'dateOrder' | 'sheet'>, context) => {
-    const dataset = await readDataset([file], context, { columns: COLUMNS, ...options });
-    return context.artifacts.save(DATASET, dataset);
+  async (input: { file: FileRef } & Pick<Params, 'dateColumn' | 'target' | 'dateOrder' | 'sheet'>, context) => {
+    const { file, dateColumn, target, ...options } = input;
+    const columns: DatasetColumn[] = [
+      { name: dateColumn, kind: 'date' },
+      { name: target, kind: 'number' },
+    ];
+    const dataset = await readDataset([file], context, { columns, ...options });
+    // From here on, they are called date and value.
+    return context.artifacts.save(DATASET, { ...dataset, columns: COLUMNS });
   },
 );
 

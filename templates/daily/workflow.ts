@@ -1,6 +1,6 @@
 // The workflow says which steps run, and in what order. Temporal replays it after a crash, so it must be deterministic:
 // reading files and calling services is for steps.
-import { defineTracker, download, fanOut, publish, scoreDays, workflow } from 'headrace/workflow';
+import { defineTracker, download, fanOut, pick, publish, scoreDays, workflow } from 'headrace/workflow';
 import type { Params } from './pipeline.ts';
 import { clean, evaluate, features, simulate, train } from './steps.ts';
 
@@ -21,8 +21,9 @@ export const track = defineTracker(async (params: Params, asked) => {
 });
 
 /** `end` is where simulated data stops. A workflow may read the clock, as Temporal replays it too. */
-async function readFiles({ data, dateOrder, sheet }: Params, end = new Date().toISOString().slice(0, 10)) {
-  const files = data.length > 0 ? await download(data) : await simulate(end);
-  const inputs = files.map((file) => ({ file, dateOrder, sheet }));
+async function readFiles(params: Params, end = new Date().toISOString().slice(0, 10)) {
+  const files = params.data.length > 0 ? await download(params.data) : await simulate(end);
+  // Each step gets only the parameters that it uses, so that changing another leaves it cached.
+  const inputs = files.map((file) => ({ file, ...pick(params, 'dateColumn', 'target', 'dateOrder', 'sheet') }));
   return fanOut(clean, inputs, { label: ({ file }) => file.name });
 }

@@ -4,9 +4,11 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { Registry } from '../../lib/registry/registry.ts';
 import { modelSteps } from '../../lib/steps/model-steps.ts';
 import { artifactKey } from '../../lib/store/artifacts.ts';
+import { encodeRows, fitEncoder } from '../../public/ml.ts';
 import { DATASET, datasetOf, defineFormat, defineModel, measures, step } from '../../public/pipeline.ts';
 import { testProject } from '../../public/testing.ts';
 import { folderWith } from '../support/files.ts';
+import { edit } from '../support/project.ts';
 
 /** It publishes the slope that its flag gives, and tests that on the last two rows. */
 const FILES = {
@@ -38,9 +40,10 @@ const FILES = {
   'other.csv': 'w,z\n1,2\n',
 };
 
-let project;
+let folder, project;
 beforeAll(async () => {
-  project = await testProject({ folder: folderWith(FILES) });
+  folder = folderWith(FILES);
+  project = await testProject({ folder });
 });
 afterAll(() => project?.close());
 
@@ -114,6 +117,71 @@ it('follows a promotion where asked to, and keeps the loaded version while the n
   ]);
 });
 
+it('refuses a version that edited code would make answer otherwise, and never compares with such answers', async () => {
+  await train('edited', 2);
+  const warnings = [];
+  const onWarning = (text) => warnings.push(text);
+  const following = await project.loadModel('line', { name: 'edited', follow: true, onWarning });
+  edit(folder, 'pipelines/line/model.ts', 'slope * (x', '0.5 * slope * (x');
+  const complaint = 'does not fit this version of the model: it gives 1 for the row { x: 1 }, where it gave 2.';
+  await expect(project.predict('line', { name: 'edited', data: 'new.csv' })).rejects.toThrow(complaint);
+  await expect(project.loadModel('line', { name: 'edited' })).rejects.toThrow(complaint);
+
+  expect((await train('edited', 3)).warning).toMatch(
+    /^Version 1 of edited was replaced without a comparison, as today's code/,
+  );
+  await sleep(300);
+  expect([await following.predict([{ x: 1 }]), following.version]).toEqual([[{ predicted: 2 }], 1]);
+  expect(warnings).toEqual([expect.stringContaining('needs a restart')]);
+});
+
+it('refits where the pipeline has no parameter for it, and finishes a publication that is not awaited', async () => {
+  edit(folder, 'pipelines/line/pipeline.ts', ', refit: z.boolean().default(false)', '');
+  edit(folder, 'pipelines/line/workflow.ts', 'await publish', 'publish');
+  const { published, stages } = await project.run('line', { name: 'hasty', slope: 3, data: 'doubles.csv' });
+  expect([published.promoted, stages[0]]).toMatchObject([true, { step: 'train', done: 3 }]);
+});
+
+it('warns of a category that training never saw, and writes every field of an answer', async () => {
+  const model = defineModel({
+    format: defineFormat('none', 1),
+    measure: measures.logLoss,
+    load: () => (rows) =>
+      rows.map(({ plan }) => ({ predicted: 'y', probabilities: { n: 0.25, y: 0.75 }, basic: plan === 'Basic' })),
+  });
+  const evaluate = step({ pool: 'cpu' }, async (_, context) => {
+    const columns = ['plan', 'left'].map((name) => ({ name, kind: 'text' }));
+    const table = datasetOf(
+      [
+        { plan: 'Basic', left: 'y' },
+        { plan: 'Pro', left: 'n' },
+      ],
+      columns,
+    );
+    const [dataset, baseline] = [await context.artifacts.save(DATASET, table), await model.save({}, context)];
+    return model.evaluate(
+      { dataset, target: 'left', inputs: ['plan'], train: [0], test: [1], models: { baseline }, best: 'baseline' },
+      context,
+    );
+  });
+  const tested = await project.runStep(evaluate);
+  expect(tested.files.predictions).toBe(
+    'row,actual,baseline,probability:n,probability:y,basic\n2,n,y,0.25,0.75,false\n',
+  );
+  const files = [await project.file('new.csv', 'plan\nBasic\nBasik\n')];
+  expect(
+    await project.runStep(modelSteps(model).predict, { version: tested.output.candidate.model, files }),
+  ).toMatchObject({
+    files: { predictions: 'predicted,probability:n,probability:y,basic\ny,0.25,0.75,true\ny,0.25,0.75,false\n' },
+    warnings: ['"plan" has a value that training never saw in 1 row: "Basik".'],
+  });
+});
+
+it('refuses to encode a column that no row has', () => {
+  expect(() => fitEncoder([{ rush: 1 }], numbers('rsh'))).toThrow('No row has a field "rsh"');
+  expect(() => encodeRows(fitEncoder([{ km: 1 }, { km: 2 }], numbers('km')), [{ rush: 1 }])).toThrow('"km"');
+});
+
 /** It knows the rows that it was given by heart, and answers `otherwise` for any other. */
 const byHeart = defineModel({
   format: defineFormat('by-heart', 1),
@@ -166,7 +234,7 @@ it('says why two versions cannot be compared, and does not let a broken one bloc
     ...own,
     fitted: { value: await project.artifacts.save(byHeart.format, { renamed: true }), needs: [] },
   };
-  expect(await reasonAgainst(older)).toMatch(/^it cannot predict these rows \(TypeError/);
+  expect(await reasonAgainst(older)).toMatch(/^today's code does not fit it \(Cannot read/);
 });
 
 it.each([
@@ -174,7 +242,7 @@ it.each([
   [{ inputs: ['x', 'y'] }, 'the target, y, among its inputs'],
   [{ test: [7] }, 'it has no y'],
   [{ test: [] }, 'too few rows'],
-  [{ otherwise: Number.NaN }, 'no finite prediction for the row {"x":3}'],
+  [{ otherwise: Number.NaN }, 'no finite prediction for the row { x: 3 }, but { predicted: NaN }'],
 ])('refuses to score with %o', async (fault, message) => {
   await expect(candidateOf({ xs: [1, 2, 3], test: [2], ...fault })).rejects.toThrow(message);
 });

@@ -49,6 +49,7 @@ const FILES = {
       bug: async () => mode.no.such,
       plain: () => fanOut((x) => x, [1]),
       slow, flaky, huge,
+      hasty: async () => void pid(),
     })[mode]());`,
 };
 
@@ -105,6 +106,10 @@ it("keeps to a step's own attempts, time-out and memory need", async () => {
   expect(readFileSync(join(folder, 'attempts'), 'utf8')).toBe('..');
   await expect(run('slow')).rejects.toThrow(/Step slow failed.*timeoutMinutes/);
   await expect(run('huge')).rejects.toThrow(/Step huge failed: It needs 1,000,000,000 MB of memory/);
+});
+
+it('warns of a step that the workflow did not wait for', async () => {
+  expect((await run('hasty')).warnings).toEqual([expect.stringMatching(/^Step pid was still running.*await/)]);
 });
 
 it('refuses a flag only where it took effect on no file', async () => {

@@ -36,7 +36,7 @@ it("runs the README's pipeline", async () => {
     (_, row) => `${1 + (row % 4)},${row % 3 ? 'north' : 'south'},${100 * (1 + (row % 4))}`,
   );
   write(folder, {
-    'sales.csv': ['rooms,district,price', ...sales].join('\n'),
+    'sales.csv': ['rooms,district,price', ...sales, '2,north,'].join('\n'),
     'listings.csv': 'district,rooms\neast,3\n',
   });
   const [, predicted] = await follow('README.md');

@@ -1,4 +1,4 @@
-import { lowerBound, type Matrix, simd } from 'headrace/ml';
+import { linalg, lowerBound, type Matrix } from 'headrace/ml';
 import { type Artifacts, InputError } from 'headrace/pipeline';
 import { applyPca } from '../lopq/axes.ts';
 import type { Pca } from '../lopq/model.ts';
@@ -71,7 +71,7 @@ export class LoadedIndex {
   /** It may change `queries`. Distances are squared, or 1 − cosine. */
   *search(queries: Matrix, { limit, quota, rerank }: SearchOptions): Generator<Found> {
     const { metric } = this.model.coder;
-    const { columns, values } = applyPca(applyMetric(queries, metric), this.pca, simd);
+    const { columns, values } = applyPca(applyMetric(queries, metric), this.pca, linalg.simd);
     for (let query = 0; query < queries.rows; query++) {
       let found = this.searcher.search(
         values.subarray(query * columns, (query + 1) * columns),

@@ -1,4 +1,4 @@
-import { type Algebra, type Matrix, simd, squaredNorms, stackRows } from 'headrace/ml';
+import { type Algebra, linalg, type Matrix, stackRows } from 'headrace/ml';
 import type { Artifacts, Ref, StepContext } from 'headrace/pipeline';
 import { loadTensorFlow, tensorAlgebra } from 'headrace/tensorflow';
 import { VECTORS } from '../sources/collector.ts';
@@ -8,7 +8,7 @@ export async function loadAlgebra(
   { name, requireGpu }: Engine,
   context: StepContext,
 ): Promise<{ algebra: Algebra; device?: string }> {
-  if (name === 'wasm') return { algebra: simd };
+  if (name === 'wasm') return { algebra: linalg.simd };
   const { tf, device } = await loadTensorFlow(context, requireGpu);
   return { algebra: tensorAlgebra(tf), device };
 }
@@ -16,7 +16,7 @@ export async function loadAlgebra(
 /** For the cosine, scales rows to length 1, in place. Squared distances are then 2 − 2 cos. A row of zeros stays. */
 export function applyMetric(vectors: Matrix, metric: Metric): Matrix {
   const { columns, values } = vectors;
-  for (const [row, norm] of metric === 'cosine' ? squaredNorms(vectors).entries() : []) {
+  for (const [row, norm] of metric === 'cosine' ? linalg.squaredNorms(vectors).entries() : []) {
     const factor = norm > 0 ? 1 / Math.sqrt(norm) : 0;
     for (let at = row * columns; at < (row + 1) * columns; at++) values[at] *= factor;
   }

@@ -1,13 +1,4 @@
-import {
-  type Algebra,
-  createMatrix,
-  eigenSymmetric,
-  type Matrix,
-  type Moments,
-  momentsOf,
-  pickRows,
-  rowsByLabel,
-} from 'headrace/ml';
+import { type Algebra, createMatrix, linalg, type Matrix, type Moments, pickRows, rowsByLabel } from 'headrace/ml';
 import type { Span } from 'headrace/pipeline';
 import type { Frames, Pca } from './model.ts';
 
@@ -43,7 +34,7 @@ export function frameOf(moments: Moments, buckets: number): { rotation: Float32A
   const { values, vectors } =
     count < Math.max(2, size)
       ? { values: plain.map(() => 1), vectors: plain }
-      : eigenSymmetric(covarianceOf(moments), size);
+      : linalg.eigenSymmetric(covarianceOf(moments), size);
   return {
     rotation: Float32Array.from(allocateEigenvalues(values, buckets).flatMap((index) => vectors[index])),
     mean: Float32Array.from(sum, (total) => total / (count || 1)),
@@ -60,7 +51,7 @@ export function* residualMoments(
   const members = rowsByLabel(algebra.nearest(points, centroids).labels, centroids.rows);
   for (let cluster = from; cluster < to; cluster++) {
     const own = pickRows(points, members[cluster]);
-    yield momentsOf(subtractRow(own, centroids.values.subarray(cluster * own.columns), own), algebra);
+    yield linalg.momentsOf(subtractRow(own, centroids.values.subarray(cluster * own.columns), own), algebra);
   }
 }
 
@@ -87,7 +78,7 @@ export function fitPca(moments: Moments, dimensions: number): Pca {
   const { count, sum, products } = moments;
   const size = sum.length;
   // The textbook estimate: with the other, data far from the origin gains an axis along its mean.
-  const all = eigenSymmetric(
+  const all = linalg.eigenSymmetric(
     (i, j) => (products[i * size + j] - (sum[i] * sum[j]) / count) / Math.max(1, count - 1),
     size,
   );

@@ -1,4 +1,4 @@
-import { instantiate, type Matrix } from 'headrace/ml';
+import { linalg, type Matrix } from 'headrace/ml';
 import type { Codes, Quantizer } from './model.ts';
 
 /** See search.as.ts. */
@@ -54,7 +54,7 @@ export class Searcher {
       ...{ frontier: 2 * (V + 2), best: 2 * (count + 1), tally: 2 },
     };
     const bytes = [...REGIONS.map((name) => 4 * Math.ceil(sizes[name])), 4 * REGIONS.length];
-    const { kernels, buffer, offsets } = instantiate<Kernels>(new URL('./search.wasm', import.meta.url), bytes);
+    const { kernels, buffer, offsets } = linalg.loadKernels<Kernels>(new URL('./search.wasm', import.meta.url), bytes);
     [this.kernels, this.floats, this.words] = [kernels, new Float32Array(buffer), new Uint32Array(buffer)];
     this.at = Object.fromEntries(REGIONS.map((name, index) => [name, offsets[index] / 4]));
     this.words.set(offsets.slice(0, -1), offsets[REGIONS.length] / 4);

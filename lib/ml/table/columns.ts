@@ -11,6 +11,10 @@ export type Value = TableRow[string];
 
 /** A column's value in each row, with null wherever it is missing. */
 export function valuesOf(rows: TableRow[], name: string): Value[] {
+  if (rows.length > 0 && !rows.some((row) => name in row))
+    throw new RangeError(
+      `No row has a field "${name}". Their fields are: ${Object.keys(rows[0]).join(', ')}. A missing value is null.`,
+    );
   return rows.map((row) => {
     const value = row[name];
     return typeof value === 'string' || Number.isFinite(value) ? value : null;
