@@ -1,9 +1,9 @@
 import { formatDay, type Ref, step } from 'headrace/pipeline';
-import { addReport, chart, count, html, percent, section } from 'headrace/report';
+import { addReport, count, html, lineChart, percent, scatterChart, section } from 'headrace/report';
+import { BANDS } from './aqi.ts';
 import type { Cropped } from './crop.ts';
 import type { Evaluation } from './evaluate.ts';
 import { loadPictures } from './features.ts';
-import type { ReportData } from './report/data.ts';
 import { imageStrip, imageValue } from './report/images.ts';
 import type { Forecasts } from './score.ts';
 import type { Selected } from './select.ts';
@@ -19,22 +19,36 @@ export interface ReportInput {
   images: Pick<Cropped, 'pictures'>[];
 }
 
+const BAND_COLOURS = ['#00e400', '#ffe600', '#ff7e00', '#ff0000', '#8f3f97', '#7e0023'];
+
 export const report = step({ pool: 'cpu' }, async ({ selected, tested, ...input }: ReportInput, context) => {
   const { artifacts } = context;
   const scored = await loadScored(input.days, input.forecasts, artifacts);
   const { days, models } = scored;
   const { best, errors } = selected;
-  const intervals = (models.get(best) ?? []).map((level) => intervalOf(level, errors[best]));
-  const data: ReportData = {
-    best,
-    days: days.map(({ target, today, actual }, row) => ({
-      date: formatDay(target),
-      today,
-      actual,
-      ...intervals[row],
+  const levels = models.get(best) ?? [];
+  const intervals = levels.map((level) => intervalOf(level, errors[best]));
+  const dates = days.map(({ target }) => formatDay(target));
+  const forecast = lineChart({
+    x: dates,
+    series: { [best]: levels.map(({ mean }) => mean) },
+    band: { low: intervals.map(({ low }) => low), high: intervals.map(({ high }) => high) },
+    points: { x: dates, y: days.map(({ actual }) => actual) },
+    zones: BANDS.map(({ category, top }, at) => ({
+      name: category,
+      top: at === BANDS.length - 1 ? undefined : top,
+      colour: BAND_COLOURS[at],
     })),
-    models: [...models].map(([name, levels]) => [name, levels.map(({ mean }) => mean)]),
-  };
+    yLabel: 'µg/m³',
+    yScale: 'sqrt',
+    height: 380,
+  });
+  const changes = [...models].slice(1).map(([name, predicted]) => {
+    const x = days.map(({ today, actual }) => actual / today);
+    const y = days.map(({ today }, row) => predicted[row].mean / today);
+    const axes = { xLabel: 'actual', yLabel: 'forecast', xScale: 'log', yScale: 'log' } as const;
+    return html`<div><h3>${name}</h3>${scatterChart({ x, y, diagonal: true, ...axes })}</div>`;
+  });
   const pictures = [...(await loadPictures(input.images, artifacts)).values()];
   await addReport(
     {
@@ -44,18 +58,16 @@ export const report = step({ pool: 'cpu' }, async ({ selected, tested, ...input 
         section(
           'Forecast against actual',
           `The curve is the forecast of ${best}, with its interval, and the dots are the actual daily means, over the US AQI's bands.`,
-          chart('forecast'),
+          forecast,
         ),
         section(
           'The models side by side',
           "Each dot is a day's change: tomorrow's mean as a multiple of today's. A perfect forecast lies on the diagonal.",
-          html`<div class="pair">${[...models.keys()].slice(1).map((name) => html`<div><h3>${name}</h3>${chart(`model-${name}`)}</div>`)}</div>`,
+          html`<div class="pair">${changes}</div>`,
         ),
         imageValue(scored, selected.validation),
         pictures.length > 0 && (await imageStrip(pictures)),
       ],
-      data,
-      script: new URL('./report/browser/main.bundle.js', import.meta.url),
     },
     context,
   );

@@ -3,11 +3,9 @@ import { addReport, count } from 'headrace/report';
 import type { FoldScores } from './backtest.ts';
 import { TEST_ROWS, type TestRows } from './evaluate.ts';
 import type { TaxiModel } from './models/model.ts';
-import type { ReportData } from './report/data.ts';
 import { hourlyData } from './report/hourly.ts';
-import { importances } from './report/importance.ts';
+import { importanceSection } from './report/importance.ts';
 import * as sections from './report/sections.ts';
-import { tripData, weatherData } from './report/statistics.ts';
 import type { Experiment } from './select.ts';
 import { ZONES } from './sources/zone-shapes.ts';
 import { TABLE } from './table/table.ts';
@@ -27,12 +25,7 @@ export const report = step(
     const table = await artifacts.load(TABLE, model.table);
     const rows = await artifacts.load(TEST_ROWS, input.rows);
     const zones = model.region.zones ? await artifacts.load(ZONES, model.region.zones) : [];
-    const data: ReportData = {
-      ...hourlyData(table, rows, best, zones),
-      importance: await importances(model, table, artifacts),
-      trips: tripData(table),
-      weather: weatherData(table),
-    };
+    const data = hourlyData(table, rows, best, zones);
     const { districts, horizon } = table.layout;
     const [from, to] = [rows.hours[0], rows.hours[rows.hours.length - 1]].map((hour) => formatHour(table.start + hour));
     const places = districts.length === 1 ? 'One district' : `${count(districts.length)} districts`;
@@ -44,10 +37,10 @@ export const report = step(
           sections.map(data, rows),
           sections.week(rows),
           sections.errors(data),
-          sections.importance(data),
+          await importanceSection(model, table, artifacts),
           sections.experiments(experiments),
           sections.backtest(folds),
-          sections.trips(table, data),
+          sections.trips(table),
           sections.weather(table),
         ],
         data,

@@ -1,8 +1,6 @@
-import { confusion } from 'headrace/ml';
 import { step } from 'headrace/pipeline';
-import { addReport, chart, count, figure, html, section, table } from 'headrace/report';
+import { addReport, confusionChart, count, figure, type Html, html, lineChart, section, table } from 'headrace/report';
 import { loadTestRows } from './models/test-rows.ts';
-import type { ReportData } from './report/data.ts';
 import { drawMistakes } from './report/mistakes.ts';
 import type { Classified } from './score.ts';
 import type { Split } from './split.ts';
@@ -21,16 +19,11 @@ export const report = step({ pool: 'cpu' }, async (input: ReportInput, context) 
   const rows = await loadTestRows(tests, input.classified, artifacts);
   const folds = await Promise.all(input.folds.map(({ progress }) => artifacts.load(PROGRESS, progress)));
   const figures = Object.keys(folds[0].history[0]).filter((name) => !name.startsWith('val_'));
-  const data: ReportData = {
+  const confusion = confusionChart({
+    actual: rows.map(({ actual }) => classes[actual]),
+    predicted: rows.map(({ predicted }) => classes[predicted] ?? 'NA'),
     classes,
-    confusion: confusion(
-      rows.map(({ actual }) => actual),
-      rows.map(({ predicted }) => predicted),
-      classes.length,
-    ),
-    figures,
-    folds: folds.map(({ history, bestEpoch }) => ({ history, bestEpoch })),
-  };
+  });
   const foldRows = folds.map(({ history, bestEpoch, accuracy }, fold) => [
     `fold ${fold + 1}`,
     ...[history.length, bestEpoch + 1].map(count),
@@ -43,18 +36,28 @@ export const report = step({ pool: 'cpu' }, async (input: ReportInput, context) 
       title: input.simulated ? 'Travel modes of simulated traces' : 'Classes of GPS traces',
       summary: `${count(rows.length)} test traces in ${classes.length} classes. The model is ${model}.`,
       sections: [
-        section('Confusion', 'Test traces, shaded by their share of the actual class.', chart('confusion')),
+        section('Confusion', 'Test traces, shaded by their share of the actual class.', confusion),
         section(
           'Learning curves',
           'By phrase. Solid lines are validation, dashed lines training, and dots the epochs that were kept.',
-          html`<div class="pair">${figures.map((name, at) => html`<div><h3>${name}</h3>${chart(`curve-${at}`)}</div>`)}</div>`,
+          html`<div class="pair">${figures.map((name) => learningCurves(name, folds))}</div>`,
           table({ header: ['fold', 'epochs', 'kept epoch', 'validation accuracy by trace', 'device'], rows: foldRows }),
         ),
         await drawMistakes(rows, input, artifacts),
       ],
-      data,
-      script: new URL('./report/browser/main.bundle.js', import.meta.url),
     },
     context,
   );
 });
+
+function learningCurves(name: string, folds: { history: Record<string, number>[]; bestEpoch: number }[]): Html {
+  const x = Array.from({ length: Math.max(...folds.map(({ history }) => history.length)) }, (_, epoch) => epoch + 1);
+  const curves = (key: string): Record<string, number[]> =>
+    Object.fromEntries(folds.map(({ history }, fold) => [`fold ${fold + 1}`, x.map((_, at) => history[at]?.[key])]));
+  const points = {
+    x: folds.map(({ bestEpoch }) => bestEpoch + 1),
+    y: folds.map(({ history, bestEpoch }) => history[bestEpoch][`val_${name}`]),
+  };
+  const chart = lineChart({ x, series: curves(`val_${name}`), dashed: curves(name), points, xLabel: 'epoch' });
+  return html`<div><h3>${name}</h3>${chart}</div>`;
+}

@@ -1,12 +1,23 @@
 import { quantileOfSorted, sum } from 'headrace/ml';
 import { step } from 'headrace/pipeline';
-import { addReport, chart, count, counted, figure, html, percent, section, tiles } from 'headrace/report';
-import { measure } from './evaluate.ts';
+import {
+  addReport,
+  barChart,
+  count,
+  counted,
+  figure,
+  type Html,
+  html,
+  lineChart,
+  percent,
+  section,
+  tiles,
+} from 'headrace/report';
+import { measure, type Recall } from './evaluate.ts';
 import type { Truth } from './exact.ts';
 import { LoadedIndex } from './index/loaded.ts';
 import { PCA, type VectorsModel } from './index/model.ts';
 import type { Plan } from './plan.ts';
-import type { ReportData } from './report/data.ts';
 import type { Queries, Searched } from './score.ts';
 import { rowsIn } from './sources/collector.ts';
 
@@ -22,10 +33,12 @@ export interface ReportInput {
   simulated: boolean;
 }
 
+type Measured = Recall & { quota: number; perSecond: number };
+
 export const report = step({ pool: 'cpu' }, async ({ model, plan, ...input }: ReportInput, context) => {
   const { artifacts } = context;
   const { V, M, S } = plan;
-  const sweep: ReportData['sweep'] = [];
+  const sweep: Measured[] = [];
   for (const search of input.searches) {
     const { queries, recall } = await measure([search], input.truth, artifacts);
     sweep.push({ quota: search.quota, ...recall, perSecond: Math.round(queries / search.seconds) });
@@ -37,12 +50,9 @@ export const report = step({ pool: 'cpu' }, async ({ model, plan, ...input }: Re
     .map((end, cell) => end - starts[cell])
     .filter(Boolean)
     .sort();
-  const cells = new Array<number>(Math.floor(Math.log2(sizes[sizes.length - 1])) + 1).fill(0);
-  for (const size of sizes) cells[Math.floor(Math.log2(size))]++;
   const { variances = [], totalVariance = 0 } = (coder.pca && (await artifacts.load(PCA, coder.pca))) ?? {};
   const halves = [variances.slice(0, variances.length / 2), variances.slice(variances.length / 2)];
   const [rows, bytes] = [starts[V * V], M * (S > 256 ? 2 : 1)];
-  const data: ReportData = { sweep, cells, variances };
 
   await addReport(
     {
@@ -61,23 +71,47 @@ export const report = step({ pool: 'cpu' }, async ({ model, plan, ...input }: Re
         section(
           'Recall against quota and speed',
           'On up to the first 1,000 queries. Speed is on one thread.',
-          html`<div class="pair">${chart('by-quota')}${chart('by-speed')}</div>`,
+          html`<div class="pair">${recallChart(sweep, 'quota', 'quota')}${recallChart(sweep, 'perSecond', 'queries a second')}</div>`,
         ),
         section(
           'Cell sizes',
           `${percent(1 - sizes.length / (V * V))} of the ${count(V * V)} cells are empty. The others hold a median of ${count(quantileOfSorted(sizes, 0.5))} vectors, and at most ${count(sizes[sizes.length - 1])}.`,
-          chart('cells'),
+          sizeChart(sizes),
         ),
         variances.length > 0 &&
           section(
             'Variance balance',
             `PCA keeps ${percent(sum(variances) / totalVariance)} of the variance. The halves hold ${halves.map((half) => percent(sum(half) / sum(variances))).join(' and ')} of that. It is their products of variances that are balanced.`,
-            chart('variances'),
+            lineChart({
+              x: halves[0].map((_, axis) => axis + 1),
+              series: { 'first half': halves[0], 'second half': halves[1] },
+              xLabel: 'axis',
+              yLabel: 'variance',
+              yScale: 'log',
+              markers: true,
+            }),
           ),
       ],
-      data,
-      script: new URL('./report/browser/main.bundle.js', import.meta.url),
     },
     context,
   );
 });
+
+function recallChart(sweep: Measured[], by: 'quota' | 'perSecond', xLabel: string): Html {
+  const rows = sweep.toSorted((a, b) => a[by] - b[by]);
+  const series = Object.fromEntries(
+    ([1, 10, 100] as const).map((R) => [`first ${R}`, rows.map((row) => row[`recallAt${R}`])]),
+  );
+  const x = rows.map((row) => row[by]);
+  return lineChart({ x, series, xLabel, xScale: 'log', yLabel: 'recall', yIncludes: [0, 1], markers: true });
+}
+
+/** Counts the cells that hold 1, 2 to 3, 4 to 7… vectors. `sizes` is sorted. */
+function sizeChart(sizes: Uint32Array | Int32Array): Html {
+  const values = new Array<number>(Math.floor(Math.log2(sizes[sizes.length - 1])) + 1).fill(0);
+  for (const size of sizes) values[Math.floor(Math.log2(size))]++;
+  const labels = values.map((_, power) =>
+    power === 0 ? '1 vector' : `${count(2 ** power)} to ${count(2 ** (power + 1) - 1)}`,
+  );
+  return barChart({ labels, values, label: 'cells' });
+}

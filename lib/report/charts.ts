@@ -1,6 +1,6 @@
 // Charts as data in the page. The kit's one script draws them with Observable Plot.
 import { count } from '../wording.ts';
-import type { AxisLabels, ChartSpec } from './chart-spec.ts';
+import type { Axes, ChartSpec, LineStyle, Scale } from './chart-spec.ts';
 import { type Html, html } from './html.ts';
 
 /** More than a screen can show apart. They keep a report small, and quick to draw. */
@@ -22,21 +22,37 @@ export function lineChart(
   options: {
     x: Numbers | string[];
     series: Record<string, Numbers>;
+    /** Dashed lines, each in the colour of the series of its name, such as a training loss beside a validation loss. */
+    dashed?: Record<string, Numbers>;
     band?: { low: Numbers; high: Numbers };
-  } & AxisLabels,
+    /** Dots over the lines, such as measurements over a forecast. */
+    points?: { x: Numbers | string[]; y: Numbers };
+  } & Axes &
+    LineStyle,
 ): Html {
-  const { x, series, band, ...labels } = options;
+  const { x, series, dashed = {}, band, points = { x: [], y: [] }, ...layout } = options;
   checkLengths('lineChart', { x, ...series, ...band });
-  const rows = outline(x.length, Object.values(series));
-  const picked = (values: Numbers): number[] => rows.map((row) => rounded(values[row]));
-  return element({
-    kind: 'line',
-    x: rows.map((row) => positionOf(x[row])),
-    isTime: typeof x[0] === 'string',
-    series: Object.entries(series).map(([name, values]) => ({ name, values: picked(values) })),
-    band: band && { low: picked(band.low), high: picked(band.high) },
-    ...labels,
-  });
+  checkLengths('lineChart', { x, ...dashed });
+  checkLengths('lineChart', { 'points.x': points.x, 'points.y': points.y });
+  const rows = outline(x.length, [...Object.values(series), ...Object.values(dashed)]);
+  const picked = (values: Numbers): number[] => rows.map((row) => rounded(onScale(values[row], layout.yScale)));
+  const named = (lines: Record<string, Numbers>): { name: string; values: number[] }[] =>
+    Object.entries(lines).map(([name, values]) => ({ name, values: picked(values) }));
+  const positions = Array.from<number | string, number>(points.x, positionOf);
+  const dots = pickDots(positions, points.y, layout);
+  return element(
+    {
+      kind: 'line',
+      x: rows.map((row) => onScale(positionOf(x[row]), layout.xScale)),
+      isTime: typeof x[0] === 'string',
+      series: named(series),
+      dashed: named(dashed),
+      band: band && { low: picked(band.low), high: picked(band.high) },
+      points: { x: dots.rows.map((row) => positions[row]), y: dots.rows.map((row) => rounded(points.y[row])) },
+      ...layout,
+    },
+    dots.note,
+  );
 }
 
 /** Draws a horizontal bar for each label, in the given order. `label` names the values' axis. */
@@ -47,17 +63,19 @@ export function barChart({ labels, values, label }: { labels: string[]; values: 
   return element({ kind: 'bar', labels: shown, values: shown.map((_, at) => rounded(values[at])), label }, note);
 }
 
-/** Draws a dot for each pair. `diagonal` adds the line on which the two are equal, as for actual and predicted values. */
-export function scatterChart(options: { x: Numbers; y: Numbers; diagonal?: boolean } & AxisLabels): Html {
-  const { x, y, diagonal = false, ...labels } = options;
-  checkLengths('scatterChart', { x, y });
-  const known = range(x.length).filter((row) => Number.isFinite(x[row]) && Number.isFinite(y[row]));
-  const stride = Math.max(1, known.length / MOST_DOTS);
-  const rows = range(Math.min(known.length, MOST_DOTS)).map((at) => known[Math.floor(at * stride)]);
-  const note =
-    rows.length < known.length && `These are ${count(rows.length)} of ${count(known.length)} points, evenly picked.`;
+/**
+ * Draws a dot for each pair. `diagonal` adds the line on which the two are equal, as for actual and predicted values.
+ * `names` has each dot's name, which shows under the pointer.
+ */
+export function scatterChart(options: { x: Numbers; y: Numbers; names?: string[]; diagonal?: boolean } & Axes): Html {
+  const { x, y, names, diagonal = false, ...axes } = options;
+  checkLengths('scatterChart', { x, y, ...(names && { names }) });
+  const { rows, note } = pickDots(x, y, axes);
   const picked = (values: Numbers): number[] => rows.map((row) => rounded(values[row]));
-  return element({ kind: 'scatter', x: picked(x), y: picked(y), diagonal, ...labels }, note);
+  return element(
+    { kind: 'scatter', x: picked(x), y: picked(y), names: names && rows.map((row) => names[row]), diagonal, ...axes },
+    note,
+  );
 }
 
 /** Counts the finite values in bins of equal width, 30 unless `bins` says otherwise. */
@@ -71,30 +89,79 @@ export function histogram({ values, label, bins = 30 }: { values: Numbers; label
   return element({ kind: 'histogram', edges: range(counts.length + 1).map((at) => low + at * width), counts, label });
 }
 
-/** Counts the rows of each actual class by the class that was predicted for them. */
-export function confusionChart({
-  actual,
-  predicted,
-}: Record<'actual' | 'predicted', ArrayLike<number | string>>): Html {
+/**
+ * Draws a grid of cells, each coloured by its value. `values` is rows × columns, and NaN leaves a cell empty. `label`
+ * names the values.
+ *
+ * ```ts
+ * heatmap({ rows: ['North', 'South'], columns: [2024, 2025], values: [3, 4, 1, 2], label: 'sales', xLabel: 'year' });
+ * ```
+ */
+export function heatmap(options: {
+  rows: (string | number)[];
+  columns: (string | number)[];
+  values: Numbers;
+  label?: string;
+  xLabel?: string;
+}): Html {
+  const { rows, columns, values, ...labels } = options;
+  if (values.length !== rows.length * columns.length)
+    throw new RangeError(`heatmap has ${values.length} values for ${rows.length} rows × ${columns.length} columns.`);
+  return element({
+    kind: 'heatmap',
+    rows: rows.map(String),
+    columns: columns.map(String),
+    values: Array.from(values, rounded),
+    ...labels,
+  });
+}
+
+/**
+ * Counts the rows of each actual class by the class that was predicted for them. It shows the 20 commonest classes,
+ * unless `classes` lists those to show, in order. Any other prediction, such as "unknown", then gets a column of its own.
+ */
+export function confusionChart(options: {
+  actual: ArrayLike<number | string>;
+  predicted: ArrayLike<number | string>;
+  classes?: (number | string)[];
+}): Html {
+  const actual = Array.from(options.actual, String);
+  const predicted = Array.from(options.predicted, String);
   checkLengths('confusionChart', { actual, predicted });
   const sizes = new Map<string, number>();
-  for (const value of [...Array.from(actual), ...Array.from(predicted)])
-    sizes.set(String(value), (sizes.get(String(value)) ?? 0) + 1);
+  for (const name of [...actual, ...predicted]) sizes.set(name, (sizes.get(name) ?? 0) + 1);
   const commonest = [...sizes].sort(([, a], [, b]) => b - a).slice(0, MOST_CLASSES);
-  const classes = commonest.map(([name]) => name).sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
-  const counts = classes.map(() => classes.map(() => 0));
+  const classes =
+    options.classes?.map(String) ??
+    commonest.map(([name]) => name).sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
+  const columns = options.classes ? [...new Set([...classes, ...predicted])] : classes;
+  const counts = classes.map(() => columns.map(() => 0));
   for (let row = 0; row < actual.length; row++) {
-    const from = classes.indexOf(String(actual[row]));
-    const to = classes.indexOf(String(predicted[row]));
+    const from = classes.indexOf(actual[row]);
+    const to = columns.indexOf(predicted[row]);
     if (from >= 0 && to >= 0) counts[from][to]++;
   }
   const note =
-    classes.length < sizes.size && `These are the ${classes.length} commonest of ${count(sizes.size)} classes.`;
-  return element({ kind: 'confusion', classes, counts }, note);
+    !options.classes &&
+    classes.length < sizes.size &&
+    `These are the ${classes.length} commonest of ${count(sizes.size)} classes.`;
+  return element({ kind: 'confusion', classes, columns, counts }, note);
 }
 
 function element(spec: ChartSpec, note: string | false = false): Html {
   return html`<div class="chart" data-chart="${JSON.stringify(spec)}"></div>${note && html`<p class="note">${note}</p>`}`;
+}
+
+/** The rows whose dots the axes can show, thinned evenly where they are too many. */
+function pickDots(x: Numbers, y: Numbers, { xScale, yScale }: Axes): { rows: number[]; note: string | false } {
+  const known = range(x.length).filter(
+    (row) => Number.isFinite(onScale(x[row], xScale)) && Number.isFinite(onScale(y[row], yScale)),
+  );
+  const stride = Math.max(1, known.length / MOST_DOTS);
+  const rows = range(Math.min(known.length, MOST_DOTS)).map((at) => known[Math.floor(at * stride)]);
+  const note =
+    rows.length < known.length && `These are ${count(rows.length)} of ${count(known.length)} points, evenly picked.`;
+  return { rows, note };
 }
 
 /** The rows that keep a long line's shape: in each stretch, those where a series is at its lowest and its highest. */
@@ -136,4 +203,5 @@ function checkLengths(chart: string, arrays: Record<string, ArrayLike<unknown>>)
 }
 
 const range = (length: number): number[] => Array.from({ length }, (_, index) => index);
+const onScale = (value: number, scale?: Scale): number => (scale === 'log' && value <= 0 ? Number.NaN : value);
 const rounded = (value: number): number => (Number.isFinite(value) ? Number(value.toPrecision(9)) : Number.NaN);

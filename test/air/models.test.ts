@@ -231,7 +231,9 @@ it('forecasts from a new image, falls back without one, and reports on a phone',
 
   if (noBrowser) return;
   const { page, faults } = await openPage(trained.files.report, { viewport: { width: 380, height: 800 } });
-  expect(await page.locator('#forecast circle').count()).toBe(trained.details.testDays);
+  expect(await page.locator('section:has(h2:text("Forecast against actual")) circle').count()).toBe(
+    trained.details.testDays,
+  );
   expect(await page.getByText('The image helps.').count()).toBe(1);
   expect([await page.evaluate(() => document.documentElement.scrollWidth), faults]).toEqual([380, []]);
 });

@@ -7,6 +7,7 @@ import { renderShell } from '../../lib/report/page.ts';
 import {
   barChart,
   confusionChart,
+  heatmap,
   histogram,
   lineChart,
   saveReport,
@@ -44,9 +45,29 @@ it("keeps a long line's spike, and counts a confusion by actual and then by pred
   });
 });
 
+it('keeps the given classes in order, with a column for any other prediction', () => {
+  const chart = confusionChart({ actual: ['a', 'b', 'b'], predicted: ['a', 'NA', 'a'], classes: ['b', 'a', 'c'] });
+  expect(specOf(chart)).toMatchObject({
+    columns: ['b', 'a', 'c', 'NA'],
+    counts: [
+      [0, 1, 0, 1],
+      [0, 1, 0, 0],
+      [0, 0, 0, 0],
+    ],
+  });
+});
+
+it('leaves out what a log axis cannot show, and keeps each name with its dot', () => {
+  const dots = scatterChart({ x: [0, 2, 3], y: [1, Number.NaN, -1], names: ['a', 'b', 'c'], xScale: 'log' });
+  expect(specOf(dots)).toMatchObject({ x: [3], y: [-1], names: ['c'] });
+  const { series } = specOf(lineChart({ x: [1, 2, 3], series: { a: [5, 0, -1] }, yScale: 'log' }));
+  expect(series[0].values).toEqual([5, null, null]);
+});
+
 it('refuses arrays of unequal lengths, and a time that it would have to guess', () => {
   expect(() => scatterChart({ x: [1, 2], y: [1] })).toThrow('2 values in x, and 1 in y');
   expect(() => lineChart({ x: ['01/02/2024'], series: { a: [1] } })).toThrow('ISO dates');
+  expect(() => heatmap({ rows: ['a'], columns: [1, 2], values: [1] })).toThrow('1 rows × 2 columns');
 });
 
 it.skipIf(noBrowser)("draws each kind of chart at a phone's width, with users' text as text", async () => {

@@ -178,8 +178,9 @@ describe('the command', () => {
     model.dispose();
     if (noBrowser) return;
     const { page, faults } = await openPage(`${folder}/out/report.html`);
-    expect(await page.locator('#confusion').textContent()).toContain(hostile);
-    expect([await page.locator('#curve-0 circle').count(), faults]).toEqual([2, []]);
+    expect(await page.locator('[aria-label="confusion chart"]').textContent()).toContain(hostile);
+    const curves = page.locator('[aria-label="line chart"]').first();
+    expect([await curves.locator('circle').count(), faults]).toEqual([2, []]);
   });
 
   it('predicts with a sample model where there is none, as GeoJSON, and keeps a short trace as NA', async () => {

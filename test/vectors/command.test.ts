@@ -44,7 +44,7 @@ it('trains in stages from exported files to the same codes, which those files al
 
   if (noBrowser) return;
   const { page, faults } = await openPage(whole.files.report, { viewport: { width: 380, height: 800 } });
-  expect(await page.locator('#by-quota svg, #cells svg, #variances svg').count()).toBeGreaterThanOrEqual(3);
+  expect(await page.locator('.chart:has(svg)').count()).toBe(4);
   expect([await page.evaluate(() => document.documentElement.scrollWidth), faults]).toEqual([380, []]);
 });
 

@@ -1,6 +1,6 @@
 // What the report's script draws from. Hours and days count from 1970, as in lib/time.ts.
 
-export interface DistrictData {
+interface DistrictData {
   name: string;
   /** An SVG path in the map's `view`. */
   path: string;
@@ -14,22 +14,10 @@ export interface DistrictData {
   high: number[];
 }
 
-export interface ImportanceData {
-  model: string;
-  /** Shares of the total, largest first. */
-  gain: [feature: string, share: number][];
-  level: [feature: string, share: number][];
-}
-
 export interface ReportData {
   best: string;
-  /** The model that `low` and `high` belong to. */
-  bracketed: string;
   hours: number[];
   /** Busiest first. */
   districts: DistrictData[];
   map: { width: number; height: number; background: string; geographic: boolean };
-  importance: ImportanceData[];
-  trips: { firstDay: number; perDay: (number | null)[]; byHourOfWeek: (number | null)[] };
-  weather?: { firstDay: number; elements: (number | null)[][] };
 }

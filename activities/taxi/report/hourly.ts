@@ -11,12 +11,7 @@ import { drawMap } from './map.ts';
 /** Districts × hours that a report carries, which keeps it near 3 MB. The scores use every row. */
 const MOST_CELLS = 200_000;
 
-export function hourlyData(
-  table: Table,
-  rows: TestRows,
-  best: string,
-  zones: Zones,
-): Pick<ReportData, 'best' | 'bracketed' | 'hours' | 'districts' | 'map'> {
+export function hourlyData(table: Table, rows: TestRows, best: string, zones: Zones): ReportData {
   const { length } = rows.hours;
   const of = (values: Float64Array, index: number): Float64Array =>
     values.subarray(index * length, (index + 1) * length);
@@ -42,5 +37,5 @@ export function hourlyData(
     };
   });
   const hours = rows.hours.slice(0, shown).map((hour) => table.start + hour);
-  return { best, bracketed: rows.interval.model, hours, districts, map };
+  return { best, hours, districts, map };
 }

@@ -1,5 +1,6 @@
 import { type Ensemble, importanceOf, sum } from 'headrace/ml';
 import { type Artifacts, round4 } from 'headrace/pipeline';
+import { barChart, type Html, html, section } from 'headrace/report';
 import type { Column } from '../features/columns.ts';
 import { countColumns } from '../features/counts.ts';
 import { Frame } from '../features/frame.ts';
@@ -7,14 +8,13 @@ import { ratioColumns } from '../features/ratios.ts';
 import { FIT, type Fit } from '../models/fit.ts';
 import type { TaxiModel } from '../models/model.ts';
 import type { Table } from '../table/table.ts';
-import type { ImportanceData } from './data.ts';
 
 const MOST_FEATURES = 15;
 
 /** For each tree model, its features' shares of the gain and of Σ2^−level, summed over all districts. */
-export async function importances(model: TaxiModel, table: Table, artifacts: Artifacts): Promise<ImportanceData[]> {
+export async function importanceSection(model: TaxiModel, table: Table, artifacts: Artifacts): Promise<Html | false> {
   const frame = new Frame(table);
-  const all: ImportanceData[] = [];
+  const pairs: Html[] = [];
   for (const name of ['forest', 'boosting']) {
     const totals = { gain: new Map<string, number>(), level: new Map<string, number>() };
     for (const ref of model.fits[name] ?? []) {
@@ -26,10 +26,15 @@ export async function importances(model: TaxiModel, table: Table, artifacts: Art
         }
       }
     }
-    if (sum(totals.gain.values()) > 0)
-      all.push({ model: name, gain: shares(totals.gain), level: shares(totals.level) });
+    const charts = Object.entries(totals).map(
+      ([by, total]) => html`<div><h3>${name}, by ${by}</h3>${shares(total)}</div>`,
+    );
+    if (sum(totals.gain.values()) > 0) pairs.push(html`<div class="pair">${charts}</div>`);
   }
-  return all;
+  const note =
+    'By the fall in the loss, and by Σ2^−level, which counts a split at the root as 1 and halves with each level. ' +
+    "Boosting's trees correct a log-linear fit, so they show what that fit leaves over.";
+  return pairs.length > 0 && section('Feature importance', note, pairs);
 }
 
 function* ensemblesOf(fit: Fit, frame: Frame): Generator<[Ensemble, Column[]]> {
@@ -44,8 +49,10 @@ function* ensemblesOf(fit: Fit, frame: Frame): Generator<[Ensemble, Column[]]> {
   }
 }
 
-function shares(totals: Map<string, number>): [string, number][] {
+function shares(totals: Map<string, number>): Html {
   const whole = sum(totals.values());
   const ranked = [...totals].filter(([, total]) => total > 0).sort((a, b) => b[1] - a[1]);
-  return ranked.slice(0, MOST_FEATURES).map(([feature, total]) => [feature, round4(total / whole)]);
+  const shown = ranked.slice(0, MOST_FEATURES);
+  const values = shown.map(([, total]) => round4((100 * total) / whole));
+  return barChart({ labels: shown.map(([feature]) => feature), values, label: 'share, %' });
 }

@@ -1,13 +1,29 @@
 import { coverage, mean, sum } from 'headrace/ml';
-import { formatHour } from 'headrace/pipeline';
-import { chart, count, figure, type Html, html, percent, seconds, section, table, tiles } from 'headrace/report';
+import { calendar, formatDay, formatHour } from 'headrace/pipeline';
+import {
+  chart,
+  count,
+  figure,
+  type Html,
+  heatmap,
+  html,
+  lineChart,
+  percent,
+  scatterChart,
+  seconds,
+  section,
+  table,
+  tiles,
+} from 'headrace/report';
 import type { FoldScores } from '../backtest.ts';
 import type { TestRows } from '../evaluate.ts';
 import type { Experiment } from '../select.ts';
-import { ELEMENT_NAMES, ELEMENT_UNITS } from '../sources/weather-days.ts';
+import { ELEMENT_NAMES, ELEMENT_UNITS, ELEMENTS, weatherOn } from '../sources/weather-days.ts';
 import { knownHours, type Table } from '../table/table.ts';
+import { DAY_NAMES, WEEK_HOURS } from '../week.ts';
 import type { ReportData } from './data.ts';
-import { weatherData } from './statistics.ts';
+
+const tenths = (value: number): number => Math.round(value * 10) / 10;
 
 export function map({ districts, hours, best, map }: ReportData, rows: TestRows): Html | false {
   const note = [
@@ -44,23 +60,18 @@ export function errors({ districts, best }: ReportData): Html {
     figure(rmse, 2),
     percent(mpe ?? Number.NaN),
   ]);
+  const x = districts.map(({ mean }) => mean);
+  const names = districts.map(({ name }) => name);
+  const dots = (y: number[], yLabel: string): Html =>
+    scatterChart({ x, y, names, xLabel: 'pickups an hour', xScale: 'log', yLabel, yIncludes: [0], height: 220 });
+  const rmses = districts.map(({ rmse }) => rmse);
+  const mpes = districts.map(({ mpe }) => 100 * (mpe ?? Number.NaN));
   return section(
     'Error by district',
     `Of ${best}. MPE is the mean of |error| ÷ actual over the hours with a pickup, so it is high where they are few.`,
-    districts.length > 1 && html`<div class="pair">${chart('rmse')}${chart('mpe')}</div>`,
+    districts.length > 1 && html`<div class="pair">${dots(rmses, 'RMSE')}${dots(mpes, 'MPE, %')}</div>`,
     table({ header: ['district', 'pickups an hour', 'RMSE', 'MPE'], rows }),
   );
-}
-
-export function importance({ importance }: ReportData): Html | false {
-  const note =
-    'By the fall in the loss, and by Σ2^−level, which counts a split at the root as 1 and halves with each level. ' +
-    "Boosting's trees correct a log-linear fit, so they show what that fit leaves over.";
-  const pairs = importance.map(
-    ({ model }) => html`<div class="pair"><div><h3>${model}, by gain</h3>${chart(`gain-${model}`)}</div>
-<div><h3>${model}, by level</h3>${chart(`level-${model}`)}</div></div>`,
-  );
-  return pairs.length > 0 && section('Feature importance', note, pairs);
 }
 
 export function experiments(all: Experiment[]): Html {
@@ -98,7 +109,7 @@ export function backtest(folds: FoldScores[]): Html | false {
   );
 }
 
-export function trips(counts: Table, data: ReportData): Html {
+export function trips(counts: Table): Html {
   const { start, pickups, venues } = counts;
   const hours = knownHours(counts, { from: 0, to: counts.hours });
   const total = sum(hours.map((hour) => pickups.city[hour]));
@@ -110,30 +121,54 @@ export function trips(counts: Table, data: ReportData): Html {
     [`peak, ${formatHour(start + peak)}`, count(pickups.city[peak])],
   ];
   if (venues.length > 0) figures.push(['venues in use', count(venues.length)]);
-  const daily = data.trips.perDay.some((trips) => trips !== null) && html`<h3>Pickups a day</h3>${chart('per-day')}`;
+  const days = daysOf(counts);
+  const perDay = days.map((day) => dayTotal(counts, day));
+  const daily = lineChart({ x: days.map(formatDay), series: { pickups: perDay }, yIncludes: [0] });
+  const slots: number[][] = Array.from({ length: WEEK_HOURS }, () => []);
+  for (const [at, trips] of pickups.city.entries())
+    slots[calendar.dayOfWeek(calendar.dayOf(start + at)) * 24 + calendar.hourOfDay(start + at)].push(trips);
   return section(
     'Trips',
     'Over all the data, in every place.',
     tiles(figures),
-    daily,
+    perDay.some(Number.isFinite) && html`<h3>Pickups a day</h3>${daily}`,
     html`<h3>Mean pickups by hour of the week</h3>`,
-    chart('by-hour'),
+    heatmap({ rows: DAY_NAMES, columns: [...Array(24).keys()], values: slots.map((slot) => tenths(mean(slot))) }),
   );
 }
 
 export function weather(counts: Table): Html | false {
-  const data = weatherData(counts);
-  if (!data) return false;
-  const rows = data.elements.map((days, element) => {
-    const known = days.filter((value) => value !== null).sort((a, b) => a - b);
+  const { weather } = counts;
+  if (!weather) return false;
+  const days = daysOf(counts);
+  const elements = ELEMENTS.map((_, element) => days.map((day) => tenths(weatherOn(weather, day, element))));
+  const rows = elements.map((values, element) => {
+    const known = values.filter(Number.isFinite).sort((a, b) => a - b);
     const figures = [known[0], mean(known), known.at(-1)].map((value) => figure(value, 1));
     return [`${ELEMENT_NAMES[element]}, ${ELEMENT_UNITS[element]}`, ...figures, count(days.length - known.length)];
   });
+  const x = days.map(formatDay);
+  const [precipitation, lowest, highest] = elements;
+  const charts = [
+    lineChart({ x, series: { lowest, highest }, band: { low: lowest, high: highest }, yLabel: '°C' }),
+    lineChart({ x, series: { precipitation }, yLabel: 'precipitation, mm', yIncludes: [0] }),
+  ];
   return section(
     'Weather',
     `The models see ${counts.layout.weather?.isForecast ? "each day's own weather, as a forecast" : 'the last whole day before each cutoff'}. ` +
       "A day with no value takes the training period's mean.",
     table({ header: ['daily', 'least', 'mean', 'most', 'days missing'], rows }),
-    html`<div class="pair">${chart('temperature')}${chart('precipitation')}</div>`,
+    html`<div class="pair">${charts}</div>`,
   );
+}
+
+function daysOf({ start, hours }: Table): number[] {
+  const first = calendar.dayOf(start);
+  return Array.from({ length: calendar.dayOf(start + hours - 1) - first + 1 }, (_, at) => first + at);
+}
+
+/** A day's city-wide pickups. A day that lacks more than the hour of a clock change has no total. */
+function dayTotal({ start, pickups }: Table, day: number): number {
+  const known = pickups.city.subarray(Math.max(0, day * 24 - start), day * 24 + 24 - start).filter(Number.isFinite);
+  return known.length >= 23 ? Math.round(sum(known)) : Number.NaN;
 }

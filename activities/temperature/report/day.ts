@@ -1,12 +1,16 @@
 import { type Artifacts, type Point, type Ref, round4 } from 'headrace/pipeline';
-import { chart, html, type ReportBody, saveReport, section } from 'headrace/report';
-import type { TemperatureModel } from '../evaluate.ts';
+import { chart, type Html, heatmap, html, lineChart, type ReportBody, saveReport, section } from 'headrace/report';
+import type { Evaluation, TemperatureModel } from '../evaluate.ts';
 import { forecastHours, type LocalDay } from '../kernels/day-ahead.ts';
 import type { History } from '../kernels/history.ts';
 import type { Place } from '../kernels/place.ts';
+import type { Widths } from '../kernels/widths.ts';
 import type { ReportData } from './data.ts';
 
-export interface DayReport extends Partial<Pick<ReportData, 'actual' | 'errors'>> {
+const MODELS = ['anomaly', 'seasonal', 'product', 'sum', 'baseline'] as const;
+const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
+
+interface DayReport {
   title: string;
   summary: string;
   history: History;
@@ -14,6 +18,8 @@ export interface DayReport extends Partial<Pick<ReportData, 'actual' | 'errors'>
   point: Point;
   place: Place;
   date: LocalDay;
+  actual?: Evaluation['example']['actual'];
+  errors?: Evaluation['errors'];
 }
 
 /** The report on one place's day. A run's has the test errors too. */
@@ -24,25 +30,32 @@ export function saveDayReport(report: DayReport, artifacts: Artifacts): Promise<
   const sites = [...new Set(history.series.site)];
   const nearest = sites.reduce((least, site) => Math.min(least, place.km[site]), Number.POSITIVE_INFINITY);
   const data: ReportData = {
-    ...{ best: model.best, timeZone: date.timeZone, actual, errors, widths, point: { lat: point.lat, lon: point.lon } },
-    curve: forecastHours(history, model.fitted, place, date, hours).map((forecast, hour) => ({ ...forecast, hour })),
+    point: { lat: point.lat, lon: point.lon },
     stations: sites.map((site) => {
       const { name, lat, lon } = history.places.sites[site];
       const weight = Math.exp((nearest ** 2 - place.km[site] ** 2) / widths.seasonal.km ** 2);
       return { name, lat, lon, km: Math.round(place.km[site]), weight: round4(weight) };
     }),
   };
-  const spell = ({ km, days, hours }: typeof widths.plain): string => `${km} km, ${days} days and ${hours} h`;
+  const curve = forecastHours(history, model.fitted, place, date, hours);
+  const day = lineChart({
+    x: hours,
+    series: Object.fromEntries(MODELS.map((name) => [name, curve.map((forecast) => forecast[name])])),
+    band: { low: curve.map(({ low }) => low), high: curve.map(({ high }) => high) },
+    points: { x: actual.map(([minute]) => minute / 60), y: actual.map(([, value]) => value) },
+    highlight: model.best,
+    xLabel: `hour, ${date.timeZone}`,
+    yLabel: '°C',
+    height: 320,
+  });
+  const kernels = (['km', 'days', 'hours'] as const).map((axis) => kernelChart(axis, widths.plain, widths.seasonal));
+  const spell = ({ km, days, hours }: Widths): string => `${km} km, ${days} days and ${hours} h`;
   const sections = [
-    section(
-      'The day',
-      "The band is the anomaly model's 80% interval. Dots are readings, where there are any.",
-      chart('curve'),
-    ),
+    section('The day', "The band is the anomaly model's 80% interval. Dots are readings, where there are any.", day),
     section(
       'Kernels',
       `Each is exp(−(d ÷ width)²). The sum and the product use ${spell(widths.plain)}. The seasonal widths were fitted: ${spell(widths.seasonal)}.`,
-      html`<div class="pair">${['km', 'days', 'hours'].map((axis) => chart(`kernel-${axis}`))}</div>`,
+      html`<div class="pair">${kernels}</div>`,
     ),
     section(
       'Stations',
@@ -50,13 +63,30 @@ export function saveDayReport(report: DayReport, artifacts: Artifacts): Promise<
       chart('stations'),
     ),
     errors !== undefined &&
-      section('Error by month and hour', `RMSE of ${model.best} on the test rows, in °C.`, chart('errors')),
+      section(
+        'Error by month and hour',
+        `RMSE of ${model.best} on the test rows, in °C.`,
+        heatmap({
+          rows: MONTHS,
+          columns: hours.slice(0, 24),
+          values: errors.map((error) => error ?? Number.NaN),
+          label: 'RMSE',
+          xLabel: 'hour, UTC',
+        }),
+      ),
   ];
-  return saveReport(artifacts, {
-    title,
-    summary,
-    sections,
-    data,
-    script: new URL('./browser/main.bundle.js', import.meta.url),
-  });
+  const script = new URL('./browser/main.bundle.js', import.meta.url);
+  return saveReport(artifacts, { title, summary, sections, data, script });
+}
+
+/** Draws the kernel at the plain width, at half and twice that, and at the seasonal width. */
+function kernelChart(axis: 'km' | 'days' | 'hours', plain: Widths, seasonal: Widths): Html {
+  const shown = [...new Set([plain[axis] / 2, plain[axis], 2 * plain[axis], seasonal[axis]])].sort((a, b) => a - b);
+  const reach = axis === 'hours' ? 12 : 2 * shown[shown.length - 1];
+  const x = Array.from({ length: 81 }, (_, at) => (at * reach) / 80);
+  const curves = shown.map((width) => [
+    `${width} ${width === 1 ? axis.replace(/s$/, '') : axis}`,
+    x.map((distance) => Math.exp(-((distance / width) ** 2))),
+  ]);
+  return lineChart({ x, series: Object.fromEntries(curves), xLabel: `${axis} apart`, yLabel: 'weight', height: 220 });
 }

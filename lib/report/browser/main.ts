@@ -1,7 +1,7 @@
 // Draws the charts of `charts.ts`. This file runs in the browser.
 import * as Plot from '@observablehq/plot';
 import { COLOURS, plot } from '../browser.ts';
-import type { ChartSpec } from '../chart-spec.ts';
+import type { Axes, ChartSpec, Scale } from '../chart-spec.ts';
 
 type Spec<Kind> = Extract<ChartSpec, { kind: Kind }>;
 
@@ -14,47 +14,137 @@ const widthOf = (labels: string[]): number =>
   16 + LETTER_PIXELS * Math.max(2, ...labels.map((label) => shortened(label).length));
 const indexes = (values: unknown[]): number[] => values.map((_, index) => index);
 
-function line({ x, isTime, series, band, xLabel, yLabel }: Spec<'line'>): Plot.PlotOptions {
-  const positions = x.map((value) => (isTime ? new Date(value) : value));
-  const points = series.flatMap(({ name, values }) => values.map((y, at) => ({ x: positions[at], y, series: name })));
-  // A few whole days would otherwise get ticks at noon.
-  const isFewDays = isTime && x.every((value) => value % DAY_MS === 0) && x[x.length - 1] - x[0] < 8 * DAY_MS;
+function axis(label?: string, scale: Scale = 'linear'): Plot.ScaleOptions {
+  return { label: label ?? null, type: scale, ...(scale === 'log' && { ticks: 4, tickFormat: ',~g' }) };
+}
+
+/** An unseen mark, which stretches the y axis. */
+const stretch = ({ yIncludes = [] }: Axes): Plot.Markish => Plot.ruleY(yIncludes, { stroke: 'none' });
+
+function lineAxis({ x, isTime, xLabel, xScale }: Spec<'line'>): Plot.ScaleOptions {
+  const known = x.filter((value) => value !== null);
+  // A few whole days would otherwise get ticks at noon, and a few whole numbers at the halves.
+  const unit = isTime ? DAY_MS : 1;
+  const isFewUnits = known.every((value) => value % unit === 0) && known[known.length - 1] - known[0] < 8 * unit;
+  if (isTime) return { label: xLabel ?? null, type: 'utc', ...(isFewUnits && { ticks: 'day' }) };
+  return { ...axis(xLabel, xScale), ...(isFewUnits && { ticks: known, tickFormat: 'd' }) };
+}
+
+/** The zones that the chart's values reach into. The last one ends just above the highest value. */
+function zonesShown({
+  zones = [],
+  series,
+  dashed,
+  band,
+  points,
+  yIncludes = [],
+}: Spec<'line'>): { name: string; colour: string; from: number; to: number }[] {
+  const values = [
+    ...[...series, ...dashed].flatMap((line) => line.values),
+    ...(band?.high ?? []),
+    ...points.y,
+    ...yIncludes,
+  ];
+  const highest = 1.05 * values.reduce<number>((most, value) => Math.max(most, value ?? 0), 0);
+  return zones
+    .map(({ name, colour, top }, at) => ({
+      name,
+      colour,
+      from: zones[at - 1]?.top ?? 0,
+      to: Math.min(top ?? highest, highest),
+    }))
+    .filter(({ from }) => from < highest);
+}
+
+function line(spec: Spec<'line'>): Plot.PlotOptions {
+  const { x, isTime, series, dashed, band, points, markers, highlight } = spec;
+  const positionOf = (value: number | null): Date | number | null =>
+    isTime && value !== null ? new Date(value) : value;
+  const positions = x.map(positionOf);
+  const [solid, broken] = [series, dashed].map((lines) =>
+    lines.flatMap(({ name, values }) => values.map((y, at) => ({ x: positions[at], y, series: name }))),
+  );
+  const dots = points.x.map((value, at) => ({ x: positionOf(value), y: points.y[at] }));
+  const zones = zonesShown(spec);
+  const names = [...new Set([...series, ...dashed].map(({ name }) => name))];
+  const width = x.length > 500 ? 0.8 : 1.5;
   return {
-    height: 260,
+    height: spec.height ?? 260,
     marginLeft: 60,
-    x: { label: xLabel ?? null, ...(isTime && { type: 'utc' }), ...(isFewDays && { ticks: 'day' }) },
-    y: { label: yLabel ?? null, grid: true },
-    color: { domain: series.map(({ name }) => name), range: COLOURS, legend: series.length > 1 },
+    x: lineAxis(spec),
+    y: { ...axis(spec.yLabel, spec.yScale), grid: true },
+    color: {
+      domain: [...names, ...zones.map(({ name }) => name)],
+      range: [...names.map((_, at) => COLOURS[at % COLOURS.length]), ...zones.map(({ colour }) => colour)],
+      legend: names.length + zones.length > 1,
+    },
     marks: [
+      stretch(spec),
+      zones.length > 0 ? Plot.rect(zones, { y1: 'from', y2: 'to', fill: 'name', fillOpacity: 0.14 }) : null,
       band &&
         Plot.areaY(positions, { x: positions, y1: band.low, y2: band.high, fill: 'currentColor', fillOpacity: 0.12 }),
-      Plot.lineY(points, { x: 'x', y: 'y', stroke: 'series', tip: true, marker: x.length === 1 ? 'dot' : undefined }),
+      Plot.lineY(broken, { x: 'x', y: 'y', stroke: 'series', strokeDasharray: '3 3', strokeWidth: 1 }),
+      Plot.lineY(solid, {
+        x: 'x',
+        y: 'y',
+        stroke: 'series',
+        strokeWidth: ({ series }) => (series === highlight ? 2 * width : width),
+        marker: markers || x.length === 1 ? 'dot' : undefined,
+      }),
+      Plot.dot(dots, { x: 'x', y: 'y', fill: 'currentColor', r: dots.length > 50 ? 2 : 3.5 }),
+      Plot.tip([...dots, ...solid], Plot.pointer({ x: 'x', y: 'y', channels: { series: 'series' } })),
     ],
   };
 }
 
-/** Bars stand by position, as two labels may be the same. */
+/** Bars stand by position, as two labels may be the same. Long labels stand on the bars, which have room for them. */
 function bar({ labels, values, label }: Spec<'bar'>): Plot.PlotOptions {
   const title = labels.map((name, at) => `${name}: ${values[at] ?? '–'}`);
+  const y = indexes(labels);
+  const isLong = labels.some(({ length }) => length > MOST_LETTERS);
   return {
     height: 50 + 24 * labels.length,
-    marginLeft: widthOf(labels),
+    marginLeft: isLong ? 8 : widthOf(labels),
     x: { label: label ?? null, grid: true },
-    y: { type: 'band', label: null, tickFormat: (at: number) => shortened(labels[at]) },
-    marks: [Plot.barX(values, { x: values, y: indexes(labels), fill: COLOURS[0], title }), Plot.ruleX([0])],
+    y: { type: 'band', label: null, axis: isLong ? null : 'left', tickFormat: (at: number) => labels[at] },
+    marks: [
+      Plot.barX(values, { x: values, y, fill: COLOURS[0], fillOpacity: isLong ? 0.35 : 1, title }),
+      Plot.ruleX([0]),
+      isLong
+        ? Plot.text(labels, {
+            y,
+            text: labels,
+            frameAnchor: 'left',
+            dx: 5,
+            lineWidth: 24,
+            textOverflow: 'ellipsis',
+            title,
+          })
+        : null,
+    ],
   };
 }
 
-function scatter({ x, y, diagonal, xLabel, yLabel }: Spec<'scatter'>): Plot.PlotOptions {
+function scatter(spec: Spec<'scatter'>): Plot.PlotOptions {
+  const { x, y, names, diagonal } = spec;
   const ends = [Math.min(...x, ...y), Math.max(...x, ...y)];
   return {
-    height: 320,
+    height: spec.height ?? 320,
     marginLeft: 60,
-    x: { label: xLabel ?? null, grid: true, ticks: 5 },
-    y: { label: yLabel ?? null, grid: true },
+    x: { ticks: 5, ...axis(spec.xLabel, spec.xScale), grid: true },
+    y: { ...axis(spec.yLabel, spec.yScale), grid: true },
     marks: [
+      stretch(spec),
       diagonal ? Plot.line(ends, { x: ends, y: ends, strokeDasharray: '4 4', strokeWidth: 1 }) : null,
-      Plot.dot(x, { x, y, r: 2.5, fill: COLOURS[0], fillOpacity: x.length > 500 ? 0.3 : 0.7 }),
+      Plot.dot(x, {
+        x,
+        y,
+        r: 2.5,
+        fill: COLOURS[0],
+        fillOpacity: x.length > 500 ? 0.3 : 0.7,
+        title: names,
+        tip: names !== undefined,
+      }),
     ],
   };
 }
@@ -71,8 +161,37 @@ function histogram({ edges, counts, label }: Spec<'histogram'>): Plot.PlotOption
   };
 }
 
+function heatmap({ rows, columns, values, label, xLabel }: Spec<'heatmap'>): Plot.PlotOptions {
+  const cells = values
+    .map((value, at) => ({ row: Math.floor(at / columns.length), column: at % columns.length, value }))
+    .filter(({ value }) => value !== null);
+  // As many columns are named as a phone has room for.
+  const stride = Math.ceil((columns.length * widthOf(columns)) / 260);
+  return {
+    height: 50 + 21 * rows.length,
+    marginLeft: widthOf(rows),
+    x: {
+      domain: indexes(columns),
+      ticks: indexes(columns).filter((at) => at % stride === 0),
+      tickFormat: (at: number) => shortened(columns[at]),
+      label: xLabel ?? null,
+    },
+    y: { domain: indexes(rows), tickFormat: (at: number) => shortened(rows[at]), label: null },
+    color: { type: 'linear', scheme: 'viridis', zero: true, legend: true, label: label ?? null },
+    marks: [
+      Plot.cell(cells, {
+        x: 'column',
+        y: 'row',
+        fill: 'value',
+        title: ({ row, column, value }) => `${rows[row]}, ${columns[column]}: ${value}`,
+        tip: true,
+      }),
+    ],
+  };
+}
+
 /** A cell is shaded by its share of its row, so that a rare class shows as well as a common one. */
-function confusion({ classes, counts }: Spec<'confusion'>): Plot.PlotOptions {
+function confusion({ classes, columns, counts }: Spec<'confusion'>): Plot.PlotOptions {
   const cells = counts.flatMap((row, actual) => {
     const total = Math.max(
       1,
@@ -80,15 +199,15 @@ function confusion({ classes, counts }: Spec<'confusion'>): Plot.PlotOptions {
     );
     return row.map((count, predicted) => ({ actual, predicted, count, share: count / total }));
   });
-  const axis = { type: 'band', tickFormat: (at: number) => shortened(classes[at]) } as const;
-  const isCrowded = classes.length * widthOf(classes) > 260;
-  const marginBottom = isCrowded ? 30 + 0.7 * widthOf(classes) : 44;
+  const band = { type: 'band', tickFormat: (at: number) => shortened(columns[at]) } as const;
+  const isCrowded = columns.length * widthOf(columns) > 260;
+  const marginBottom = isCrowded ? 30 + 0.7 * widthOf(columns) : 44;
   return {
     height: 20 + marginBottom + 34 * classes.length,
     marginLeft: 20 + widthOf(classes),
     marginBottom,
-    x: { ...axis, label: 'predicted', tickRotate: isCrowded ? -40 : 0 },
-    y: { ...axis, label: 'actual' },
+    x: { ...band, label: 'predicted', tickRotate: isCrowded ? -40 : 0 },
+    y: { ...band, label: 'actual' },
     marks: [
       Plot.cell(cells, {
         x: 'predicted',
@@ -96,13 +215,14 @@ function confusion({ classes, counts }: Spec<'confusion'>): Plot.PlotOptions {
         fill: COLOURS[0],
         fillOpacity: ({ share }) => 0.05 + 0.45 * share,
         inset: 0.5,
+        title: ({ actual, predicted }) => `${classes[actual]} taken for ${columns[predicted]}`,
       }),
       Plot.text(cells, { x: 'predicted', y: 'actual', text: 'count' }),
     ],
   };
 }
 
-const DRAWINGS = { line, bar, scatter, histogram, confusion };
+const DRAWINGS = { line, bar, scatter, histogram, heatmap, confusion };
 
 for (const [index, box] of document.querySelectorAll<HTMLElement>('[data-chart]').entries()) {
   const spec: ChartSpec = JSON.parse(box.dataset.chart ?? '');

@@ -1,4 +1,4 @@
-export const DAY_NAMES = ['Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'];
+import { DAY_NAMES } from '../../week.ts';
 
 /** Charts read dates in UTC, so that a wall-clock hour shows as it was written. */
 export const dateOf = (hour: number): Date => new Date(hour * 3_600_000);
