@@ -79,7 +79,7 @@ export const locate = step({ pool: 'cpu' }, async (input: LocateInput, { artifac
   };
 });
 
-export interface ScheduleInput extends Range, Pick<Params, 'weather' | 'timeZone'> {
+interface ScheduleInput extends Range, Pick<Params, 'weather' | 'timeZone'> {
   /** The days that have readings, and the last of them that is whole. */
   days: Span;
   lastDay: number;

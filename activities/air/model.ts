@@ -3,7 +3,7 @@ import type { AirModel, ModelName } from './models/model.ts';
 import type { predictParams } from './params.ts';
 
 /** One day's mean PM2.5, in µg/m³, with the 80% interval. */
-export interface AirQuality {
+interface AirQuality {
   date: string;
   /** The mean of the day before. */
   today: number;

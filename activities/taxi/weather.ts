@@ -5,7 +5,7 @@ import { type NoaaFile, readNoaa, readStationPlaces } from './sources/noaa.ts';
 import { combineStations, ELEMENTS, WEATHER, type Weather } from './sources/weather-days.ts';
 import { detectUnits, TO_METRIC, type Units } from './sources/weather-units.ts';
 
-export interface WeatherInput {
+interface WeatherInput {
   files: FileRef[];
   stations: FileRef[];
   units?: Units;

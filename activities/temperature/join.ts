@@ -11,7 +11,7 @@ export interface Inputs {
   stations: Ref<Site[]>[];
 }
 
-export interface JoinInput extends Inputs {
+interface JoinInput extends Inputs {
   /** The ids of `--station-ids`, each of which must be in the network. */
   wanted: number[];
   /** The names of SMHI's files that held no reading. */

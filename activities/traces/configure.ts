@@ -6,7 +6,7 @@ import { ownFunctions, type Recipe, recipeOf } from './config/recipe.ts';
 import { configSchema } from './config/schema.ts';
 import type { Params } from './pipeline.ts';
 
-export interface ConfigureInput
+interface ConfigureInput
   extends Pick<Params, 'architecture' | 'optimizer' | 'loss' | 'normalize' | 'epochs' | 'folds' | 'classes'> {
   config: FileRef[];
 }

@@ -1,5 +1,5 @@
 import { classScores, confusion } from 'headrace/ml';
-import { type Candidate, saveText, step, textCell } from 'headrace/pipeline';
+import { type Candidate, saveCsv, step } from 'headrace/pipeline';
 import type { TracesModel } from './models/model.ts';
 import { loadTestRows } from './models/test-rows.ts';
 import type { Classified } from './score.ts';
@@ -34,12 +34,10 @@ export const evaluate = step(
     };
     const lines = rows.map(({ id, file, actual, predicted }) => {
       const classes = [actual, predicted, commonest].map((label) => model.classes[label] ?? 'NA');
-      return `${[id, ...classes, file].map(textCell)}\n`;
+      return [id, ...classes, file];
     });
-    context.addFile(
-      'predictions',
-      await saveText('predictions.csv', ['id,actual,cnn,baseline,file\n', lines.join('')], context),
-    );
+    const header = ['id', 'actual', 'cnn', 'baseline', 'file'];
+    context.addFile('predictions', await saveCsv('predictions.csv', [header, ...lines], context));
     context.addDetails({ classes: model.classes, folds: input.folds, keptFolds: input.kept, simulated });
     return { model, metrics, best, measure: { name: 'accuracy', better: 'higher' }, simulated };
   },

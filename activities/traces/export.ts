@@ -5,7 +5,7 @@ import { MEMBER } from './models/model.ts';
 import type { Selected } from './select.ts';
 import type { TrainedFold } from './train.ts';
 
-export interface ExportInput extends Pick<Selected, 'kept'>, Pick<Configured, 'folders'> {
+interface ExportInput extends Pick<Selected, 'kept'>, Pick<Configured, 'folders'> {
   folds: TrainedFold[];
 }
 

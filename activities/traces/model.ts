@@ -7,7 +7,7 @@ import { tidy } from './sources/tidy.ts';
 import type { TracePoint } from './sources/trace.ts';
 
 /** A trace's class, which is `NA` where it has too few timed points. */
-export interface TraceClass {
+interface TraceClass {
   class: string;
   probabilities: Record<string, number>;
 }

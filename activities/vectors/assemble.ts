@@ -5,7 +5,7 @@ import type { Frames, PartialQuantizer } from './lopq/model.ts';
 import { FRAMES } from './project.ts';
 import { VECTORS } from './sources/collector.ts';
 
-export interface AssembleInput {
+interface AssembleInput {
   M: number;
   /** The quantizer to add to. Its centroids are kept, and its frames too where `codebooks` are added. */
   base?: Ref<PartialQuantizer>;

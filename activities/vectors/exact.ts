@@ -18,7 +18,7 @@ export const NEAREST = defineFormat<Nearest>('vectors-nearest', 1);
 
 export type Truth = Ref<Nearest>;
 
-export interface ExactInput extends Part {
+interface ExactInput extends Part {
   queries: Partition[];
   metric: Metric;
   engine: Engine;
@@ -51,7 +51,7 @@ export const exact = step({ pool: 'cpu' }, async (input: ExactInput, context): P
   return artifacts.save(NEAREST, { rows: labels.map((label) => input.first + kept[label]), distances });
 });
 
-export type TruthInput = { parts: Ref<Nearest>[] } | { files: Cleaned[]; queries: number; rows: number };
+type TruthInput = { parts: Ref<Nearest>[] } | { files: Cleaned[]; queries: number; rows: number };
 
 /** The nearest of the partitions' answers, or the first column of the user's file. */
 export const truth = step({ pool: 'cpu' }, async (input: TruthInput, { artifacts }): Promise<Ref<Nearest>> => {

@@ -17,7 +17,7 @@ export interface Imported {
   pca?: { ref: Ref<Pca>; name: string; from: number; to: number };
 }
 
-export interface ImportInput {
+interface ImportInput {
   /** The files of each flag. A model's list may include its PCA file. */
   proto: FileRef[];
   pickle: FileRef[];

@@ -6,7 +6,7 @@ import type { Params } from './pipeline.ts';
 
 const [USUAL_TRAINING_ROWS, ROWS_A_CLUSTER] = [200_000, 256];
 
-export interface PlanInput
+interface PlanInput
   extends SizeFlags,
     Pick<Params, 'subquantizerClusters' | 'samplingRatio' | 'subquantizerSamplingRatio'> {
   dimension: number;

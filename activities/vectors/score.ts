@@ -6,7 +6,7 @@ import { loadRows } from './index/prepare.ts';
 import { type Partition, vectorsOf } from './sources/collector.ts';
 
 /** The rows that were found for each query, nearest first. */
-export type Results = { rows: Uint32Array; distances: Float32Array }[];
+type Results = { rows: Uint32Array; distances: Float32Array }[];
 
 export const RESULTS = defineFormat<Results>('vectors-results', 1);
 

@@ -38,7 +38,7 @@ export const select = step(
   },
 );
 
-export interface ExtendInput {
+interface ExtendInput {
   base: VectorsModel;
   shards: Shard[];
   /** Whether the shards are to be part of the index, rather than only encoded. */

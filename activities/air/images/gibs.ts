@@ -15,7 +15,7 @@ export interface Tiling {
   extension: 'jpg' | 'png';
 }
 
-export interface Tile {
+interface Tile {
   level: number;
   row: number;
   column: number;

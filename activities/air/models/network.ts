@@ -32,7 +32,7 @@ const BATCH = 32;
 /** About the spread of a pixel around its mean. */
 const PIXEL_SCALE = 48;
 
-export interface NetworkTask {
+interface NetworkTask {
   days: Day[];
   /** Per day: the log change, or what another model leaves of it. */
   targets: number[];

@@ -13,7 +13,7 @@ const SPELLINGS: [Units | 'index', RegExp][] = [
 const NO_MASS_OF_PM25 = /(?<![a-z])(pp[mb]|parts per|particles|no2|so2|o3|ozone|pm\W?10)(?![a-z\d])|\/ ?(cm[3³]|dl)/i;
 const INDEX_CURE = 'Give --units aqi for the US index since 2024, or --units aqi-2012 for the one before';
 
-export const unitsIn = (text: string): Units | 'index' | undefined =>
+const unitsIn = (text: string): Units | 'index' | undefined =>
   SPELLINGS.find(([, spelling]) => spelling.test(text))?.[0];
 
 /** From the name of the column of values, the cells of a column of units, or `--units`. Undefined where none says. */

@@ -21,7 +21,7 @@ export const kindOf = (name: string): Kind | undefined =>
   (Object.keys(NAMES) as Kind[]).find((kind) => NAMES[kind].test(headers.keyOf(name)));
 
 /** A column's cells, with its name and unit. A direction is degrees, or a point of the compass. */
-export type WeatherColumn = { name: string; unit?: string; cells: (number | string | null)[] };
+type WeatherColumn = { name: string; unit?: string; cells: (number | string | null)[] };
 
 /** Undefined where the table has no weather. */
 export async function readWeatherTable(table: Table, clock: Clock): Promise<WeatherRows | undefined> {

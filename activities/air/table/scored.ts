@@ -6,7 +6,7 @@ import { CHANGES, type Forecasts } from '../score.ts';
 import { DAYS, type Day, logChange } from './days.ts';
 
 /** One model's forecast of one day, in µg/m³. */
-export interface Level {
+interface Level {
   mean: number;
   median: number;
   /** Before it was rounded, for the interval. */

@@ -5,7 +5,7 @@ import type { DistrictView } from './frame.ts';
 import type { Signal } from './signal.ts';
 
 /** The features of boosting. They are mostly logs of ratios, so that one model serves districts of any size. */
-export interface RatioColumns {
+interface RatioColumns {
   /** The first guess: the weekly profile, moved halfway to the last week's level. */
   start: Column['at'];
   /** A log-linear fit uses these. They are never NaN. */

@@ -2,15 +2,15 @@ import { WEEK_HOURS } from '../week.ts';
 import type { Calendar } from './calendar.ts';
 
 /** The weight that an earlier week keeps, and an earlier day, with each later one. */
-export const WEEK_DECAY = 0.92;
-export const DAY_DECAY = 0.93;
+const WEEK_DECAY = 0.92;
+const DAY_DECAY = 0.93;
 /** A holiday counts for this much of a day in the profiles. */
-export const HOLIDAY_WEIGHT = 0.2;
+const HOLIDAY_WEIGHT = 0.2;
 /** Days of the other kind, working or not, count for this much. It matters until one of the right kind has passed. */
-export const OTHER_KIND_WEIGHT = 0.02;
+const OTHER_KIND_WEIGHT = 0.02;
 
 /** How many weeks of its own it takes for a series' weekly mean to weigh as much as the prior. */
-export function priorWeeks(prior: number, isCity: boolean): number {
+function priorWeeks(prior: number, isCity: boolean): number {
   return isCity ? 0.6 : 0.3 + 4 / (1 + prior / 10);
 }
 

@@ -54,7 +54,7 @@ export interface Groups {
 }
 
 /** Per group: what its rows that share a place and an exact time amount to. */
-export interface Repeats {
+interface Repeats {
   /** The trips, with equal rows counted once. */
   once: number[];
   /** The rows that equal an earlier one. */

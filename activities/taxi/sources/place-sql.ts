@@ -6,7 +6,7 @@ import type { ZoneFinder } from './zone-finder.ts';
 export type PlaceKey = number | string | null;
 
 /** How a row's place is read, in SQL. */
-export interface PlaceSql {
+interface PlaceSql {
   /** What is parsed from the file, once a row. The rest is written in terms of these, under names that the query gives. */
   parsed: string[];
   /** For a place that has no fault. */

@@ -13,7 +13,7 @@ export interface Split {
 }
 
 /** The first scored hour may use counts up to `horizon` hours before it, and so may the model that predicts it. */
-export function windowOf(scored: Span, horizon: number): Window {
+function windowOf(scored: Span, horizon: number): Window {
   return { trainTo: scored.from - horizon + 1, scored };
 }
 

@@ -8,7 +8,7 @@ import { isIsd } from './isd.ts';
 import type { Site } from './network.ts';
 import type { ReadingColumns } from './reading-columns.ts';
 
-export interface ZoneOptions {
+interface ZoneOptions {
   /** The flag that gives the readings' zone, and its value. */
   flag: string;
   given?: string;

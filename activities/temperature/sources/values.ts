@@ -11,7 +11,7 @@ export const [COLDEST, HOTTEST] = [-90, 60];
 const MISSING = [-9999, -999.9, -999, -99.9, -99, 999, 999.9, 9999, 9999.9];
 const ALWAYS_CELSIUS = /^(lufttemperatur|tt(tu|10|ter))$/;
 
-export interface Temperatures {
+interface Temperatures {
   /** SQL for °C. A mark for a missing reading, such as -999, stays as it is. */
   celsius: string;
   /** SQL for whether the source itself doubts the value. */

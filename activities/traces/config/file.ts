@@ -2,9 +2,7 @@ import { type FileRef, InputError, localFile, type StepContext } from 'headrace/
 import { parse, readText } from 'headrace/read';
 import type { z } from 'zod';
 import type { Wording } from '../phrases/words.ts';
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
+import { isObject } from '../sources/json-object.ts';
 
 /** Reads a config or metadata file, and lists the keys that the schema has no use for. */
 export async function readSettings<T>(

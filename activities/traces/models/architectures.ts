@@ -1,6 +1,6 @@
 import { chain, type LayersModel, type TensorFlow } from 'headrace/tensorflow';
 
-export interface NetworkShape {
+interface NetworkShape {
   /** Words, ops, and a trailing 1 where `ndims` is 2. */
   inputShape: number[];
   classes: number;

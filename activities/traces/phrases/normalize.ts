@@ -2,7 +2,7 @@ import { mean, quantile } from 'headrace/ml';
 
 export const NORMALIZERS = ['mean-mad', 'z-score', 'median-mad', 'min-max', 'none'] as const;
 
-export type Normalizer = (typeof NORMALIZERS)[number];
+type Normalizer = (typeof NORMALIZERS)[number];
 
 export interface Scaling {
   normalize: Exclude<Normalizer, 'none'> | false;

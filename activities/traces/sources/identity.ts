@@ -2,7 +2,7 @@
 import type { Artifacts } from 'headrace/pipeline';
 import { INDEX, type Partition } from './trace.ts';
 
-export interface Identities {
+interface Identities {
   /** Per partition, per trace. No two are alike. */
   ids: string[][];
   /** How many traces had another's id. */

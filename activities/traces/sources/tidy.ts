@@ -2,7 +2,7 @@ import { calendar } from 'headrace/pipeline';
 import { timeColumns } from 'headrace/read';
 import { POINT } from './trace.ts';
 
-export interface Tidied {
+interface Tidied {
   points: Float64Array;
   /** Points, by reason. */
   dropped: Record<string, number>;

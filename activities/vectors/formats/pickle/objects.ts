@@ -19,7 +19,7 @@ class DataType {
   }
 }
 
-export type Maker = (args: unknown[]) => unknown;
+type Maker = (args: unknown[]) => unknown;
 
 function bytesOf(value: unknown): Uint8Array {
   // Python 2 keeps bytes in strings.
