@@ -13,6 +13,9 @@ type Numbers = ArrayLike<number>;
 
 /**
  * Draws a line for each series. `x` holds numbers, or ISO dates or times, in rising order. NaN leaves a gap.
+ * `markers` marks each value, `highlight` names a series to draw thicker, and `zones` shades ranges of y, each
+ * `{ name, top, colour }`. `xScale` and `yScale` may be `log` or `sqrt`, `yIncludes` lists values that the y axis must
+ * reach, and `height` is in pixels.
  *
  * ```ts
  * lineChart({ x: dates, series: { actual, predicted }, band: { low, high }, yLabel: 'sales' });
@@ -65,7 +68,7 @@ export function barChart({ labels, values, label }: { labels: string[]; values: 
 
 /**
  * Draws a dot for each pair. `diagonal` adds the line on which the two are equal, as for actual and predicted values.
- * `names` has each dot's name, which shows under the pointer.
+ * `names` has each dot's name, which shows under the pointer. The axes take the same options as in `lineChart`.
  */
 export function scatterChart(options: { x: Numbers; y: Numbers; names?: string[]; diagonal?: boolean } & Axes): Html {
   const { x, y, names, diagonal = false, ...axes } = options;
