@@ -91,8 +91,11 @@ async function measure(name, { file, target, task, ignore }) {
     `${name}: ${run.best} has ${task === 'numbers' ? 'RMSE' : 'log loss'} ${error.toPrecision(5)}, ` +
       `LightGBM ${theirs.error.toPrecision(5)} with ${theirs.trees} trees, ratio ${(error / theirs.error).toFixed(3)}`,
   );
-  const ours = await trainingSeconds(training, { target, ignore, folds: 5, seed: 1 });
-  compare('  Processor time of the folds and final fits', ours, theirs.processor, 'LightGBM');
+  // The first pass also pays for compiling the JavaScript and the kernels, as a worker's first step does.
+  for (const pass of ['first', 'second']) {
+    const ours = await trainingSeconds(training, { target, ignore, folds: 5, seed: 1 });
+    compare(`  Processor time of the folds and final fits, ${pass} pass`, ours, theirs.processor, 'LightGBM');
+  }
   compare('  The whole cold command', run.seconds, theirs.wall, "LightGBM's script");
 }
 

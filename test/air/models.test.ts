@@ -15,6 +15,7 @@ import { noBrowser, openPage } from '../support/browser.ts';
 import { json, refusal } from '../support/cli.ts';
 import { folderWith, readCsv } from '../support/files.ts';
 import { serveHttp } from '../support/http-server.ts';
+import { folderWithDev } from '../support/project.ts';
 import { stepBench } from '../support/steps.ts';
 import { city } from './city.ts';
 
@@ -170,7 +171,7 @@ it.each([24, 12])('uses nothing from after the cutoff, at hour %d', async (cutof
 });
 
 it('forecasts from a new image, falls back without one, and reports on a phone', async () => {
-  const folder = folderWith({ 'old.csv': hazy.csv(0, 290), 'new.csv': hazy.csv(290, 300), ...hazy.images });
+  const folder = await folderWithDev({ 'old.csv': hazy.csv(0, 290), 'new.csv': hazy.csv(290, 300), ...hazy.images });
   const trained = await json(folder, [
     'run',
     'air',

@@ -1,6 +1,11 @@
+import { join } from 'node:path';
+import { getHeapStatistics } from 'node:v8';
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { loadSettings } from '../../lib/config/load.ts';
 import { MemoryBudget } from '../../lib/steps/memory.ts';
+import { ProcessPool } from '../../lib/steps/process-pool.ts';
+import { folderWith } from '../support/files.ts';
 
 const never = new AbortController().signal;
 
@@ -34,4 +39,27 @@ it('lets the next step in when one that waits is cancelled', async () => {
   cancel.abort(new Error('cancelled'));
   await expect(large).rejects.toThrow('cancelled');
   expect(await small).toBe('small');
+});
+
+const wantedMb = Math.ceil(getHeapStatistics().heap_size_limit / 2 ** 20) + 512;
+
+it('gives a step that needs more than the usual heap a process with that much', async () => {
+  const folder = folderWith({
+    'steps.mjs': `import { getHeapStatistics } from 'node:v8';
+      export const limit = { module: '', run: async () => getHeapStatistics().heap_size_limit / 2 ** 20 };`,
+  });
+  const source = { id: 'test', settings: await loadSettings(folder, {}), project: { pipelines: [] } };
+  const job = {
+    owner: 'own',
+    name: 'limit',
+    steps: join(folder, 'steps.mjs'),
+    key: 'key',
+    scratch: folder,
+    forced: false,
+  };
+  const pool = new ProcessPool({ log() {}, mostIdleBytes: 1e9 });
+  onTestFinished(() => pool.close());
+  const limitFor = async (memoryMb) =>
+    (await pool.run({ ...job, memoryMb }, source, { signal: never, progress() {} })).output;
+  expect([(await limitFor(wantedMb)) >= wantedMb, (await limitFor(undefined)) >= wantedMb]).toEqual([true, false]);
 });

@@ -1,9 +1,12 @@
 // Pipelines as a user writes them, for tests that go through the command line.
+
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { onTestFinished } from 'vitest';
 import { freePort } from '../../infra/ports.ts';
 import { connectClient, localCluster } from '../../lib/client/cluster.ts';
 import { spawnCli, until } from './cli.ts';
+import { folderWith } from './files.ts';
 
 /** `steps` starts on line 2 of its file. `body` is on line 4 of the workflow's, and returns `details.value`. */
 export function pipelineFiles(name: string, { steps, pools, body, params = '' }) {
@@ -54,4 +57,11 @@ export async function startDev(folder: string, env = {}) {
     await dev.ended;
   };
   return { ...dev, client, stop };
+}
+
+/** A new folder with `dev` running in it until the test ends. From the third command on, that is the cheaper way. */
+export async function folderWithDev(files: Record<string, string | Uint8Array>) {
+  const folder = folderWith(files);
+  onTestFinished((await startDev(folder)).stop);
+  return folder;
 }

@@ -6,6 +6,7 @@ import { loadModel, VectorIndex } from '../../public/index.ts';
 import { noBrowser, openPage } from '../support/browser.ts';
 import { json, refusal } from '../support/cli.ts';
 import { folderWith, readCsv } from '../support/files.ts';
+import { folderWithDev } from '../support/project.ts';
 import { dot, rowsOf } from './twins.ts';
 
 const rowsIn = (bytes, dimension) =>
@@ -19,7 +20,7 @@ const SMALL = ['--V', '16', '--M', '4', '--subquantizer_clusters', '16'];
 const text = (path) => readFileSync(path, 'utf8');
 
 it('trains in stages from exported files to the same codes, which those files alone give too', async () => {
-  const folder = folderWith({ 'data.fvecs': DATA });
+  const folder = await folderWithDev({ 'data.fvecs': DATA });
   const run = (...flags) => json(folder, ['run', 'vectors', '--data', 'data.fvecs', ...flags]);
   const whole = await run(...SMALL, '--dimensions', '12');
   expect(text(whole.files.codes)).toMatch(/^0\t\[\[\d+, \d+\], \[\d+, \d+, \d+, \d+\]\]\n1\t/);
@@ -52,7 +53,7 @@ it('ranks by the cosine, takes new vectors, and searches the same in a program',
   const added = rowsIn(QUERIES, 16).map((vector, at) =>
     JSON.stringify({ id: `=new ${at}`, vector: vector.map((value) => 3 * value) }),
   );
-  const folder = folderWith({ 'data.fvecs': DATA, 'queries.fvecs': QUERIES, 'new.jsonl': added.join('\n') });
+  const folder = await folderWithDev({ 'data.fvecs': DATA, 'queries.fvecs': QUERIES, 'new.jsonl': added.join('\n') });
   const { files, metrics } = await json(folder, [
     'run',
     'vectors',

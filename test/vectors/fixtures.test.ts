@@ -50,7 +50,7 @@ describeRealData("yahoo/lopq's fixtures", 'vectors', (data) => {
     const [products, sums, counts, labels] = pickled('accumulate_covariance_estimators_output').map(
       ({ values }) => values,
     );
-    const moments = [...residualMoments(points, centroids, [0, 10], simd)];
+    const moments = [...residualMoments(points, centroids, { from: 0, to: 10 }, simd)];
     expect([[...simd.nearest(points, centroids).labels], moments.map(({ count }) => count)]).toEqual([
       [...labels],
       [...counts],
