@@ -1,6 +1,6 @@
 import { createRandom, fitForest } from 'headrace/ml';
 import { type Artifacts, type Ref, type Span, step } from 'headrace/pipeline';
-import { EVENTS_FILE, loadTensorFlow, saveTensorBoard } from 'headrace/tensorflow';
+import { addTensorBoard, loadTensorFlow } from 'headrace/tensorflow';
 import { fitLine, withMeanFactor } from './models/forecast.ts';
 import { gridOf } from './models/grid.ts';
 import { fitMean } from './models/mean.ts';
@@ -76,10 +76,7 @@ export const trainNetwork = step(
       context,
     );
     context.noteDevice(device);
-    if (!input.isFold) {
-      const name = `tensorboard/${input.model}/${EVENTS_FILE}`;
-      context.addFile(name, { ...(await saveTensorBoard(tf, history, context)), name });
-    }
+    if (!input.isFold) await addTensorBoard(tf, { name: input.model, history }, context);
     return { ...input, fit: await context.artifacts.save(FIT, await withMeanFactor({ ...table, network }, days, tf)) };
   },
 );

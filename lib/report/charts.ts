@@ -1,4 +1,5 @@
 // Charts as data in the page. The kit's one script draws them with Observable Plot.
+import { countValues } from '../ml/table/columns.ts';
 import { count } from '../wording.ts';
 import type { Axes, ChartSpec, LineStyle, Scale } from './chart-spec.ts';
 import { type Html, html } from './html.ts';
@@ -131,8 +132,7 @@ export function confusionChart(options: {
   const actual = Array.from(options.actual, String);
   const predicted = Array.from(options.predicted, String);
   checkLengths('confusionChart', { actual, predicted });
-  const sizes = new Map<string, number>();
-  for (const name of [...actual, ...predicted]) sizes.set(name, (sizes.get(name) ?? 0) + 1);
+  const sizes = countValues([...actual, ...predicted]);
   const commonest = [...sizes].sort(([, a], [, b]) => b - a).slice(0, MOST_CLASSES);
   const classes =
     options.classes?.map(String) ??

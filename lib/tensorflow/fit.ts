@@ -64,7 +64,7 @@ export async function fitNetwork(options: NetworkOptions, context: StepContext):
       if (loss === 'squared') targets[at] = y[row];
       else targets[at * outputs + y[row]] = 1;
     }
-    return { inputs: [{ values: pickRows(x, rows).values, shape: [rows.length, x.columns] }], targets };
+    return { inputs: inputsOf(x, rows), targets };
   };
   const batches = (random: Random): { count: number; at(index: number): Batch } => {
     const order = rowNumbers(train.x.rows);
@@ -111,9 +111,7 @@ export async function loadNetwork(
   const predict = (x: Matrix): Float32Array =>
     concat(
       Float32Array,
-      inParts(rowNumbers(x.rows), ROWS_A_PREDICTION).map((rows) =>
-        predictRows(tf, model, [{ values: pickRows(x, rows).values, shape: [rows.length, x.columns] }]),
-      ),
+      inParts(rowNumbers(x.rows), ROWS_A_PREDICTION).map((rows) => predictRows(tf, model, inputsOf(x, rows))),
     );
   unused.register(predict, model);
   return predict;
@@ -141,6 +139,10 @@ function countOutputs({ build, loss = 'squared', train, validation }: NetworkOpt
       `The loss "crossEntropy" takes classes from 0 to ${outputs - 1} in y, one for each of the network's outputs.`,
     );
   return outputs;
+}
+
+function inputsOf(x: Matrix, rows: Int32Array): Batch['inputs'] {
+  return [{ values: pickRows(x, rows).values, shape: [rows.length, x.columns] }];
 }
 
 const rowNumbers = (rows: number): Int32Array => Int32Array.from({ length: rows }, (_, row) => row);
