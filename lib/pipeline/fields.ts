@@ -57,9 +57,11 @@ function unwrap(schema: z.ZodType): z.ZodType {
 }
 
 /** As `--help` shows it. A switch that is on by default has a flag that turns it off. */
-export function usageOf({ flag, type, value, files, default: fallback }: Field): string {
+export function usageOf({ flag, type, value, list, files, default: fallback }: Field): string {
   if (type === 'boolean') return fallback ? flag.replace('--', '--no-') : flag;
-  return `${flag} <${value}${files ? '...' : ''}>`;
+  if (files) return `${flag} <${value}...>`;
+  // A value such as LAT,LON spells its list out.
+  return `${flag} <${value}${list && !value.includes(',') ? ',...' : ''}>`;
 }
 
 /** By its key, in any spelling of its words. */
