@@ -1,5 +1,5 @@
-import { compilePipelines, type PipelineCode } from '../lib/code/project.ts';
-import { checkName, openPipeline } from '../lib/pipeline/find.ts';
+import { compilePipeline, compilePipelines, type PipelineCode } from '../lib/code/project.ts';
+import { checkName, openPipeline, pipelineNamed } from '../lib/pipeline/find.ts';
 import type { Pipeline } from '../lib/pipeline/pipeline.ts';
 import * as air from './air/pipeline.ts';
 import * as taxi from './taxi/pipeline.ts';
@@ -21,9 +21,19 @@ export const pipelines: Pipeline[] = Object.entries(BUILT_IN).map(([name, { defa
 /** The names of the kit's own workflows and steps, which no pipeline may take. */
 export const TAKEN = ['dailyForecast', 'backfill', 'fanOutPart', 'shared'];
 
-/** The built-in pipelines, plus those in the project's pipelines folder: as `code` has them, or else as the disk does. */
+/**
+ * The built-in pipelines, plus those in the project's pipelines folder: as `code` has them, or else as the disk does.
+ * A project's pipeline, even a broken one, takes the place of a built-in one of the same name.
+ */
 export async function loadPipelines(folder: string, code?: PipelineCode[]): Promise<Pipeline[]> {
   const own = code ?? (await compilePipelines(folder));
-  for (const { name } of own) checkName(name, [...pipelines.map((pipeline) => pipeline.name), ...TAKEN]);
-  return [...pipelines, ...(await Promise.all(own.map((one) => openPipeline(one, folder))))];
+  for (const { name } of own) checkName(name, TAKEN);
+  const builtIn = pipelines.filter(({ name }) => !own.some((one) => one.name === name));
+  return [...builtIn, ...(await Promise.all(own.map((one) => openPipeline(one, folder))))];
+}
+
+/** One sound pipeline. For a built-in one's name, it compiles at most the project's folder of that name. */
+export async function loadPipeline(folder: string, name: string): Promise<Pipeline> {
+  const code = Object.hasOwn(BUILT_IN, name) ? await compilePipeline(folder, name) : undefined;
+  return pipelineNamed(await loadPipelines(folder, code), name);
 }

@@ -3,7 +3,11 @@ import { mayHoldOlder } from '../lib/code/changes.ts';
 import type { StepContext } from '../lib/context/context.ts';
 import { InputError, messageOf } from '../lib/errors.ts';
 import { suggest } from '../lib/nearest.ts';
+import { checkOrigin, pipelineNamed } from '../lib/pipeline/find.ts';
+import { isOwn } from '../lib/pipeline/pipeline.ts';
+import { parseWorkflowType } from '../lib/pipeline/workflow-types.ts';
 import type { Pool } from '../lib/pools.ts';
+import { RunLog } from '../lib/runs/log.ts';
 import { runStep, type StepDependencies } from '../lib/steps/activities.ts';
 import { asActivity } from '../lib/steps/as-activity.ts';
 import { type Bookkeeping, createBookkeeping } from '../lib/steps/bookkeeping.ts';
@@ -43,7 +47,7 @@ export function createPoolActivities(
     const hasCodeOfRun = async (own: Snapshot): Promise<boolean> =>
       (await own.stepsOf(owner).catch(() => undefined))?.get(name)?.pipelineCode === call.code;
     const snapshot = await snapshots.forExecution(execution, undefined, call.code ? hasCodeOfRun : undefined);
-    const step = await findStep(snapshot, owner, name).catch(async (error: unknown) => {
+    const step = await findStep(snapshot, owner, name, call).catch(async (error: unknown) => {
       const own = await snapshot.check(owner).catch(() => undefined);
       if (call.code === undefined || call.code === own?.code) throw error;
       // Another worker may have the run's code, or this one may by the next attempt.
@@ -66,9 +70,14 @@ export function createPoolActivities(
   return { default: asActivity(dispatch) };
 }
 
-async function findStep(snapshot: Snapshot, owner: string, name: string): Promise<StepCode> {
+async function findStep(snapshot: Snapshot, owner: string, name: string, call: StepCall): Promise<StepCode> {
   const steps = await snapshot.stepsOf(owner);
   const step = steps.get(name);
+  // Other code of the same pipeline may run the step, with a warning. Another pipeline of the same name may not.
+  if (call.code !== undefined && call.code !== step?.pipelineCode) {
+    const { artifacts, pipelines } = snapshot.parts;
+    checkOrigin(await new RunLog(artifacts.store).get(call.runId), pipelineNamed(pipelines, owner));
+  }
   if (step) return step;
   throw new InputError(`${owner} exports no step "${name}". ${suggest(name, [...steps.keys()])}`);
 }
@@ -81,10 +90,20 @@ function isRecentCode(step: StepCode): boolean {
   return recent.get(step) as boolean;
 }
 
+/** `defineWorkflow` is given its pipeline's name, which leads to a built-in pipeline once a folder of that name is renamed. */
+async function checkOpened(snapshot: Snapshot, name: string): ReturnType<Snapshot['check']> {
+  const checked = await snapshot.check(name);
+  const started = parseWorkflowType(Context.current().info.workflowType ?? name).pipeline;
+  if (started === name || isOwn(checked.pipeline)) return checked;
+  throw new InputError(`it names the built-in pipeline ${name}. Give '${started}' to defineWorkflow and proxySteps.`, {
+    file: `pipelines/${started}/workflow.ts`,
+  });
+}
+
 function keepBooks(snapshot: Snapshot, name: string, input: unknown): Promise<unknown> {
   const { settings, artifacts, graph, byName } = snapshot.parts;
   const bookkeeping = createBookkeeping(settings, artifacts, {
-    check: (pipeline) => snapshot.check(pipeline),
+    check: (pipeline) => checkOpened(snapshot, pipeline),
     fingerprintFunctions: () => byName.functions.map((config) => graph.closure(config).fingerprint).join(),
   });
   if (!Object.hasOwn(bookkeeping, name))

@@ -14,7 +14,8 @@ import { handlesModule } from '../lib/steps/glue.ts';
 import { digestValue } from '../lib/store/digest.ts';
 
 export const BUILT_IN_BUNDLE = join(OWN_FOLDER, 'workflows/workflows.bundle.js');
-const KIT_BUNDLE = join(OWN_FOLDER, 'workers/sandbox.bundle.js');
+/** The kit, with no pipeline's workflows. */
+export const KIT_BUNDLE = join(OWN_FOLDER, 'workers/sandbox.bundle.js');
 
 /** The imports that `sandbox.ts` answers. */
 const SUPPLIED = /^(headrace\/(workflow|handles)|@temporalio\/(workflow|common)|(node:)?(assert|url|util))$/;

@@ -7,7 +7,7 @@ import assert from 'assert';
 import url from 'url';
 import util from 'util';
 import { parseWorkflowType } from '../lib/pipeline/workflow-types.ts';
-import { ownWorkflow } from '../lib/workflow/entry.ts';
+import { absentWorkflow, ownWorkflow } from '../lib/workflow/entry.ts';
 import { handleOf } from '../lib/workflow/steps.ts';
 import * as kit from '../public/workflow.ts';
 
@@ -34,6 +34,8 @@ function load(): Exports {
 
 /** Temporal calls a bundle's default export for every type of workflow. */
 export default function start(...args: unknown[]): Promise<unknown> {
+  // Nothing is appended for a pipeline whose code is broken.
+  if (typeof headraceOwnWorkflows === 'undefined') return absentWorkflow(args[0]);
   const { pipeline, role } = parseWorkflowType(temporal.workflowInfo().workflowType);
   return ownWorkflow(pipeline, role, load)(...args);
 }

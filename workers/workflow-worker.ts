@@ -6,7 +6,7 @@ import { parseWorkflowCode } from '@temporalio/worker/internal';
 import type { Workflow, WorkflowCreateOptions, WorkflowCreator } from '@temporalio/worker/lib/workflow/interface';
 import { buildStamp } from '../lib/code/files.ts';
 import { SUFFIXES } from '../lib/pipeline/workflow-types.ts';
-import { BUILT_IN_BUNDLE } from './bundle.ts';
+import { BUILT_IN_BUNDLE, KIT_BUNDLE } from './bundle.ts';
 import type { Snapshots } from './snapshots.ts';
 
 type CreatorArguments = Parameters<(typeof Worker)['createWorkflowCreator']>;
@@ -104,8 +104,9 @@ class Sandboxes implements WorkflowCreator {
       const path = await snapshot.bundleOf(own.name);
       return { pipeline: own.name, path, key: path };
     } catch (error) {
-      // The built-in bundle fails a new run with the cause. One from before this worker waits for the code to be mended.
-      if (!info.unsafe.isReplaying) return builtInBundle();
+      // The kit's bundle fails a new run with the cause, where the built-in bundle may have a workflow of this name.
+      if (!info.unsafe.isReplaying) return { pipeline: own.name, path: KIT_BUNDLE, key: `kit ${buildStamp()}` };
+      // A run from before this worker waits for the code to be mended.
       this.snapshots.forget(info.runId);
       throw error;
     }

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { withoutSecrets } from '../download/secrets.ts';
 import { type Params, parseParams } from '../pipeline/parse-params.ts';
-import type { Pipeline } from '../pipeline/pipeline.ts';
+import { isOwn, type Pipeline } from '../pipeline/pipeline.ts';
 import { type Uploader, uploadInputs } from '../pipeline/upload.ts';
 import type { RunKind, RunRecord } from '../runs/log.ts';
 import { refsIn } from '../store/ref.ts';
@@ -24,7 +24,16 @@ export async function prepareRun(
   const startedAt = new Date().toISOString();
   const moment = startedAt.slice(0, 19).replace(/[-:]/g, '').replace('T', '-');
   const runId = [pipeline.name, ...(kind === 'run' ? [] : [kind]), moment, randomBytes(2).toString('hex')].join('-');
-  return { runId, pipeline: pipeline.name, kind, input, given: local, status: 'running', startedAt };
+  return {
+    runId,
+    pipeline: pipeline.name,
+    isOwn: isOwn(pipeline),
+    kind,
+    input,
+    given: local,
+    status: 'running',
+    startedAt,
+  };
 }
 
 /** Stores a run's local files again, where the store has lost one. A file that has changed since stays lost. */

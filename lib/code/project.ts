@@ -38,7 +38,8 @@ export async function compilePipelines(project: string): Promise<PipelineCode[]>
   return (await Promise.all(names.map((name) => compilePipeline(project, name)))).flat();
 }
 
-async function compilePipeline(project: string, name: string): Promise<PipelineCode[]> {
+/** The list is empty where the project has no pipeline of that name. */
+export async function compilePipeline(project: string, name: string): Promise<PipelineCode[]> {
   const paths = ['pipeline.ts', 'steps.ts', 'workflow.ts'].map((file) => join(project, 'pipelines', name, file));
   if (!paths.every(existsSync)) return [];
   try {

@@ -3,7 +3,8 @@ import { importChecked } from '../code/load.ts';
 import type { PipelineCode } from '../code/project.ts';
 import { InputError, messageOf } from '../errors.ts';
 import { suggest } from '../nearest.ts';
-import type { Pipeline, PipelineDefinition } from './pipeline.ts';
+import type { RunRecord } from '../runs/log.ts';
+import { isOwn, type Pipeline, type PipelineDefinition } from './pipeline.ts';
 
 export function checkName(name: string, taken: string[]): void {
   if (!/^[a-z][a-z0-9-]{0,39}$/.test(name))
@@ -35,4 +36,15 @@ export function pipelineNamed(pipelines: Pipeline[], name: string): Pipeline {
   if (pipeline) return pipeline;
   const names = pipelines.map((own) => own.name);
   throw new InputError(`There is no pipeline ${name}. ${suggest(name, names)}`);
+}
+
+/** Fails where a run began with a project's pipeline and would go on with the built-in one of that name, or the reverse. */
+export function checkOrigin(run: RunRecord | undefined, pipeline: Pipeline): void {
+  const { name } = pipeline;
+  if (run?.pipeline !== name || run.isOwn === undefined || run.isOwn === isOwn(pipeline)) return;
+  throw new InputError(
+    run.isOwn
+      ? `This run is of the project's own ${name} pipeline, but the worker has only the built-in one. Put pipelines/${name} in its folder.`
+      : `This run is of the built-in ${name} pipeline, but the worker's pipelines/${name} takes its place. Rename that folder, or start a new run with it.`,
+  );
 }

@@ -40,6 +40,11 @@ export type PipelineDefinition = Pick<
 
 export type ModelSource = AnyModel | (() => Promise<{ default: AnyModel }>);
 
+/** Whether it is from the project's pipelines folder. */
+export function isOwn({ workflows, fault }: Pipeline): boolean {
+  return workflows !== undefined || fault !== undefined;
+}
+
 /** The model from which the kit derives steps, if the pipeline has one. */
 export function rowModelOf({ model }: Pick<Pipeline, 'model'>): RowModel | undefined {
   return typeof model === 'object' && model?.kind === 'rows' ? model : undefined;

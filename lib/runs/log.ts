@@ -11,6 +11,8 @@ export type RunKind = 'run' | 'predict';
 export interface RunRecord {
   runId: string;
   pipeline: string;
+  /** Whether that is a project's own pipeline, as a built-in one may have the same name. Early records do not say. */
+  isOwn?: boolean;
   kind: RunKind;
   /** The workflow's argument, from which the run can be started again. */
   input: unknown;

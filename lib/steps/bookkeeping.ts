@@ -1,9 +1,9 @@
 import { type FunctionName, loadFunction } from '../config/functions.ts';
 import type { Settings } from '../config/schema.ts';
 import { withoutSecrets } from '../download/secrets.ts';
+import { checkOrigin } from '../pipeline/find.ts';
 import { parseParams } from '../pipeline/parse-params.ts';
-import type { Pipeline } from '../pipeline/pipeline.ts';
-import { rowModelOf } from '../pipeline/pipeline.ts';
+import { isOwn, type Pipeline, rowModelOf } from '../pipeline/pipeline.ts';
 import { uploadInputs } from '../pipeline/upload.ts';
 import type { Pool } from '../pools.ts';
 import { objectionTo } from '../registry/gate.ts';
@@ -59,6 +59,7 @@ export function createBookkeeping(settings: Settings, artifacts: Artifacts, own:
       const record: RunRecord = {
         ...run,
         input: withoutSecrets(run.input),
+        isOwn: earlier?.pipeline === run.pipeline ? earlier.isOwn : undefined,
         out: earlier?.out,
         given: earlier?.given,
         code: earlier?.status === 'running' ? earlier.code : undefined,
@@ -68,6 +69,7 @@ export function createBookkeeping(settings: Settings, artifacts: Artifacts, own:
       await log.save(record);
       await log.clearFailures(run.runId);
       const { pipeline, code } = await own.check(run.pipeline);
+      checkOrigin(record, pipeline);
       const given = await parseParams(pipeline, run.kind, decode(run.input));
       // The command line has stored its local files already. A run from the Temporal UI may name the workers' own.
       const stored = await uploadInputs(pipeline.params[run.kind], given, {
@@ -77,7 +79,7 @@ export function createBookkeeping(settings: Settings, artifacts: Artifacts, own:
       });
       const [params, before] = [stored, given].map((value) => encode(value, { root: 'params' }));
       const input = digestValue(params) === digestValue(before) ? record.input : params;
-      const opened = { ...record, input, code: record.code ?? code };
+      const opened = { ...record, input, isOwn: isOwn(pipeline), code: record.code ?? code };
       await log.save(opened);
       await registry.checkOwner(stored.name ?? pipeline.name, pipeline.name);
       return { params, retries: settings.retries, code: opened.code, modelPool: rowModelOf(pipeline)?.pool };

@@ -1,10 +1,9 @@
 // What `loadModel` loads on first need, so that importing the package stays quick.
-import { pipelines as builtIn, loadPipelines } from '../../activities/pipelines.ts';
+import { loadPipeline } from '../../activities/pipelines.ts';
 import { FollowedModel } from '../../lib/client/followed-model.ts';
 import { openVersion, type Predict } from '../../lib/client/open-model.ts';
 import type { Settings } from '../../lib/config/schema.ts';
 import { InputError } from '../../lib/errors.ts';
-import { pipelineNamed } from '../../lib/pipeline/find.ts';
 import { Registry } from '../../lib/registry/registry.ts';
 import { Artifacts } from '../../lib/store/artifacts.ts';
 import { openStore } from '../../lib/store/open.ts';
@@ -19,9 +18,7 @@ export async function load(
   settings: Settings,
 ): Promise<Omit<Model, 'predict'> & { predict: Predict }> {
   if (follow && wanted !== undefined) throw new InputError('loadModel takes a version or follow, not both.');
-  const pipeline =
-    builtIn.find((own) => own.name === pipelineName) ??
-    pipelineNamed(await loadPipelines(settings.folder), pipelineName);
+  const pipeline = await loadPipeline(settings.folder, pipelineName);
   const artifacts = new Artifacts(await openStore(settings.store));
   const version = await new Registry(artifacts.store).find(name, pipelineName, wanted);
   const home = { pipeline, artifacts, settings, warn: onWarning };

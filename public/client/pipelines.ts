@@ -11,14 +11,23 @@ import type { Pipelines } from '../pipeline.ts';
 /** A pipeline's flags, in camel case. A list may be given as its one item. */
 export type Params<Name extends string, Kind extends RunKind = 'run'> = Name extends unknown
   ? DefinitionOf<Name> extends { params: Record<Kind, infer Schema extends z.ZodType> }
-    ? Loose<z.input<Schema>>
+    ? Loose<z.input<Schema>> | (Name extends MayBeOwn ? Record<string, unknown> : never)
     : Record<string, unknown>
   : never;
 
-type DefinitionOf<Name extends string> = Name extends keyof BuiltIn
-  ? BuiltIn[Name]['default']
-  : Name extends keyof Pipelines
-    ? Pipelines[Name]
+/** The names that no project could give to a pipeline under the first release. */
+type FirstBuiltIn = 'taxi' | 'temperature' | 'air' | 'traces' | 'vectors';
+
+/**
+ * The later built-in names. A program may mean a pipeline of its own by one, without an entry in `Pipelines`, so their
+ * types also allow all that those of an unlisted pipeline do.
+ */
+type MayBeOwn = Exclude<keyof BuiltIn, FirstBuiltIn | keyof Pipelines>;
+
+type DefinitionOf<Name extends string> = Name extends keyof Pipelines
+  ? Pipelines[Name]
+  : Name extends keyof BuiltIn
+    ? BuiltIn[Name]['default']
     : unknown;
 
 type ModelOf<Name extends string> = DefinitionOf<Name> extends { model: infer Model } ? Imported<Model> : unknown;
@@ -26,9 +35,15 @@ type ModelOf<Name extends string> = DefinitionOf<Name> extends { model: infer Mo
 type Imported<Model> = Model extends () => Promise<{ default: infer Lazy }> ? Lazy : Model;
 
 /** A loaded model's `predict`. That of a pipeline which is not in `Pipelines` takes rows or parameters alike. */
-export type PredictOf<Name extends string> = Name extends unknown
-  ? PredictWith<ModelOf<Name>, Params<Name, 'predict'>>
-  : never;
+export type PredictOf<Name extends string> = Name extends MayBeOwn
+  ? UnlistedPredict<Awaited<ReturnType<DeclaredPredict<Name>>>[number]>
+  : DeclaredPredict<Name>;
+
+type DeclaredPredict<Name extends string> = PredictWith<ModelOf<Name>, Params<Name, 'predict'>>;
+
+type UnlistedPredict<Known = unknown> = (
+  input?: object[] | Record<string, unknown>,
+) => Promise<(Known & Prediction & Record<string, unknown>)[]>;
 
 type PredictWith<Model, PredictParams> =
   Model extends RowModel<infer _Stored, infer Answer>
@@ -41,12 +56,12 @@ type PredictWith<Model, PredictParams> =
           : (input: Input) => Promise<Output[]>
         : Model extends undefined
           ? (params?: PredictParams) => Promise<Row[]>
-          : (input?: object[] | Record<string, unknown>) => Promise<(Prediction & Record<string, unknown>)[]>;
+          : UnlistedPredict;
 
 /** What `--json` prints, with the pipeline's own models and measures. */
 export type Result<Name extends string, Kind extends RunKind = 'run'> = Kind extends 'predict'
   ? Omit<RunResult, 'metrics' | 'best'>
-  : Name extends keyof BuiltIn
+  : Name extends Exclude<keyof BuiltIn, MayBeOwn | keyof Pipelines>
     ? Omit<RunResult, 'metrics' | 'best'> &
         Scores<BuiltIn[Name]['scores']['models'][number], BuiltIn[Name]['scores']['measures'][number]>
     : RunResult;

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
+import { loadModel } from '../../public/index.ts';
 import { headrace, json, refusal } from '../support/cli.ts';
 import { folderWith } from '../support/files.ts';
 import { edit, isWaiting, pipelineFiles, startDev, WAIT_STEP, write } from '../support/project.ts';
@@ -104,6 +105,32 @@ it.each([
 it('fails a run of a workflow that does not exist', async () => {
   expect(await fromUi('frist')).toBe('There is no pipeline frist. Did you mean "first"?');
   expect(await fromUi('firstPredict')).toMatch(/^pipelines\/first\/workflow.ts exports no workflow "predict"\./);
+});
+
+it("gives a built-in pipeline's name to the project's own, for as long as its folder is there", async () => {
+  const files = own('air', '', "'mine'");
+  files['pipelines/air/workflow.ts'] += `
+export const predict = hr.workflow(async () => 'my forecast');
+export const track = async () => ({ details: { value: 'my scores' } });`;
+  write(folder, files);
+  const { runId, details } = await json(folder, ['run', 'air', '--mode', 'any']);
+  expect(details.value.slice(0, 3)).toEqual(['workflow 1', 'mine', 'mine']);
+  expect([await fromUi('airPredict'), await fromUi('airTrack')]).toEqual(['my forecast', 'my scores']);
+
+  // This fault shows only when the workflows are bundled.
+  const workflow = 'pipelines/air/workflow.ts';
+  write(folder, { [workflow]: "export { lost as run } from './steps.ts';" });
+  for (const type of ['air', 'airTrack']) expect(await fromUi(type)).toContain('steps.ts exports no step "lost"');
+  write(folder, { [workflow]: 'export const run = (;' });
+  await expect(loadModel('air', { folder })).rejects.toThrow(`${workflow}, line 1: `);
+
+  write(folder, files);
+  renameSync(join(folder, 'pipelines/air'), join(folder, 'pipelines/moved'));
+  expect(await fromUi('moved')).toMatch(/^pipelines\/moved\/workflow.ts: it names the built-in pipeline air\./);
+  expect(await fromUi('air', { lat: 'north' })).toMatch(/^--lat north: /);
+  // Starting a workflow again under its id is what `resume` does.
+  const again = dev.client.workflow.execute('air', { workflowId: runId, taskQueue: 'headrace', args: [{}] });
+  expect(await again.catch((error) => error.cause.message)).toMatch(/^This run is of the project's own air pipeline/);
 });
 
 it('moves to the store, the task queue and the slots that the config names', async () => {

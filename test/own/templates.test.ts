@@ -38,7 +38,19 @@ it("type-checks every template and the first release's, and types a program's ca
       await (await loadModel('sales')).predict({ date: '2025-01-01' });
       export const low: number = (await (await loadModel('taxi')).predict())[0].low;
       // @ts-expect-error
-      await (await loadModel('temperature')).predict({ lat: 58 });`,
+      await (await loadModel('temperature')).predict({ lat: 58 });
+      declare module 'headrace/pipeline' {
+        interface Pipelines {
+          vectors: Pipelines['sales'];
+        }
+      }
+      const mine = await (await headrace.run('vectors', { target: 'sold' })).result();
+      export const isMine: boolean = mine.best === 'weekday';
+      export const mySold: number = (await (await loadModel('vectors')).predict([{ date: '2025-01-01' }]))[0].predicted;
+      // A program for the first release may have a pipeline of its own by this name, and no entry for it.
+      const unlisted = await (await headrace.run('series', { anything: 1 })).result();
+      export const isBest: boolean = unlisted.best === 'mine' && unlisted.metrics?.mine.hits === 1;
+      export const answer: unknown = (await (await loadModel('series')).predict([{ any: 1 }]))[0].other;`,
   });
   expect(await typed(folder, 'npx tsc')).toBe('');
 });
