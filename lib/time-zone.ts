@@ -1,6 +1,7 @@
 // Instants and wall clocks are both in milliseconds since 1970. A zone is a name, or an offset such as `UTC+1`.
 import { DateTime, Info, type Zone } from 'luxon';
 import { InputError } from './errors.ts';
+import { HOUR_MS, type Span } from './time.ts';
 import { quote } from './wording.ts';
 
 export type Shift = (time: number) => number;
@@ -37,6 +38,22 @@ export function instantsInStandardTime(timeZone: string): Shift {
     if (!offsets.has(year)) offsets.set(year, Math.min(...[0, 6].map((month) => zone.offset(Date.UTC(year, month)))));
     return wall - (offsets.get(year) as number) * MINUTE;
   };
+}
+
+/** The wall-clock hours in a span of hours that a clock change skips or repeats, in whole or in part. */
+export function clockChangeHours(timeZone: string, { from, to }: Span): Set<number> {
+  const wallClock = wallClockIn(timeZone);
+  const offsetAt = (hour: number): number => wallClock(hour * HOUR_MS) / HOUR_MS - hour;
+  const hours = new Set<number>();
+  for (let day = from - 24; day < to + 24; day += 24) {
+    const [before, after] = [offsetAt(day), offsetAt(day + 24)];
+    if (before === after) continue;
+    let change = day;
+    while (offsetAt(change) === before) change += 0.25;
+    const [first, end] = [change + Math.min(before, after), change + Math.max(before, after)];
+    for (let hour = Math.floor(first); hour < end; hour++) if (hour >= from && hour < to) hours.add(hour);
+  }
+  return hours;
 }
 
 function zoneNamed(name: string): Zone {

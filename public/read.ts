@@ -1,5 +1,6 @@
 // `headrace/read`: the parts of a reader of users' files, for what `readDataset` does not cover.
 export type { Column, ColumnSpec } from '../lib/read/columns.ts';
+export type { TimeColumns, TimeSpec } from '../lib/read/common-columns.ts';
 export type { Columns as QueryResult } from '../lib/read/database.ts';
 export { decode as readInPieces } from '../lib/read/encoding.ts';
 export { type Fault, FaultTally, firstFault, NOTABLE_SHARE, overflowFault, stageRows } from '../lib/read/faults.ts';
@@ -8,8 +9,10 @@ export { canonicalId, groupSpellings, idKey } from '../lib/read/ids.ts';
 export { readJsonValues } from '../lib/read/json-records.ts';
 export { firstLine, readLines } from '../lib/read/lines.ts';
 export { type Notes, type Reading, startReading } from '../lib/read/notes.ts';
+export type { NumberOptions } from '../lib/read/number-column.ts';
 export type { DecimalMark } from '../lib/read/number-spelling.ts';
 export type { TextRecord } from '../lib/read/records.ts';
+export type { Batch, ScanColumns } from '../lib/read/scan.ts';
 export type { StatedClock } from '../lib/read/stated-clock.ts';
 export type { DateOrder, Table, TableOptions, TimeOptions } from '../lib/read/table.ts';
 export { readText } from '../lib/read/text.ts';

@@ -102,6 +102,11 @@ export function isIndexName(name: string): boolean {
   return /^(|unnamed:? ?\d+(\.\d+)?|\.\.\.\d+|index|level_\d|__index_level_\d+__|row\.?names)$/i.test(name);
 }
 
+/** Whether the text labels a row or a column that sums up the others, as `Total` and `Average` do. */
+export function isTotalName(name: string): boolean {
+  return /^((grand |sub-?)?totals?|sum|average|mean):?$/i.test(name);
+}
+
 /** The error for a column that was not found. It lists the columns that there are, and says how to name one. */
 export function missingColumn(header: Header, { what, names, flag, given }: ColumnSpec): InputError {
   const present = `The columns are ${list(header.columns)}.`;

@@ -9,6 +9,45 @@ export const LONGITUDE: ColumnSpec = { what: 'longitude', names: ['longitude', '
 /** The usual names of a column with the hour of the day. */
 export const HOUR_NAMES = ['hour', 'hr', 'utc_hour', 'hour_ending', 'he', 'hour_beginning'];
 
+/** Describes the time to look for. `names` lists every column that may hold it. */
+export interface TimeSpec extends ColumnSpec {
+  /** The names of a column that may hold the date alone. */
+  dateNames: readonly string[];
+  /** The names of a column that may hold the time of day alone. */
+  clockNames: readonly string[];
+}
+
+/** The columns that give a row's time. `table.time` takes `clock` and `parts` as options. */
+export interface TimeColumns extends Pick<TimeOptions, 'clock' | 'parts'> {
+  time: Column;
+}
+
+/** Finds the time of a row: in one column, as a date beside a time of day, or as a year, a month and a day. */
+export function findTime(table: Table, spec: TimeSpec): TimeColumns {
+  const { given } = spec;
+  const time = table.require(spec);
+  const split = given === undefined && /^day\b/i.test(time.name) && findDateParts(table);
+  if (split) return { time: split.column, clock: split.clock, parts: split.parts };
+  const date = table.find({ what: 'date', names: spec.dateNames });
+  const clock = table.find({ what: 'time of day', names: spec.clockNames });
+  const isDated = (column: Column): boolean => holdsDates(table, column);
+  if (given === undefined && !isDated(time) && !(date && isDated(date))) {
+    // `day` may be the weekday, and `hour` the hour of a timestamp that stands beside it.
+    const whole = spec.names
+      .map((name) => table.find({ what: name, names: [name] }))
+      .find((own) => own && isDated(own));
+    if (whole) return { time: whole };
+  }
+  if (!clock) return { time };
+  if (given !== undefined) {
+    const isApart = clock !== time && (time === date || !date) && !isDated(clock) && !holdsTimesOfDay(table, time);
+    return isApart ? { time, clock } : { time };
+  }
+  if (!date || (time !== date && time !== clock)) return { time };
+  if (isDated(clock)) return { time: holdsTimesOfDay(table, time) ? time : clock };
+  return holdsTimesOfDay(table, date) ? { time: date } : { time: date, clock };
+}
+
 /** Finds a date that has a column each for its year, month and day. */
 export function findDateParts(table: Table): ({ column: Column } & Pick<TimeOptions, 'parts' | 'clock'>) | undefined {
   const named = (...names: string[]): Column | undefined => table.find({ what: names[0], names });

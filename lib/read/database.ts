@@ -65,22 +65,39 @@ export class Database {
     });
   }
 
+  /** Makes an SQL function that hands its arguments to `take`, some rows at a time, and returns its name. */
+  defineSink(
+    types: ('VARCHAR' | 'INTEGER' | 'DOUBLE')[],
+    take: (columns: DuckDBVector[], rows: number) => void,
+  ): string {
+    const parameterTypes = types.map((type) => this.#duckdb[type]);
+    return this.#registerBatches({ parameterTypes, specialHandling: true, volatile: true }, take);
+  }
+
   #register(
     parameterTypes: DuckDBType[],
     valueAt: (columns: DuckDBVector[], row: number) => number | undefined,
   ): string {
+    return this.#registerBatches({ parameterTypes }, (columns, rows, output) => {
+      for (let row = 0; row < rows; row++) output.setItem(row, valueAt(columns, row) ?? null);
+      output.flush();
+    });
+  }
+
+  #registerBatches(
+    options: { parameterTypes: DuckDBType[]; specialHandling?: boolean; volatile?: boolean },
+    compute: (columns: DuckDBVector[], rows: number, output: DuckDBVector) => void,
+  ): string {
     const name = `computed_${this.#names++}`;
     this.#connection.registerScalarFunction(
       this.#duckdb.DuckDBScalarFunction.create({
+        ...options,
         name,
-        parameterTypes,
         returnType: this.#duckdb.DOUBLE,
         mainFunction: (info, input, output): void => {
           try {
-            const columns = parameterTypes.map((_, index) => input.getColumnVector(index));
-            for (let row = 0, rows = input.rowCount; row < rows; row++)
-              output.setItem(row, valueAt(columns, row) ?? null);
-            output.flush();
+            const columns = options.parameterTypes.map((_, index) => input.getColumnVector(index));
+            compute(columns, input.rowCount, output);
           } catch (error) {
             this.#thrown = error;
             info.setError('A cell could not be read.');

@@ -20,10 +20,14 @@ export function isTruth(cell: string): boolean {
   return TRUTH.test(cell);
 }
 
+export function withoutCurrency(cell: string): string {
+  return cell.replace(CURRENCY, '$1');
+}
+
 /** A cell's value under each decimal mark. It may have a currency sign, and `12%` is 0.12. */
 export function readAmount(cell: string): Record<DecimalMark, number | undefined> {
   if (PLAIN_NUMBER.test(cell) && cell.length < 300) return { '.': Number(cell), ',': Number(cell) };
-  if (!cell.endsWith('%')) return readNumber(cell.replace(CURRENCY, '$1'));
+  if (!cell.endsWith('%')) return readNumber(withoutCurrency(cell));
   const { '.': point, ',': comma } = readNumber(cell.slice(0, -1));
   return { '.': point && point / 100, ',': comma && comma / 100 };
 }

@@ -1,12 +1,12 @@
 // Mends what people add to a table by hand: rows of units, totals and notes, and several spellings of one category.
 import { listSome, quote } from '../wording.ts';
+import { isTotalName } from './columns.ts';
 import { isMissingMark } from './dataset-cells.ts';
 import { isNumber } from './dataset-kinds.ts';
 import type { Part, Remark } from './dataset-parts.ts';
 import { idKey } from './ids.ts';
 
 const REASON = 'units, totals or notes';
-const TOTAL = /^((grand |sub-?)?totals?|sum|average|mean):?$/i;
 /** A row of units is told by the numbers in so many rows below it. */
 const ROWS_BELOW_UNITS = 20;
 /** A column with more different values than this holds names or ids, whose spelling is left alone. */
@@ -44,7 +44,7 @@ function endsWithSummary({ columns, rows }: Part): boolean {
   // A label that other rows have too is a category.
   if (!label || filled[0].cells.indexOf(label) < rows - 1) return false;
   const isNote = columns.length > 2 && filled.length === 1 && filled[0] === columns[0] && /\p{L}[: ]/u.test(label);
-  return isNote || TOTAL.test(label);
+  return isNote || isTotalName(label);
 }
 
 /**

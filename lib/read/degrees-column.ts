@@ -23,7 +23,7 @@ export function readDegrees(cell: string): number | undefined {
 /** SQL for a latitude or longitude. Its hemisphere may stand in the cell, in the next column, or in the column's name. */
 export async function degreesColumn(relation: Relation, column: Column): Promise<string> {
   const sample = relation.sample(column);
-  const number = await numberColumn(relation, column, false, readDegrees);
+  const number = await numberColumn(relation, column, { otherwise: readDegrees });
   const letters = hemisphereColumn(relation, column);
   if (letters) return `(CASE WHEN upper(trim(${letters.id})) IN ('S', 'W') THEN -abs(${number}) ELSE ${number} END)`;
   // Where such a column has minus signs, they are what says south or west.

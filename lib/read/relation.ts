@@ -48,10 +48,11 @@ export class Relation {
     return cell;
   }
 
-  async query<R>(sql: string, values?: Values): Promise<Columns<R>> {
+  /** `onAttempt` is called each time that the statement starts. */
+  async query<R>(sql: string, values?: Values, onAttempt?: () => void): Promise<Columns<R>> {
     for (;;) {
       // One at a time, as an attempt may replace the file under the view.
-      const attempt = this.#queue.then(() => this.#attempt<R>(sql, values));
+      const attempt = this.#queue.then(() => this.#attempt<R>(sql, values, onAttempt));
       this.#queue = attempt.catch(() => {});
       try {
         return await attempt;
@@ -83,20 +84,26 @@ export class Relation {
     );
   }
 
+  /** An InputError about a row, counted from 0. */
+  errorAtRow(row: number, column: Column, cause: (cell: string) => string): Promise<InputError> {
+    return this.errorAt('true QUALIFY row_number() OVER () = $row', column, cause, { row: row + 1 });
+  }
+
   /** An InputError about the first row that holds `cell`. */
   errorAtCell(column: Column, cell: string, cause: string): Promise<InputError> {
     return this.errorAt(`contains(${column.id}::VARCHAR, $cell)`, column, () => cause, { cell: cell.trim() });
   }
 
-  async #attempt<R>(sql: string, values?: Values): Promise<Columns<R>> {
+  async #attempt<R>(sql: string, values?: Values, onAttempt?: () => void): Promise<Columns<R>> {
     try {
       const view = `SELECT ${['*', ...this.#derived].join(', ')} FROM (${this.source.select()})`;
       if (view !== this.#view) await this.database.query(`CREATE OR REPLACE VIEW rows AS ${view}`);
       this.#view = view;
+      onAttempt?.();
       return await this.database.query<R>(sql, values);
     } catch (error) {
       if (error instanceof Unsettled || !(await this.source.recover(error))) throw error;
-      return this.#attempt(sql, values);
+      return this.#attempt(sql, values, onAttempt);
     }
   }
 }

@@ -15,9 +15,10 @@ import { degreesColumn } from './degrees-column.ts';
 import { NotATableError } from './format.ts';
 import type { TableOptions } from './layout.ts';
 import type { Notes } from './notes.ts';
-import { numberColumn } from './number-column.ts';
+import { type NumberOptions, numberColumn } from './number-column.ts';
 import { openParquet } from './parquet-source.ts';
 import { Relation } from './relation.ts';
+import { type Batch, type ScanColumns, scan } from './scan.ts';
 import type { Source } from './source.ts';
 import { endsHours, type TimeOptions, timeColumn } from './time-column.ts';
 import { type LocalFile, type ReadContext, type UnpackedFile, unpack } from './unpack.ts';
@@ -42,8 +43,8 @@ export interface Table {
   require(spec: ColumnSpec): Column;
   /** VARCHAR, trimmed. */
   text(column: Column): string;
-  /** Finite DOUBLE. `whole` says that the column holds counts, which settles a cell such as `1.234`. */
-  number(column: Column, options?: { whole?: boolean }): Promise<string>;
+  /** DOUBLE, which is finite unless `otherwise` gives another. */
+  number(column: Column, options?: NumberOptions): Promise<string>;
   /** A latitude or longitude as a signed DOUBLE, also from `50.1N` or `10°30'W`. */
   degrees(column: Column): Promise<string>;
   /** TIMESTAMP, the wall clock as written. */
@@ -61,6 +62,13 @@ export interface Table {
    * result is column-wise. Integers and decimals come as numbers, times as text.
    */
   query<R extends Record<string, unknown>>(sql: string, values?: Values): Promise<Columns<R>>;
+  /**
+   * Reads every row in order, a batch at a time, in little memory. `start` makes the function that takes the batches.
+   * An irregular file is read again from its first row, and `start` is then called again.
+   */
+  scan(columns: ScanColumns, start: () => (batch: Batch) => void): Promise<void>;
+  /** An InputError about a row of a scan, counted from 0. `cause` gets that row's cell. */
+  errorAtRow(row: number, column: Column, cause: (cell: string) => string): Promise<InputError>;
   /** An InputError about the first row where `condition` (SQL) holds. `cause` gets that row's cell. */
   errorAt(condition: string, column: Column, cause: (cell: string) => string, values?: Values): Promise<InputError>;
 }
@@ -157,7 +165,7 @@ function tableOf(relation: Relation, notes?: Notes): Table {
       return column;
     },
     text: textColumn,
-    number: (column, options) => numberColumn(relation, column, options?.whole),
+    number: (column, options) => numberColumn(relation, column, options),
     degrees: (column) => degreesColumn(relation, column),
     endsHours: (column, clock) => endsHours(relation, column, clock),
     sample: (column) => relation.sample(column),
@@ -165,6 +173,8 @@ function tableOf(relation: Relation, notes?: Notes): Table {
     compute: (from, value) => relation.derive(`${relation.database.definePair(value)}(${from})`),
     overflows: '_overflows',
     query: (sql, values) => relation.query(sql, values),
+    scan: (columns, start) => scan(relation, columns, start),
+    errorAtRow: (row, column, cause) => relation.errorAtRow(row, column, cause),
     errorAt: (condition, column, cause, values) => relation.errorAt(condition, column, cause, values),
   };
 }

@@ -117,7 +117,7 @@ async function timeFromParts(
   clock?: Column,
 ): Promise<string> {
   const whole = async (column: Column): Promise<string> =>
-    `try_cast(${await numberColumn(relation, column, true)} AS SMALLINT)`;
+    `try_cast(${await numberColumn(relation, column, { whole: true })} AS SMALLINT)`;
   const date = `try_cast(${await whole(year)} || '-' || ${await whole(month)} || '-' || ${await whole(day)} AS TIMESTAMP)`;
   if (!clock) return date;
   if (relation.sample(clock).some((cell) => /:|\d{3}|m$/i.test(cell))) {

@@ -14,4 +14,4 @@ export {
   todayInUtc,
   yearOf,
 } from '../../lib/time.ts';
-export { instantIn, instantsIn, instantsInStandardTime, wallClockIn } from '../../lib/time-zone.ts';
+export { clockChangeHours, instantIn, instantsIn, instantsInStandardTime, wallClockIn } from '../../lib/time-zone.ts';

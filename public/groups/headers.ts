@@ -4,6 +4,7 @@ export {
   hasTellingNote,
   ifPresent,
   isIndexName,
+  isTotalName,
   labelOf,
   missingColumn,
   nameKey as keyOf,

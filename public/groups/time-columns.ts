@@ -2,6 +2,7 @@
 export {
   detectHourEnding,
   findDateParts,
+  findTime,
   holdsDates,
   holdsTimesOfDay,
   likelyUnreadable,

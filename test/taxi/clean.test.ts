@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { clockChangeHours } from '../../activities/taxi/sources/clock-changes.ts';
 import { findCoverage } from '../../activities/taxi/sources/coverage.ts';
+import { clockChangeHours } from '../../lib/time-zone.ts';
 import { taxiBench } from './bench.ts';
 import { hourOf, textOf, tripsCsv } from './city.ts';
 

@@ -1,9 +1,9 @@
 // Rows of counts that share a place and an exact time: parts of one total, or the same row again.
 
 import { sum } from 'headrace/ml';
+import { calendar } from 'headrace/pipeline';
 import { type Notes, quote } from 'headrace/read';
 import { counted } from 'headrace/report';
-import { clockChangeHours } from './clock-changes.ts';
 import { FAULTS, type Groups } from './group-trips.ts';
 
 const MOSTLY = 0.9;
@@ -13,7 +13,8 @@ export async function settleRepeats(groups: Groups, timeZone: string, notes: Not
   const { repeats, hour, fault } = groups;
   if (!repeats) return groups;
   // The hour that a clock change repeats stands twice by right.
-  const isChange = (at: number): boolean => clockChangeHours(timeZone, { from: hour[at], to: hour[at] + 1 }).size > 0;
+  const isChange = (at: number): boolean =>
+    calendar.clockChangeHours(timeZone, { from: hour[at], to: hour[at] + 1 }).size > 0;
   const matters = (at: number): boolean => repeats.unlike[at] > 0 || repeats.once[at] !== groups.trips[at];
   const shared = [...hour.keys()].filter((at) => fault[at] === 0 && matters(at));
   const example = shared.find((at) => !isChange(at));

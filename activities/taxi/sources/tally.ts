@@ -1,6 +1,5 @@
 import { sum } from 'headrace/ml';
-import { AFTER_CUTOFF, type RowCounts, type Span } from 'headrace/pipeline';
-import { clockChangeHours } from './clock-changes.ts';
+import { AFTER_CUTOFF, calendar, type RowCounts, type Span } from 'headrace/pipeline';
 import { byDistrictId, type Counts, type Tally } from './counts.ts';
 import { findCoverage } from './coverage.ts';
 import { DROPOFF, FAULTS, type Groups, UNKNOWN_COUNT } from './group-trips.ts';
@@ -25,7 +24,7 @@ export function tallyGroups(
     trips = 0;
   }
   const covered = findCoverage(byHour);
-  const changes = new Set(covered.flatMap((span) => [...clockChangeHours(timeZone, span)]));
+  const changes = new Set(covered.flatMap((span) => [...calendar.clockChangeHours(timeZone, span)]));
   const within = (at: number, slack: number): boolean =>
     covered.some((span) => at >= span.from && at < span.to + slack);
 

@@ -1,16 +1,12 @@
 import { InputError } from 'headrace/pipeline';
-import { type Column, headers, type Table, type TimeOptions, timeColumns } from 'headrace/read';
+import { type Column, headers, type Table, type TimeColumns, timeColumns } from 'headrace/read';
 import type { Params } from '../pipeline.ts';
 
 export type ColumnFlags = Pick<Params, 'timeColumn' | 'zoneColumn' | 'latColumn' | 'lonColumn' | 'countColumn'>;
 
 export type PlaceColumns = { lat: Column; lon: Column } | { zone: Column };
 
-export interface TripColumns {
-  time: Column;
-  /** Where the date and the time of day stand apart. */
-  clock?: Column;
-  parts?: TimeOptions['parts'];
+export interface TripColumns extends TimeColumns {
   place?: PlaceColumns;
   count?: Column;
   /** Where the counts are finer than their time shows, it tells an hour's rows apart. */
@@ -69,7 +65,14 @@ export function expectedColumns(flags: ColumnFlags): string[] {
 }
 
 export function findTripColumns(table: Table, flags: ColumnFlags, kind: 'trips' | 'counts'): TripColumns {
-  const when = findTime(table, flags.timeColumn);
+  const when = timeColumns.findTime(table, {
+    what: 'pickup time',
+    names: NAMES.time,
+    dateNames: NAMES.date,
+    clockNames: NAMES.clock,
+    flag: '--time-column',
+    given: flags.timeColumn,
+  });
   const place = findPlace(table, flags, kind === 'counts' ? [...NAMES.zone, 'unique_id'] : NAMES.zone);
   const counted = { what: 'count', names: NAMES.count, flag: '--count-column', given: flags.countColumn };
   const minute = table.columns.find(({ name }) => /^min(ute)?s?\b/i.test(name));
@@ -87,31 +90,6 @@ export function findTripColumns(table: Table, flags: ColumnFlags, kind: 'trips' 
     });
   }
   return { ...when, place, dropoff: place && !when.clock ? findDropoff(table, place) : undefined };
-}
-
-function findTime(table: Table, given: string | undefined): Pick<TripColumns, 'time' | 'clock' | 'parts'> {
-  const time = table.require({ what: 'pickup time', names: NAMES.time, flag: '--time-column', given });
-  const split = given === undefined && /^day\b/i.test(time.name) && timeColumns.findDateParts(table);
-  if (split) return { time: split.column, clock: split.clock, parts: split.parts };
-  const date = table.find({ what: 'date', names: NAMES.date });
-  const clock = table.find({ what: 'time of day', names: NAMES.clock });
-  const isDated = (column: Column): boolean => timeColumns.holdsDates(table, column);
-  if (given === undefined && !isDated(time) && !(date && isDated(date))) {
-    // `day` may be the weekday, and `hour` the hour of a timestamp that stands beside it.
-    const whole = NAMES.time
-      .map((name) => table.find({ what: name, names: [name] }))
-      .find((own) => own && isDated(own));
-    if (whole) return { time: whole };
-  }
-  if (!clock) return { time };
-  if (given !== undefined) {
-    const isApart =
-      clock !== time && (time === date || !date) && !isDated(clock) && !timeColumns.holdsTimesOfDay(table, time);
-    return isApart ? { time, clock } : { time };
-  }
-  if (!date || (time !== date && time !== clock)) return { time };
-  if (isDated(clock)) return { time: timeColumns.holdsTimesOfDay(table, time) ? time : clock };
-  return timeColumns.holdsTimesOfDay(table, date) ? { time: date } : { time: date, clock };
 }
 
 function findPlace(table: Table, flags: ColumnFlags, names: string[]): PlaceColumns | undefined {
