@@ -1,6 +1,7 @@
 // The cleaned data: every series on one grid of steps, stored in partitions.
 import { defineFormat, type Ref } from 'headrace/pipeline';
-import type { Grid } from './grid.ts';
+import type { DateOrder } from 'headrace/read';
+import type { Grid, Habit } from './grid.ts';
 
 export interface Series {
   id: string;
@@ -12,6 +13,10 @@ export interface Series {
   known: Float32Array[];
   /** Whether it stopped well before the data's end. */
   ended: boolean;
+  /** Where in its step it dates a value, unless that is the step's start. */
+  habit?: Habit;
+  /** For each known column, the grid's indexes at which it is NaN because its category is a new one. */
+  unseen?: number[][];
 }
 
 export interface KnownColumn {
@@ -27,6 +32,30 @@ export interface Partition {
   cells: number;
 }
 
+/** What is known of the wall clock. With none of these, times are local ones in an unknown place. */
+export interface Clock {
+  zone?: string;
+  /** Without a zone: the offsets that the times were written with, each from a wall-clock minute on. */
+  offsets?: { from: number; minutes: number }[];
+  /** Without either: a zone whose clocks change when the data's do. */
+  changesLike?: string;
+}
+
+/** How the files were read, so that newer ones are read alike. */
+export interface Layout {
+  form: 'long' | 'wide' | 'events';
+  idColumns: string[];
+  /** Where a flag named it. */
+  timeColumn?: string;
+  /** It is empty where rows are counted, and absent where every column of numbers is a series. */
+  valueColumns?: string[];
+  dateOrder?: DateOrder;
+  every?: string;
+  /** With `every`: the steps of the values that are summed. Events have none. */
+  finer?: Grid;
+  missing: 'unknown' | 'zero';
+}
+
 export interface Panel {
   grid: Grid;
   known: KnownColumn[];
@@ -34,6 +63,12 @@ export interface Panel {
   partitions: Partition[];
   /** The grid's indexes of the earliest value, and of the step after the latest. */
   span: { from: number; to: number };
+  /** The times of the earliest and the latest value, in minutes since 1970 on the wall clock. */
+  extent: { first: number; last: number };
+  clock: Clock;
+  layout: Layout;
+  /** The names of the files that gave the known columns' future. */
+  futureFiles: string[];
 }
 
 export const SERIES = defineFormat<Series[]>('series-partition', 1);
