@@ -10,7 +10,7 @@ import type { LocalFile } from './unpack.ts';
 export interface TableOptions {
   /** Column names the caller knows; helps to find the header below titles or a preamble. */
   expect?: readonly string[];
-  /** Whether a header may be mostly numbers, such as years, as long as it has one of the expected names. */
+  /** Whether a header may be mostly numbers, such as years, as long as it has one of the expected names or they are a run of dates. */
   numbersAsNames?: boolean;
   /** Column names for a file with no header line, given the first data row's cells; undefined = a header is required. */
   headerless?: (cells: string[]) => string[] | undefined;
@@ -71,7 +71,9 @@ export async function sniffLayout(file: LocalFile, options: TableOptions): Promi
   const where = { file: file.name, line: first.line };
   const values = count(first.cells, isValue);
   const given = values > 0 && !isKnownHeader(first, expected) ? options.headerless?.(first.cells) : undefined;
-  const isNamed = options.numbersAsNames ? knownNames(first.cells, expected) > 0 : isKnownHeader(first, expected);
+  const isNamed = options.numbersAsNames
+    ? knownNames(first.cells, expected) > 0 || isRunOfDates(first)
+    : isKnownHeader(first, expected);
   if (!given && 2 * values >= count(first.cells, Boolean) && !isNamed) {
     throw new NotATableError('this line holds values, not column names. Add a header line above it.', where);
   }
@@ -98,6 +100,16 @@ export async function sniffLayout(file: LocalFile, options: TableOptions): Promi
     sample: sample.map((record) => record.cells),
     paddedQuotes: (separator === '\t' ? / {2}"/ : /( {2}|\t ?)"/).test(text),
   };
+}
+
+/** Whether a label is followed by several different dates or years, and by no other numbers. */
+function isRunOfDates({ cells }: TextRecord): boolean {
+  const values = cells.filter(isValue);
+  const isDate = (cell: string): boolean =>
+    /^\d{4}[-/]\d\d?(\D|$)|^\d\d?[-/.]\d\d?[-/.]\d\d|^\d\d?[-/]\d{4}$/.test(cell);
+  const isNextYear = (cell: string, at: number): boolean =>
+    /^(19|20)\d\d$/.test(cell) && Number(cell) === Number(values[0]) + at;
+  return !isValue(cells[0]) && new Set(values).size > 3 && (values.every(isDate) || values.every(isNextYear));
 }
 
 function isUnitsRow({ cells }: TextRecord): boolean {

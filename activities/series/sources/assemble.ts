@@ -116,7 +116,7 @@ function layoutOf({ history }: Intake, { finer, missing, isSummed }: Timeline, o
   const isShared = history.every(
     (table) => String(table.valueColumns).toLowerCase() === String(valueColumns).toLowerCase(),
   );
-  const layout: Layout = {
+  return {
     form: isWide ? 'wide' : isSummed && !finer ? 'events' : 'long',
     idColumns,
     timeColumn: options.timeColumn,
@@ -126,7 +126,6 @@ function layoutOf({ history }: Intake, { finer, missing, isSummed }: Timeline, o
     finer,
     missing,
   };
-  return layout;
 }
 
 function describe({ grid, layout, partitions }: Panel, findings: Findings, context: StepContext, notes: Notes): void {

@@ -53,6 +53,7 @@ export function buildSeries(
       );
   }
 
+  if (missing === 'unknown' && isCoarse(steps.indexes)) findings.coarse.add(() => quote(id));
   if (series.ended) findings.ended.push(id);
   for (let at = 0; at < series.values.length; at++) if (Number.isNaN(series.values[at])) findings.missingSteps++;
   if (missing === 'zero') {
@@ -120,6 +121,16 @@ function interpolate(values: Float64Array | Float32Array, places: number[], isCa
     const rise = isCategory ? 0 : sides[sides.length - 1] - sides[0];
     for (let at = left + 1; at < right; at++) values[at] = sides[0] + (rise * (at - left)) / (right - left);
   }
+}
+
+/** Whether the steps lie evenly apart with others between them, as a monthly series' do among daily ones. */
+function isCoarse(indexes: number[]): boolean {
+  const first = indexes[1] - indexes[0];
+  return (
+    indexes.length > 4 &&
+    first > 1 &&
+    indexes.every((index, at) => at === 0 || Math.abs(index - indexes[at - 1] - first) <= first / 9)
+  );
 }
 
 /** A silence must be longer than this many steps to be an end: a week, and at least three. */

@@ -7,13 +7,22 @@ const ENOUGH = 100;
 
 /** The column's first filled cells, without marks such as `N/A`. It looks further where the table's sample has none. */
 export async function firstCells(table: Table, column: Column): Promise<string[]> {
-  const filled = (cells: string[]): string[] => cells.filter((cell) => !parse.isMissingMark(cell)).slice(0, ENOUGH);
-  const sample = filled(table.sample(column));
-  if (sample.length > 0) return sample;
+  const sample = withoutMarks(table.sample(column)).slice(0, ENOUGH);
+  return sample.length > 0 ? sample : distinctCells(table, column);
+}
+
+/** Some of the column's different cells. Texts come from all its rows, as a rare one may be far down. */
+export async function distinctCells(table: Table, column: Column): Promise<string[]> {
+  const { id, type } = column;
+  const filled = `SELECT ${id} FROM rows WHERE ${id} IS NOT NULL ${type === 'VARCHAR' ? '' : `LIMIT ${ENOUGH}`}`;
   const { cell } = await table.query<{ cell: string }>(
-    `SELECT DISTINCT ${table.text(column)} AS cell FROM rows WHERE cell IS NOT NULL LIMIT ${ENOUGH}`,
+    `SELECT ${table.text(column)} AS cell FROM (SELECT DISTINCT ${id} FROM (${filled}) LIMIT ${ENOUGH}) WHERE cell IS NOT NULL`,
   );
-  return filled(cell);
+  return withoutMarks(cell);
+}
+
+function withoutMarks(cells: string[]): string[] {
+  return cells.filter((cell) => !parse.isMissingMark(cell));
 }
 
 /** Whether more than half of the cells pass. */
@@ -35,9 +44,6 @@ export function truthOf(cell: string): number | undefined {
 /** A column whose first rows are blank counts as one of numbers, as that of a series that starts late does. */
 export function holdsNumbers(table: Table, column: Column): boolean {
   if (column.type !== 'VARCHAR') return NUMERIC_TYPE.test(column.type);
-  const cells = table
-    .sample(column)
-    .slice(0, ENOUGH)
-    .filter((cell) => !parse.isMissingMark(cell));
+  const cells = withoutMarks(table.sample(column).slice(0, ENOUGH));
   return cells.length === 0 || mostly(cells, isNumber);
 }

@@ -7,6 +7,7 @@ import { holdsTimes, type TimeSource } from './time-source.ts';
 
 /** A list that is absent is left to the table, and an empty one means that there is no such column. */
 export interface ColumnChoice {
+  timeColumn?: string;
   idColumns?: string[];
   valueColumns?: string[];
   /** Whether every column of numbers is a series, as it was in the files that the model was trained on. */
@@ -55,6 +56,11 @@ export async function findSeriesColumns(
   const warn = (text: string): void => notes.warn(`${table.name}: ${text}`);
   const ids = givenIds ?? (await findIds(table, { free, time, every: choice.every }, warn));
   const rest = free.filter((column) => !ids.includes(column));
+  const otherTimes = rest.filter((column) => holdsTimes(table, column));
+  if (choice.timeColumn === undefined && otherTimes.length > 0 && headers.keyOf(time.columns[0].name) !== 'ds')
+    warn(
+      `${quote(time.columns[0].name)} is taken for the time, and not ${namesOf(otherTimes)}. --time-column confirms that, or names another column.`,
+    );
   const numbers = rest.filter((column) => holdsNumbers(table, column) && !isLabelName(column.name));
   const { values, isWide } = givenValues
     ? { values: givenValues, isWide: false }
@@ -77,9 +83,13 @@ async function findIds(
   // A plain `id` may number the rows.
   const isRowKey = whole && headers.keyOf(whole.name) === 'id' && (await rowsPerKey(table, [whole])) < 1.5;
   if (whole && !isRowKey) return [whole];
-  // In a wide table, `store` and `warehouse` may be two series.
-  const areSeries = parts.length > 0 && free.every((column) => parts.includes(column) && holdsNumbers(table, column));
-  if (parts.length > 0 && !(areSeries && every === undefined)) {
+  // In a wide table, `store` and `online` may be two series. Its times do not repeat, and its numbers seldom do.
+  const mayBeSeries =
+    parts.every((column) => holdsNumbers(table, column) && !isLabelName(column.name)) &&
+    columnsNamed(free, NAMES.value).length === 0;
+  const areSeries = async (): Promise<boolean> =>
+    (await rowsPerKey(table, time.columns)) < 1.2 && (await rowsPerKey(table, parts)) < 3;
+  if (parts.length > 0 && !(mayBeSeries && every === undefined && (await areSeries()))) {
     if (parts.length > 1 || every !== undefined)
       warn(
         `there is a series for each ${parts.map(({ name }) => quote(name)).join(' and ')}. --id-column chooses other columns, or none.`,

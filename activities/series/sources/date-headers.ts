@@ -3,16 +3,22 @@ import { InputError } from 'headrace/pipeline';
 import { type Column, type DateOrder, parse, quote, type Table } from 'headrace/read';
 import { MINUTE_MS } from '../grid.ts';
 import { readPeriod } from './periods.ts';
-import { holdsTimes, isDate } from './time-source.ts';
+import { fittingOrder, holdsTimes, isDate, type TimeFlags } from './time-source.ts';
 
 /** The time that each column's name gives, if most names are times and no column holds any. */
-export function timesInHeader(table: Table, given: DateOrder | undefined): Map<Column, number> | undefined {
+export function timesInHeader(table: Table, { dateOrder, usualOrder }: TimeFlags): Map<Column, number> | undefined {
   const isPeriod = (name: string): boolean => readPeriod(name) !== undefined && !/^(1[0-7]|2[2-9])\d\d$/.test(name);
   const dated = table.columns.filter(({ name }) => isDate(name) || isPeriod(name));
   const rest = table.columns.filter((column) => !dated.includes(column));
   if (dated.length === 0 || rest.some((column) => holdsTimes(table, column))) return undefined;
   if (dated.length < 3 && dated.length < rest.length) return undefined;
 
+  const given =
+    dateOrder ??
+    fittingOrder(
+      dated.map(({ name }) => name),
+      usualOrder,
+    );
   const readAll = (order: DateOrder): number[] =>
     dated.map(({ name }) => readPeriod(name) ?? (parse.time(name, order)?.wall ?? Number.NaN) / MINUTE_MS);
   const readings = (given ? [given] : (['dmy', 'mdy'] as const))

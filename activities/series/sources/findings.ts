@@ -25,6 +25,8 @@ export class Findings {
   readonly thin = new Found();
   readonly tooThin = new Found();
   readonly summedCopies = new Found();
+  /** Series whose values are never on neighbouring steps. */
+  readonly coarse = new Found();
   readonly ended: string[] = [];
   missingSteps = 0;
 
@@ -39,6 +41,10 @@ export class Findings {
       [this.thin, 'Sums that lack up to a tenth of their values are kept as they are'],
       [this.tooThin, 'Sums that lack over a tenth of their values are unknown, unless --missing zero is given'],
       [this.summedCopies, 'Rows with the series, time and value of another are summed like any other'],
+      [
+        this.coarse,
+        `Series that seem to have a longer step are forecast for each ${step} too, and need a run of their own`,
+      ],
     ];
     const warnings = sentences
       .filter(([found]) => found.count > 0)

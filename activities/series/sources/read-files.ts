@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { type FileRef, InputError, localFile, readTables, type StepContext } from 'headrace/pipeline';
 import { type Column, headers, quoteAll, type Reading, type Table, type TableOptions } from 'headrace/read';
-import { firstCells, isNumber, mostly, truthOf } from './cells.ts';
+import { distinctCells, isNumber, mostly, truthOf } from './cells.ts';
 import { type ColumnChoice, columnsNamed, findRowLabels, findSeriesColumns, requireColumn } from './columns.ts';
 import { timesInHeader } from './date-headers.ts';
 import type { Intake, ReadTable } from './intake.ts';
@@ -80,7 +80,7 @@ function tableOptions({ options, intake }: Reader): TableOptions {
 async function planHistory(table: Table, { intake, options, reading }: Reader): Promise<Planned> {
   const known = intake.known.map(({ name }) => requireColumn(table, name, 'known values', '--known'));
   await settleKinds(table, known, intake);
-  const dates = options.timeColumn === undefined ? timesInHeader(table, options.dateOrder) : undefined;
+  const dates = options.timeColumn === undefined ? timesInHeader(table, options) : undefined;
   if (dates) {
     if (!options.onlySeries && options.valueColumns?.length)
       reading.notes.flag('--value-column', false, 'the table has a column for each date');
@@ -91,7 +91,7 @@ async function planHistory(table: Table, { intake, options, reading }: Reader): 
     return { ids, measures, known, unusedColumns: namesOf(rest.filter((column) => !ids.includes(column))) };
   }
 
-  const time = await findTimeSource(table, options);
+  const time = await findTimeSource(table, likeEarlierTables(options, intake));
   const { ids, values, isWide, unused } = await findSeriesColumns(table, { time, known }, options, reading.notes);
   const nameOf = (name: string): string | undefined => {
     if (isWide || values.length > 1) return name;
@@ -109,7 +109,7 @@ async function planHistory(table: Table, { intake, options, reading }: Reader): 
   };
 }
 
-async function planFuture(table: Table, { intake, options }: Reader): Promise<Planned> {
+async function planFuture(table: Table, { intake, options, reading }: Reader): Promise<Planned> {
   const where = { file: table.name, line: table.headerLine };
   const find = (name: string): Column | undefined => table.find({ what: name, names: [name] });
   const known = intake.known.map(({ name }) => find(name));
@@ -121,7 +121,7 @@ async function planFuture(table: Table, { intake, options }: Reader): Promise<Pl
     );
   }
   const timeColumn = options.timeColumn !== undefined && find(options.timeColumn) ? options.timeColumn : undefined;
-  const time = await findTimeSource(table, { ...options, timeColumn });
+  const time = await findTimeSource(table, { ...likeEarlierTables(options, intake), timeColumn });
 
   const idNames = intake.history[0]?.idColumns ?? options.idColumns ?? [];
   const ids = idNames.flatMap((name) => find(name) ?? []);
@@ -134,16 +134,27 @@ async function planFuture(table: Table, { intake, options }: Reader): Promise<Pl
   // The whole id may stand under a usual name, as it does in a file of forecasts.
   const whole = columnsNamed(rest, NAMES.wholeId).slice(0, 1);
   const unusedColumns = namesOf(rest).filter((name) => !headers.isIndexName(name));
+  if (idNames.length > 0 && ids.length + whole.length === 0 && unusedColumns.length > 0)
+    reading.notes.warn(`${table.name}: it has no column ${quoteAll(idNames)}, so its values hold for every series.`);
   const valueColumns = intake.history[0]?.valueColumns ?? options.valueColumns ?? [];
   const measures = ids.length > 0 && valueColumns.length > 1 ? valueColumns.map((name) => ({ name })) : [{}];
   return { ids: ids.length > 0 ? ids : whole, time, measures, known, unusedColumns };
+}
+
+/** A short table may not show how its times are meant, where those before it have. */
+function likeEarlierTables(flags: TimeFlags, { tables }: Intake): TimeFlags {
+  return {
+    ...flags,
+    usualOrder: flags.usualOrder ?? tables.find(({ dateOrder }) => dateOrder)?.dateOrder,
+    hasCalendar: flags.hasCalendar ?? tables[0]?.hasCalendar,
+  };
 }
 
 /** The first table with a filled cell in a known column decides whether that holds numbers or texts. */
 async function settleKinds(table: Table, columns: Column[], { known }: Intake): Promise<void> {
   for (const [at, column] of columns.entries()) {
     if (known[at].holdsTexts !== undefined) continue;
-    const cells = await firstCells(table, column);
+    const cells = await distinctCells(table, column);
     const isPlain = mostly(cells, isNumber) || cells.every((cell) => isNumber(cell) || truthOf(cell) !== undefined);
     if (cells.length > 0) known[at].holdsTexts = !isPlain;
   }

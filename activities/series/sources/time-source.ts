@@ -21,6 +21,10 @@ export interface TimeFlags {
   dateOrder?: DateOrder;
   timeZone?: string;
   every?: string;
+  /** The order of day and month in the tables read before. It holds unless this table shows the other. */
+  usualOrder?: DateOrder;
+  /** Whether those tables had dates, and not plain counts. */
+  hasCalendar?: boolean;
 }
 
 export interface TimeSource {
@@ -76,6 +80,12 @@ export async function findTimeSource(table: Table, flags: TimeFlags): Promise<Ti
   if (!mostly(cells, (cell) => WHOLE_NUMBER.test(cell))) return dateSource(table, found, flags);
 
   const number = await table.number(time, { whole: true });
+  const count: TimeSource = {
+    columns: [time],
+    kind: 'count',
+    sql: `CASE WHEN ${number} = round(${number}) THEN ${number} END`,
+  };
+  if (flags.hasCalendar === false) return count;
   const { low, middle } = await table.query<Record<'low' | 'middle', number>>(
     `SELECT min(n) AS low, median(n) AS middle FROM (SELECT DISTINCT ${number} AS n FROM rows)`,
   );
@@ -84,7 +94,7 @@ export async function findTimeSource(table: Table, flags: TimeFlags): Promise<Ti
   if (isYear(middle[0] / 100) && mostly(cells, (cell) => readPeriod(cell) !== undefined)) return period(text);
   // Larger numbers are a spreadsheet's days, dates without separators, or Unix time.
   if (middle[0] >= 20_000 && low[0] > 1) return dateSource(table, found, flags);
-  return { columns: [time], kind: 'count', sql: `CASE WHEN ${number} = round(${number}) THEN ${number} END` };
+  return count;
 }
 
 async function findColumns(table: Table, given: string | undefined): Promise<TimeColumns> {
@@ -149,8 +159,9 @@ function refuseDaysWithoutYear(table: Table, cells: string[]): void {
 
 async function dateSource(table: Table, { time, clock, parts }: TimeColumns, flags: TimeFlags): Promise<TimeSource> {
   const columns = [time, clock, ...Object.values(parts ?? {})].filter((column) => column !== undefined);
+  const dateOrder = flags.dateOrder ?? fittingOrder(table.sample(time), flags.usualOrder);
   const minutesIn = async (timeZone?: string): Promise<string> =>
-    `(epoch_ms(${await table.time(time, { clock, parts, dateOrder: flags.dateOrder, timeZone })}) / ${MINUTE_MS})`;
+    `(epoch_ms(${await table.time(time, { clock, parts, dateOrder, timeZone })}) / ${MINUTE_MS})`;
   const wall = await minutesIn(flags.timeZone);
   const cells = await firstCells(table, clock ?? time);
   const hasOffset =
@@ -163,8 +174,13 @@ async function dateSource(table: Table, { time, clock, parts }: TimeColumns, fla
     kind: 'date',
     sql: endsHours ? `${wall} - 1` : wall,
     offset: hasOffset && flags.timeZone === undefined ? `round(${wall} - ${await minutesIn('UTC')})` : undefined,
-    dateOrder: flags.dateOrder ?? (await orderTaken(table, time)),
+    dateOrder: dateOrder ?? (await orderTaken(table, time)),
   };
+}
+
+/** The usual order, unless one of the dates can be read only in another. */
+export function fittingOrder(cells: string[], usual: DateOrder | undefined): DateOrder | undefined {
+  return usual && cells.some((cell) => isDate(cell) && !parse.time(cell, usual)) ? undefined : usual;
 }
 
 /** The order of day and month that the whole column has shown. A later file may be too short to show it. */

@@ -1,9 +1,12 @@
 // Decides how the rows' times become steps: the grid, what is summed, and which times count.
+
+import { sum } from 'headrace/ml';
 import { InputError, type Span } from 'headrace/pipeline';
 import { type Notes, quoteAll } from 'headrace/read';
+import { count, counted } from 'headrace/report';
 import { DAY_MINUTES, endOf, type Grid, indexAt, lengthOf, type StepSize, slotsPerWeek } from '../grid.ts';
 import type { Clock, Layout, Panel } from '../panel.ts';
-import { describeStep } from '../times.ts';
+import { describeStep, formatTime } from '../times.ts';
 import type { Census } from './census.ts';
 import { type ClockChanges, findClock } from './clock.ts';
 import { coveredByEvents, coveredByValues } from './coverage.ts';
@@ -51,6 +54,7 @@ type Steps = Pick<Timeline, 'grid' | 'finer' | 'missing' | 'covered'>;
 
 /** Values that are summed are measurements, and no events, where they fill this share of their own steps. */
 const DENSE = 0.95;
+const MOST_STEPS = { always: 200e6, perValue: 100 };
 
 export function planTimeline(evidence: Evidence, options: TimelineOptions, notes: Notes): Timeline {
   const { intake, census, survey } = evidence;
@@ -67,6 +71,7 @@ export function planTimeline(evidence: Evidence, options: TimelineOptions, notes
   const counts = new Map([...census.times].filter(([time]) => time >= real.first && time <= real.last));
   const times: Times = { ...evidence, step, real, counts, refuse };
   const steps = every ? planSums(every, times, options, notes) : planValues(times, options, notes);
+  refuseVast(steps, times);
 
   if (options.timeZone !== undefined && !earlier)
     notes.flag(
@@ -89,10 +94,7 @@ function planValues(times: Times, { earlier, missing = 'unknown' }: TimelineOpti
   const { step, real, counts, survey, refuse } = times;
   const coveredOn = (grid: Grid): Span => ({ from: indexAt(grid, real.first), to: indexAt(grid, real.last) + 1 });
   if (earlier) {
-    // A few rows of a sparse series may all lie several steps apart.
-    const isSure = step && (lengthOf(step) < lengthOf(earlier.grid) ? step.adjacent > 0.5 : step.adjacent > 0.9);
-    const enough = step && lengthOf(step) > lengthOf(earlier.grid) ? (missing === 'zero' ? 8 : 2) : 1;
-    if (isSure && step.gaps >= enough && !isSameStep(step, earlier.grid))
+    if (step && contradicts(step, earlier))
       throw refuse(
         `its step is ${oneOf(step)}, but the model's is ${oneOf(earlier.grid)}. Give data with the model's step, or train a new model.`,
       );
@@ -116,6 +118,27 @@ function planValues(times: Times, { earlier, missing = 'unknown' }: TimelineOpti
   }
   warnOfClosed(grid, notes);
   return { grid, missing, covered: coveredOn(grid) };
+}
+
+/** Whether the files' step is surely not the model's. A few rows of a sparse series may all lie several steps apart. */
+function contradicts(step: FoundStep, { grid, layout }: Panel): boolean {
+  const ratio = lengthOf(step) / lengthOf(grid);
+  if (isSameStep(step, grid)) return false;
+  if (ratio < 0.8) return step.adjacent > 0.5;
+  return step.adjacent > 0.9 && step.gaps >= (layout.missing === 'zero' ? 8 : 2);
+}
+
+/** A date that many rows have wrong would stretch every series over centuries. */
+function refuseVast({ grid, missing }: Steps, { survey, real, refuse }: Times): void {
+  const stepsOf = ({ first, last }: Timeline['real']): number =>
+    indexAt(grid, missing === 'zero' ? real.last : Math.min(last, real.last)) -
+    indexAt(grid, Math.max(first, real.first));
+  const [steps, filled] = [sum(survey.series.map(stepsOf)), sum(survey.series.map(({ times }) => times))];
+  if (steps < Math.max(MOST_STEPS.always, MOST_STEPS.perValue * filled)) return;
+  const [from, to] = [real.first, real.last].map((time) => formatTime(grid, time));
+  throw refuse(
+    `the times run from ${from} to ${to}, which makes ${count(steps)} steps for ${counted(filled, 'value')}. Correct the dates, or give a longer step with --every.`,
+  );
 }
 
 /** Rows are summed by `--every`. */
