@@ -39,7 +39,7 @@ export async function numberColumn(
     if (relation.source.hasDecimalPoints && ambiguous.includes('.')) mark ??= '.';
     mark ??= decimalMarkOf(await relation.search(column, TELLING)) ?? markOfFile(relation.source);
     // In a column of whole numbers, a mark before three digits can only separate thousands.
-    if (whole) mark ??= ambiguous.includes('.') ? ',' : '.';
+    if (whole || (amounts && groupsThousands(relation.sample(column)))) mark ??= ambiguous.includes('.') ? ',' : '.';
     if (mark || ambiguous.includes('.')) {
       mark ??= '.';
       return;
@@ -69,6 +69,12 @@ export async function numberColumn(
     `try_cast(${commas ? `replace(replace(${cell}, '.', '?'), ',', '.')` : cell} AS DOUBLE)`,
   );
   return `(CASE WHEN isfinite(${cast}) THEN ${cast} WHEN ${cell} IS NOT NULL THEN ${read}(${cell}) END)`;
+}
+
+/** `1,200` is no fraction with a dollar or a pound sign, nor beside `950` where no number of four digits lacks a mark. */
+function groupsThousands(cells: string[]): boolean {
+  const has = (pattern: RegExp): boolean => cells.some((cell) => pattern.test(cell));
+  return has(/[$£] ?\d+,\d{3}/) || (has(/^\D*[1-9]\d\d\D*$/) && !has(/\d{4}/) && has(/^\D*\d[.,]\d{3}\D*$/));
 }
 
 function markOfFile(source: Source): DecimalMark | undefined {

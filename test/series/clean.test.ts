@@ -60,6 +60,36 @@ describe('forms', () => {
     expect(next(1)).toEqual(['2024-05-01']);
   });
 
+  test('a table may have a row per year and a column per month', async () => {
+    const header = 'Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Total';
+    const { values, next } = await read(csv(header, `2023,${range(12)},66`, '2024,12,13,,,,,,,,,,,25'));
+    expect([values.value, next(1)]).toEqual([range(14), ['2024-03-01']]);
+  });
+
+  test('a wide table may have more columns than one scan reads', async () => {
+    const { values } = await read(
+      csv(
+        `date,${range(501).map((at) => `s${at}`)}`,
+        three((date) => `${date},${range(501)}`),
+      ),
+    );
+    expect([values.s499[2], values.s500]).toEqual([499, [500, 500, 500]]);
+  });
+
+  test('a series called All is a total only where its values are', async () => {
+    const data = (all: number) =>
+      csv(
+        LONG,
+        ['a,1', 'b,2', `All shops,${all}`].flatMap((row) => three((date) => row.replace(',', `,${date},`))),
+      );
+    expect((await read(data(3))).dropped).toEqual({ totals: 3 });
+    expect((await read(data(4))).dropped).toEqual({});
+  });
+
+  test('1.200 beside 950 is twelve hundred', async () => {
+    expect((await read(csv('date;sales', `${day(0)};950`, `${day(1)};1.200`))).values.sales).toEqual([950, 1200]);
+  });
+
   test('what is ambiguous is refused, or said', async () => {
     await expect(
       read(

@@ -29,7 +29,7 @@ export async function assemble({ intake, options, reading, context }: Reader, pl
   const census = takeCensus(intake, notes);
   if (hasHistory && census.times.size === 0)
     throw new InputError(
-      `there is no value${cutoff < Infinity ? ` before ${formatTime({ unit: 'day' }, cutoff)}` : ''}.`,
+      `there is no value to forecast from${cutoff < Infinity ? ` before ${formatTime({ unit: 'day' }, cutoff)}` : ''}.`,
       { file: intake.history[0].name },
     );
   const stored = await StoredSeries.open(earlier?.partitions ?? [], context.artifacts);
@@ -45,13 +45,9 @@ export async function assemble({ intake, options, reading, context }: Reader, pl
     );
   }
   const kept = new Set(ids);
-  const idle = idOfCode.filter(
-    (id, code) => census.ids[code].rows > 0 && !census.ids[code].isSummary && !kept.has(id) && !storedIds.has(id),
-  );
+  const idle = idOfCode.filter((id, code) => !census.ids[code].isSummary && !kept.has(id) && !storedIds.has(id));
   if (idle.length > 0)
-    notes.warn(
-      `Series with known columns but no value to forecast from are left out: ${quoteAll(sortNaturally(new Set(idle)), 5)}.`,
-    );
+    notes.warn(`Series with no value to forecast from are left out: ${quoteAll(sortNaturally(new Set(idle)), 5)}.`);
 
   context.progress('sorting the rows');
   const known =

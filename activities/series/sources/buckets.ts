@@ -47,7 +47,7 @@ export class SortedRows {
     const homeOfCode = codes.map(({ id }) => (id === undefined ? undefined : homes.get(id)));
     const shared: number[] = [];
 
-    for (const { rows } of intake.tables) {
+    for (const rows of intake.tables.flatMap((table) => table.rows)) {
       for (const { cells } of rows.pieces()) {
         for (const [column, places] of categories.entries())
           if (places)

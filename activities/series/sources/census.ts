@@ -1,7 +1,8 @@
 // One pass over the spilled rows, which counts the values by id, by time and by category.
-import { headers, type Notes, quoteAll } from 'headrace/read';
-import { ALL_SERIES, type Intake } from './intake.ts';
+import { type Notes, quoteAll } from 'headrace/read';
+import { ALL_SERIES, type Intake, rowsOf } from './intake.ts';
 import { FIELD } from './rows.ts';
+import { findSummaries } from './summaries.ts';
 import { addTo } from './tally.ts';
 
 export interface IdCount {
@@ -28,7 +29,7 @@ export interface Census {
 const { SERIES, TIME, VALUE, ORIGIN, KNOWN } = FIELD;
 
 export function takeCensus(intake: Intake, notes: Notes): Census {
-  const summaries = findSummaries(intake.ids.texts);
+  const summaries = findSummaries(intake);
   if (summaries.size > 0)
     notes.warn(`The rows of ${quoteAll([...summaries])} are taken for a summary of the other series, and dropped.`);
   const ids = intake.ids.texts.map((id) => ({
@@ -42,9 +43,9 @@ export function takeCensus(intake: Intake, notes: Notes): Census {
   const categories = intake.known.map(() => new Map<number, number>());
   const textColumns = [...intake.known.keys()].filter((column) => intake.known[column].holdsTexts);
 
-  const ends = intake.tables.map(({ rows }) => {
+  const ends = intake.tables.map((table) => {
     let end = -Number.MAX_VALUE;
-    for (const { cells, width } of rows.pieces()) {
+    for (const { cells, width } of rowsOf([table])) {
       for (let at = 0; at < cells.length; at += width) {
         if (cells[at + SERIES] === ALL_SERIES) continue;
         const id = ids[cells[at + SERIES]];
@@ -70,13 +71,4 @@ export function takeCensus(intake: Intake, notes: Notes): Census {
   const inOrder = new Map<number, number>();
   for (const time of ascending) inOrder.set(time, times.get(time) as number);
   return { ids, times: inOrder, categories, ranks: ends.map((_, table) => order.indexOf(table)) };
-}
-
-/** Ids such as `Total`, `North/Total`, and `North Total` beside `North`. Where all are such, none sums up another. */
-function findSummaries(ids: string[]): Set<string> {
-  const parts = new Set(ids.flatMap((id) => id.split('/')));
-  const isTotal = (part: string): boolean =>
-    headers.isTotalName(part) || (/ total$/i.test(part) && parts.has(part.slice(0, -' total'.length)));
-  const summaries = ids.filter((id) => id.split('/').some(isTotal));
-  return new Set(summaries.length < ids.length ? summaries : []);
 }

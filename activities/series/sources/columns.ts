@@ -144,7 +144,7 @@ function findValues(
 
   const totals = numbers.filter(({ name }) => headers.isTotalName(name) || /^total\b|\btotal$/i.test(name));
   // Where most names have the word, it is part of what the columns measure.
-  const leftOut = 2 * totals.length < numbers.length ? totals : [];
+  const leftOut = 2 * totals.length < numbers.length ? totals : totals.filter(({ name }) => headers.isTotalName(name));
   const values = numbers.filter((column) => !leftOut.includes(column));
   if (leftOut.length > 0) warn(`${namesOf(leftOut)} is taken for a summary of the other columns, and left out.`);
   const texts = rest.filter((column) => !numbers.includes(column));

@@ -1,9 +1,18 @@
-// A table with a row per series and a column per date.
+// Tables whose header holds times: a column per date, or per month of the year.
 import { InputError } from 'headrace/pipeline';
 import { type Column, type DateOrder, parse, quote, type Table } from 'headrace/read';
-import { MINUTE_MS } from '../grid.ts';
+import { MINUTE_MS, unitsAt } from '../grid.ts';
 import { readPeriod } from './periods.ts';
 import { fittingOrder, holdsTimes, isDate, type TimeFlags } from './time-source.ts';
+
+/** The month of each column, from 0, if the table has a row per year and a column per month. */
+export function monthsInHeader(table: Table): Map<Column, number> | undefined {
+  const monthOf = ({ name }: Column): number | undefined =>
+    /^[a-z]+\.?$/i.test(name) ? readPeriod(`${name} 1970`) : undefined;
+  const columns = table.columns.filter((column) => monthOf(column) !== undefined);
+  if (columns.length !== 12 || !table.find({ what: 'year', names: ['year'] })) return undefined;
+  return new Map(columns.map((column) => [column, unitsAt('month', monthOf(column) as number)]));
+}
 
 /** The time that each column's name gives, if most names are times and no column holds any. */
 export function timesInHeader(table: Table, { dateOrder, usualOrder }: TimeFlags): Map<Column, number> | undefined {

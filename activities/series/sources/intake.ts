@@ -1,7 +1,7 @@
 // What the files gave: their rows in the scratch folder, with the texts that the rows' codes stand for.
 import type { FileRef, RowCounts } from 'headrace/pipeline';
 import type { DateOrder } from 'headrace/read';
-import { type RowFile, tableOf } from './rows.ts';
+import { type RowFile, type Rows, tableOf } from './rows.ts';
 import { addTo, Dictionary } from './tally.ts';
 
 /** The code of the rows that a future file without an id gives to all series. */
@@ -13,7 +13,7 @@ export interface ReadTable {
   /** Its place among the file's tables. */
   member: number;
   isFuture: boolean;
-  rows: RowFile;
+  rows: RowFile[];
   /** The number of the file's rows. */
   read: number;
   /** The values in a row of the file, each of which is a row here. */
@@ -26,6 +26,11 @@ export interface ReadTable {
   dateOrder?: DateOrder;
   /** The offset from UTC, by the instant's quarter of an hour. It is NaN where the rows disagree. */
   offsets: Map<number, number>;
+}
+
+/** The tables' rows, some at a time. */
+export function* rowsOf(tables: ReadTable[]): Generator<Rows> {
+  for (const file of tables.flatMap(({ rows }) => rows)) yield* file.pieces();
 }
 
 export interface KnownSource {

@@ -12,7 +12,7 @@ export const NAMES = {
     ...words('ds datetime timestamp'),
     ...DATES,
     ...words('time created_at week_start week_starting week_ending week_end week year_week month year_month'),
-    ...words('quarter period year hour step t'),
+    ...words('quarter period year hour step ts dt t'),
   ],
   date: DATES,
   clock: ['time', 'time_of_day', ...headers.HOUR_NAMES],

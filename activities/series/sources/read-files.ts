@@ -4,11 +4,12 @@ import { type FileRef, InputError, localFile, readTables, type StepContext } fro
 import { type Column, headers, quoteAll, type Reading, type Table, type TableOptions } from 'headrace/read';
 import { distinctCells, isNumber, mostly, truthOf } from './cells.ts';
 import { type ColumnChoice, columnsNamed, findRowLabels, findSeriesColumns, requireColumn } from './columns.ts';
-import { timesInHeader } from './date-headers.ts';
+import { monthsInHeader, timesInHeader } from './date-headers.ts';
 import type { Intake, ReadTable } from './intake.ts';
 import { NAMES } from './names.ts';
 import { type RowFault, rowOf, tableOf } from './rows.ts';
-import { spillTable, type TablePlan } from './spill-table.ts';
+import { spillTable } from './spill-table.ts';
+import type { TablePlan } from './table-plan.ts';
 import { findTimeSource, type TimeFlags } from './time-source.ts';
 
 export interface ReadOptions extends ColumnChoice, TimeFlags {
@@ -36,6 +37,7 @@ export async function readFiles(files: FileRef[], role: 'history' | 'future', re
     let member = 0;
     await readTables(await localFile(file, context), reading, tableOptions(reader), async (table) => {
       const plan = await (role === 'future' ? planFuture : planHistory)(table, reader);
+      if (plan.time?.remark) reading.notes.warn(`${table.name}: ${plan.time.remark}`);
       await spillTable(table, plan, {
         intake,
         notes: reading.notes,
@@ -77,19 +79,12 @@ function tableOptions({ options, intake }: Reader): TableOptions {
   return { expect: [...given, ...Object.values(NAMES)].flat(), numbersAsNames: true };
 }
 
-async function planHistory(table: Table, { intake, options, reading }: Reader): Promise<Planned> {
+async function planHistory(table: Table, reader: Reader): Promise<Planned> {
+  const { intake, options, reading } = reader;
   const known = intake.known.map(({ name }) => requireColumn(table, name, 'known values', '--known'));
   await settleKinds(table, known, intake);
-  const dates = options.timeColumn === undefined ? timesInHeader(table, options) : undefined;
-  if (dates) {
-    if (!options.onlySeries && options.valueColumns?.length)
-      reading.notes.flag('--value-column', false, 'the table has a column for each date');
-    const rest = table.columns.filter((column) => !dates.has(column) && !known.includes(column));
-    const ids = findRowLabels(table, rest, options, reading.notes);
-    const name = ids.length > 0 ? undefined : (options.onlySeries ?? 'value');
-    const measures = [...dates].map(([column, time]) => ({ column, time, name }));
-    return { ids, measures, known, unusedColumns: namesOf(rest.filter((column) => !ids.includes(column))) };
-  }
+  const acrossHeader = options.timeColumn === undefined ? await planHeaderTimes(table, known, reader) : undefined;
+  if (acrossHeader) return acrossHeader;
 
   const time = await findTimeSource(table, likeEarlierTables(options, intake));
   const { ids, values, isWide, unused } = await findSeriesColumns(table, { time, known }, options, reading.notes);
@@ -107,6 +102,33 @@ async function planHistory(table: Table, { intake, options, reading }: Reader): 
     valueColumns: isWide ? undefined : namesOf(values),
     unusedColumns: namesOf(unused),
   };
+}
+
+/** The plan for a table whose header holds its times, if it is one. */
+async function planHeaderTimes(
+  table: Table,
+  known: Column[],
+  { options, reading }: Reader,
+): Promise<Planned | undefined> {
+  const dates = timesInHeader(table, options);
+  const months = dates ? undefined : monthsInHeader(table);
+  const timed = dates ?? months;
+  if (!timed) return undefined;
+  if (!options.onlySeries && options.valueColumns?.length)
+    reading.notes.flag('--value-column', false, 'the table has a column for each date');
+  const time = months && (await findTimeSource(table, { timeColumn: 'year' }));
+  const rest = table.columns.filter(
+    (column) => !timed.has(column) && !known.includes(column) && !time?.columns.includes(column),
+  );
+  const ids = findRowLabels(table, rest, options, reading.notes);
+  const name = ids.length > 0 ? undefined : (options.onlySeries ?? 'value');
+  const measures = [...timed.keys()].map((column) => ({
+    column,
+    name,
+    time: dates?.get(column),
+    month: months?.get(column),
+  }));
+  return { ids, time, measures, known, unusedColumns: namesOf(rest.filter((column) => !ids.includes(column))) };
 }
 
 async function planFuture(table: Table, { intake, options, reading }: Reader): Promise<Planned> {

@@ -3,7 +3,7 @@ import { canonicalId, groupSpellings, idKey, type Notes, quote } from 'headrace/
 import { listSome } from 'headrace/report';
 import type { Census } from './census.ts';
 import { compareTexts } from './ids.ts';
-import type { Intake } from './intake.ts';
+import { type Intake, rowsOf } from './intake.ts';
 import { FIELD } from './rows.ts';
 
 /**
@@ -62,16 +62,14 @@ function findSimultaneous(groups: string[][], intake: Intake, census: Census): S
     for (const code of codes) groupOf.set(code, codes);
   }
   const simultaneous = new Set<string>();
-  for (const { rows } of groups.length > 0 ? intake.history : []) {
-    for (const { cells, width } of rows.pieces()) {
-      for (let at = 0; at < cells.length; at += width) {
-        if (Number.isNaN(cells[at + FIELD.VALUE])) continue;
-        const time = cells[at + FIELD.TIME];
-        for (const other of groupOf.get(cells[at + FIELD.SERIES]) ?? []) {
-          const { first, last } = census.ids[other];
-          if (other !== cells[at + FIELD.SERIES] && (time === first || time === last))
-            simultaneous.add(intake.ids.texts[other]);
-        }
+  for (const { cells, width } of rowsOf(groups.length > 0 ? intake.history : [])) {
+    for (let at = 0; at < cells.length; at += width) {
+      if (Number.isNaN(cells[at + FIELD.VALUE])) continue;
+      const time = cells[at + FIELD.TIME];
+      for (const other of groupOf.get(cells[at + FIELD.SERIES]) ?? []) {
+        const { first, last } = census.ids[other];
+        if (other !== cells[at + FIELD.SERIES] && (time === first || time === last))
+          simultaneous.add(intake.ids.texts[other]);
       }
     }
   }

@@ -36,6 +36,8 @@ export interface TimeSource {
   offset?: string;
   /** The order of day and month, where the dates have needed one. */
   dateOrder?: DateOrder;
+  /** How the times were read, where that was not plain. */
+  remark?: string;
 }
 
 const WHOLE_NUMBER = /^-?\d+([.,]0+)?$/;
@@ -159,7 +161,9 @@ function refuseDaysWithoutYear(table: Table, cells: string[]): void {
 
 async function dateSource(table: Table, { time, clock, parts }: TimeColumns, flags: TimeFlags): Promise<TimeSource> {
   const columns = [time, clock, ...Object.values(parts ?? {})].filter((column) => column !== undefined);
-  const dateOrder = flags.dateOrder ?? fittingOrder(table.sample(time), flags.usualOrder);
+  const stated = flags.dateOrder ?? fittingOrder(table.sample(time), flags.usualOrder);
+  const monthly = stated ? undefined : orderOfFirsts(table.sample(time));
+  const dateOrder = stated ?? monthly;
   const minutesIn = async (timeZone?: string): Promise<string> =>
     `(epoch_ms(${await table.time(time, { clock, parts, dateOrder, timeZone })}) / ${MINUTE_MS})`;
   const wall = await minutesIn(flags.timeZone);
@@ -172,6 +176,9 @@ async function dateSource(table: Table, { time, clock, parts }: TimeColumns, fla
   return {
     columns,
     kind: 'date',
+    remark:
+      monthly &&
+      `its dates are taken for the first of each month, in the order ${monthly}. --date-order confirms that, or gives another.`,
     sql: endsHours ? `${wall} - 1` : wall,
     offset: hasOffset && flags.timeZone === undefined ? `round(${wall} - ${await minutesIn('UTC')})` : undefined,
     dateOrder: dateOrder ?? (await orderTaken(table, time)),
@@ -181,6 +188,19 @@ async function dateSource(table: Table, { time, clock, parts }: TimeColumns, fla
 /** The usual order, unless one of the dates can be read only in another. */
 export function fittingOrder(cells: string[], usual: DateOrder | undefined): DateOrder | undefined {
   return usual && cells.some((cell) => isDate(cell) && !parse.time(cell, usual)) ? undefined : usual;
+}
+
+/** The order in which all dates are the first of a month, where the other gives only early Januaries, year after year. */
+function orderOfFirsts(cells: string[]): DateOrder | undefined {
+  const distinct = [...new Set(cells)].filter(parse.needsDateOrder);
+  return (['dmy', 'mdy'] as const).find((order) => {
+    const dates = distinct.map((cell) => new Date(parse.time(cell, order)?.wall ?? Number.NaN));
+    const [months, years] = [
+      new Set(dates.map((date) => date.getUTCMonth())),
+      new Set(dates.map((date) => date.getUTCFullYear())),
+    ];
+    return dates.every((date) => date.getUTCDate() === 1) && months.size > 3 && years.size > 1;
+  });
 }
 
 /** The order of day and month that the whole column has shown. A later file may be too short to show it. */
