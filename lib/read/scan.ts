@@ -8,14 +8,15 @@ export interface ScanColumns {
   numbers: string[];
 }
 
-/** Some consecutive rows of a scan, with an array for each expression. A NULL among the numbers is NaN. */
+/** Some consecutive rows of a scan, with an entry for each expression. A NULL among the numbers is NaN. */
 export interface Batch {
   rows: number;
-  texts: (string | null)[][];
+  /** A row's text is `cells[codes[row]]`. The cells are all different, and later batches add to them. */
+  texts: { codes: Int32Array; cells: (string | null)[] }[];
   numbers: Float64Array[];
 }
 
-const MOST_REMEMBERED = 1e6;
+const SLOT = 3;
 /** A text travels with two parts of its hash. */
 const VECTORS_PER_TEXT = 3;
 
@@ -29,13 +30,15 @@ export async function scan(
   start: () => (batch: Batch) => void,
 ): Promise<void> {
   let take: (batch: Batch) => void;
-  const readers = texts.map(textReader);
+  const coders = texts.map(() => new TextCoder());
   const sink = relation.database.defineSink(
     [...texts.flatMap(() => ['VARCHAR', 'INTEGER', 'INTEGER'] as const), ...numbers.map(() => 'DOUBLE' as const)],
     (vectors, rows) =>
       take({
         rows,
-        texts: readers.map((read, at) => read(vectors.slice(VECTORS_PER_TEXT * at, VECTORS_PER_TEXT * (at + 1)), rows)),
+        texts: coders.map((coder, at) =>
+          coder.read(vectors.slice(VECTORS_PER_TEXT * at, VECTORS_PER_TEXT * (at + 1)), rows),
+        ),
         numbers: vectors.slice(VECTORS_PER_TEXT * texts.length).map((vector) => readNumbers(vector, rows)),
       }),
   );
@@ -58,22 +61,38 @@ function readNumbers(vector: DuckDBVector, rows: number): Float64Array {
   return numbers;
 }
 
-/** Decoding a text is slow, so one that was seen before is found by its hash. */
-function textReader(): (vectors: DuckDBVector[], rows: number) => (string | null)[] {
-  const seen = new Map<number, { check: number; text: string | null }>();
-  return ([cells, keys, checks], rows) => {
-    if (seen.size > MOST_REMEMBERED) seen.clear();
-    const texts = new Array<string | null>(rows);
+/** Numbers a column's texts. Decoding one is slow, so it is found by its hash, in a table with open addressing. */
+class TextCoder {
+  readonly #cells: (string | null)[] = [];
+  /** Each slot has the two parts of a hash, and its code plus one. */
+  #slots = new Int32Array(SLOT * 1024);
+
+  read([texts, keys, checks]: DuckDBVector[], rows: number): Batch['texts'][number] {
+    const codes = new Int32Array(rows);
     for (let row = 0; row < rows; row++) {
+      if (2 * SLOT * this.#cells.length > this.#slots.length) this.#grow();
       const key = keys.getItem(row) as number;
       const check = checks.getItem(row) as number;
-      let entry = seen.get(key);
-      if (entry?.check !== check) {
-        entry = { check, text: cells.getItem(row) as string | null };
-        seen.set(key, entry);
-      }
-      texts[row] = entry.text;
+      const at = this.#find(key, check);
+      if (this.#slots[at + 2] === 0)
+        this.#slots.set([key, check, this.#cells.push(texts.getItem(row) as string | null)], at);
+      codes[row] = this.#slots[at + 2] - 1;
     }
-    return texts;
-  };
+    return { codes, cells: this.#cells };
+  }
+
+  /** The slot that has this hash, or else the empty one for it. */
+  #find(key: number, check: number): number {
+    const slots = this.#slots;
+    let at = SLOT * (key % (slots.length / SLOT));
+    while (slots[at + 2] !== 0 && (slots[at] !== key || slots[at + 1] !== check)) at = (at + SLOT) % slots.length;
+    return at;
+  }
+
+  #grow(): void {
+    const old = this.#slots;
+    this.#slots = new Int32Array(2 * old.length);
+    for (let at = 0; at < old.length; at += SLOT)
+      if (old[at + 2] !== 0) this.#slots.set(old.subarray(at, at + SLOT), this.#find(old[at], old[at + 1]));
+  }
 }

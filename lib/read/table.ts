@@ -63,7 +63,7 @@ export interface Table {
    */
   query<R extends Record<string, unknown>>(sql: string, values?: Values): Promise<Columns<R>>;
   /**
-   * Reads every row in order, a batch at a time, in little memory. `start` makes the function that takes the batches.
+   * Reads every row in order, a batch at a time. Only the different texts stay in memory. `start` makes the function that takes the batches.
    * An irregular file is read again from its first row, and `start` is then called again.
    */
   scan(columns: ScanColumns, start: () => (batch: Batch) => void): Promise<void>;

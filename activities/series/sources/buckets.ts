@@ -45,6 +45,9 @@ export class SortedRows {
     for (const { id, rows } of codes) rowsById.set(id, (rowsById.get(id) ?? 0) + rows);
     const homes = new Map(ids.map((id) => [id, this.#reserve(id, rowsById.get(id) ?? 0, width, folder)]));
     const homeOfCode = codes.map(({ id }) => (id === undefined ? undefined : homes.get(id)));
+    // Flat arrays stay in the processor's cache, where the rows of 100,000 series come in any order.
+    const bucketOf = Int32Array.from(homeOfCode, (home) => home?.bucket ?? -1);
+    const placeOf = Int32Array.from(homeOfCode, (home) => home?.place ?? -1);
     const shared: number[] = [];
 
     for (const rows of intake.tables.flatMap((table) => table.rows)) {
@@ -53,11 +56,11 @@ export class SortedRows {
           if (places)
             for (let at = KNOWN + column; at < cells.length; at += width) cells[at] = places[cells[at]] ?? Number.NaN;
         for (let at = 0; at < cells.length; at += width) {
-          if (cells[at + SERIES] === ALL_SERIES) shared.push(...cells.subarray(at, at + width));
-          const home = homeOfCode[cells[at + SERIES]];
-          if (!home) continue;
-          cells[at + SERIES] = home.place;
-          home.file.add(cells, at);
+          const code = cells[at + SERIES];
+          if (code === ALL_SERIES) shared.push(...cells.subarray(at, at + width));
+          if (code === ALL_SERIES || bucketOf[code] < 0) continue;
+          cells[at + SERIES] = placeOf[code];
+          this.#buckets[bucketOf[code]].file.add(cells, at);
         }
       }
       rmSync(rows.path);
@@ -80,7 +83,7 @@ export class SortedRows {
     }
   }
 
-  #reserve(id: string, rows: number, width: number, folder: string): { file: RowFile; place: number } {
+  #reserve(id: string, rows: number, width: number, folder: string): { bucket: number; place: number } {
     if (rows * width > MOST_CELLS_OF_SERIES)
       throw new InputError(
         `Series ${quote(id)} has ${count(rows)} rows, and may have ${count(MOST_CELLS_OF_SERIES / width)}. Sum them before the export, or split them with --id-column.`,
@@ -91,7 +94,7 @@ export class SortedRows {
       this.#buckets.push(bucket);
     }
     bucket.rows += rows;
-    return { file: bucket.file, place: bucket.series.push({ id, rows }) - 1 };
+    return { bucket: this.#buckets.length - 1, place: bucket.series.push({ id, rows }) - 1 };
   }
 }
 

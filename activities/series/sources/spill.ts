@@ -25,6 +25,8 @@ export interface Finding {
 }
 
 const { SERIES, TIME, VALUE, ORIGIN, KNOWN } = FIELD;
+const NO_ID = -2;
+const MOST_CODES = 2 ** 26;
 
 export class Spill {
   readonly rows: RowFile;
@@ -37,15 +39,19 @@ export class Spill {
   readonly #places: Places;
   readonly #target: SpillTarget;
   readonly #row: Float64Array;
-  readonly #periods = new Map<string | null, number>();
-  /** The series of each measure, by the cells of the id columns. */
-  readonly #series = new Map<string, number[]>();
+  /** The time of each period's code. */
+  readonly #periods: number[] = [];
+  /** For each id column after the first, a number for each pair of its code and that of the columns before it. */
+  readonly #pairs: Map<number, number>[];
+  /** For each combination of the id columns' cells, the series of each measure. */
+  readonly #series: number[] = [];
 
   constructor(table: Table, plan: TablePlan, places: Places, target: SpillTarget) {
     this.#table = table;
     this.#plan = plan;
     this.#places = places;
     this.#target = target;
+    this.#pairs = plan.ids.map(() => new Map());
     this.#row = new Float64Array(KNOWN + plan.known.length);
     this.rows = new RowFile(target.path, this.#row.length);
   }
@@ -63,8 +69,8 @@ export class Spill {
   #addRow(batch: Batch, at: number, time: number): void {
     const { ids, measures, known } = this.#plan;
     const { intake, cutoff, isFuture } = this.#target;
-    const series = this.#seriesAt(batch, at);
-    if (!series) {
+    const first = this.#seriesAt(batch, at);
+    if (this.#series[first] === NO_ID) {
       this.#note('no id', ids[0]);
       return;
     }
@@ -74,7 +80,7 @@ export class Spill {
     if (this.#places.offset !== undefined) this.#noteOffset(time, batch.numbers[this.#places.offset][at]);
     for (let measure = 0; measure < measures.length; measure++) {
       const place = this.#places.values[measure];
-      row[SERIES] = series[measure];
+      row[SERIES] = this.#series[first + measure];
       const { month, time: own = time } = measures[measure];
       row[TIME] = month ? timeOfUnits('month', unitsAt('month', own) + month) : own;
       row[VALUE] = place === undefined ? 1 : batch.numbers[place][at];
@@ -94,25 +100,29 @@ export class Spill {
     const place = this.#places.time;
     if (place === undefined) return Number.NaN;
     if (this.#plan.time?.kind !== 'period') return numbers[place][at];
-    const text = texts[place][at];
-    if (!this.#periods.has(text)) this.#periods.set(text, readPeriod(text ?? '') ?? Number.NaN);
-    return this.#periods.get(text) as number;
+    const { codes, cells } = texts[place];
+    this.#periods[codes[at]] ??= readPeriod(cells[codes[at]] ?? '') ?? Number.NaN;
+    return this.#periods[codes[at]];
   }
 
-  /** Undefined where the id is blank. */
-  #seriesAt({ texts }: Batch, at: number): number[] | undefined {
+  /** Where the row's series start in `#series`. */
+  #seriesAt({ texts }: Batch, at: number): number {
     const places = this.#places.ids;
-    let key = places.length > 0 ? (texts[places[0]][at] ?? '') : '';
-    for (let part = 1; part < places.length; part++) key += `\0${texts[places[part]][at] ?? ''}`;
-    let series = this.#series.get(key);
-    if (series) return series;
-    const parts = places.map((place) => texts[place][at] ?? '');
-    if (parts.length > 0 && !parts.some(Boolean)) return undefined;
-    const codeOf = (all: string[]): number =>
-      all.length > 0 ? this.#target.intake.ids.codeOf(joinId(all)) : ALL_SERIES;
-    series = this.#plan.measures.map(({ name }) => codeOf(name === undefined ? parts : [...parts, name]));
-    this.#series.set(key, series);
-    return series;
+    let key = places.length > 0 ? texts[places[0]].codes[at] : 0;
+    for (let part = 1; part < places.length; part++) {
+      const [pairs, pair] = [this.#pairs[part], key * MOST_CODES + texts[places[part]].codes[at]];
+      key = pairs.get(pair) ?? pairs.size;
+      if (key === pairs.size) pairs.set(pair, key);
+    }
+    const first = key * this.#plan.measures.length;
+    if (this.#series[first] !== undefined) return first;
+    const parts = places.map((place) => texts[place].cells[texts[place].codes[at]] ?? '');
+    for (const [measure, { name }] of this.#plan.measures.entries()) {
+      const all = name === undefined ? parts : [...parts, name];
+      if (parts.length > 0 && !parts.some(Boolean)) this.#series[first + measure] = NO_ID;
+      else this.#series[first + measure] = all.length > 0 ? this.#target.intake.ids.codeOf(joinId(all)) : ALL_SERIES;
+    }
+    return first;
   }
 
   #knownAt({ texts, numbers }: Batch, at: number, column: number): number {
@@ -120,7 +130,7 @@ export class Spill {
     if (place === undefined) return Number.NaN;
     const source = this.#target.intake.known[column];
     if (source.holdsTexts) {
-      const text = texts[place][at];
+      const text = texts[place].cells[texts[place].codes[at]];
       return text === null ? Number.NaN : source.texts.codeOf(text);
     }
     if (numbers[place][at] !== UNREADABLE) return numbers[place][at];
