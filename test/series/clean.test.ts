@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { spanOf } from '../../activities/series/times.ts';
-import { parquet } from '../read/files.ts';
+import { parquet, workbook } from '../read/files.ts';
 import { describeRealData } from '../support/files.ts';
 import { csv, daily, day, range, read } from './reading.ts';
 
@@ -64,6 +64,17 @@ describe('forms', () => {
     const header = 'Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Total';
     const { values, next } = await read(csv(header, `2023,${range(12)},66`, '2024,12,13,,,,,,,,,,,25'));
     expect([values.value, next(1)]).toEqual([range(14), ['2024-03-01']]);
+  });
+
+  test("a workbook's dates may run down a column or along the header, below a title", async () => {
+    // Day 45292 is 1 January 2024.
+    const months = [0, 31, 60, 91].map((days) => ({ days: 45_292 + days }));
+    const down = [['Sales report'], [], ['Month', 'North'], ...months.map((month, at) => [month, at + 0.125])];
+    const along = [['Sales report'], [], ['Widget', ...months], ['North', 0.125, 1.125, 2.125, 3.125]];
+    for (const rows of [down, along]) {
+      const { values, next } = await read(workbook({ Data: rows }));
+      expect([values, next(1)]).toEqual([{ North: [0.125, 1.125, 2.125, 3.125] }, ['2024-05-01']]);
+    }
   });
 
   test('a wide table may have more columns than one scan reads', async () => {
