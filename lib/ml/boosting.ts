@@ -14,6 +14,8 @@ export interface Examples {
   start?: ArrayLike<number>;
   /** Per row. Default: 1. */
   weights?: ArrayLike<number>;
+  /** Per row, for the Huber loss: the error, above zero, beyond which its cost grows only linearly. Default: 1. */
+  deltas?: ArrayLike<number>;
 }
 
 /** The settings of `fitBoosting`. */
@@ -54,18 +56,25 @@ export function fitBoosting(
   checkTargets(x, y);
   const options = withDefaults(settings, x.rows);
   const lossName = settings.loss ?? 'squared';
-  const loss = createLoss(lossName, settings.quantile);
+  const loss = createLoss(lossName, settings.quantile, examples.deltas);
   const { multiplies } = loss;
   const bias = loss.bias(y, combine(multiplies, new Float64Array(x.rows), examples.start));
   if (options.trees === 0) return { multiplies, bias, ensemble: toEnsemble([]) };
-  const grower = new Grower(x, { ...options, minGain: lossName === 'squared' ? minGainFor(y) : undefined });
+  const grower = new Grower(x, {
+    ...options,
+    minGain: ['squared', 'huber'].includes(lossName) ? minGainFor(y) : undefined,
+  });
   const fitted = combine(multiplies, new Float64Array(x.rows).fill(bias), examples.start);
   const allRows = Uint32Array.from({ length: x.rows }, (_, row) => row);
 
   const { examples: held, patience = PATIENCE } = settings.earlyStopping ?? {};
   const heldSums = new Float64Array(held?.x.rows ?? 0).fill(bias);
   const heldLoss = (rows: Examples): number =>
-    loss.total(rows.y, combine(multiplies, heldSums, rows.start), rows.weights);
+    createLoss(lossName, settings.quantile, rows.deltas).total(
+      rows.y,
+      combine(multiplies, heldSums, rows.start),
+      rows.weights,
+    );
   let best = { trees: 0, loss: held ? heldLoss(held) : 0 };
 
   const trees: TreeNode[][] = [];

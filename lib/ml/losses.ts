@@ -2,8 +2,11 @@ import { mean, quantile } from './statistics.ts';
 
 type Values = ArrayLike<number>;
 
-/** What boosting minimises: `squared` gives the mean, `poisson` the mean of counts, and `quantile` a quantile. */
-export type LossName = 'squared' | 'poisson' | 'quantile';
+/**
+ * What boosting minimises: `squared` gives the mean, `poisson` the mean of counts, `quantile` a quantile, and `huber` a
+ * mean that outliers hardly move.
+ */
+export type LossName = 'squared' | 'poisson' | 'quantile' | 'huber';
 
 /** `fitted` is always on the scale of `y`. Steps and the bias are on the log scale where the loss `multiplies`. */
 export interface Loss {
@@ -20,14 +23,15 @@ export interface Loss {
 /** A Newton step on the log scale overshoots badly where the fitted mean is far too low. */
 const LONGEST_POISSON_STEP = 2;
 
-export function createLoss(name: LossName, level = 0.5): Loss {
+export function createLoss(name: LossName, level = 0.5, deltas?: Values): Loss {
+  if (name === 'huber') return huberLoss(deltas);
   return name === 'squared' ? SQUARED : name === 'poisson' ? POISSON : quantileLoss(level);
 }
 
-function totalOf(term: (y: number, fitted: number) => number): Loss['total'] {
+function totalOf(term: (y: number, fitted: number, row: number) => number): Loss['total'] {
   return (y, fitted, weights) => {
     let total = 0;
-    for (let row = 0; row < fitted.length; row++) total += term(y[row], fitted[row]) * (weights?.[row] ?? 1);
+    for (let row = 0; row < fitted.length; row++) total += term(y[row], fitted[row], row) * (weights?.[row] ?? 1);
     return total;
   };
 }
@@ -76,5 +80,31 @@ function quantileLoss(level: number): Loss {
         level,
       ),
     total: totalOf((y, fitted) => (y > fitted ? level * (y - fitted) : (1 - level) * (fitted - y))),
+  };
+}
+
+/** Reweighted least squares: a row whose error is beyond its delta pulls only as hard as one at the delta. */
+function huberLoss(deltas?: Values): Loss {
+  const weightOf = (error: number, row: number): number => Math.min(1, (deltas?.[row] ?? 1) / Math.abs(error));
+  return {
+    multiplies: false,
+    bias(y, fitted) {
+      const errors = fitted.map((value, row) => y[row] - value);
+      const median = quantile(errors, 0.5);
+      const weights = errors.map((error, row) => weightOf(error - median, row));
+      return mean(errors.map((error, row) => error * weights[row])) / mean(weights);
+    },
+    derive(y, fitted, cells) {
+      for (let row = 0; row < fitted.length; row++) {
+        const error = fitted[row] - y[row];
+        const weight = weightOf(error, row);
+        setCell(cells, row, weight * error, weight);
+      }
+    },
+    step: (newton) => newton,
+    total: totalOf((y, fitted, row) => {
+      const weight = weightOf(y - fitted, row);
+      return weight * (2 - weight) * (y - fitted) ** 2;
+    }),
   };
 }
