@@ -2,13 +2,14 @@ import { compilePipeline, compilePipelines, type PipelineCode } from '../lib/cod
 import { checkName, openPipeline, pipelineNamed } from '../lib/pipeline/find.ts';
 import type { Pipeline } from '../lib/pipeline/pipeline.ts';
 import * as air from './air/pipeline.ts';
+import * as series from './series/pipeline.ts';
 import * as taxi from './taxi/pipeline.ts';
 import * as temperature from './temperature/pipeline.ts';
 import * as traces from './traces/pipeline.ts';
 import * as vectors from './vectors/pipeline.ts';
 
 /** The one list of built-in pipelines. Each has a folder here, and a file in workflows/, under its name. */
-const BUILT_IN = { taxi, temperature, air, traces, vectors };
+const BUILT_IN = { series, taxi, temperature, air, traces, vectors };
 
 export type BuiltIn = typeof BUILT_IN;
 

@@ -65,7 +65,10 @@ export function compare(what, ours, theirs, peerName) {
   console.log(`${what}: ${ours.toFixed(2)} s, ${peerName} ${theirs.toFixed(2)} s, ratio ${(ours / theirs).toFixed(2)}`);
 }
 
-/** A whole command, cold unless it is given a folder. `peak` is the most memory, in GB, of all its processes together. */
+/**
+ * A whole command, cold unless it is given a folder. With `memory`, `peak` is the most memory of all its processes together
+ * and `largest` that of any one, in GB, and `processorSeconds` is the time that they all have used.
+ */
 export async function headrace(args, { folder = scratch(), memory = false, env = {} } = {}) {
   const marker = `HEADRACE_HOME=${join(folder, '.headrace')}`;
   const started = performance.now();
@@ -75,26 +78,34 @@ export async function headrace(args, { folder = scratch(), memory = false, env =
   });
   const output = { stdout: '', stderr: '' };
   for (const name in output) child[name].on('data', (chunk) => (output[name] += chunk));
-  let peak = 0;
-  const sampler = memory && setInterval(() => (peak = Math.max(peak, residentGb(marker))), 200);
+  const usage = { peak: 0, largest: 0, seconds: new Map() };
+  const sampler = memory && setInterval(() => sampleUsage(marker, usage), 200);
   const [code] = await once(child, 'close');
   clearInterval(sampler);
   if (code !== 0) throw new Error(output.stderr);
-  return { ...JSON.parse(output.stdout), folder, peak, seconds: (performance.now() - started) / 1000 };
+  const { peak, largest } = usage;
+  const processorSeconds = [...usage.seconds.values()].reduce((total, seconds) => total + seconds, 0);
+  const seconds = (performance.now() - started) / 1000;
+  return { ...JSON.parse(output.stdout), folder, peak, largest, processorSeconds, seconds };
 }
 
 /** Linux only. A page that processes share is counted once, in shares. */
-function residentGb(marker) {
+function sampleUsage(marker, usage) {
   let kilobytes = 0;
   for (const pid of readdirSync('/proc').filter(Number)) {
     try {
       if (!readFileSync(`/proc/${pid}/environ`, 'latin1').includes(marker)) continue;
       kilobytes += Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'latin1'))?.[1] ?? 0);
+      const highest = Number(/^VmHWM:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1] ?? 0);
+      usage.largest = Math.max(usage.largest, highest / 1e6);
+      // After the command's name, the twelfth and thirteenth fields are user and system time, in hundredths of a second.
+      const [user, system] = readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ')[1].split(' ').slice(11, 13);
+      usage.seconds.set(pid, (Number(user) + Number(system)) / 100);
     } catch {
       // The process has ended.
     }
   }
-  return kilobytes / 1e6;
+  usage.peak = Math.max(usage.peak, kilobytes / 1e6);
 }
 
 /** For calling steps directly. */

@@ -49,11 +49,7 @@ export const runParams = z
     timeZone: param.timeZone(
       'for clock changes (default: America/New_York), and to convert times in UTC or with an offset to',
     ),
-    country: z
-      .string()
-      .min(1)
-      .optional()
-      .meta({ description: 'whose holidays to use, such as GB or DE-BY (default: US)', value: 'CODE' }),
+    country: param.country('whose holidays to use, such as GB or DE-BY (default: US)'),
     weatherIsForecast: z.boolean().default(false).describe("use a day's own weather, not only earlier days'"),
     testFrom: param.date('the first day of the test rows (default: the last fifth of the data)'),
     minPickups: z.number().min(0).default(1).describe('model districts that average this many an hour before the test'),

@@ -28,6 +28,11 @@ export function timeZone(description: string): z.ZodOptional<z.ZodString> {
   return zone.optional().meta({ description, value: 'ZONE' });
 }
 
+/** An optional country or region, such as `GB` or `DE-BY`, for `calendar.holidaysIn`. */
+export function country(description: string): z.ZodOptional<z.ZodString> {
+  return z.string().min(1).optional().meta({ description, value: 'CODE' });
+}
+
 /** The order of day, month and year, for dates that leave it open. */
 export const dateOrder = z
   .enum(['dmy', 'mdy', 'ymd'])

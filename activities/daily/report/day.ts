@@ -16,9 +16,11 @@ export function renderDay({ name, date, version, runId, warnings }: Forecast, ro
   const note =
     rows.length > MOST_ROWS ? `The first ${MOST_ROWS} of the ${count(rows.length)} rows in predictions.csv.` : '';
   const content = html`${warnings.map((warning) => html`<p class="warning">${warning}</p>`)}
-${totals.size > 1 && section('By hour', totals.size < rows.length ? 'Summed over all places.' : '', chart('hours'))}
+${totals.size > 1 && section('Over time', totals.size < rows.length ? 'The sum of all rows at each time.' : '', chart('hours'))}
 ${section('Forecast', note, table({ header: Object.keys(rows[0] ?? {}), rows: shown }))}`;
-  const hours = [...totals].map(([time, predicted]) => ({ time, predicted }));
+  const hours = [...totals]
+    .map(([time, predicted]) => ({ time, predicted }))
+    .sort((a, b) => (a.time < b.time ? -1 : 1));
   return renderWithCharts(
     `${name}, ${date}`,
     `From version ${version}, and the data before that day.`,

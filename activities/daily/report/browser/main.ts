@@ -4,7 +4,9 @@ import type { ReportData } from '../data.ts';
 
 const { hours = [], days = [] } = reportData<ReportData>();
 
-const times = hours.map(({ time, predicted }) => ({ time: new Date(`${time.replace(' ', 'T')}Z`), predicted }));
+/** The time as written, whatever offset follows it. */
+const wallClock = (time: string): Date => new Date(time.length > 10 ? `${time.replace(' ', 'T').slice(0, 16)}Z` : time);
+const times = hours.map(({ time, predicted }) => ({ time: wallClock(time), predicted }));
 plot('hours', {
   height: 280,
   marginLeft: 50,

@@ -1,0 +1,17 @@
+export { backtest } from './backtest.ts';
+export { type CleanInput, clean } from './clean.ts';
+export { compare } from './compare.ts';
+export type { Piece } from './csv.ts';
+export { evaluate } from './evaluate.ts';
+export { features } from './features.ts';
+export { forecast, type Summary } from './forecast.ts';
+export type { Panel } from './panel.ts';
+export type { Params, PredictParams } from './pipeline.ts';
+export { predict } from './predict.ts';
+export { report } from './report.ts';
+export { simulate } from './sample.ts';
+export { score } from './score.ts';
+export { select } from './select.ts';
+export { track } from './track.ts';
+export { train } from './train.ts';
+export type { SeriesModel } from './version.ts';
