@@ -13,6 +13,7 @@ import type {
   CleanInput,
   Panel,
   Params,
+  Partition,
   Piece,
   PredictParams,
   SeriesModel,
@@ -26,50 +27,40 @@ const READING_FLAGS = [...COLUMN_FLAGS, 'known', 'every', 'missing', 'timeZone']
 export const run = workflow(async (params: Params) => {
   const { seed, levels, until } = params;
   const simulated = params.data.length === 0;
-  const panel = await steps.clean({
-    ...(await filesOf(params, simulated)),
-    flags: pick(params, ...READING_FLAGS),
-    until,
-  });
-  checkFlags();
+  const files = await filesOf(params, simulated);
+  const panel = await steps.clean({ ...files, flags: pick(params, ...READING_FLAGS), until });
   const { partitions } = panel;
+  checkFlags();
   const { setup, folds, test, everyNth, canForecast } = await steps.features({
     panel,
     ...pick(params, 'horizon', 'season', 'country', 'folds'),
   });
 
   const cuts = [params.refit ? 0 : test.heldBack, test.heldBack, ...folds.map((fold) => fold.heldBack)];
-  const [onAll, beforeTest, ...byFold] = await fanOut(
-    steps.train,
-    cuts.map((heldBack) => ({ partitions, setup, heldBack, seed })),
-    { label: ({ heldBack }) => (heldBack > 0 ? `without the last ${heldBack} steps` : 'on all the data') },
+  const fits = cuts.map((heldBack) => ({ partitions, setup, heldBack, seed }));
+  const [onAll, beforeTest, ...byFold] = await fanOut(steps.train, fits, {
+    label: ({ heldBack }) => (heldBack > 0 ? `without the last ${heldBack} steps` : 'on all the data'),
+  });
+  const trials = folds.flatMap((fold, at) =>
+    partitions.map((partition) => ({ partition, fold, fitted: byFold[at], everyNth })),
   );
-  const backtests = await fanOut(
-    steps.backtest,
-    folds.flatMap((fold, at) => partitions.map((partition) => ({ partition, fold, fitted: byFold[at], everyNth }))),
-    {
-      label: ({ fold, partition }) => `fold ${folds.indexOf(fold) + 1}, partition ${partitions.indexOf(partition) + 1}`,
-    },
-  );
+  const backtests = await fanOut(steps.backtest, trials, {
+    label: ({ fold, partition }) => `fold ${folds.indexOf(fold) + 1}, ${nameOf(partition, panel)}`,
+  });
   const blend = await steps.select({ backtests, horizon: setup.horizon, levels, seed });
 
-  const version = { format: 'series-model', formatVersion: 1, panel, blend } as const;
-  const [tested, model] = [
-    { ...version, ...beforeTest },
-    { ...version, ...onAll },
-  ];
+  const model: SeriesModel = { format: 'series-model', formatVersion: 1, panel, blend, ...onAll };
+  const tested: SeriesModel = { ...model, boosted: undefined, ...beforeTest };
+  const tests = partitions.map((partition) => ({ partition, fold: test, model: tested }));
   const [scored, pieces] = await Promise.all([
-    fanOut(
-      steps.score,
-      partitions.map((partition) => ({ partition, fold: test, model: tested })),
-    ),
+    fanOut(steps.score, tests, { label: ({ partition }) => nameOf(partition, panel) }),
     canForecast ? forecast(panel, model, 'forecast') : undefined,
   ]);
   const candidate = await steps.evaluate({ tested, model, scored, simulated });
   await steps.report({ tested, model, test, scored, pieces, simulated });
+  const measure = candidate.measure.name;
   await publish(candidate, {
-    compare: (current) =>
-      steps.compare({ candidate: tested, current, fold: test, everyNth, measure: candidate.measure.name }),
+    compare: (current) => steps.compare({ candidate: tested, current, fold: test, everyNth, measure }),
   });
 });
 
@@ -104,10 +95,12 @@ async function filesOf(
 }
 
 async function forecast(panel: Panel, model: SeriesModel, role: 'forecast' | 'predictions'): Promise<Piece<Summary>[]> {
-  const pieces = await fanOut(
-    steps.forecast,
-    panel.partitions.map((partition) => ({ partition, panel, model })),
-  );
+  const parts = panel.partitions.map((partition) => ({ partition, panel, model }));
+  const pieces = await fanOut(steps.forecast, parts, { label: ({ partition }) => nameOf(partition, panel) });
   await steps.predict({ pieces, panel, model, role });
   return pieces;
+}
+
+function nameOf(partition: Partition, { partitions }: Panel): string {
+  return `partition ${partitions.indexOf(partition) + 1}`;
 }

@@ -30,15 +30,18 @@ export const forecast = step({ pool: 'cpu' }, async (input: ForecastInput, conte
   const { artifacts } = context;
   const { all, models } = await openPartition(input.partition, model, artifacts);
   const blend = await artifacts.load(BLEND, model.blend);
-  const lines: Cell[][] = [];
-  const total = new Float64Array(model.setup.horizon);
-  for (const series of all) {
-    const { steps, outlook } = forecastSeries(series, panel, models, blend);
-    for (const [at, { time }] of steps.entries()) lines.push([series.id, time, ...cellsOf(outlook, at)]);
-    if (reachesEnd(series, panel)) for (const [at, value] of outlook.predicted.entries()) total[at] += value;
+  const summary: Summary = { head: [], total: new Float64Array(model.setup.horizon) };
+  function* linesOfAll(): Generator<Cell[]> {
+    for (const series of all) {
+      const { steps, outlook } = forecastSeries(series, panel, models, blend);
+      if (reachesEnd(series, panel)) for (const [at, value] of outlook.predicted.entries()) summary.total[at] += value;
+      const lines = steps.map(({ time }, at) => [series.id, time, ...cellsOf(outlook, at)]);
+      summary.head.push(...lines.slice(0, HEAD_LINES - summary.head.length));
+      yield* lines;
+    }
   }
-  const figures = await artifacts.save(SUMMARY, { head: lines.slice(0, HEAD_LINES), total });
-  return { lines: await saveCsv('lines.csv', lines, context), figures };
+  const lines = await saveCsv('lines.csv', linesOfAll(), context);
+  return { lines, figures: await artifacts.save(SUMMARY, summary) };
 });
 
 export function reachesEnd({ start, values }: Series, { span }: Panel): boolean {

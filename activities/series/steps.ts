@@ -5,7 +5,7 @@ export type { Piece } from './csv.ts';
 export { evaluate } from './evaluate.ts';
 export { features } from './features.ts';
 export { forecast, type Summary } from './forecast.ts';
-export type { Panel } from './panel.ts';
+export type { Panel, Partition } from './panel.ts';
 export type { Params, PredictParams } from './pipeline.ts';
 export { predict } from './predict.ts';
 export { report } from './report.ts';

@@ -1,4 +1,4 @@
-// `npm run faults` runs fifty: every kind in every pipeline. FAULTS sets their number, and FAULT_SEED the first one's seed.
+// `npm run faults` runs sixty: every kind in every pipeline. FAULTS sets their number, and FAULT_SEED the first one's seed.
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';

@@ -4,6 +4,7 @@ import { fitBoosting, predictBoosting } from '../../lib/ml/boosting.ts';
 import { fitForest, predictForest } from '../../lib/ml/forest.ts';
 import { rmse } from '../../lib/ml/metrics.ts';
 import { createRandom, normal, poisson } from '../../lib/ml/random.ts';
+import { mean } from '../../lib/ml/statistics.ts';
 import { importanceOf } from '../../lib/ml/trees/ensemble.ts';
 import { draw, matrixOf } from './examples.ts';
 
@@ -141,6 +142,18 @@ describe('boosting', () => {
       }
     },
   );
+
+  it("leaves outliers aside with Huber's loss, but for rows whose delta is infinite", () => {
+    // One row in ten is 100 too high, which moves the mean by 10, and Huber's estimate by a ninth of its delta.
+    const spiky = ([a], random) => (a > 0.5 ? 20 : 0) + (random() < 0.1 ? 100 : 0);
+    const train = draw(8000, 1, spiky);
+    const deltas = Array.from(train.y, (_, row) => (train.x.values[row * 3] > 0.5 ? Number.POSITIVE_INFINITY : 0.9));
+    const booster = fitBoosting({ ...train, deltas }, { loss: 'huber', trees: 150, maxLeaves: 2, featureShare: 1 });
+    const predicted = predictBoosting(booster, train.x);
+    const meanWith = (delta) => mean(predicted.filter((_, row) => deltas[row] === delta));
+    expect(Math.abs(meanWith(0.9) - 0.1)).toBeLessThan(0.2);
+    expect(Math.abs(meanWith(Number.POSITIVE_INFINITY) - 30)).toBeLessThan(1.5);
+  });
 
   it('stops early on noise, and late on a signal', () => {
     const trees = (target) => {

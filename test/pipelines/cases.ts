@@ -1,6 +1,7 @@
 import { simulateTraces } from '../../activities/traces/sources/sample.ts';
 import { simulateVectors } from '../../activities/vectors/sources/sample.ts';
 import { city } from '../air/city.ts';
+import { salesCsv } from '../series/shops.ts';
 import { tripsCsv } from '../taxi/city.ts';
 import { readingsCsv, STATIONS_CSV } from '../temperature/network.ts';
 
@@ -14,10 +15,12 @@ export interface PipelineCase {
   pools: string[];
   /** What a loaded model answers to the question in `predict`, as rows with some of that command's columns. */
   ask?(model): Promise<object[]>;
-  /** One more input file, and the step that must run for it alone. */
-  more: { files(): Promise<Record<string, string | Uint8Array>>; step: string };
+  /** One more input file, and the step that must run for it alone, where files are read one by one. */
+  more?: { files(): Promise<Record<string, string | Uint8Array>>; step: string };
   /** The step that the run is killed in. */
   killIn: string;
+  /** The releases that have the pipeline, where that is not all of them. */
+  releases?: string[];
 }
 
 export const CASES: Record<string, PipelineCase> = {
@@ -91,5 +94,15 @@ export const CASES: Record<string, PipelineCase> = {
     pools: ['io', 'cpu'],
     more: { files: async () => ({ 'in/third.fvecs': simulateVectors(100, 32, 3) }), step: 'clean' },
     killIn: 'rotate',
+  },
+  series: {
+    name: 'series',
+    files: async () => ({ 'in/first.csv': salesCsv({ to: 50 }), 'in/second.csv': salesCsv({ from: 50, to: 100 }) }),
+    run: ['--data', 'in', '--horizon', '7', '--folds', '2'],
+    predict: [],
+    pools: ['io', 'cpu'],
+    ask: (model) => model.predict(),
+    killIn: 'train',
+    releases: [],
   },
 };

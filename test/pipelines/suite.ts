@@ -14,6 +14,7 @@ import { RECORDING, recordHistory, recordings, recordStore, replayHistories, sto
 /** What every pipeline must do, through the command line, on a real server. */
 export function describePipeline(pipeline: PipelineCase) {
   const command = ['run', pipeline.name, ...pipeline.run];
+  const { releases = ['0.1.0'] } = pipeline;
   const predictionsOf = (result) => readFileSync(result.files.predictions, 'utf8');
 
   describe(pipeline.name, () => {
@@ -75,14 +76,14 @@ export function describePipeline(pipeline: PipelineCase) {
 
     it('replays the histories of its present workflows, and says of an earlier revision that it is outdated', async () => {
       const outcomes = await replayHistories(pipeline.name);
-      expect(Object.keys(outcomes).length).toBeGreaterThanOrEqual(4);
+      expect(Object.keys(outcomes).length).toBeGreaterThanOrEqual(2 + 2 * releases.length);
       for (const [name, outcome] of Object.entries(outcomes))
         expect(outcome, name).toMatch(
           name.endsWith('-0.1.0') ? /earlier revision.*headrace resume \S+$/ : /^replayed$/,
         );
     });
 
-    it('predicts from every released store what that release predicted', async () => {
+    it.runIf(releases.length > 0)('predicts from every released store what that release predicted', async () => {
       const stores = recordings('stored', pipeline.name);
       expect(stores.length).toBeGreaterThanOrEqual(1);
       for (const { files, predictions } of stores) {
@@ -100,7 +101,7 @@ export function describePipeline(pipeline: PipelineCase) {
       }
     });
 
-    it('reads only the new file when one is added', async () => {
+    it.runIf(pipeline.more)('reads only the new file when one is added', async () => {
       for (const [name, content] of Object.entries(await pipeline.more.files()))
         writeFileSync(join(folder, name), content);
       const { stages } = await json(folder, command);

@@ -1,0 +1,4 @@
+import { CASES } from './cases.ts';
+import { describePipeline } from './suite.ts';
+
+describePipeline(CASES.series);
