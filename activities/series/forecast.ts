@@ -22,7 +22,7 @@ export interface Summary {
 }
 
 export const SUMMARY = defineFormat<Summary>('series-forecast-summary', 1);
-export const HEAD_LINES = 12;
+export const HEAD_LINES = 10;
 
 /** Forecasts the steps after each series' last value. */
 export const forecast = step({ pool: 'cpu' }, async (input: ForecastInput, context): Promise<Piece<Summary>> => {

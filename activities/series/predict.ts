@@ -34,5 +34,5 @@ export const predict = step({ pool: 'cpu' }, async ({ pieces, panel, model, role
 
 function shown(cell: Cell): string {
   if (typeof cell !== 'number') return cell ?? '';
-  return Math.abs(cell) >= 1000 ? count(Math.round(cell)) : cell.toPrecision(4);
+  return Math.abs(cell) >= 1000 || Number.isInteger(cell) ? count(Math.round(cell)) : cell.toPrecision(4);
 }

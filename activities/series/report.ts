@@ -30,7 +30,7 @@ export const report = step({ pool: 'cpu' }, async ({ tested, model, test, ...inp
   const series = sum(model.panel.partitions.map((partition) => partition.count));
   const summary = [
     `${count(series)} series by the ${describeStep(grid)}, forecast ${count(horizon)} steps ahead.`,
-    periods.length > 0 ? `The seasons are ${periods.join(' and ')} steps long.` : 'No season was found.',
+    periods.length > 0 ? `The values repeat every ${periods.join(' and every ')} steps.` : 'No season was found.',
     `The test window is the last ${count(test.heldBack)} steps of each series.`,
   ];
   await addReport(

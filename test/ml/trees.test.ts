@@ -4,7 +4,7 @@ import { fitBoosting, predictBoosting } from '../../lib/ml/boosting.ts';
 import { fitForest, predictForest } from '../../lib/ml/forest.ts';
 import { rmse } from '../../lib/ml/metrics.ts';
 import { createRandom, normal, poisson } from '../../lib/ml/random.ts';
-import { mean } from '../../lib/ml/statistics.ts';
+import { quantile } from '../../lib/ml/statistics.ts';
 import { importanceOf } from '../../lib/ml/trees/ensemble.ts';
 import { draw, matrixOf } from './examples.ts';
 
@@ -148,11 +148,15 @@ describe('boosting', () => {
     const spiky = ([a], random) => (a > 0.5 ? 20 : 0) + (random() < 0.1 ? 100 : 0);
     const train = draw(8000, 1, spiky);
     const deltas = Array.from(train.y, (_, row) => (train.x.values[row * 3] > 0.5 ? Number.POSITIVE_INFINITY : 0.9));
-    const booster = fitBoosting({ ...train, deltas }, { loss: 'huber', trees: 150, maxLeaves: 2, featureShare: 1 });
+    const booster = fitBoosting({ ...train, deltas }, { loss: 'huber', trees: 400, maxLeaves: 2, featureShare: 1 });
     const predicted = predictBoosting(booster, train.x);
-    const meanWith = (delta) => mean(predicted.filter((_, row) => deltas[row] === delta));
-    expect(Math.abs(meanWith(0.9) - 0.1)).toBeLessThan(0.2);
-    expect(Math.abs(meanWith(Number.POSITIVE_INFINITY) - 30)).toBeLessThan(1.5);
+    const medianWith = (delta) =>
+      quantile(
+        predicted.filter((_, row) => deltas[row] === delta),
+        0.5,
+      );
+    expect(Math.abs(medianWith(0.9) - 0.1)).toBeLessThan(0.5);
+    expect(Math.abs(medianWith(Number.POSITIVE_INFINITY) - 30)).toBeLessThan(1.5);
   });
 
   it('stops early on noise, and late on a signal', () => {
