@@ -8,12 +8,13 @@ import { createRandom, mean, poisson } from '../dist/public/ml.js';
 import { formatDay } from '../dist/public/pipeline.js';
 import { compare, headrace, peer, realData, runParts, scratch } from './harness.js';
 
+/** `record` is the best MASE that a peer is known to have reached on the set, with a set-up made for it. */
 const SETS = {
-  m3_monthly: { frequency: 'MS', season: 12, horizon: 18, origins: 1, peers: 'all' },
-  carparts: { frequency: 'MS', season: 12, horizon: 12, origins: 1, peers: 'all' },
-  bike_hourly: { frequency: 'h', season: 24, horizon: 24, origins: 20, peers: 'all' },
+  m3_monthly: { frequency: 'MS', season: 12, horizon: 18, origins: 1, peers: 'all', record: 0.817 },
+  carparts: { frequency: 'MS', season: 12, horizon: 12, origins: 1, peers: 'all', record: 1.146 },
+  bike_hourly: { frequency: 'h', season: 24, horizon: 24, origins: 20, peers: 'all', record: 0.489 },
   // ETS and Theta are slow on this set, and cannot follow its second season.
-  m4_hourly: { frequency: 'h', season: 24, horizon: 48, origins: 1, peers: 'lightgbm' },
+  m4_hourly: { frequency: 'h', season: 24, horizon: 48, origins: 1, peers: 'lightgbm', record: 0.887 },
 };
 const HOUR_MS = 3_600_000;
 
@@ -110,8 +111,8 @@ async function accuracy() {
     const peers = Object.entries(peersOn(name).scores);
     for (const [who, scores] of peers)
       console.log(`  ${who}: MASE ${scores.mase.toFixed(3)}, RMSE ${scores.rmse.toFixed(3)}`);
-    ratios.push(mase / Math.min(...peers.map(([, scores]) => scores.mase)));
-    console.log(`  ratio to the best peer ${ratios.at(-1).toFixed(3)}`);
+    ratios.push(mase / Math.min(SETS[name].record, ...peers.map(([, scores]) => scores.mase)));
+    console.log(`  ratio to the best peer, or to the record if that is lower: ${ratios.at(-1).toFixed(3)}`);
   }
   console.log(`Geometric mean of the ratios: ${Math.exp(mean(ratios.map(Math.log))).toFixed(3)}`);
 }

@@ -18,7 +18,8 @@ import numpy as np
 import pandas as pd
 from mlforecast import MLForecast
 from mlforecast.lag_transforms import RollingMean, SeasonalRollingMean
-from mlforecast.target_transforms import Differences, LocalStandardScaler
+from mlforecast.target_transforms import Differences, GlobalSklearnTransformer, LocalStandardScaler
+from sklearn.preprocessing import FunctionTransformer
 from statsforecast import StatsForecast
 from statsforecast.models import AutoETS, AutoTheta, SeasonalNaive
 
@@ -54,7 +55,20 @@ def statistical(model, table):
     return forecasts.rename(columns={repr(model): "predicted"})
 
 
+BOOSTING = dict(n_estimators=500, learning_rate=0.05, num_leaves=63, colsample_bytree=0.7, n_jobs=1, verbose=-1)
+ROOTS = GlobalSklearnTransformer(FunctionTransformer(np.sqrt, np.square, check_inverse=False))
+SETUPS = {
+    "levels": ([LocalStandardScaler()], {}),
+    "changes": ([Differences([1]), LocalStandardScaler()], {}),
+    "seasonal changes": ([Differences([season]), LocalStandardScaler()], {}),
+    "counts": ([], dict(objective="poisson", n_estimators=200, num_leaves=15)),
+    "roots": ([ROOTS], {}),
+    "roots of distant lags": ([ROOTS], {}),
+}
+
+
 def boosted(setup, table):
+    target_transforms, settings = SETUPS[setup]
     within_day = pd.tseries.frequencies.to_offset(frequency).name in ("h", "min")
     lags = [*range(1, min(max(season, 4), 24) + 1), season, 2 * season]
     transforms = {1: [RollingMean(size, min_samples=1) for size in {3, max(season, 6), 3 * max(season, 6)}]}
@@ -63,25 +77,30 @@ def boosted(setup, table):
         transforms[7 * season] = [SeasonalRollingMean(7 * season, 4, min_samples=1)]
     if season > 1:
         transforms[season] = [SeasonalRollingMean(season, 4, min_samples=1)]
-    differences = {"levels": [], "changes": [Differences([1])], "seasonal changes": [Differences([season])]}[setup]
+    if setup == "roots of distant lags":
+        # No lag lies within the horizon, so no forecast is fed back.
+        lags = [horizon + lag - 1 for lag in (1, 2, 3)] + [lag for lag in lags if lag >= horizon]
+        transforms = {max(lag, horizon): rolling for lag, rolling in transforms.items()} | {horizon: transforms[1]}
     calendar = ["hour", "minute", "dayofweek"] if within_day else ["dayofweek", "dayofyear"] if frequency == "D" else ["dayofyear"]
     forecaster = MLForecast(
-        {"predicted": lightgbm.LGBMRegressor(n_estimators=500, learning_rate=0.05, num_leaves=63, n_jobs=1, verbose=-1)},
+        {"predicted": lightgbm.LGBMRegressor(**(BOOSTING | settings))},
         frequency,
         lags=sorted(set(lags)),
         lag_transforms=transforms,
         date_features=calendar,
-        target_transforms=[*differences, LocalStandardScaler()],
+        target_transforms=target_transforms,
     )
     return forecaster.cross_validation(table, origins, horizon, refit=False, static_features=[], dropna=False)
 
 
 def validation_error(setup):
+    """Where most values are zero, MASE would choose a forecast of zero, so the squared error decides."""
     lengths = data.groupby("unique_id").y.transform("size")
-    return score(boosted(setup, without_test(data[lengths > 2 * horizon * origins + 2 * season])), "predicted")["mase"]
+    scores = score(boosted(setup, without_test(data[lengths > 2 * horizon * origins + 2 * season])), "predicted")
+    return scores["rmse" if (training.y == 0).mean() > 0.5 else "mase"]
 
 
-setup = min(["levels", "changes", "seasonal changes"], key=validation_error)
+setup = min(SETUPS, key=validation_error)
 peers = {
     "ets": lambda table: statistical(AutoETS(season_length=season), table),
     "theta": lambda table: statistical(AutoTheta(season_length=season), table),
@@ -94,6 +113,7 @@ for name, forecast in peers.items():
     started = time.process_time()
     forecasts[name] = forecast(data).set_index(KEYS).predicted
     seconds[name] = time.process_time() - started
-forecasts["mean"] = np.mean([forecasts[name] for name in peers], axis=0)
+if len(peers) > 1:
+    forecasts["mean"] = np.mean([forecasts[name] for name in peers], axis=0)
 scores = {name: score(forecasts.reset_index(), name) for name in forecasts.columns}
 print(json.dumps(dict(scores=scores, seconds=seconds, setup=setup)))

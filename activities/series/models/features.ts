@@ -48,6 +48,7 @@ export class Origin {
   /** The unit of the features and of the target. It is 0 for a history that never changes. */
   readonly scale: number;
   readonly isIntermittent: boolean;
+  private readonly isSeasonal: boolean;
   private readonly series: Series;
   private readonly past: Float64Array;
   private readonly calendar: Calendar;
@@ -64,16 +65,23 @@ export class Origin {
     [this.series, this.past, this.calendar] = [series, past, calendar];
     const { length } = past;
     const [period] = layout.periods;
-    const { short } = layout.setup.seasons;
+    const { short, long } = layout.setup.seasons;
     const recent = lastOf(past, Math.max(48, 14 * period));
     const [stepChange, seasonalChange] = [meanChange(recent, 1), meanChange(recent, period)];
-    const change = (length > period + 3 && seasonalChange > 0 ? seasonalChange : stepChange) || 0;
-    const zeros = shareOfZeros(recent);
     this.isIntermittent = isIntermittent(recent);
+    this.isSeasonal = short.length > 0;
+    let change = (length > period + 3 && seasonalChange > 0 ? seasonalChange : stepChange) || 0;
+    // Without a short season, the change over a whole period may say nothing of the next few steps.
+    if (!this.isSeasonal && !this.isIntermittent)
+      change = Math.min(change, meanChange(recent, Math.ceil(layout.setup.horizon / 2)) || change);
+    const zeros = shareOfZeros(recent);
     // The mean change of a rare demand is far below its size, and would let the rarest series outweigh all others.
     this.scale = change > 0 && this.isIntermittent ? change / Math.sqrt(1 - zeros) : change;
 
-    this.theta = forecastTheta(lastOf(past, Math.max(120, 4 * Math.max(0, ...short))), { short, long: [] }, steps);
+    // A year of weeks is affordable at every origin, and a year of days is not.
+    const followed = this.isSeasonal ? short : long.filter((each) => each < 100);
+    const window = Math.max(120, 4 * Math.max(0, ...followed));
+    this.theta = forecastTheta(lastOf(past, window), { short: followed, long: [] }, steps);
     this.slope = lineThrough(recent).slope;
     this.levels = [
       ...Array.from({ length: LAGS }, (_, back) => past[Math.max(0, length - 1 - back)]),
@@ -95,7 +103,7 @@ export class Origin {
     const target = this.past.length + ahead;
     const theta = this.theta[ahead];
     const seasonal = cycles[0].guess(ahead);
-    const guess = this.isIntermittent || Number.isNaN(seasonal) ? theta : (theta + seasonal) / 2;
+    const guess = this.isSeasonal && !this.isIntermittent && !Number.isNaN(seasonal) ? (theta + seasonal) / 2 : theta;
     let column = 0;
     const put = (value: number): void => {
       row[column++] = value;
