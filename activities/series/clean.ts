@@ -8,7 +8,7 @@ import { Intake } from './sources/intake.ts';
 import { locate, type Reader, type ReadOptions, readFiles } from './sources/read-files.ts';
 import { RowFault } from './sources/rows.ts';
 import { endBefore } from './sources/stored-history.ts';
-import { describeStep } from './times.ts';
+import { describeStep, lastTimeOf } from './times.ts';
 
 export interface CleanInput {
   files: FileRef[];
@@ -22,8 +22,24 @@ export interface CleanInput {
 
 /** Reads users' files into a panel: every series on one grid of steps. */
 export const clean = step({ pool: 'cpu' }, async (input: CleanInput, context): Promise<Panel> => {
-  const { files, future, flags, earlier } = input;
   const cutoff = input.until === undefined ? Infinity : parseDay(input.until) * DAY_MINUTES;
+  let read = await readBefore(cutoff, input, context);
+  // A month that is dated by its first day is not known until it is over. Only the step tells which row that is.
+  if (lastTimeOf(read.panel) >= cutoff) read = await readBefore(read.panel.extent.last, input, context);
+  if (read.reader) {
+    context.countRows(read.reader.intake.counts());
+    context.noteReading(read.reader.reading.notes.summary);
+  }
+  return read.panel;
+});
+
+/** There is no reader where a model's panel needs no change. */
+async function readBefore(
+  cutoff: number,
+  input: CleanInput,
+  context: StepContext,
+): Promise<{ panel: Panel; reader?: Reader }> {
+  const { files, future, flags, earlier } = input;
   if (earlier?.grid.unit === 'number' && cutoff < Infinity)
     throw new InputError("--until needs dates, and the model's times are plain counts.");
   if (files.length === 0 && !earlier) throw new InputError('There is no data. Give a file to --data.');
@@ -35,7 +51,7 @@ export const clean = step({ pool: 'cpu' }, async (input: CleanInput, context): P
   ) {
     const series = earlier.partitions.reduce((total, { count }) => total + count, 0);
     context.addDetails({ step: describeStep(earlier.grid), form: earlier.layout.form, series });
-    return earlier;
+    return { panel: earlier };
   }
 
   const known = earlier
@@ -58,10 +74,8 @@ export const clean = step({ pool: 'cpu' }, async (input: CleanInput, context): P
       throw error instanceof RowFault ? await locate(error, reader) : error;
     },
   );
-  context.countRows(reader.intake.counts());
-  context.noteReading(reader.reading.notes.summary);
-  return panel;
-});
+  return { panel, reader };
+}
 
 /** The flags, with what a model's panel says where they are silent. */
 async function readOptions(

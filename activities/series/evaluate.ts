@@ -1,6 +1,6 @@
 import { sum } from 'headrace/ml';
 import { type Candidate, step } from 'headrace/pipeline';
-import { count } from 'headrace/report';
+import { count, percent } from 'headrace/report';
 import { type Errors, scoresOf, sumErrors } from './backtests/scores.ts';
 import { describeWeights } from './backtests/weights.ts';
 import { figuresOf, intervalColumns, joinPieces, type Piece } from './csv.ts';
@@ -39,6 +39,12 @@ export const evaluate = step(
     }
     const intermittent = sum(parts.map((part) => part.intermittent));
     const coverage = intervals.levels.map((_, level) => sum(parts.flatMap(({ covered }) => covered[level])) / rows);
+    const [level] = intervals.levels;
+    if (rows >= 20 && 1 - coverage[0] > 2 * (1 - level / 100) + 0.05) {
+      context.warn(
+        `The ${level}% interval held only ${percent(coverage[0])} of the test window's values, so the forecast is less sure than it says.`,
+      );
+    }
     context.addDetails({
       intermittent,
       weights: describeWeights(weights),

@@ -1,10 +1,11 @@
-import { quantile, sum } from 'headrace/ml';
+import { sum } from 'headrace/ml';
 import { type Artifacts, calendar, InputError, step } from 'headrace/pipeline';
 import { counted } from 'headrace/report';
-import { type Plan, planFolds } from './backtests/plan.ts';
+import { type Plan, planBacktests, planTest } from './backtests/plan.ts';
 import { type Grid, stepsPer } from './grid.ts';
+import { lengthToShow } from './models/decompose.ts';
 import { lastOf } from './models/history.ts';
-import { findSeasons } from './models/seasons.ts';
+import { cyclesOf, findSeasons } from './models/seasons.ts';
 import type { Setup } from './models/setup.ts';
 import { type Panel, SERIES } from './panel.ts';
 import type { Params } from './pipeline.ts';
@@ -36,16 +37,15 @@ export const features = step({ pool: 'cpu' }, async (input: FeaturesInput, conte
   if (lack && panel.futureFiles.length > 0) throw lack;
   if (lack) context.warn(`No forecast is written. ${lack.message}`);
 
-  const usual = Math.floor(quantile(lengths, 0.75));
-  const longest = lengths.reduce((a, b) => Math.max(a, b));
-  const length = usual >= FEWEST_STEPS ? usual : longest;
+  const length = usualLength(lengths);
   if (length < FEWEST_STEPS) {
     throw new InputError(
       `The longest series has ${counted(length, 'step')} of one ${describeStep(grid)}, and training takes at least ${FEWEST_STEPS}.`,
     );
   }
-  const plan = planFolds({ series: lengths.length, cells: sum(lengths), length }, horizon, input.folds);
-  const tested = Math.min(horizon, plan.test.heldBack);
+  const size = { series: lengths.length, cells: sum(lengths), length };
+  const test = planTest(size, horizon);
+  const tested = Math.min(horizon, test.heldBack);
   if (tested < horizon) {
     context.warn(
       `The history is short for a horizon of ${horizon}, so the test reaches only ${counted(tested, 'step')} ahead. Later steps are less sure than their intervals say.`,
@@ -53,16 +53,21 @@ export const features = step({ pool: 'cpu' }, async (input: FeaturesInput, conte
   }
 
   const histories = studied
-    .map((values) => values.subarray(0, -plan.test.heldBack))
+    .map((values) => values.subarray(0, -test.heldBack))
     .filter((values) => values.some(Number.isFinite));
   const found = findSeasons(histories, grid, [...new Set(input.season)]);
   const seasons = [...found.seasons.short, ...found.seasons.long];
-  for (const season of input.season.filter((period) => 2 * period > longest))
+  const cycles = input.season.length > 0 ? seasons : cyclesOf(grid).filter((cycle) => cycle < length);
+  for (const cycle of cycles.filter((period) => lengthToShow(period) > length - test.heldBack)) {
+    const cure = seasons.includes(cycle) ? '' : ` If the values have it, give --season ${[...seasons, cycle]}.`;
     context.warn(
-      `No series holds a season of ${season} steps twice, so only the baseline and the boosted model use it.`,
+      `A season of ${cycle} steps could not be tested: that takes ${lengthToShow(cycle)} steps before the test window.${cure}`,
     );
-  const hasYears = length - plan.test.heldBack >= 1.5 * (stepsPer(grid).year ?? Number.POSITIVE_INFINITY);
-  context.addDetails({ horizon, seasons, season: found.season, testSteps: plan.test.heldBack });
+  }
+  const keep = Math.max(0, ...seasons.map(lengthToShow));
+  const plan = planBacktests(size, { horizon, folds: input.folds, test, keep });
+  const hasYears = length - test.heldBack >= 1.5 * (stepsPer(grid).year ?? Number.POSITIVE_INFINITY);
+  context.addDetails({ horizon, seasons, season: found.season, testSteps: test.heldBack });
   return { ...plan, setup: { grid, known, horizon, ...found, hasYears, country }, canForecast: !lack };
 });
 
@@ -89,6 +94,17 @@ async function survey(
     }
   }
   return { lengths, studied, lack };
+}
+
+/** The length of the series in which the middle one of all values lies, so that many new series do not shorten it. */
+function usualLength(lengths: number[]): number {
+  const sorted = lengths.toSorted((a, b) => a - b);
+  let left = sum(lengths) / 2;
+  for (const length of sorted) {
+    left -= length;
+    if (left < 0 && length >= FEWEST_STEPS) return length;
+  }
+  return sorted[sorted.length - 1];
 }
 
 /** A day, four weeks, a quarter, a year, or four steps that are longer than a month. */

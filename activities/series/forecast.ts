@@ -19,6 +19,8 @@ export interface Summary {
   head: Cell[][];
   /** The sum, by step, of the series that reach the data's end. */
   total: Float64Array;
+  /** The ids of the series whose late spike was left out. */
+  spiked: string[];
 }
 
 export const SUMMARY = defineFormat<Summary>('series-forecast-summary', 1);
@@ -30,10 +32,11 @@ export const forecast = step({ pool: 'cpu' }, async (input: ForecastInput, conte
   const { artifacts } = context;
   const { all, models } = await openPartition(input.partition, model, artifacts);
   const blend = await artifacts.load(BLEND, model.blend);
-  const summary: Summary = { head: [], total: new Float64Array(model.setup.horizon) };
+  const summary: Summary = { head: [], total: new Float64Array(model.setup.horizon), spiked: [] };
   function* linesOfAll(): Generator<Cell[]> {
     for (const series of all) {
-      const { steps, outlook } = forecastSeries(series, panel, models, blend);
+      const { steps, outlook, hadSpike } = forecastSeries(series, panel, models, blend);
+      if (hadSpike) summary.spiked.push(series.id);
       if (reachesEnd(series, panel)) for (const [at, value] of outlook.predicted.entries()) summary.total[at] += value;
       const lines = steps.map(({ time }, at) => [series.id, time, ...cellsOf(outlook, at)]);
       summary.head.push(...lines.slice(0, HEAD_LINES - summary.head.length));
@@ -54,14 +57,16 @@ export function forecastSeries(
   panel: Panel,
   models: Models,
   blend: Blend,
-): { steps: StepAhead[]; outlook: Outlook } {
+): { steps: StepAhead[]; outlook: Outlook; hadSpike: boolean } {
   const steps = stepsAhead(panel, series, models.setup.horizon);
   requireFuture(panel, series, steps);
   const aheads = steps.map(({ index }) => index - series.start - series.values.length);
-  const { predicted, intervals } = outlookOf(forecastMembers(series, models, Math.max(...aheads) + 1), blend);
+  const forecasts = forecastMembers(series, models, Math.max(...aheads) + 1);
+  const { predicted, intervals } = outlookOf(forecasts, blend);
   const picked = (values: Float64Array): Float64Array => Float64Array.from(aheads, (ahead) => values[ahead]);
   return {
     steps,
+    hadSpike: forecasts.hadSpike,
     outlook: {
       predicted: picked(predicted),
       intervals: intervals.map(({ low, high }) => ({ low: picked(low), high: picked(high) })),

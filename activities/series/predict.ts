@@ -1,5 +1,6 @@
 import { sum } from 'headrace/ml';
 import { type Cell, step } from 'headrace/pipeline';
+import { quoteAll } from 'headrace/read';
 import { count } from 'headrace/report';
 import { figuresOf, intervalColumns, joinPieces, type Piece } from './csv.ts';
 import { HEAD_LINES, SUMMARY, type Summary } from './forecast.ts';
@@ -21,8 +22,16 @@ export const predict = step({ pool: 'cpu' }, async ({ pieces, panel, model, role
   const header = ['id', 'time', 'predicted', ...intervalColumns(intervals.levels)];
   context.addFile(role, await joinPieces(`${role}.csv`, header, pieces, context));
 
+  const summaries = await figuresOf(pieces, SUMMARY, context);
+  const spiked = summaries.flatMap((summary) => summary.spiked);
+  if (spiked.length > 0) {
+    context.warn(
+      `One recent value lies far from all others, and is taken for a one-off, in ${count(spiked.length)} series: ${quoteAll(spiked, 5)}.`,
+    );
+  }
+
   const { horizon } = model.setup;
-  const rows = (await figuresOf(pieces, SUMMARY, context))
+  const rows = summaries
     .flatMap(({ head }) => head)
     .slice(0, HEAD_LINES)
     .map((cells) => cells.map(shown));

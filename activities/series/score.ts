@@ -38,8 +38,7 @@ export const score = step(
         const cases = casesOf(series, input.fold, models).sort((a, b) => a.from - b.from);
         const outlooks = cases.map((one) => outlookOf(one, blend));
         addScores(scored, cases, outlooks);
-        for (const [at, { actual, from, members }] of cases.entries()) {
-          const baseline = members[MEMBERS.indexOf('baseline')];
+        for (const [at, { actual, from, baseline }] of cases.entries()) {
           for (const [step, value] of actual.entries()) {
             if (Number.isNaN(value)) continue;
             const time = timeOf(model.panel, series, from + step);
@@ -66,7 +65,7 @@ function noScores(horizon: number, levels: number[]): Scored {
 /** Adds one series' cases, each with its combined forecast. */
 function addScores(scored: Scored, cases: Case[], outlooks: Outlook[]): void {
   for (const [member, name] of MEMBERS.entries()) {
-    const forecasts = cases.map(({ members }) => members[member]);
+    const forecasts = cases.map(({ members, baseline }) => (name === 'baseline' ? baseline : members[member]));
     addSeries(scored.errors[name], cases, forecasts);
   }
   const combined = outlooks.map(({ predicted }) => predicted);

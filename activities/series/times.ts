@@ -1,7 +1,7 @@
 // The times of a panel's steps, as users read them.
 import { calendar, InputError } from 'headrace/pipeline';
 import { quote } from 'headrace/read';
-import { DAY_MINUTES, type Grid, indexAt, MINUTE_MS, type StepSize, timeAt } from './grid.ts';
+import { DAY_MINUTES, endOf, type Grid, indexAt, MINUTE_MS, type StepSize, timeAt } from './grid.ts';
 import type { Clock, Panel, Series } from './panel.ts';
 
 export interface StepAhead {
@@ -79,7 +79,13 @@ export function indexOfTime(panel: Timed, series: Pick<Series, 'habit'>, time: s
 /** The times of the earliest and the latest value. A grid with no calendar has none. */
 export function spanOf(panel: Timed & Pick<Panel, 'extent'>): { from: string; to: string } | undefined {
   if (panel.grid.unit === 'number') return undefined;
-  return { from: textOf(panel, panel.extent.first), to: textOf(panel, panel.extent.last) };
+  return { from: textOf(panel, panel.extent.first), to: textOf(panel, lastTimeOf(panel)) };
+}
+
+/** The time of the latest value. For a month, a quarter or a year that is dated by its first day, it is the last day. */
+export function lastTimeOf({ grid, extent }: Pick<Panel, 'grid' | 'extent'>): number {
+  const index = indexAt(grid, extent.last);
+  return grid.unit === 'month' && extent.last === timeAt(grid, index) ? endOf(grid, index) - DAY_MINUTES : extent.last;
 }
 
 const STEP_NAMES: Record<Grid['unit'], Record<string, number>> = {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { fitIntervals, intervalsOf } from '../../activities/series/backtests/intervals.ts';
-import { planFolds } from '../../activities/series/backtests/plan.ts';
+import { planBacktests, planTest } from '../../activities/series/backtests/plan.ts';
 import { combine, describeWeights, fitWeights } from '../../activities/series/backtests/weights.ts';
 import { Calendar } from '../../activities/series/models/calendar.ts';
 import { layoutOf, Origin } from '../../activities/series/models/features.ts';
@@ -114,6 +114,42 @@ describe('the models of one series', () => {
       ).toBeLessThan(1e-6);
   });
 
+  const week = (at: number) => 100 + 30 * wave(at, 7);
+  const memberOf = (forecasts, name) => forecasts.members[MEMBERS.indexOf(name)];
+
+  it.each([0, 3])('leaves out a spike %d steps before the end, but follows two high values', (back) => {
+    const random = createRandom(3);
+    const values = each(100, (at) => (at === 99 - back ? 10_000 : week(at) + normal(random)));
+    const forecasts = forecastsOf(values);
+    expect(forecasts.hadSpike).toBe(true);
+    for (const name of ['baseline', 'smoothing', 'theta'])
+      expect(worstMiss(memberOf(forecasts, name), (step) => week(100 + step))).toBeLessThan(0.05);
+    expect(forecastsOf(values.fill(1000, 96)).hadSpike).toBe(false);
+  });
+
+  it('starts a series at its launch, and ends one that has stopped', () => {
+    const launched = forecastsOf(each(100, (at) => (at < 75 ? 0 : week(at))));
+    expect(launched.kind).toBe('regular');
+    expect(worstMiss(memberOf(launched, 'theta'), (step) => week(100 + step))).toBeLessThan(0.02);
+    const stopped = forecastsOf(each(100, (at) => (at < 75 ? week(at) : 0)));
+    expect(Math.max(...stopped.members.flatMap((forecast) => [...forecast]))).toBe(0);
+  });
+
+  it('learns from 36 values that a promotion doubles them', () => {
+    const random = createRandom(4);
+    const promotion = Float32Array.from(each(40, () => Number(random() < 0.4)))
+      .fill(1, 36, 38)
+      .fill(0, 38);
+    const values = each(36, (at) => 1000 * (1 + promotion[at]) * (1 + 0.03 * normal(random)));
+    const setup = { ...SETUP, known: [{ name: 'promotion' }], seasons: NONE };
+    const forecasts = forecastMembers(
+      { start: 0, values, known: [promotion] },
+      { setup, calendar: new Calendar(setup) },
+      4,
+    );
+    expect(worstMiss(memberOf(forecasts, 'smoothing'), (step) => (step < 2 ? 2000 : 1000))).toBeLessThan(0.05);
+  });
+
   it('writes every feature but the last, and none from a value after the origin', () => {
     const setup = { ...SETUP, known: [{ name: 'price' }], seasons: { short: [7], long: [365] } };
     const layout = layoutOf(setup);
@@ -152,6 +188,7 @@ describe('finding the seasons', () => {
     ],
     ['the day alone', HOURS, noisy(1, 1000, (at) => 9 * wave(at, 24)), [24], [], 24],
     ['the week and the year', DAYS, noisy(3, 1100, (at) => 9 * wave(at, 7) + 9 * wave(at, 365)), [7], [365], 7],
+    ['a year in a year and a half', MONTHS, noisy(1, 18, (at) => 30 * wave(at, 12)), [12], [], 12],
     ['a cycle that no calendar has', DAYS, noisy(3, 200, (at) => 9 * wave(at, 10)), [10], [], 10],
     ['none in noise', MONTHS, noisy(40, 60, () => 0), [], [], 12],
     ['none in random walks', MONTHS, walks, [], [], 12],
@@ -170,7 +207,9 @@ it('plans backtests that leave history to fit on, and never reach the test windo
   const whole = (min, max) => fc.integer({ min, max });
   fc.assert(
     fc.property(whole(1, 5000), whole(6, 3000), whole(1, 400), whole(1, 20), (series, length, horizon, count) => {
-      const { folds, test } = planFolds({ series, cells: series * length, length }, horizon, count);
+      const size = { series, cells: series * length, length };
+      const test = planTest(size, horizon);
+      const { folds } = planBacktests(size, { horizon, folds: count, test, keep: series % length });
       expect(folds.length).toBeGreaterThan(0);
       for (const { heldBack, origins, hidden } of folds) {
         expect([hidden, heldBack <= length - 2]).toEqual([test.heldBack, true]);
@@ -218,6 +257,14 @@ describe('what the backtests settle', () => {
       forecast: (name) => (name === 'theta' ? 1.5 : 0),
     });
     expect(combine(cases[0], fitWeights(cases, HORIZON, 1))[3]).toBeGreaterThan(1.2);
+  });
+
+  it('gives an interval a width where no backtest had an error to learn from', () => {
+    const cases = casesWith(50, 1, { changes: [0, 0, 0, 0, 0], level: 0, actual: () => 0, forecast: () => 0 });
+    const intervals = fitIntervals(cases, fitWeights(cases, HORIZON, 1), HORIZON, [80]);
+    const [moving] = casesWith(1, 1, { changes: [5, 5, 5, 5, 5], actual: () => 0, forecast: () => 100 });
+    const [{ low, high }] = intervalsOf(intervals, moving, new Float64Array(HORIZON).fill(100));
+    expect([low[0], high[0]]).toEqual([expect.closeTo(95), expect.closeTo(105)]);
   });
 
   it("finds a random walk's intervals, which widen with the root of the horizon", () => {

@@ -100,3 +100,35 @@ describe("with a model's panel", async () => {
     await expect(read(weekly, { earlier })).rejects.toThrow(/its step is 1 week, but the model's is 1 day/);
   });
 });
+
+test('leaves out a month that is not over by the cutoff, unless it is dated by its end', async () => {
+  const months = (days: string[]) =>
+    csv(
+      'date,sales',
+      days.map((date, at) => `2024-${date},${at}`),
+    );
+  const byStart = months(['01-01', '02-01', '03-01', '04-01']);
+  const cut = await read(byStart, { until: '2024-04-02' });
+  expect([cut.values, cut.dropped['after the cutoff']]).toEqual([{ sales: [0, 1, 2] }, 1]);
+  const whole = await read(byStart, { until: '2024-05-01' });
+  expect(whole.values).toEqual({ sales: [0, 1, 2, 3] });
+  expect((await read([], { earlier: whole.panel, until: '2024-04-30' })).values).toEqual({ sales: [0, 1, 2] });
+  const byEnd = months(['03-31', '06-30', '09-30']);
+  expect((await read(byEnd, { until: '2024-10-01' })).values).toEqual({ sales: [0, 1, 2] });
+});
+
+test('takes a new future in place of the stored one, and not on top of it', async () => {
+  const history = csv(
+    'date,sales,price',
+    daily(range(3), (date) => `${date},5,1`),
+  );
+  const plan = (days: number[], price: number) =>
+    csv(
+      'date,price',
+      daily(days, (date) => `${date},${price}`),
+    );
+  const { panel } = await read(history, { known: ['price'], future: plan([3, 4], 2) });
+  expect((await read([], { earlier: panel, future: plan([4], 3) })).known).toEqual({
+    sales: [[1, 1, 1, Number.NaN, 3]],
+  });
+});

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { testProject } from '../../public/testing.ts';
 import { noBrowser, openPage } from '../support/browser.ts';
-import { folderWith, readCsv } from '../support/files.ts';
+import { folderWith, parseCsv, readCsv } from '../support/files.ts';
 import { dateOf, expectedSales, hasOffer, salesCsv } from './shops.ts';
 
 const project = await testProject({ folder: folderWith() });
@@ -117,6 +117,21 @@ it('learns from a known column, and names the series and the time that the futur
   await expect(predict(future.replace(new RegExp(`South,${dateOf(213)}.*\n`), ''))).rejects.toThrow(
     /offers\.csv.*"offer".*"South" at 2024-08-01/,
   );
+});
+
+it('covers about 80% of the future from three seasons of history, among series that are mostly new', async () => {
+  const [old, fresh] = [20, 40].map((count) => Array.from({ length: count }, (_, at) => `shop ${count}-${at}`));
+  const newRows = salesCsv({ from: 18, to: 21, shops: fresh }).replace(/.*\n/, '');
+  const { files, details } = await run('three-weeks', salesCsv({ to: 21, shops: old }) + newRows);
+  expect(details).toMatchObject({ seasons: [7], testSteps: 7, series: 60 });
+  const rows = readCsv(files.forecast).filter(({ id }) => old.includes(id));
+  const sales = new Map(
+    parseCsv(salesCsv({ from: 21, to: 28, shops: old })).map((row) => [row.unique_id + row.ds, +row.y]),
+  );
+  const covered = average(
+    rows.map(({ id, time, low, high }) => Number(sales.get(id + time) >= +low && sales.get(id + time) <= +high)),
+  );
+  expect(Math.abs(covered - 0.8)).toBeLessThan(0.12);
 });
 
 it("learns a country's holidays", async () => {

@@ -1,7 +1,9 @@
 // A case is one series' forecasts from one origin, beside what then happened.
+
 import { defineFormat } from 'headrace/pipeline';
-import { meanChange } from '../models/history.ts';
+import { fillGaps, meanChange } from '../models/history.ts';
 import { type Forecasts, forecastMembers, type Models } from '../models/members.ts';
+import { forecastSeasonalNaive } from '../models/simple.ts';
 import type { Series } from '../panel.ts';
 import { type Fold, holdBack } from './plan.ts';
 
@@ -10,6 +12,8 @@ export interface Case extends Forecasts {
   from: number;
   /** It is shorter than the forecasts where the scored values end sooner. */
   actual: Float64Array;
+  /** The seasonal naive forecast from the history as it is, with its spikes. The combination must beat it. */
+  baseline: Float64Array;
   /** MASE's divisor: the mean seasonal change before the fold. It is NaN where that has no change. */
   scale: number;
 }
@@ -26,7 +30,8 @@ export function casesOf(series: Series, fold: Fold, models: Models): Case[] {
     const actual = scored.slice(length, length + horizon);
     if (!past.values.some(Number.isFinite) || !actual.some(Number.isFinite)) return [];
     const scale = scaleOf(holdBack(series, fold.heldBack).values, season) || scaleOf(past.values, season) || Number.NaN;
-    return [{ ...forecastMembers(past, models, actual.length), from: series.start + length, actual, scale }];
+    const baseline = forecastSeasonalNaive(fillGaps(past.values, season), season, actual.length);
+    return [{ ...forecastMembers(past, models, actual.length), from: series.start + length, actual, baseline, scale }];
   });
 }
 

@@ -52,12 +52,21 @@ export function fitIntervals(cases: Case[], weights: Weights, horizon: number, l
     const relative = cases.map(({ changes, level }) => changes[band] / level).filter((change) => change > 0);
     return quantile(relative, 0.5) || 0;
   });
+  const telling = cases
+    .map((one) => ({ ...one, misses: missesIn(one, combine(one, weights), usualChanges) }))
+    .filter(({ misses }) => misses.length > 0);
   const marginsOf = (kind: Kind): Margins[][] => {
-    const ofKind = cases.filter((one) => one.kind === kind);
-    const chosen = ofKind.length >= KIND_CASES ? ofKind : cases;
-    const misses = chosen.flatMap((one) => missesIn(one, combine(one, weights), usualChanges));
+    const ofKind = telling.filter((one) => one.kind === kind);
+    const chosen = ofKind.length >= KIND_CASES ? ofKind : telling;
+    const misses = chosen.flatMap((one) => one.misses);
     const pools = bands.map((band) => poolFor(misses, band));
-    return levels.map((level) => pools.map((errors) => marginsFor(errors, level / 100, chosen.length)));
+    // Backtests that knew their season poorly, or that are very few, cannot vouch for a narrow interval.
+    const isSure = chosen.filter(({ isYoung }) => !isYoung).length >= Math.max(KIND_CASES, chosen.length / 2);
+    return levels.map((level) => {
+      const least = isSure ? 0 : usualMargin(level / 100);
+      const margins = pools.map((errors) => marginsFor(errors, level / 100, chosen.length));
+      return margins.map(({ below, above }) => ({ below: Math.max(least, below), above: Math.max(least, above) }));
+    });
   };
   return { levels, usualChanges, byKind: { regular: marginsOf('regular'), intermittent: marginsOf('intermittent') } };
 }
@@ -123,4 +132,9 @@ function marginsFor(errors: Float64Array, share: number, cases: number): Margins
   const [low, middle, high] = [tails / 2, 0.5, 1 - tails / 2].map((level) => quantileOfSorted(errors, level));
   const skew = (0.5 * cases) / (cases + SKEW_CASES);
   return { below: even + skew * (middle - low - even), above: even + skew * (high - middle - even) };
+}
+
+/** The margin that most data needs, in a series' units: that of errors with a logistic distribution, which is 1 at 80%. */
+function usualMargin(share: number): number {
+  return Math.log((1 + share) / (1 - share)) / Math.log(9);
 }

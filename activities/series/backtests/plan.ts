@@ -23,23 +23,31 @@ const WANTED = { test: 20, backtests: 90 };
 /** More series or values than this would add time to the backtests, and no knowledge. */
 const ENOUGH = { series: 3000, cells: 2_000_000 };
 
-/** `length` is that of the longer series, in steps. The test takes at most a third of it. */
-export function planFolds(
-  size: { series: number; cells: number; length: number },
-  horizon: number,
-  folds: number,
-): Plan {
-  const { series, cells, length } = size;
-  const tests = Math.max(1, Math.min(Math.ceil(WANTED.test / series), Math.floor((0.15 * length) / horizon)));
-  const lead = Math.max(1, Math.min(horizon, Math.floor(length / 3)));
-  const hidden = tests * lead;
-  const test = { heldBack: hidden, origins: Array.from({ length: tests }, (_, at) => (at + 1) * lead), hidden: 0 };
+export interface Size {
+  series: number;
+  cells: number;
+  /** That of the longer series, in steps. */
+  length: number;
+}
 
+/** A history of less than three horizons is tested on its last quarter. */
+export function planTest({ series, length }: Size, horizon: number): Fold {
+  const tests = Math.max(1, Math.min(Math.ceil(WANTED.test / series), Math.floor((0.15 * length) / horizon)));
+  const lead = length >= 3 * horizon ? horizon : Math.max(1, Math.floor(length / 4));
+  return { heldBack: tests * lead, origins: Array.from({ length: tests }, (_, at) => (at + 1) * lead), hidden: 0 };
+}
+
+/** The backtests leave `keep` steps of history before them where they can, so that their models know the seasons. */
+export function planBacktests(
+  { series, cells, length }: Size,
+  { horizon, folds, test, keep }: { horizon: number; folds: number; test: Fold; keep: number },
+): Plan {
+  const hidden = test.heldBack;
   const rest = length - hidden;
   const wanted = folds * Math.ceil(WANTED.backtests / folds / series);
   // Origins are a horizon apart where the history allows. Otherwise they move closer, and the nearest are cut short.
   const room = Math.max(Math.min(horizon, Math.floor(rest / 2)), Math.floor(0.3 * rest));
-  const reach = Math.min(wanted * horizon, room);
+  const reach = Math.min(wanted * horizon, room, rest - keep >= test.origins[0] / 4 ? rest - keep : room);
   const count = Math.min(wanted, reach);
   const origins = Array.from({ length: count }, (_, at) => hidden + Math.round(((at + 1) * reach) / count));
   const groups = Array.from({ length: folds }, (_, fold) =>

@@ -24,9 +24,10 @@ interface ErrorRow {
   depth: number;
 }
 
-/** The weights before any backtest. */
-const PRIORS: Record<Kind, Record<Member, number>> = {
+/** The weights before any backtest. A history of less than two seasons has taught the shared models little of the season. */
+const PRIORS: Record<Kind | 'young', Record<Member, number>> = {
   regular: { baseline: 0.02, smoothing: 0.2, theta: 0.2, intermittent: 0.03, linear: 0.15, boosting: 0.4 },
+  young: { baseline: 0.3, smoothing: 0.25, theta: 0.35, intermittent: 0.01, linear: 0.04, boosting: 0.05 },
   intermittent: { baseline: 0.02, smoothing: 0.15, theta: 0.1, intermittent: 0.3, linear: 0.2, boosting: 0.23 },
 };
 /** Weights that lower the backtests' error by this share are followed halfway. A smaller gain is mostly chance. */
@@ -38,7 +39,12 @@ const ENDS = ['near', 'far'] as const;
 export function fitWeights(cases: Case[], horizon: number, seed: number): Weights {
   const sharesOf = (kind: Kind): Shares => {
     const ofKind = cases.filter((one) => one.kind === kind && one.scale > 0);
-    return fitShares(rowsOf(ofKind, horizon, createRandom(seed, 'weights')), kind, ofKind.length);
+    const isYoung = kind === 'regular' && ofKind.filter((one) => one.isYoung).length > ofKind.length / 2;
+    const prior = MEMBERS.map((name) => PRIORS[isYoung ? 'young' : kind][name]);
+    const found = fitShares(rowsOf(ofKind, horizon, createRandom(seed, 'weights')), kind, prior, ofKind.length);
+    // Backtests that reach only a few steps ahead say little of the rest.
+    const reach = ofKind.reduce((most, { actual }) => Math.max(most, actual.length), 0);
+    return drawnBack(found, prior, reach / horizon);
   };
   const byKind = { regular: sharesOf('regular'), intermittent: sharesOf('intermittent') };
   const seen = (Object.keys(byKind) as Kind[]).filter((kind) => cases.some((one) => one.kind === kind));
@@ -90,8 +96,7 @@ function rowsOf(cases: Case[], horizon: number, random: Random): ErrorRow[] {
  * Minimises the log of the combination's error, plus the weights' divergence from the prior, which counts for more the
  * fewer the cases are. Each weight's log has a stride of its own, which grows while its slope keeps its sign.
  */
-function fitShares(rows: ErrorRow[], kind: Kind, cases: number): Shares {
-  const prior = MEMBERS.map((name) => PRIORS[kind][name]);
+function fitShares(rows: ErrorRow[], kind: Kind, prior: number[], cases: number): Shares {
   const shares = { near: prior, far: prior };
   const priorLoss = assess(rows, shares, kind).loss;
   if (!(priorLoss > 0)) return shares;
@@ -112,10 +117,14 @@ function fitShares(rows: ErrorRow[], kind: Kind, cases: number): Shares {
     }
   }
   const gain = Math.max(0, 1 - assess(rows, shares, kind).loss / priorLoss);
-  const trust = gain ** 2 / (gain ** 2 + TELLING_GAIN ** 2);
-  const drawnBack = (weights: number[]): number[] =>
+  return drawnBack(shares, prior, gain ** 2 / (gain ** 2 + TELLING_GAIN ** 2));
+}
+
+/** From the prior at a `trust` of 0, to the shares themselves at 1. */
+function drawnBack({ near, far }: Shares, prior: number[], trust: number): Shares {
+  const between = (weights: number[]): number[] =>
     weights.map((weight, member) => prior[member] + trust * (weight - prior[member]));
-  return { near: drawnBack(shares.near), far: drawnBack(shares.far) };
+  return { near: between(near), far: between(far) };
 }
 
 /**

@@ -21,12 +21,17 @@ const LONG_PERIOD = 50;
 /** A factor near zero would blow up the values that it divides. */
 const LEAST_FACTOR = 0.02;
 
-/** Takes out each of the ascending periods that the history holds twice. Seasons may multiply only if no value is negative. */
+/** The fewest values that show a season: one cycle, and enough of the next to tell whether it repeats. */
+export function lengthToShow(period: number): number {
+  return period + Math.min(period, Math.max(4, Math.ceil(period / 3)));
+}
+
+/** Takes out each of the ascending periods that the history is long enough to show. Seasons may multiply only if no value is negative. */
 export function decompose(values: Float64Array, periods: number[], multiplies: boolean): Decomposition {
   const adjusted = values.slice();
   const seasons: Season[] = [];
   for (const period of periods) {
-    if (period < 2 || values.length < 2 * period) continue;
+    if (period < 2 || values.length < lengthToShow(period)) continue;
     const season = seasonOf(adjusted, period, multiplies);
     takeOut(season, adjusted, multiplies);
     seasons.push(season);
@@ -78,7 +83,7 @@ function profileOf(deviations: Float64Array, period: number): { means: Float64Ar
   const { length } = deviations;
   const means = new Float64Array(period);
   const decay = period < LONG_PERIOD ? 0.8 : 0.87;
-  let noise = 0;
+  let [spread, freedom, uncertainty] = [0, 0, 0];
   for (let back = 1; back <= period; back++) {
     let [total, squares, weights, squaredWeights] = [0, 0, 0, 0];
     for (let at = length - back, weight = 1; at >= 0; at -= period, weight *= decay) {
@@ -87,11 +92,13 @@ function profileOf(deviations: Float64Array, period: number): { means: Float64Ar
       weights += weight;
       squaredWeights += weight * weight;
     }
-    const average = total / weights;
-    means[(length - back) % period] = average;
-    // The variance of a weighted mean, from the spread of the cycles around it.
-    noise += Math.max(0, squares / weights - average ** 2) / (weights ** 2 / squaredWeights - 1);
+    means[(length - back) % period] = total / weights;
+    spread += Math.max(0, squares - total ** 2 / weights);
+    freedom += weights - squaredWeights / weights;
+    uncertainty += squaredWeights / weights ** 2;
   }
+  // The variance that the means would have without a season, from the spread of the cycles around them.
+  const noise = (spread / freedom) * uncertainty;
   const centre = mean(means);
   let signal = 0;
   for (let place = 0; place < period; place++) {

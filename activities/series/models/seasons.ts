@@ -1,7 +1,7 @@
 // Finds the seasons that a set of series has.
 import { mean, quantile } from 'headrace/ml';
 import { type Grid, stepsPer } from '../grid.ts';
-import { decompose } from './decompose.ts';
+import { decompose, lengthToShow } from './decompose.ts';
 import { fillGaps, lastOf, lineThrough, lowestOf, meanChange } from './history.ts';
 import type { Seasons } from './setup.ts';
 
@@ -57,7 +57,7 @@ export function cyclesOf(grid: Grid): number[] {
 
 /** Whether enough series have the period, once the shorter ones are taken out. */
 function shows(series: Float64Array[], shorter: number[], period: number): boolean {
-  const long = series.filter((values) => values.length >= 2 * period);
+  const long = series.filter((values) => values.length >= lengthToShow(period));
   const showing = long.filter((all) => {
     const values = lastOf(all, Math.max(240, 12 * period));
     const { evidence } = decompose(values, [...shorter, period], lowestOf(values) > 0).seasons[shorter.length];
@@ -71,15 +71,8 @@ function shows(series: Float64Array[], shorter: number[], period: number): boole
 function strongestPeriod(series: Float64Array[]): number | undefined {
   if (series.length === 0) return undefined;
   const some = series.filter((_, at) => at % Math.ceil(series.length / 50) === 0).map((values) => lastOf(values, 4000));
-  const longest = Math.min(
-    LONGEST_SEARCHED,
-    Math.floor(
-      quantile(
-        some.map(({ length }) => length),
-        0.5,
-      ) / 4,
-    ),
-  );
+  const lengths = some.map(({ length }) => length);
+  const longest = Math.min(LONGEST_SEARCHED, Math.floor(quantile(lengths, 0.5) / 4));
   const curves = some.map((values) => autocorrelations(values, longest + 1));
   const curve = Array.from({ length: longest + 2 }, (_, lag) => mean(curves.map((one) => one[lag])));
   let best: number | undefined;

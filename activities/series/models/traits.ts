@@ -1,6 +1,6 @@
 // What the weights and the intervals need to know of a history.
 import { mean } from 'headrace/ml';
-import { isIntermittent, lastOf, lowestOf, meanChange } from './history.ts';
+import { isIntermittent, lastOf, meanChange } from './history.ts';
 import { bandOf, type Setup } from './setup.ts';
 
 /** The two kinds of series have weights and intervals of their own. */
@@ -8,13 +8,13 @@ export type Kind = 'regular' | 'intermittent';
 
 export interface Traits {
   kind: Kind;
-  /** 0 for a series that was never negative, and else minus infinity. */
-  floor: number;
   /** Whether the recent values are counts. */
   isWhole: boolean;
   /** The mean size of the recent values, and their number. */
   level: number;
   length: number;
+  /** Whether the history holds its shortest season less than twice, so that the models know it poorly. */
+  isYoung: boolean;
   /** By band of steps ahead: the error that the best naive or seasonal naive forecast has had of late, or NaN. */
   changes: number[];
 }
@@ -22,13 +22,16 @@ export interface Traits {
 /** The share of a change that comes from the last quarter of the recent values alone. */
 const LATEST_SHARE = 0.35;
 
-/** `values` is the history as it is known, and `past` the same with its gaps filled. */
+/** `values` is the history as it is known, and `past` the same with its gaps filled and its spikes removed. */
 export function traitsOf(values: Float64Array, past: Float64Array, { season, horizon, seasons }: Setup): Traits {
   const recent = lastOf(past, Math.max(48, 12 * (seasons.short[0] ?? 0), 3 * horizon));
   const periods = [...new Set([1, season, ...seasons.short])];
   // A filled gap has no noise, so changes are taken between known values where there are any.
+  const unfilled = lastOf(past, 2 * recent.length + Math.max(...periods)).map((value, at, { length }) =>
+    Number.isNaN(values[values.length - length + at]) ? Number.NaN : value,
+  );
   const changeOver = (lag: number, pairs: number): number => {
-    const known = meanChange(lastOf(values, pairs + lag), lag);
+    const known = meanChange(lastOf(unfilled, pairs + lag), lag);
     return Number.isNaN(known) ? meanChange(lastOf(past, pairs + lag), lag) : known;
   };
   const changes: number[] = [];
@@ -45,10 +48,10 @@ export function traitsOf(values: Float64Array, past: Float64Array, { season, hor
   }
   return {
     kind: isIntermittent(recent) ? 'intermittent' : 'regular',
-    floor: lowestOf(values) >= 0 ? 0 : Number.NEGATIVE_INFINITY,
     isWhole: lastOf(values, recent.length).every((value) => Number.isInteger(value) || Number.isNaN(value)),
     level: mean(recent.map(Math.abs)),
     length: recent.length,
+    isYoung: past.length < 2 * (seasons.short[0] ?? seasons.long[0] ?? 0),
     changes,
   };
 }

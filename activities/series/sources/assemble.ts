@@ -15,7 +15,7 @@ import type { Intake } from './intake.ts';
 import { PartitionWriter, StoredSeries } from './partitions.ts';
 import type { Reader } from './read-files.ts';
 import { settleSpellings } from './spellings.ts';
-import { cutAt, endBefore, storedTimeline } from './stored-history.ts';
+import { cutAt, endBefore, storedTimeline, withoutFuture } from './stored-history.ts';
 import { surveyRows } from './survey.ts';
 import { planTimeline, type Timeline, type TimelineOptions } from './timeline.ts';
 
@@ -62,11 +62,13 @@ export async function assemble({ intake, options, reading, context }: Reader, pl
   const storedEnd = earlier && endBefore(cutoff, earlier);
   if (storedEnd !== undefined) warnOfGap(storedEnd, timeline, notes);
 
+  const futureFiles = intake.tables.flatMap(({ name, isFuture }) => (isFuture ? [name] : [])).sort();
   const findings = new Findings();
   const writer = new PartitionWriter(context.artifacts, timeline.grid, ids.length);
   for (const { id, rows } of sorted.series()) {
     const whole = await stored.get(id);
-    const before = earlier && whole && cutAt(cutoff, earlier, whole);
+    const cut = earlier && whole && cutAt(cutoff, earlier, whole);
+    const before = cut && futureFiles.length > 0 ? withoutFuture(cut) : cut;
     const ownEnd = earlier && endBefore(cutoff, earlier, whole?.habit);
     const series = buildSeries(
       { id, rows, stored: before, storedEnd: ownEnd, shared: sorted.shared },
@@ -80,7 +82,7 @@ export async function assemble({ intake, options, reading, context }: Reader, pl
     ...(await writer.finish()),
     clock: timeline.clock,
     layout: earlier?.layout ?? layoutOf(intake, timeline, options),
-    futureFiles: intake.tables.flatMap(({ name, isFuture }) => (isFuture ? [name] : [])).sort(),
+    futureFiles,
   };
   if (panel.partitions.length === 0)
     throw new InputError(`No series has a whole ${describeStep(panel.grid)} of data to forecast from.`);

@@ -20,6 +20,11 @@ export function cutAt(cutoff: number, panel: Panel, series: Series): Series {
   return { ...series, values: series.values.subarray(0, Math.max(0, steps)) };
 }
 
+/** A new future takes the place of the stored one, so that a value that it lacks is missed, and not filled from an old plan. */
+export function withoutFuture(series: Series): Series {
+  return { ...series, known: series.known.map((column) => column.subarray(0, series.values.length)) };
+}
+
 /** The timeline where there is no newer history. */
 export function storedTimeline(panel: Panel, cutoff: number, tables: ClockEvidence['tables'], notes: Notes): Timeline {
   const { grid, layout, extent } = panel;
