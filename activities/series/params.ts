@@ -23,7 +23,7 @@ export const runParams = z
       .default([80])
       .meta({ description: "the intervals' levels; the first is low and high", value: 'PERCENT' }),
     folds: z.int().min(1).max(20).default(3).describe('how often the boosted model is fitted anew in the backtests'),
-    refit: z.boolean().default(true).describe('fit the published model on all the data, the test window included'),
+    refit: z.boolean().default(true).describe('publish the model that was tested, and not one fitted on all the data'),
   })
   .refine(({ season }) => season.length < 2 || !season.includes(1), '--season 1 means no season, and takes no other.')
   .refine(

@@ -4,6 +4,7 @@ import { fitIntervals, intervalsOf } from '../../activities/series/backtests/int
 import { planBacktests, planTest } from '../../activities/series/backtests/plan.ts';
 import { combine, describeWeights, fitWeights } from '../../activities/series/backtests/weights.ts';
 import { Calendar } from '../../activities/series/models/calendar.ts';
+import { decompose } from '../../activities/series/models/decompose.ts';
 import { layoutOf, Origin } from '../../activities/series/models/features.ts';
 import { fillGaps } from '../../activities/series/models/history.ts';
 import { forecastMembers, MEMBERS } from '../../activities/series/models/members.ts';
@@ -56,6 +57,14 @@ describe('the models of one series', () => {
     const random = createRandom(1);
     const history = each(length, (at) => truth(at) + normal(random));
     expect(worstMiss(forecastSmoothing(history, seasons, 24), (step) => truth(length + step))).toBeLessThan(0.06);
+  });
+
+  it('keeps its seasons in bounds after a collapse, wherever the extended trend would cross zero', () => {
+    for (let low = 1; low < 40; low += 0.25) {
+      const history = each(240, (at) => (at < 216 ? 100 : low) * (1 + 0.3 * wave(at, 24)));
+      const { seasons } = decompose(history, [24], true);
+      expect(Math.max(...seasons[0].effects)).toBeLessThan(1.6);
+    }
   });
 
   it('forecasts the mean of an intermittent demand, and not zero', () => {

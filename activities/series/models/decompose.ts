@@ -59,7 +59,7 @@ export function recompose({ multiplies, seasons, adjusted }: Decomposition, fore
 }
 
 function seasonOf(values: Float64Array, period: number, multiplies: boolean): Season {
-  const trend = movingAverage(values, period);
+  const trend = movingAverage(values, period, multiplies);
   const deviations = new Float64Array(values.length);
   for (let at = 0; at < values.length; at++) {
     if (!multiplies) deviations[at] = values[at] - trend[at];
@@ -108,8 +108,11 @@ function profileOf(deviations: Float64Array, period: number): { means: Float64Ar
   return { means, evidence: signal > 0 ? ((signal / noise) * period) / (period - 1) : 0 };
 }
 
-/** The centred mean over `width` steps. Near the ends, where it does not fit, it goes on along its last slope. */
-function movingAverage(values: Float64Array, width: number): Float64Array {
+/**
+ * The centred mean over `width` steps. Near the ends, where it does not fit, it goes on along its last slope. A mean that
+ * `isDivisor` falls there by half at most, since one near zero would make huge ratios.
+ */
+function movingAverage(values: Float64Array, width: number, isDivisor = false): Float64Array {
   const { length } = values;
   const sums = new Float64Array(length + 1);
   for (let at = 0; at < length; at++) sums[at + 1] = sums[at] + values[at];
@@ -122,9 +125,11 @@ function movingAverage(values: Float64Array, width: number): Float64Array {
   }
   const run = Math.max(1, Math.min(width, last - first));
   const [slopeBefore, slopeAfter] = [averages[first + run] - averages[first], averages[last] - averages[last - run]];
+  const extended = (from: number, change: number): number =>
+    isDivisor ? Math.max(from / 2, from + change) : from + change;
   for (let step = 1; step <= half; step++) {
-    averages[first - step] = averages[first] - (slopeBefore * step) / run;
-    averages[last + step] = averages[last] + (slopeAfter * step) / run;
+    averages[first - step] = extended(averages[first], (-slopeBefore * step) / run);
+    averages[last + step] = extended(averages[last], (slopeAfter * step) / run);
   }
   return averages;
 }
