@@ -19,6 +19,9 @@ export const pipelines: Pipeline[] = Object.entries(BUILT_IN).map(([name, { defa
   steps: new URL(`./${name}/steps.js`, import.meta.url).href,
 }));
 
+/** The names that `new` has always refused. It must go on accepting that of any later built-in pipeline. */
+export const FIRST_BUILT_IN = ['taxi', 'temperature', 'air', 'traces', 'vectors'] as const;
+
 /** The names of the kit's own workflows and steps, which no pipeline may take. */
 export const TAKEN = ['dailyForecast', 'backfill', 'fanOutPart', 'shared'];
 

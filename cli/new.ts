@@ -18,12 +18,14 @@ export function addNew(program: Command): void {
     )
     .addHelpText('after', `\nTemplates:\n${list.join('\n')}`)
     .action(async (name: string, { template }: { template: string }) => {
-      const { pipelines, TAKEN } = await import('../activities/pipelines.ts');
+      const { FIRST_BUILT_IN, pipelines, TAKEN } = await import('../activities/pipelines.ts');
       const { checkName } = await import('../lib/pipeline/find.ts');
       const { scaffold } = await import('./shared/scaffold.ts');
-      checkName(name, [...pipelines.map((pipeline) => pipeline.name), ...TAKEN]);
+      checkName(name, [...FIRST_BUILT_IN, ...TAKEN]);
       const { folder, written, packages, advice } = await scaffold(name, template);
       print(`Wrote ${[folder, ...written].join(', ')}.`);
+      if (pipelines.some((pipeline) => pipeline.name === name))
+        print(`In this project, it takes the place of the built-in ${name}.`);
       if (packages.length > 0) print(`Added ${packages.join(', ')} to package.json.`);
       for (const line of advice) print(line);
       const commands = [

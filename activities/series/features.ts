@@ -59,7 +59,9 @@ export const features = step({ pool: 'cpu' }, async (input: FeaturesInput, conte
   const seasons = [...found.seasons.short, ...found.seasons.long];
   const cycles = input.season.length > 0 ? seasons : cyclesOf(grid).filter((cycle) => cycle < length);
   for (const cycle of cycles.filter((period) => lengthToShow(period) > length - test.heldBack)) {
-    const cure = seasons.includes(cycle) ? '' : ` If the values have it, give --season ${[...seasons, cycle]}.`;
+    const cure = seasons.includes(cycle)
+      ? ''
+      : ` If the values have it, give ${[...seasons, cycle].map((period) => `--season ${period}`).join(' ')}.`;
     context.warn(
       `A season of ${cycle} steps could not be tested: that takes ${lengthToShow(cycle)} steps before the test window.${cure}`,
     );

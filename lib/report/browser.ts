@@ -2,7 +2,7 @@
 import * as Plot from '@observablehq/plot';
 
 /** Series colours, which follow the light or dark theme. */
-export const COLOURS = ['var(--c1)', 'var(--c2)', 'var(--c3)', 'var(--c4)', 'var(--c5)'];
+export const COLOURS = [1, 2, 3, 4, 5, 6, 7].map((at) => `var(--c${at})`);
 
 /** The page's element with this id. */
 export function element<T extends HTMLElement>(id: string): T {

@@ -2,12 +2,14 @@ export const STYLE = `
 :root {
   color-scheme: light dark;
   --page: #f5f6f8; --card: #fff; --ink: #1a2230; --faint: #5b6575; --line: #dfe3ea;
-  --c1: #1f66d0; --c2: #d9620f; --c3: #14866d; --c4: #9147c9; --c5: #8a7300; --warn: #fff4d9; --pass: #e2f5ea;
+  --c1: #1f66d0; --c2: #d9620f; --c3: #14866d; --c4: #9147c9; --c5: #8a7300; --c6: #c9306b; --c7: #66707c;
+  --warn: #fff4d9; --pass: #e2f5ea;
 }
 @media (prefers-color-scheme: dark) {
   :root {
     --page: #0f131a; --card: #181e28; --ink: #e6eaf0; --faint: #9aa5b5; --line: #2c3544;
-    --c1: #6ea8ff; --c2: #ffa057; --c3: #4fd1b0; --c4: #c796f0; --c5: #e0c84d; --warn: #3a3014; --pass: #15342a;
+    --c1: #6ea8ff; --c2: #ffa057; --c3: #4fd1b0; --c4: #c796f0; --c5: #e0c84d; --c6: #ff8ab5; --c7: #a3adba;
+    --warn: #3a3014; --pass: #15342a;
   }
 }
 * { box-sizing: border-box; }

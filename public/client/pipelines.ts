@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { BuiltIn } from '../../activities/pipelines.ts';
+import type { BuiltIn, FIRST_BUILT_IN } from '../../activities/pipelines.ts';
 import type { Forecaster, ItemModel, RowModel } from '../../lib/models/define.ts';
 import type { Prediction } from '../../lib/models/measures.ts';
 import type { Loose } from '../../lib/pipeline/define.ts';
@@ -15,14 +15,11 @@ export type Params<Name extends string, Kind extends RunKind = 'run'> = Name ext
     : Record<string, unknown>
   : never;
 
-/** The names that no project could give to a pipeline under the first release. */
-type FirstBuiltIn = 'taxi' | 'temperature' | 'air' | 'traces' | 'vectors';
-
 /**
  * The later built-in names. A program may mean a pipeline of its own by one, without an entry in `Pipelines`, so their
  * types also allow all that those of an unlisted pipeline do.
  */
-type MayBeOwn = Exclude<keyof BuiltIn, FirstBuiltIn | keyof Pipelines>;
+type MayBeOwn = Exclude<keyof BuiltIn, (typeof FIRST_BUILT_IN)[number] | keyof Pipelines>;
 
 type DefinitionOf<Name extends string> = Name extends keyof Pipelines
   ? Pipelines[Name]

@@ -71,6 +71,7 @@ it('adds to a project only what it lacks', async () => {
   expect(Object.keys(JSON.parse(read('package.json')).devDependencies)).toEqual(['@types/node', 'vitest']);
   expect(await refusal(own, ['new', 'mine'])).toMatch(/exists already/);
   expect(await refusal(own, ['new', 'taxi'])).toMatch(/already/);
+  expect((await headrace(folderWith(), ['new', 'series'])).stdout).toContain('takes the place of the built-in series');
   expect(await refusal(own, ['new', 'other', '--template', 'tabel'])).toMatch(/hello, table, network, daily/);
 
   const broken = folderWith({ 'package.json': '{\n,}' });
