@@ -4,7 +4,7 @@ import { fitBoosting, predictBoosting } from '../../lib/ml/boosting.ts';
 import { fitForest, predictForest } from '../../lib/ml/forest.ts';
 import { rmse } from '../../lib/ml/metrics.ts';
 import { createRandom, normal, poisson } from '../../lib/ml/random.ts';
-import { quantile } from '../../lib/ml/statistics.ts';
+import { mean, quantile } from '../../lib/ml/statistics.ts';
 import { importanceOf } from '../../lib/ml/trees/ensemble.ts';
 import { draw, matrixOf } from './examples.ts';
 
@@ -150,13 +150,9 @@ describe('boosting', () => {
     const deltas = Array.from(train.y, (_, row) => (train.x.values[row * 3] > 0.5 ? Number.POSITIVE_INFINITY : 0.9));
     const booster = fitBoosting({ ...train, deltas }, { loss: 'huber', trees: 400, maxLeaves: 2, featureShare: 1 });
     const predicted = predictBoosting(booster, train.x);
-    const medianWith = (delta) =>
-      quantile(
-        predicted.filter((_, row) => deltas[row] === delta),
-        0.5,
-      );
-    expect(Math.abs(medianWith(0.9) - 0.1)).toBeLessThan(0.5);
-    expect(Math.abs(medianWith(Number.POSITIVE_INFINITY) - 30)).toBeLessThan(1.5);
+    const [robust, plain] = [0.9, Number.POSITIVE_INFINITY].map((delta) => (_, row) => deltas[row] === delta);
+    expect(Math.abs(quantile(predicted.filter(robust), 0.5) - 0.1)).toBeLessThan(0.5);
+    expect(mean(predicted.filter(plain))).toBeCloseTo(mean(train.y.filter(plain)), 0);
   });
 
   it('stops early on noise, and late on a signal', () => {

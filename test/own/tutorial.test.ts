@@ -1,6 +1,8 @@
-import { appendFileSync, readdirSync, readFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { workbook } from '../read/files.ts';
+import { dateOf } from '../series/shops.ts';
 import { ROOT, readCsv } from '../support/files.ts';
 import { installedProject, typed } from '../support/installed.ts';
 import { startDev, write } from '../support/project.ts';
@@ -30,7 +32,7 @@ async function follow(page: string) {
   return printed;
 }
 
-it("runs the README's pipeline", async () => {
+it("runs the README's forecast and its pipeline", async () => {
   const sales = Array.from(
     { length: 400 },
     (_, row) => `${1 + (row % 4)},${row % 3 ? 'north' : 'south'},${100 * (1 + (row % 4))}`,
@@ -39,7 +41,11 @@ it("runs the README's pipeline", async () => {
     'sales.csv': ['rooms,district,price', ...sales, '2,north,'].join('\n'),
     'listings.csv': 'district,rooms\neast,3\n',
   });
-  const [, predicted] = await follow('README.md');
+  const days = Array.from({ length: 91 }, (_, day) => [dateOf(day), (day % 7 === 5 ? 200 : 100) + (day % 3)]);
+  writeFileSync(join(folder, 'sales.xlsx'), workbook({ Sales: [['Date', 'Sales'], ...days] }));
+  const [forecast, , predicted] = await follow('README.md');
+  const steps = readCsv(join(folder, /^Forecast +(\S+)/m.exec(forecast)[1]));
+  expect([steps.length, steps[5].time, Math.round(steps[5].predicted / 10)]).toEqual([28, dateOf(96), 20]);
   const [row] = readCsv(join(folder, /^Predictions +(\S+)/m.exec(predicted)[1]));
   expect(Number(row.predicted)).toBeCloseTo(300, 0);
 });
