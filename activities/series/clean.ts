@@ -1,7 +1,7 @@
 import { type FileRef, InputError, parseDay, type StepContext, step } from 'headrace/pipeline';
 import { startReading } from 'headrace/read';
 import { DAY_MINUTES } from './grid.ts';
-import { type Panel, SERIES } from './panel.ts';
+import { countSeries, type Panel, SERIES } from './panel.ts';
 import type { SourceFlags } from './source-params.ts';
 import { assemble } from './sources/assemble.ts';
 import { Intake } from './sources/intake.ts';
@@ -49,7 +49,7 @@ async function readBefore(
     earlier.extent.last < cutoff &&
     endBefore(cutoff, earlier) === earlier.span.to
   ) {
-    const series = earlier.partitions.reduce((total, { count }) => total + count, 0);
+    const series = countSeries(earlier);
     context.addDetails({ step: describeStep(earlier.grid), form: earlier.layout.form, series });
     return { panel: earlier };
   }

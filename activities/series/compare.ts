@@ -1,12 +1,11 @@
-import { sum } from 'headrace/ml';
 import { type Artifacts, type Comparison, step } from 'headrace/pipeline';
 import { casesOf } from './backtests/cases.ts';
 import type { Fold } from './backtests/plan.ts';
 import { addSeries, noErrors, scoresOf } from './backtests/scores.ts';
 import { outlookOf } from './outlook.ts';
-import { type KnownColumn, SERIES, type Series } from './panel.ts';
+import { countSeries, type KnownColumn, SERIES, type Series } from './panel.ts';
 import { describeStep } from './times.ts';
-import { BLEND, openPartition, type SeriesModel } from './version.ts';
+import { BLEND, modelsFor, type SeriesModel } from './version.ts';
 
 export interface CompareInput {
   /** The model that was tested, and has not seen the fold. */
@@ -35,13 +34,13 @@ export const compare = step({ pool: 'cpu' }, async (input: CompareInput, { artif
   );
   let shared = 0;
   for (const partition of candidate.panel.partitions) {
-    const opened = await Promise.all(versions.map(({ model }) => openPartition(partition, model, artifacts)));
-    const { all } = opened[0];
+    const all = await artifacts.load(SERIES, partition.series);
+    const models = await Promise.all(versions.map(({ model }) => modelsFor(all, model, artifacts)));
     shared += all.filter(({ id }) => trainedTo.has(id)).length;
     for (const series of all.filter((_, at) => at % input.everyNth === 0)) {
       const unseenFrom = trainedTo.get(series.id) ?? Number.NEGATIVE_INFINITY;
       const [ours, theirs] = versions.map(({ model }, at) =>
-        casesOf(withKnown(series, candidate.setup.known, model.setup.known), fold, opened[at].models),
+        casesOf(withKnown(series, candidate.setup.known, model.setup.known), fold, models[at]),
       );
       const unseen = ours.map((one) => ({
         ...one,
@@ -55,7 +54,7 @@ export const compare = step({ pool: 'cpu' }, async (input: CompareInput, { artif
         );
     }
   }
-  const series = sum(candidate.panel.partitions.map(({ count }) => count));
+  const series = countSeries(candidate.panel);
   if (shared < LEAST_SHARED * Math.min(series, trainedTo.size)) return { incomparable: 'it has other series' };
   const [ours, theirs] = versions.map(({ errors }) => errors);
   if (ours.rows === 0) return { incomparable: 'it was trained on the whole test window' };

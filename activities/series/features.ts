@@ -7,7 +7,7 @@ import { lengthToShow } from './models/decompose.ts';
 import { lastOf } from './models/history.ts';
 import { cyclesOf, findSeasons } from './models/seasons.ts';
 import type { Setup } from './models/setup.ts';
-import { type Panel, SERIES } from './panel.ts';
+import { countSeries, type Panel, SERIES } from './panel.ts';
 import type { Params } from './pipeline.ts';
 import { describeStep, requireFuture, stepsAhead } from './times.ts';
 
@@ -79,7 +79,7 @@ async function survey(
   horizon: number,
   artifacts: Artifacts,
 ): Promise<{ lengths: number[]; studied: Float64Array[]; lack?: InputError }> {
-  const everyNth = Math.ceil(sum(panel.partitions.map(({ count }) => count)) / STUDIED.series);
+  const everyNth = Math.ceil(countSeries(panel) / STUDIED.series);
   const [lengths, studied]: [number[], Float64Array[]] = [[], []];
   let lack: InputError | undefined;
   for (const partition of panel.partitions) {

@@ -72,3 +72,7 @@ export interface Panel {
 }
 
 export const SERIES = defineFormat<Series[]>('series-partition', 1);
+
+export function countSeries({ partitions }: Panel): number {
+  return partitions.reduce((total, { count }) => total + count, 0);
+}

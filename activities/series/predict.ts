@@ -1,10 +1,9 @@
-import { sum } from 'headrace/ml';
 import { type Cell, step } from 'headrace/pipeline';
 import { quoteAll } from 'headrace/read';
 import { count } from 'headrace/report';
 import { figuresOf, intervalColumns, joinPieces, type Piece } from './csv.ts';
 import { HEAD_LINES, SUMMARY, type Summary } from './forecast.ts';
-import type { Panel } from './panel.ts';
+import { countSeries, type Panel } from './panel.ts';
 import { BLEND, type SeriesModel } from './version.ts';
 
 export interface PredictInput {
@@ -35,7 +34,7 @@ export const predict = step({ pool: 'cpu' }, async ({ pieces, panel, model, role
     .flatMap(({ head }) => head)
     .slice(0, HEAD_LINES)
     .map((cells) => cells.map(shown));
-  const more = horizon * sum(panel.partitions.map((partition) => partition.count)) - rows.length;
+  const more = horizon * countSeries(panel) - rows.length;
   if (more > 0) rows.push([`and ${count(more)} more`, ...header.slice(1).map(() => '')]);
   context.setPreview({ header, rows });
   context.addDetails({ horizon });

@@ -1,9 +1,9 @@
-import { sum } from 'headrace/ml';
 import { step } from 'headrace/pipeline';
 import { addReport, count } from 'headrace/report';
 import type { Fold } from './backtests/plan.ts';
 import { figuresOf, type Piece } from './csv.ts';
 import { SUMMARY, type Summary } from './forecast.ts';
+import { countSeries } from './panel.ts';
 import { seriesSections } from './report/series.ts';
 import { coverageSection, errorSection, weightSection } from './report/tables.ts';
 import { SCORED, type Scored } from './score.ts';
@@ -27,7 +27,7 @@ export const report = step({ pool: 'cpu' }, async ({ tested, model, test, ...inp
   const blend = await artifacts.load(BLEND, model.blend);
   const { grid, horizon, seasons } = model.setup;
   const periods = [...seasons.short, ...seasons.long];
-  const series = sum(model.panel.partitions.map((partition) => partition.count));
+  const series = countSeries(model.panel);
   const summary = [
     `${count(series)} series by the ${describeStep(grid)}, forecast ${count(horizon)} steps ahead.`,
     periods.length > 0 ? `The values repeat every ${periods.join(' and every ')} steps.` : 'No season was found.',

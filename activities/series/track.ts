@@ -9,9 +9,10 @@ import {
   step,
   type Tracked,
 } from 'headrace/pipeline';
-import { DAY_MINUTES, endOf, indexAt, timeAt } from './grid.ts';
+import { DAY_MINUTES, endOf, timeAt } from './grid.ts';
 import { cyclesOf } from './models/seasons.ts';
 import { type Panel, SERIES, type Series } from './panel.ts';
+import { firstFrom } from './sources/coverage.ts';
 import { indexOfTime } from './times.ts';
 
 /** The share of a day's rows that a score needs. */
@@ -26,7 +27,7 @@ export const track = step(
     const { grid, span } = panel;
     if (grid.unit === 'number') throw new InputError('A daily forecast needs dates, and these times are counts.');
     const period = season ?? cyclesOf(grid)[0] ?? 1;
-    const stepsBefore = (date: string, days = 0): number => firstStepFrom(panel, parseDay(date) + days);
+    const stepsBefore = (date: string, days = 0): number => firstFrom(grid, (parseDay(date) + days) * DAY_MINUTES);
 
     const earliest = Math.min(...asked.forecasts.map(({ date }) => stepsBefore(date)));
     const recent = asked.forecasts.length > 0 && (await recentValues(panel, earliest - period - LOOK_BACK, artifacts));
@@ -45,12 +46,6 @@ export const track = step(
     return { lastDay: last >= span.from ? formatDay(lastDay) : undefined, reachesDate: span.to > last + 1, scores };
   },
 );
-
-/** The index of the first step that starts on a day or later. */
-function firstStepFrom({ grid }: Panel, day: number): number {
-  const index = indexAt(grid, day * DAY_MINUTES);
-  return timeAt(grid, index) < day * DAY_MINUTES ? index + 1 : index;
-}
 
 async function recentValues(panel: Panel, from: number, artifacts: Artifacts): Promise<Map<string, Series>> {
   const recent = new Map<string, Series>();

@@ -37,11 +37,15 @@ export interface SeriesModel extends Fitted {
 /** A partition's series, with the models ready to forecast them. */
 export async function openPartition(
   partition: Partition,
-  { setup, boosted }: Fitted,
+  fitted: Fitted,
   artifacts: Artifacts,
 ): Promise<{ all: Series[]; models: Models }> {
   const all = await artifacts.load(SERIES, partition.series);
+  return { all, models: await modelsFor(all, fitted, artifacts) };
+}
+
+export async function modelsFor(all: Series[], { setup, boosted }: Fitted, artifacts: Artifacts): Promise<Models> {
   const calendar = new Calendar(setup);
   await calendar.cover(all);
-  return { all, models: { setup, calendar, boosted: boosted && (await artifacts.load(BOOSTED, boosted)) } };
+  return { setup, calendar, boosted: boosted && (await artifacts.load(BOOSTED, boosted)) };
 }

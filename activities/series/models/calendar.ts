@@ -1,5 +1,5 @@
 import { calendar } from 'headrace/pipeline';
-import { wallOf } from '../grid.ts';
+import { modulo, wallOf } from '../grid.ts';
 import type { Series } from '../panel.ts';
 import type { Setup } from './setup.ts';
 
@@ -48,7 +48,7 @@ export class Calendar {
   private describe(index: number): Float32Array {
     const { grid, season, hasYears } = this.setup;
     const row = new Float32Array(CALENDAR_COLUMNS).fill(Number.NaN);
-    if (grid.unit === 'number') return row.fill(((index % season) + season) % season, 0, 1);
+    if (grid.unit === 'number') return row.fill(modulo(index, season), 0, 1);
     const wall = wallOf(grid, index);
     const day = Math.floor(wall / calendar.DAY_MS);
     const isFine = grid.unit === 'minute' || (grid.unit === 'day' && grid.count < 7);

@@ -13,7 +13,7 @@ import { type Outlook, outlookOf } from '../outlook.ts';
 import { SERIES, type Series } from '../panel.ts';
 import type { Scored } from '../score.ts';
 import { timeOf } from '../times.ts';
-import { type Blend, openPartition, type SeriesModel } from '../version.ts';
+import { type Blend, modelsFor, openPartition, type SeriesModel } from '../version.ts';
 
 interface Run {
   tested: SeriesModel;
@@ -114,8 +114,7 @@ async function seriesChart({ partition, at, mase }: Entry, run: Run, artifacts: 
   const { all, models } = await openPartition(stored, tested, artifacts);
   const series = all[at];
   const [last] = casesOf(series, { ...test, origins: test.origins.slice(0, 1) }, models);
-  const future =
-    run.summaries && forecastSeries(series, model.panel, (await openPartition(stored, model, artifacts)).models, blend);
+  const future = run.summaries && forecastSeries(series, model.panel, await modelsFor(all, model, artifacts), blend);
   const chart = chartOf(series, model, last && outlookOf(last, blend), future?.outlook);
   return html`<h3>${series.id}${mase >= 0 && ` (MASE ${figure(mase, 2)})`}</h3>${chart}`;
 }
