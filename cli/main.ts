@@ -5,6 +5,7 @@ import { messageOf } from '../lib/errors.ts';
 import { catchStrays } from '../lib/steps/strays.ts';
 import { addApprove } from './approve.ts';
 import { addCancel } from './cancel.ts';
+import { addCompare } from './compare.ts';
 import { addDev } from './dev.ts';
 import { addDoctor } from './doctor.ts';
 import { addExport } from './export.ts';
@@ -17,6 +18,7 @@ import { addResume } from './resume.ts';
 import { addRun } from './run.ts';
 import { addRuns } from './runs.ts';
 import { addSchedule } from './schedule.ts';
+import { addServe } from './serve.ts';
 import { addShow } from './show.ts';
 import { say } from './terminal/output.ts';
 import { addWorker } from './worker.ts';
@@ -35,8 +37,8 @@ const program = new Command('headrace')
       ),
   })
   .exitOverride();
-const commands = [addRun, addPredict, addDev, addWorker, addRuns, addShow, addResume, addCancel, addApprove];
-const all = [...commands, addModels, addPromote, addExport, addSchedule, addNew, addGc, addDoctor];
+const forRuns = [addRun, addPredict, addServe, addDev, addWorker, addRuns, addShow, addCompare, addResume, addCancel];
+const all = [...forRuns, addApprove, addModels, addPromote, addExport, addSchedule, addNew, addGc, addDoctor];
 
 // A reader that has gone, such as `head`, is no failure.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});

@@ -4,7 +4,7 @@ import { CodeGraph } from '../lib/code/graph.ts';
 import { forgetLinked } from '../lib/code/in-place.ts';
 import { compileConfig, compilePipelines, type ProjectCode, pinCode } from '../lib/code/project.ts';
 import { evaluateConfig, settingsOf } from '../lib/config/load.ts';
-import type { Settings } from '../lib/config/schema.ts';
+import type { ForecastEntry, Settings } from '../lib/config/schema.ts';
 import { CPU_PACKAGE, GPU_PACKAGE, resolveFrom } from '../lib/engines/devices.ts';
 import { InputError } from '../lib/errors.ts';
 import { pipelineNamed } from '../lib/pipeline/find.ts';
@@ -25,6 +25,7 @@ interface Parts extends JobSource {
   artifacts: Artifacts;
   /** Every kind of run, the daily forecast included. */
   pipelines: Pipeline[];
+  forecasts: ForecastEntry[];
   graph: CodeGraph;
   byName: LoadedByName;
   /** Why no run can start: the config is broken. The other parts are then an earlier snapshot's. */
@@ -103,5 +104,5 @@ async function readParts(folder: string, overrides: Partial<Settings>, previous?
   const id = digestValue([codeId, settings, pipelines.map(({ fault }) => fault)]);
   const opened = previous?.artifacts;
   const artifacts = opened?.store.location === settings.store ? opened : new Artifacts(await openStore(settings.store));
-  return { id, codeId, settings, project, artifacts, pipelines, graph, byName };
+  return { id, codeId, settings, project, artifacts, pipelines, forecasts: config.forecasts, graph, byName };
 }

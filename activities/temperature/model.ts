@@ -14,6 +14,7 @@ import type { History } from './kernels/history.ts';
 import { Place } from './kernels/place.ts';
 import type { Archive } from './kernels/walk.ts';
 import { predictParams } from './params.ts';
+import { SITES } from './sources/network.ts';
 
 type Question = ForecastInput<typeof predictParams>;
 
@@ -41,6 +42,10 @@ export default defineForecaster<TemperatureModel, Question, Temperature>({
         high,
       }));
     };
+  },
+  async describeInput({ sites }, { artifacts }) {
+    const [{ lat, lon }] = await artifacts.load(SITES, sites);
+    return { example: { lat, lon, hours: [6, 12, 18] } };
   },
 });
 

@@ -12,6 +12,10 @@ interface TraceClass {
   probabilities: Record<string, number>;
 }
 
+const POINT_SCHEMA = z
+  .tuple([z.number().min(-180).max(180), z.number().min(-90).max(90), z.number().nullable(), z.number()])
+  .describe('Longitude, latitude, altitude in metres, and the time in Unix milliseconds');
+
 export default defineModel<TracesModel, TracePoint[], TraceClass>({
   // Only the shape is checked. As in a file, a point that cannot be used is dropped.
   input: z.custom<TracePoint[]>(
@@ -31,6 +35,16 @@ export default defineModel<TracesModel, TracePoint[], TraceClass>({
       }));
     };
   },
+  describeInput: () => ({
+    schema: z.array(POINT_SCHEMA).describe('A trace, as its points'),
+    // A minute's walk to the north-east.
+    example: Array.from({ length: 13 }, (_, at) => [
+      (134_050 + at) / 1e4,
+      (525_200 + at / 2) / 1e4,
+      null,
+      1.7e12 + 5000 * at,
+    ]),
+  }),
 });
 
 function tidyPoints(trace: TracePoint[]): Float64Array {

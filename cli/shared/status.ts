@@ -1,12 +1,10 @@
 import { joinServer } from '../../infra/local-server.ts';
 import { configuredCluster, connectClient, isPolled } from '../../lib/client/cluster.ts';
 import type { Settings } from '../../lib/config/schema.ts';
-import type { RunRecord } from '../../lib/runs/log.ts';
-
-export type Status = RunRecord['status'] | 'interrupted';
+import type { RunRecord, RunStatus } from '../../lib/runs/log.ts';
 
 /** A run that its record calls running is interrupted where no worker is left to run it. */
-export async function statusesOf(records: RunRecord[], settings: Settings): Promise<Status[]> {
+export async function statusesOf(records: RunRecord[], settings: Settings): Promise<RunStatus[]> {
   const queues = records.filter(({ status }) => status === 'running').map(({ taskQueue }) => taskQueue);
   const served = queues.length > 0 ? await servedAmong([...new Set(queues)], settings) : [];
   return records.map(({ status, taskQueue }) =>

@@ -1,3 +1,5 @@
+import { shellWord } from '../../lib/shell.ts';
+
 /** Users' text must not steer the terminal, so control characters other than the line feed are replaced. */
 export function plain(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, '\uFFFD');
@@ -34,6 +36,5 @@ export function commandLine(...args: string[]): string {
     : process.env.npm_command === 'exec'
       ? 'npx headrace'
       : 'headrace';
-  const quote = (arg: string): string => (/^[\w./:=,@-]+$/.test(arg) ? arg : `'${arg.replaceAll("'", `'\\''`)}'`);
-  return [start, ...args.map(quote)].join(' ');
+  return [start, ...args.map(shellWord)].join(' ');
 }

@@ -24,12 +24,17 @@ export interface ModelHome {
 /** Loads a version into this process, by what its pipeline declares of its model. */
 export async function openVersion(version: Version, home: ModelHome): Promise<Predict> {
   const { pipeline, artifacts, settings } = home;
-  const model: AnyModel | undefined =
-    typeof pipeline.model === 'function' ? (await pipeline.model()).default : pipeline.model;
+  const model = await modelOf(pipeline);
   const context = { artifacts, settings, progress() {} };
-  if (model?.kind === 'rows') return openRowModel(model, version, context, home.warn);
-  if (model?.kind === 'items') return openItemModel(model, version, context);
-  return openForecaster(model?.kind === 'forecaster' ? model : { kind: 'forecaster' }, version, home);
+  if (model.kind === 'rows') return openRowModel(model, version, context, home.warn);
+  if (model.kind === 'items') return openItemModel(model, version, context);
+  return openForecaster(model, version, home);
+}
+
+/** A pipeline that names no model is taken for a forecaster. */
+export async function modelOf({ model }: Pipeline): Promise<AnyModel> {
+  const declared = typeof model === 'function' ? (await model()).default : model;
+  return declared?.kind ? declared : { kind: 'forecaster' };
 }
 
 async function openRowModel(
@@ -70,9 +75,14 @@ async function openForecaster(
 ): Promise<Predict> {
   const { artifacts, settings } = home;
   let opened: Promise<LocalForecast> | undefined;
-  const forecast: Predict = async (params) => {
+  const open = (): Promise<LocalForecast> => {
     opened ??= import('./local/forecast.ts').then(({ openForecast }) => openForecast({ ...home, version }));
-    const { rows, warnings } = await (await opened)(params);
+    return opened;
+  };
+  // A server finds out at once whether the code is sound, and no request makes it load any.
+  if (settings.isSealed) await open();
+  const forecast: Predict = async (params) => {
+    const { rows, warnings } = await (await open())(params);
     for (const warning of warnings) home.warn(warning);
     return rows;
   };

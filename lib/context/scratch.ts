@@ -9,9 +9,14 @@ const WATCH_INTERVAL_MS = 1000;
 
 const rootOf = (home: string): string => join(home, 'scratch', hostname());
 
-export async function withScratch<T>(home: string, work: (folder: string) => Promise<T>): Promise<T> {
+/** A new folder, which the caller deletes. `sweepScratch` does once this process has ended. */
+export function makeScratch(home: string): Promise<string> {
   const prefix = join(rootOf(home), `${process.pid}-`);
-  const folder = await inFolderOf(prefix, () => mkdtemp(prefix));
+  return inFolderOf(prefix, () => mkdtemp(prefix));
+}
+
+export async function withScratch<T>(home: string, work: (folder: string) => Promise<T>): Promise<T> {
+  const folder = await makeScratch(home);
   try {
     return await work(folder);
   } finally {

@@ -1,5 +1,6 @@
 import type { Settings } from '../config/schema.ts';
 import { InputError } from '../errors.ts';
+import { checkUnsealed } from './hosts.ts';
 
 /** A file of a public service, whose base URL the settings may replace. */
 export interface ServiceFile {
@@ -16,6 +17,7 @@ export interface ServiceFile {
 
 /** The URL of a service's file, at the configured mirror if there is one. Offline, it fails without a mirror. */
 export function serviceUrl({ service, baseUrl, path }: ServiceFile, settings: Settings): string {
+  checkUnsealed(`the service ${service}`, settings);
   const configured = settings.downloads.baseUrls[service];
   if (settings.offline && !configured) {
     const variable = `HEADRACE_${service.toUpperCase()}_URL`;

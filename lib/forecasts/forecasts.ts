@@ -40,11 +40,14 @@ export class Forecasts {
     return this.store.folders('forecasts/');
   }
 
+  /** The days that have a forecast, or at least its files. Oldest first. */
+  dates(name: string): Promise<string[]> {
+    return this.store.folders(folderOf(name));
+  }
+
   /** Oldest first. */
   async all(name: string): Promise<Forecast[]> {
-    return this.records.readEach(
-      (await this.store.folders(folderOf(name))).map((date) => `${folderOf(name, date)}forecast.json`),
-    );
+    return this.records.readEach((await this.dates(name)).map((date) => `${folderOf(name, date)}forecast.json`));
   }
 
   get(name: string, date: string): Promise<Forecast | undefined> {

@@ -25,6 +25,11 @@ export interface ItemModelDefinition<Stored, Item, Answer> {
   input: z.ZodType<Item, Item>;
   /** Makes the function that predicts. `stored` is the `model` of the candidate that was published. */
   load(stored: Stored, context: LoadContext): MaybePromise<(items: Item[]) => MaybePromise<Answer[]>>;
+  /**
+   * For `serve`: an item that this version can answer, and a schema for its requests' items, where that is narrower than
+   * `input`. Default: `input`, and an example made from it.
+   */
+  describeInput?(stored: Stored, context: LoadContext): MaybePromise<{ example?: Item; schema?: z.ZodType }>;
 }
 
 /** A model that answers for each item of its own kind, as `defineModel` gives it. */
@@ -85,6 +90,8 @@ export interface Forecaster<Stored, Input, Output> {
     stored: Stored,
     context: ForecastContext<Input, Output>,
   ): MaybePromise<(input: Input) => MaybePromise<Output[]>>;
+  /** For `serve`: inputs that this version can answer. Default: an example made from the parameters that are needed. */
+  describeInput?(stored: Stored, context: LoadContext): MaybePromise<{ example?: object }>;
 }
 
 /**
@@ -97,7 +104,7 @@ export interface Forecaster<Stored, Input, Output> {
  * ```
  */
 export function defineForecaster<Stored, Input, Output>(
-  definition: Pick<Forecaster<Stored, Input, Output>, 'load'> = {},
+  definition: Pick<Forecaster<Stored, Input, Output>, 'load' | 'describeInput'> = {},
 ): Forecaster<Stored, Input, Output> {
   return { ...definition, kind: 'forecaster' };
 }

@@ -56,9 +56,21 @@ function checked<Answer extends Prediction>(answers: Answer[], rows: Row[]): Ans
     Object.values(answer?.probabilities ?? {}).every(Number.isFinite);
   const faulty = answers.findIndex((answer) => !isSound(answer));
   if (faulty < 0) return answers;
-  throw new PermanentError(
+  throw new NoPrediction(
     `The model gave no finite prediction for the row ${shown(rows[faulty])}, but ${shown(answers[faulty])}. Each answer is { predicted }, with a number or a class.`,
+    faulty,
   );
+}
+
+/** The model has no answer for one row. */
+export class NoPrediction extends PermanentError {
+  /** Its index among the rows that were asked for. */
+  readonly row: number;
+
+  constructor(message: string, row: number) {
+    super(message);
+    this.row = row;
+  }
 }
 
 /** A value, cut to fit a message. */

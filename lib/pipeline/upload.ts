@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { Settings } from '../config/schema.ts';
+import { checkUnsealed } from '../download/hosts.ts';
 import { fetchNow, holdsSecret } from '../download/secrets.ts';
 import { hasCode, InputError } from '../errors.ts';
 import { expandInput, isUrl } from '../read/inputs.ts';
@@ -51,6 +52,7 @@ async function uploadSources(given: Source[], options: FileOptions, uploader: Up
     !(options.ids?.test(source) && (roots || !existsSync(placed(source))));
   const sources: Source[] = [];
   for (const source of given) {
+    if (typeof source === 'string') checkUnsealed(source, settings);
     if (isLocal(source))
       sources.push(...(await (roots ? expandWithin(placed(source), roots) : expandInput(placed(source)))));
     else if (typeof source === 'string' && holdsSecret(source))

@@ -78,9 +78,13 @@ export class Registry {
     return this.records.read(versionKey(name, version));
   }
 
+  async currentNumber(name: string): Promise<number | undefined> {
+    return (await this.pointers.read(pointerKey(name)))?.version;
+  }
+
   async current(name: string): Promise<Version | undefined> {
-    const pointer = await this.pointers.read(pointerKey(name));
-    return pointer && this.version(name, pointer.version);
+    const version = await this.currentNumber(name);
+    return version === undefined ? undefined : this.version(name, version);
   }
 
   /**

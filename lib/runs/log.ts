@@ -1,3 +1,5 @@
+import { unescape as unescapeUrl } from 'node:querystring';
+import { mapConcurrently } from '../concurrently.ts';
 import { digestValue } from '../store/digest.ts';
 import { Documents } from '../store/documents.ts';
 import { defineFormat } from '../store/format.ts';
@@ -7,6 +9,9 @@ import type { Encoded } from '../store/tagged.ts';
 import type { StoredResult } from './result.ts';
 
 export type RunKind = 'run' | 'predict';
+
+/** A run that its record calls running is interrupted where no worker is left to run it. */
+export type RunStatus = RunRecord['status'] | 'interrupted';
 
 export interface RunRecord {
   runId: string;
@@ -55,9 +60,23 @@ export interface StepFailure {
   at: string;
 }
 
+/** A step that was running a moment ago. Its worker renews this until the step ends, and then deletes it. */
+export interface StepPulse {
+  step: string;
+  label?: string;
+  attempt: number;
+  /** What the step last said of its progress. */
+  progress?: string;
+  startedAt: string;
+  at: string;
+}
+
+export const PULSE_INTERVAL_MS = 3000;
+
 const RUN = defineFormat<RunRecord>('run', 1);
 const STEP = defineFormat<StepRecord>('run-step', 2, { 1: (plain) => plain });
 const FAILURE = defineFormat<StepFailure>('run-step-failure', 1);
+const PULSE = defineFormat<StepPulse>('run-step-pulse', 1);
 
 /** The record of runs in the store, which outlives Temporal's retention of their histories. */
 export class RunLog {
@@ -65,12 +84,14 @@ export class RunLog {
   private readonly runs: Documents<RunRecord>;
   private readonly steps: Documents<StepRecord>;
   private readonly failures: Documents<StepFailure>;
+  private readonly pulses: Documents<StepPulse>;
 
   constructor(store: Store) {
     this.store = store;
     this.runs = new Documents(store, RUN);
     this.steps = new Documents(store, STEP);
     this.failures = new Documents(store, FAILURE);
+    this.pulses = new Documents(store, PULSE);
   }
 
   get(runId: string): Promise<RunRecord | undefined> {
@@ -79,6 +100,10 @@ export class RunLog {
 
   save(record: RunRecord): Promise<void> {
     return this.runs.write(`${folderOf(record.runId)}run.json`, record);
+  }
+
+  async ids(): Promise<string[]> {
+    return (await this.store.folders('runs/')).map((folder) => unescapeUrl(folder));
   }
 
   /** Newest first. */
@@ -103,7 +128,33 @@ export class RunLog {
 
   /** For a run that starts again. */
   async clearFailures(runId: string): Promise<void> {
-    for (const { key } of await this.store.list(`${folderOf(runId)}failures/`)) await this.store.delete(key);
+    for (const { key } of await this.store.list(folderOf(runId)))
+      if (/\/(failures|pulses)\/[^/]+$/.test(key)) await this.store.delete(key);
+  }
+
+  /** `activity` tells the step from the run's others. */
+  setPulse(runId: string, activity: string, pulse: StepPulse): Promise<void> {
+    return this.pulses.write(pulseKey(runId, activity), pulse, { expendable: true });
+  }
+
+  removePulse(runId: string, activity: string): Promise<void> {
+    return this.store.delete(pulseKey(runId, activity));
+  }
+
+  async pulsesOf(runId: string): Promise<StepPulse[]> {
+    const keys = await this.store.list(`${folderOf(runId)}pulses/`);
+    const pulses = await mapConcurrently(keys, 32, ({ key }) => this.pulses.readIfWhole(key));
+    return pulses.filter((pulse) => pulse !== undefined);
+  }
+
+  /** The cache keys of the steps that are on record. */
+  async stepKeysOf(runId: string): Promise<string[]> {
+    const prefix = `${folderOf(runId)}steps/`;
+    return (await this.store.list(prefix)).map(({ key }) => key.slice(prefix.length, -'.json'.length));
+  }
+
+  step(runId: string, key: string): Promise<StepRecord | undefined> {
+    return this.steps.read(`${folderOf(runId)}steps/${key}.json`);
   }
 
   /** The items that have failed and not succeeded since, earliest first. */
@@ -121,6 +172,10 @@ export class RunLog {
 
 function failureKey(runId: string, { step, label }: Pick<StepFailure, 'step' | 'label'>): string {
   return `${folderOf(runId)}failures/${digestValue({ step, label })}.json`;
+}
+
+function pulseKey(runId: string, activity: string): string {
+  return `${folderOf(runId)}pulses/${digestValue(activity)}.json`;
 }
 
 /** A run started from the Temporal UI may have any text as its id. */

@@ -12,6 +12,7 @@ import { refsIn } from '../store/ref.ts';
 import { StepCache } from './cache.ts';
 import { stow } from './large-values.ts';
 import type { Job, JobLink, JobResult, JobSource, StepCall, StepItem, StepReply } from './protocol.ts';
+import { Pulse } from './pulse.ts';
 import type { StepCode } from './step-code.ts';
 import { describeThrown, StepError } from './step-error.ts';
 
@@ -40,17 +41,27 @@ export async function runStep(
   const isRetry = Context.current().info.attempt > 1;
   const reply: StepReply = { outputs: [], cached: 0 };
   const handed: Handed = {};
-  for (const [index, item] of call.items.entries()) {
-    const label = item.label ?? (call.first === undefined ? undefined : `item ${call.first + index + 1}`);
-    const report = (text: string): void => progress(`${[step.name, item.label].filter(Boolean).join(' ')}: ${text}`);
-    const done = await runItem(step, call, item, dependencies, report).catch((error: unknown) =>
-      fail(error, step, { runId: call.runId, label }, dependencies),
-    );
-    if (isRetry) await new RunLog(dependencies.artifacts.store).removeFailure(call.runId, { step: step.name, label });
-    reply.outputs.push(done.output);
-    reply.cached += Number(done.cached);
-    for (const warning of done.warnings) warnings.add(warning);
-    mergeInto(handed, done.handed);
+  const log = new RunLog(dependencies.artifacts.store);
+  const pulse = new Pulse(log, call.runId, step.name);
+  try {
+    for (const [index, item] of call.items.entries()) {
+      const label = item.label ?? (call.first === undefined ? undefined : `item ${call.first + index + 1}`);
+      pulse.begin(label);
+      const report = (text: string): void => {
+        pulse.note(text);
+        progress(`${[step.name, item.label].filter(Boolean).join(' ')}: ${text}`);
+      };
+      const done = await runItem(step, call, item, dependencies, report).catch((error: unknown) =>
+        fail(error, step, { runId: call.runId, label }, dependencies),
+      );
+      if (isRetry) await log.removeFailure(call.runId, { step: step.name, label });
+      reply.outputs.push(done.output);
+      reply.cached += Number(done.cached);
+      for (const warning of done.warnings) warnings.add(warning);
+      mergeInto(handed, done.handed);
+    }
+  } finally {
+    await pulse.end();
   }
   return { ...reply, warnings: warnings.size > 0 ? [...warnings] : undefined, handed: unlessEmpty(handed) };
 }

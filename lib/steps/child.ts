@@ -1,19 +1,10 @@
 // The entry point of a compute process. It runs one job at a time, for as long as its worker lives.
-import { Worker } from 'node:worker_threads';
+import { liveWithParent } from './parent.ts';
 import type { Job, JobReply, JobSource } from './protocol.ts';
 import { runJob } from './run-job.ts';
 import { describeThrown } from './step-error.ts';
 
-// A step may block this thread for minutes, so another thread notices that the worker has been killed.
-const WATCH_PARENT = `setInterval(() => {
-  if (process.ppid !== ${process.ppid}) process.kill(process.pid, 'SIGKILL');
-}, 500)`;
-new Worker(WATCH_PARENT, { eval: true }).unref();
-
-process.on('disconnect', () => process.exit());
-// Ctrl-C, and a service manager's stop, reach the whole process group. The worker decides what they mean.
-process.on('SIGINT', () => {});
-process.on('SIGTERM', () => {});
+liveWithParent();
 
 let source: JobSource;
 

@@ -1,0 +1,107 @@
+// Runs side by side, as `compare` and the console both show them.
+
+import { duration } from '../duration.ts';
+import { digestValue } from '../store/digest.ts';
+import { encode } from '../store/tagged.ts';
+import { count, moment, type TextTable } from '../wording.ts';
+import type { RunRecord, RunStatus } from './log.ts';
+import { describeParam, paramsIn } from './params.ts';
+import type { Metrics } from './result.ts';
+import { scoreTable } from './tables.ts';
+
+export type ComparedRun = Omit<RunRecord, 'status'> & { status: RunStatus };
+
+export interface RunComparison {
+  /** A table's first column names its rows, and each run has one of the others. */
+  tables: { title: string; note: string; table: TextTable }[];
+  /** What `--json` prints. Each list has an entry for each run, which is null where the run has none. */
+  json: {
+    runs: Pick<ComparedRun, 'runId' | 'pipeline' | 'kind' | 'status' | 'startedAt' | 'endedAt'>[];
+    /** Those that differ. */
+    params: Record<string, unknown[]>;
+    best: (string | null)[];
+    metrics: (Metrics | null)[];
+  };
+}
+
+const NONE = '–';
+
+export function compareRuns(runs: ComparedRun[]): RunComparison {
+  const params = runs.map(({ input }) => paramsIn(input));
+  const keys = [...new Set(params.flatMap((own) => [...own.keys()]))];
+  const valuesOf = (key: string): unknown[] => params.map((own) => encode(own.get(key) ?? null, { root: key }));
+  const differing = keys.filter((key) => new Set(valuesOf(key).map((value) => digestValue(value))).size > 1);
+  const paramRows = differing.map((key) => [
+    key,
+    ...params.map((own) => (own.has(key) ? describeParam(own.get(key)) : NONE)),
+  ]);
+  const scoreRows = scoresOf(runs);
+  const tableOf = (corner: string, rows: string[][]): TextTable => ({
+    header: [corner, ...runs.map(({ runId }) => runId)],
+    rows,
+  });
+  const same = keys.length - differing.length;
+  return {
+    tables: [
+      { title: 'Runs', note: '', table: tableOf('run', factsOf(runs)) },
+      {
+        title: 'Parameters that differ',
+        note: differing.length === 0 ? 'None do.' : same > 0 ? `The same in all: ${count(same)} more.` : '',
+        table: tableOf('parameter', paramRows),
+      },
+      {
+        title: 'Scores',
+        note:
+          scoreRows.length === 0
+            ? 'None of these runs has any.'
+            : "Each is on its run's own test rows, so they compare only where the data and the split are the same.",
+        table: tableOf('score', scoreRows),
+      },
+    ],
+    json: {
+      runs: runs.map(({ runId, pipeline, kind, status, startedAt, endedAt }) => {
+        return { runId, pipeline, kind, status, startedAt, endedAt };
+      }),
+      params: Object.fromEntries(differing.map((key) => [key, valuesOf(key)])),
+      best: runs.map(({ result }) => result?.best ?? null),
+      metrics: runs.map(({ result }) => result?.metrics ?? null),
+    },
+  };
+}
+
+function factsOf(runs: ComparedRun[]): string[][] {
+  const facts: Record<string, (run: ComparedRun) => string | undefined> = {
+    pipeline: ({ pipeline, kind }) => (kind === 'run' ? pipeline : `${pipeline} (${kind})`),
+    status: ({ status }) => status,
+    'started (UTC)': ({ startedAt }) => moment(startedAt),
+    took: ({ startedAt, endedAt }) => endedAt && duration(Date.parse(endedAt) - Date.parse(startedAt)),
+    code: ({ code }) => code?.slice(0, 8),
+    'rows kept': ({ result }) => result && count(result.rows.kept),
+    'best model': ({ result }) => result?.best,
+    version: ({ result }) => {
+      const used = result?.published ?? result?.model;
+      return used && `${used.name} ${used.version}${result?.published?.refused ? ' (refused)' : ''}`;
+    },
+  };
+  return Object.entries(facts)
+    .map(([name, factOf]) => [name, ...runs.map((run) => factOf(run) ?? NONE)])
+    .filter(([, ...cells]) => cells.some((cell) => cell !== NONE));
+}
+
+/** Measure by measure: first each run's best model, whichever that is, and then every model by its name. */
+function scoresOf(runs: ComparedRun[]): string[][] {
+  const rows = new Map<string, Map<string, string[]>>();
+  for (const [at, { result }] of runs.entries()) {
+    const { header, rows: lines } = scoreTable(result?.metrics ?? {});
+    const best = lines.filter(([model]) => model === result?.best).map(([, ...cells]) => ['the best model', ...cells]);
+    for (const [model, ...cells] of [...best, ...lines]) {
+      for (const [column, measure] of header.slice(1).entries()) {
+        const models = rows.get(measure) ?? new Map<string, string[]>();
+        rows.set(measure, models.set(model, (models.get(model) ?? runs.map(() => NONE)).with(at, cells[column])));
+      }
+    }
+  }
+  return [...rows].flatMap(([measure, models]) =>
+    [...models].map(([model, cells]) => [`${measure}, ${model}`, ...cells]),
+  );
+}

@@ -1,0 +1,126 @@
+// Folds a run's steps into stages, and finds which stage feeds which.
+import { PULSE_INTERVAL_MS, type StepFailure, type StepPulse } from '../../runs/log.ts';
+import type { Item } from './lineage.ts';
+
+export type StageState = 'done' | 'cached' | 'running' | 'retrying' | 'failed' | 'stopped';
+
+/** The calls of one step at one point of the workflow, such as all the items of a fan-out. */
+export interface Stage {
+  name: string;
+  state: StageState;
+  items: Item[];
+  /** The items that are running now. */
+  running: StepPulse[];
+  failures: StepFailure[];
+  /** In milliseconds since 1970. */
+  from: number;
+  to: number;
+  /** The stages whose results it takes. */
+  parents: Set<Stage>;
+}
+
+/** `isData` is false where the lineage shows only that one stage came after the other. */
+export interface Edge {
+  from: Stage;
+  to: Stage;
+  isData: boolean;
+}
+
+export interface Evidence {
+  items: Item[];
+  pulses: StepPulse[];
+  failures: StepFailure[];
+  isRunning: boolean;
+  now: number;
+}
+
+/** A workflow that calls steps in a loop would otherwise unroll into a long chain. */
+const MOST_STAGES_OF_A_STEP = 3;
+/** It allows for a slow store, and for two machines' clocks. */
+const STALE_MS = 10 * PULSE_INTERVAL_MS;
+
+export function stagesOf({ items, pulses, failures, isRunning, now }: Evidence): { stages: Stage[]; edges: Edge[] } {
+  const stages: Stage[] = [];
+  const makers = new Map<string, Stage>();
+
+  /** The step's latest stage, unless the call comes after something that this stage feeds. */
+  function join(name: string, from: number, to: number, comesAfter: (stage: Stage) => boolean): Stage {
+    const namesakes = stages.filter((stage) => stage.name === name);
+    let stage = namesakes.at(-1);
+    if (!stage || (namesakes.length < MOST_STAGES_OF_A_STEP && comesAfter(stage))) {
+      stage = { name, state: 'done', items: [], running: [], failures: [], from, to, parents: new Set() };
+      stages.push(stage);
+    }
+    stage.from = Math.min(stage.from, from);
+    stage.to = Math.max(stage.to, to);
+    return stage;
+  }
+
+  for (const item of items) {
+    const parents = [...new Set(item.takes.flatMap((mark) => makers.get(mark) ?? []))];
+    const stage = join(item.step, item.from, item.to, (last) => parents.some((parent) => descendsFrom(parent, last)));
+    stage.items.push(item);
+    for (const parent of parents) if (parent !== stage && !descendsFrom(parent, stage)) stage.parents.add(parent);
+    for (const mark of item.gives) if (!makers.has(mark)) makers.set(mark, stage);
+  }
+
+  // What an unfinished item was given is not on record, so it is placed by its time.
+  const hasFed = (time: number) => (last: Stage) => stages.some((stage) => stage.parents.has(last) && stage.to <= time);
+  const cutOff = new Set<Stage>();
+  for (const pulse of pulses.toSorted((a, b) => (a.startedAt < b.startedAt ? -1 : 1))) {
+    const [from, at] = [Date.parse(pulse.startedAt), Date.parse(pulse.at)];
+    const isOnRecord = ({ step, label, to }: Item): boolean => step === pulse.step && label === pulse.label && to >= at;
+    if (items.some(isOnRecord)) continue;
+    const isAlive = isRunning && now - at < STALE_MS;
+    const stage = join(pulse.step, from, isAlive ? Math.max(now, from) : at, hasFed(from));
+    if (isAlive) stage.running.push(pulse);
+    else cutOff.add(stage);
+  }
+  for (const failure of failures) {
+    const at = Date.parse(failure.at);
+    join(failure.step, at, at, hasFed(at)).failures.push(failure);
+  }
+  for (const stage of stages) stage.state = stateOf(stage, isRunning, cutOff.has(stage));
+  return { stages, edges: edgesOf(stages) };
+}
+
+/** The attempts that were not a first one. */
+export function retriesOf({ items, running, failures }: Stage): number {
+  const waiting = failures.filter(({ label }) => !running.some((pulse) => pulse.label === label));
+  return [...items, ...running, ...waiting].reduce((sum, { attempt }) => sum + attempt - 1, 0);
+}
+
+function stateOf({ items, running, failures }: Stage, isRunning: boolean, isCutOff: boolean): StageState {
+  if (failures.length > 0) return isRunning ? 'retrying' : 'failed';
+  if (running.length > 0) return 'running';
+  if (isCutOff) return 'stopped';
+  return items.every(({ cached }) => cached) ? 'cached' : 'done';
+}
+
+function descendsFrom(
+  stage: Stage,
+  ancestor: Stage,
+  parentsOf = (own: Stage): Iterable<Stage> => own.parents,
+): boolean {
+  const ancestors = new Set(parentsOf(stage));
+  for (const known of ancestors) for (const parent of parentsOf(known)) ancestors.add(parent);
+  return ancestors.has(ancestor);
+}
+
+/** Steps that pass only small values leave no trace in each other, so their order stands in. An edge that others imply is left out. */
+function edgesOf(stages: Stage[]): Edge[] {
+  const parents = new Map(stages.map((stage) => [stage, new Set(stage.parents)]));
+  const parentsOf = (stage: Stage): Set<Stage> => parents.get(stage) as Set<Stage>;
+  for (const [index, stage] of stages.entries()) {
+    if (stage.parents.size > 0) continue;
+    const earlier = stages
+      .slice(0, index)
+      .filter((other) => other.to <= stage.from && !descendsFrom(other, stage, parentsOf));
+    for (const other of earlier) parentsOf(stage).add(other);
+  }
+  return stages.flatMap((to) => {
+    const all = [...parentsOf(to)];
+    const direct = all.filter((from) => !all.some((other) => descendsFrom(other, from, parentsOf)));
+    return direct.map((from) => ({ from, to, isData: to.parents.has(from) }));
+  });
+}

@@ -1,0 +1,81 @@
+// Requests to a forecaster. Its inputs are the parameters of its `predict` command, with rows in the place of files.
+import { withScratch } from '../../context/scratch.ts';
+import type { Forecaster } from '../../models/define.ts';
+import { type Field, fieldsOf, findField } from '../../pipeline/fields.ts';
+import { predictParams as kitParams } from '../../pipeline/param-types.ts';
+import { parseParams } from '../../pipeline/parse-params.ts';
+import type { FileRef } from '../../store/ref.ts';
+import { Refusal } from '../refusal.ts';
+import type { JsonSchema } from '../runners/protocol.ts';
+import { isRecord, listOf } from './instances.ts';
+import { exampleOf, jsonSchemaOf } from './json-schema.ts';
+import type { Door, Opening } from './served.ts';
+
+const CELL = { type: ['string', 'number', 'boolean', 'null'] };
+
+export async function forecasterDoor(model: Forecaster<unknown, unknown, unknown>, opening: Opening): Promise<Door> {
+  const { pipeline, store, settings } = opening;
+  const fields = fieldsOf(pipeline.params.predict);
+  const input = schemaOfInputs(fields, opening);
+  const { example = exampleOf(input) } = (await model.describeInput?.(opening.stored, opening)) ?? {};
+  const flags = new Map(fields.map(({ flag, key }) => [flag, `inputs.${key}`]));
+
+  async function paramsOf(inputs: Record<string, unknown>): Promise<Record<string, unknown>> {
+    const entries: [string, unknown][] = [];
+    for (const [key, value] of Object.entries(inputs)) {
+      const field = findField(fields, key);
+      if (field && field.key in kitParams)
+        throw new Refusal(400, `inputs.${field.key} cannot be given. The address names the model and its version.`);
+      if (field && value === null) continue;
+      entries.push([field?.key ?? key, field?.files ? await storeRows(value, field, opening) : value]);
+    }
+    const params = Object.fromEntries(entries);
+    // A forecaster with a `load` of its own may take other inputs than its command does.
+    if (!model.load || entries.every(([key]) => findField(fields, key))) await parseParams(pipeline, 'predict', params);
+    return params;
+  }
+
+  return {
+    signature: { takes: 'inputs', input, output: model.load ? {} : { type: 'object' }, example },
+    async enter(given, predict) {
+      if (!isRecord(given)) throw new Refusal(400, 'inputs must be an object of parameters. It may be empty.');
+      return withScratch(settings.home, (folder) =>
+        store.writingTo(folder, async () => predict(await paramsOf(given))),
+      );
+    },
+    reword: (message) =>
+      message
+        .replace(/(?<![\w"-])--[a-z][a-z\d-]*/g, (flag) => flags.get(flag) ?? flag)
+        .replace(/\b(inputs\.\w+)\.jsonl(?:, line (\d+))?/g, (_, name, line) => (line ? `${name}[${line - 1}]` : name)),
+  };
+}
+
+/** A row to a line, so that a reader's message leads back to the row. */
+async function storeRows(given: unknown, { key }: Field, { artifacts, mostRows }: Opening): Promise<FileRef[]> {
+  const name = `inputs.${key}`;
+  const cure = 'The server reads no path and no address, so send the rows themselves, each an object keyed by column.';
+  if (!Array.isArray(given)) throw new Refusal(400, `${name} must be an array of rows. ${cure}`);
+  const lines = listOf(given, name, mostRows).map((row, index) => {
+    if (!isRecord(row)) throw new Refusal(400, `${name}[${index}] is not a row. ${cure}`);
+    const nested = Object.keys(row).find((column) => typeof row[column] === 'object' && row[column] !== null);
+    if (nested !== undefined)
+      throw new Refusal(
+        400,
+        `${name}[${index}]: ${JSON.stringify(nested)} must be text, a number, true, false or null.`,
+      );
+    return `${JSON.stringify(row)}\n`;
+  });
+  return lines.length === 0 ? [] : [{ ...(await artifacts.saveBytes(lines.join(''))), name: `${name}.jsonl` }];
+}
+
+function schemaOfInputs(fields: Field[], { pipeline, mostRows }: Opening): JsonSchema {
+  const { properties, required } = jsonSchemaOf(pipeline.params.predict);
+  const rows = { type: 'array', maxItems: mostRows, items: { type: 'object', additionalProperties: CELL } };
+  const own = fields
+    .filter(({ key }) => !(key in kitParams))
+    .map(({ key, files, description }) => [
+      key,
+      files ? { ...rows, description: `Rows of ${description}` } : (properties as JsonSchema)[key],
+    ]);
+  return { type: 'object', properties: Object.fromEntries(own), required, additionalProperties: false };
+}

@@ -1,0 +1,244 @@
+import { Refusal } from '../refusal.ts';
+import type { Outcome, Spec } from './protocol.ts';
+import { type Death, type Job, Runner, type RunnerKind } from './runner.ts';
+
+/** A version that the pool's runners may hold. */
+export interface Resident {
+  spec: Spec;
+  /** Whether runners load it ahead of need, as they do a current version. */
+  isWarm: boolean;
+  mostCopies: number;
+}
+
+interface Tenancy extends Resident {
+  /** Until its first load has ended. */
+  first?: Pick<Job, 'resolve' | 'reject'>;
+  /** After a failed load, no other is tried before this time. */
+  restsUntil: number;
+}
+
+export interface PoolOptions {
+  kind: RunnerKind;
+  entry: URL;
+  fewest: number;
+  most: number;
+}
+
+/** The model has loaded native code, which a thread cannot hold. */
+export class NeedsProcess extends Error {}
+
+const [BUSY_TICK_MS, IDLE_TICK_MS] = [10, 1000];
+/** A thread that has not begun a job after this long is blocked by another. */
+const PATIENCE_MS = 25;
+/** A thread whose jobs are all younger than this keeps up with them. */
+const KEEPING_UP_MS = 10;
+/** A runner that has spent this long on a job makes the pool grow. */
+const STALLED_MS = 250;
+const SPARE_RUNNERS = 2;
+const IDLE_MS = 60_000;
+const REST_MS = 2000;
+/** It may include setting up TensorFlow. */
+const LOAD_SECONDS = 600;
+/** Neither loaded code nor a network's tensors are ever freed, so a runner is replaced after so many versions. */
+const MOST_DROPS = 50;
+
+/** Runners of one kind, which share the jobs so that a slow one holds up no other. */
+export class RunnerPool {
+  private readonly options: PoolOptions;
+  private readonly tenancies = new Map<number, Tenancy>();
+  private runners: Runner[] = [];
+  private queue: Job[] = [];
+  private timer: NodeJS.Timeout | undefined;
+  private isTickingFast = false;
+  private startsAfter = 0;
+  private isClosed = false;
+
+  constructor(options: PoolOptions) {
+    this.options = options;
+  }
+
+  /** Answers once one runner has loaded the version, or has failed to. */
+  load(resident: Resident): Promise<Outcome> {
+    return new Promise((resolve, reject) => {
+      this.tenancies.set(resident.spec.id, Object.assign(resident, { first: { resolve, reject }, restsUntil: 0 }));
+      this.tick();
+    });
+  }
+
+  drop(id: number): void {
+    this.tenancies.delete(id);
+    for (const runner of this.runners) runner.drop(id);
+  }
+
+  predict({ id, version }: Spec, body: string, seconds: number): Promise<Outcome> {
+    return new Promise((resolve, reject) => {
+      const now = performance.now();
+      const task = { predict: id, body };
+      const job = { task, name: version.name, deadline: now + 1000 * seconds, sentAt: now, deaths: 0, resolve, reject };
+      if (this.queue.length > 0 || !this.place(job, now)) this.queue.push(job);
+      if (!this.isTickingFast) this.schedule();
+    });
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    clearTimeout(this.timer);
+    await Promise.all(this.runners.splice(0).map((runner) => runner.stop()));
+  }
+
+  /** The first runner that keeps up gets the job, so that its code stays hot. Otherwise the least busy does. */
+  private place(job: Job, now: number): boolean {
+    const id = versionOf(job);
+    let chosen: Runner | undefined;
+    let held = 0;
+    for (const runner of this.runners) {
+      if (!runner.isFree) held += Number(runner.oldest?.name === job.name);
+      else if (!runner.loaded.has(id) || (chosen && keepsUp(chosen, now))) continue;
+      else if (!chosen || keepsUp(runner, now) || runner.jobs.size < chosen.jobs.size) chosen = runner;
+    }
+    // One line never takes the last runner from the others.
+    if (!chosen || held >= this.options.most - 1) return false;
+    chosen.send(job, now);
+    return true;
+  }
+
+  private dispatch(): void {
+    if (this.queue.length === 0) return;
+    const now = performance.now();
+    this.queue = this.queue.filter((job) => !this.place(job, now));
+  }
+
+  private tick(): void {
+    if (this.isClosed) return;
+    const now = performance.now();
+    for (const runner of this.runners) this.queue.unshift(...runner.reclaim(now - PATIENCE_MS));
+    this.expire(now);
+    this.dispatch();
+    this.resize(now);
+    this.startLoad(now);
+    this.schedule();
+  }
+
+  private schedule(): void {
+    clearTimeout(this.timer);
+    this.isTickingFast = this.queue.length > 0 || this.runners.some(({ jobs }) => jobs.size > 0);
+    this.timer = setTimeout(() => this.tick(), this.isTickingFast ? BUSY_TICK_MS : IDLE_TICK_MS);
+  }
+
+  /** A runner with an overdue job may never answer again, so it is replaced. */
+  private expire(now: number): void {
+    const isLate = ({ deadline }: Job): boolean => deadline < now;
+    if (this.queue.some(isLate))
+      this.refuseWaiting(isLate, new Refusal(503, 'The server was too busy to begin in time.'));
+    for (const runner of this.runners) {
+      const overdue = [...runner.jobs].filter(([, job]) => isLate(job));
+      for (const [turn, job] of overdue) {
+        runner.jobs.delete(turn);
+        job.reject(new Refusal(504, `The model ${job.name} did not answer in time, and was stopped.`));
+      }
+      if (overdue.length > 0) this.retire(runner);
+    }
+  }
+
+  private resize(now: number): void {
+    const { fewest, most } = this.options;
+    const stalled = this.runners.filter(({ oldest }) => oldest && now - oldest.sentAt > STALLED_MS).length;
+    const wanted = this.tenancies.size === 0 ? 0 : Math.min(most, Math.max(fewest, stalled + SPARE_RUNNERS));
+    while (this.runners.length < wanted && now >= this.startsAfter) this.start();
+    const last = this.runners.at(-1);
+    if (last && this.runners.length > wanted && last.jobs.size === 0 && now - last.usedAt > IDLE_MS) this.retire(last);
+    const worn = this.runners.find(({ drops, jobs }) => drops >= MOST_DROPS && jobs.size === 0);
+    if (worn && [...worn.loaded].every((id) => this.holdersOf(id) > 1 || !this.tenancies.get(id)?.isWarm))
+      this.retire(worn);
+  }
+
+  /** A version that is waited for comes first. One runner is always left to predict. */
+  private startLoad(now: number): void {
+    const isLoading = this.runners.some(({ loading }) => loading !== undefined);
+    const free = this.runners.filter(({ isFree }) => isFree);
+    const idle = free.filter(({ jobs }) => jobs.size === 0).reverse();
+    if (idle.length === 0 && free.length > 1) idle.push(free[free.length - 1]);
+    if (idle.length === 0 || (isLoading && free.length < 2)) return;
+    const awaited = new Set(this.queue.map(versionOf));
+    const isUrgent = ({ first, spec }: Tenancy): boolean => first !== undefined || awaited.has(spec.id);
+    const all = [...this.tenancies.values()];
+    for (const tenancy of [...all.filter(isUrgent), ...all.filter(({ isWarm }) => isWarm && !isLoading)]) {
+      const { id } = tenancy.spec;
+      if (now < tenancy.restsUntil || this.holdersOf(id) >= tenancy.mostCopies) continue;
+      const runner = idle.find(({ loaded }) => !loaded.has(id));
+      if (!runner || this.runners.some(({ loading }) => loading === id)) continue;
+      this.loadInto(runner, tenancy, now);
+      return;
+    }
+  }
+
+  private loadInto(runner: Runner, tenancy: Tenancy, now: number): void {
+    const { id, version } = tenancy.spec;
+    const end = (outcome: Outcome | Error): void => {
+      const { first } = tenancy;
+      const isLoaded = !(outcome instanceof Error) && outcome.status === 200;
+      tenancy.first = undefined;
+      runner.loading = undefined;
+      if (isLoaded) runner.loaded.add(id);
+      else tenancy.restsUntil = performance.now() + REST_MS;
+      if (!this.tenancies.has(id) || (first && !isLoaded)) this.drop(id);
+      if (!isLoaded && this.holdersOf(id) === 0)
+        this.refuseWaiting(
+          (job) => versionOf(job) === id,
+          outcome instanceof Error ? outcome : new Refusal(503, outcome.text),
+        );
+      if (outcome instanceof Error) first?.reject(outcome);
+      else first?.resolve(outcome);
+      setImmediate(() => this.tick());
+    };
+    runner.loading = id;
+    const timing = { deadline: now + 1000 * LOAD_SECONDS, sentAt: now, deaths: 0 };
+    runner.send({ task: { load: tenancy.spec }, name: version.name, ...timing, resolve: end, reject: end }, now);
+  }
+
+  private start(): void {
+    const runner: Runner = new Runner(this.options.kind, this.options.entry, {
+      freed: () => (runner.loaded.size === 0 ? this.tick() : this.dispatch()),
+      died: (death) => this.bury(runner, death),
+    });
+    this.runners.push(runner);
+  }
+
+  private retire(runner: Runner): void {
+    this.runners = this.runners.filter((other) => other !== runner);
+    void runner.stop();
+  }
+
+  /** A prediction changes nothing, so one that was cut short is tried once more. */
+  private bury(runner: Runner, { needsProcess, cause, begun, waiting }: Death): void {
+    this.runners = this.runners.filter((other) => other !== runner);
+    const failure = new Refusal(500, `The model stopped the code that ran it: ${cause}.`);
+    const culprit = begun.at(-1);
+    for (const job of [...begun, ...waiting].reverse()) {
+      if (needsProcess && job === culprit) job.reject(new NeedsProcess());
+      else if ('load' in job.task || (begun.includes(job) && job.deaths++ > 0)) job.reject(failure);
+      else this.queue.unshift(job);
+    }
+    if (!runner.hasStarted) {
+      this.startsAfter = performance.now() + REST_MS;
+      for (const { first, spec } of this.runners.length === 0 ? this.tenancies.values() : []) {
+        first?.reject(new Refusal(503, `No ${this.options.kind} could be started to load it: ${cause}.`));
+        if (first) this.drop(spec.id);
+      }
+    }
+    this.tick();
+  }
+
+  private refuseWaiting(isRefused: (job: Job) => boolean, error: Error): void {
+    for (const job of this.queue.filter(isRefused)) job.reject(error);
+    this.queue = this.queue.filter((job) => !isRefused(job));
+  }
+
+  private holdersOf(id: number): number {
+    return this.runners.filter(({ loaded }) => loaded.has(id)).length;
+  }
+}
+
+const versionOf = ({ task }: Job): number => ('load' in task ? task.load.id : task.predict);
+
+const keepsUp = ({ oldest }: Runner, now: number): boolean => !oldest || now - oldest.sentAt < KEEPING_UP_MS;
