@@ -15,6 +15,7 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const root = mkdtempSync(join(tmpdir(), 'headrace-bench-'));
 process.on('exit', () => rmSync(root, { recursive: true, force: true }));
 
+export const CLI = here('../dist/cli/main.js');
 export const scratch = () => mkdtempSync(join(root, 'x'));
 export const realData = (path) => join(process.env.HEADRACE_DATA ?? here('../../shared/data'), path);
 
@@ -27,8 +28,8 @@ export async function runParts(parts) {
   }
 }
 
-/** Runs a Python peer, in an environment that is set up on first need, and answers with the JSON that it prints last. */
-export function peer(script, ...args) {
+/** The command that starts a Python peer, in an environment that is set up on first need. */
+export function peerCommand(script) {
   const [venv, requirements] = [here('.venv'), here(`peers/${script.split('-')[0]}.txt`)];
   const stamp = join(venv, basename(requirements));
   if (!existsSync(stamp) || !readFileSync(stamp).equals(readFileSync(requirements))) {
@@ -38,11 +39,14 @@ export function peer(script, ...args) {
   }
   // A pinned BLAS kernel would slow the peer down.
   const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...env } = process.env;
+  return { python: join(venv, 'bin/python'), path: here(`peers/${script}.py`), env };
+}
+
+/** Runs a Python peer, and answers with the JSON that it prints last. */
+export function peer(script, ...args) {
+  const { python, path, env } = peerCommand(script);
   const started = performance.now();
-  const output = execFileSync(join(venv, 'bin/python'), [here(`peers/${script}.py`), ...args.map(String)], {
-    encoding: 'utf8',
-    env,
-  });
+  const output = execFileSync(python, [path, ...args.map(String)], { encoding: 'utf8', env });
   return { wall: (performance.now() - started) / 1000, ...JSON.parse(output.trim().split('\n').at(-1)) };
 }
 
@@ -72,7 +76,7 @@ export function compare(what, ours, theirs, peerName) {
 export async function headrace(args, { folder = scratch(), memory = false, env = {} } = {}) {
   const marker = `HEADRACE_HOME=${join(folder, '.headrace')}`;
   const started = performance.now();
-  const child = spawn(process.execPath, [here('../dist/cli/main.js'), ...args.map(String), '--json'], {
+  const child = spawn(process.execPath, [CLI, ...args.map(String), '--json'], {
     cwd: folder,
     env: { ...process.env, HEADRACE_HOME: join(folder, '.headrace'), ...env },
   });

@@ -1,41 +1,15 @@
 // The table template against LightGBM. Both learn from four rows in five, and are scored on rows 0, 5, 10 and so on.
-import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { gunzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import { build } from 'esbuild';
 import { writerOf } from '../dist/lib/runs/handed.js';
 import { logLoss, rmse } from '../dist/public/ml.js';
-import { compare, headrace, peer, realData, runParts, scratch, stepContext } from './harness.js';
+import { compare, headrace, peer, runParts, scratch, stepContext } from './harness.js';
+import { projectFor, TABLES } from './tables.js';
 
-const TABLES = {
-  housing: { file: 'housing.csv.gz', target: 'median_house_value', task: 'numbers', ignore: [] },
-  titanic: { file: 'titanic.csv', target: 'survived', task: 'classes', ignore: ['alive'] },
-  penguins: { file: 'penguins.csv', target: 'species', task: 'classes', ignore: [] },
-};
-const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 const readCsv = (path) => parse(readFileSync(path), { columns: true });
-
-/** A new project that holds the template, and the table as training.csv and test.csv. */
-function projectFor(file) {
-  const folder = scratch();
-  execFileSync(process.execPath, [CLI, 'new', 'plain', '--template', 'table'], { cwd: folder });
-  const bytes = readFileSync(realData(`tables/${file}`));
-  const [header, ...lines] = String(file.endsWith('.gz') ? gunzipSync(bytes) : bytes)
-    .trimEnd()
-    .split('\n');
-  const write = (name, isWanted) => {
-    writeFileSync(join(folder, name), [header, ...lines.filter((_, row) => isWanted(row))].join('\n'));
-    return join(folder, name);
-  };
-  return {
-    folder,
-    training: write('training.csv', (row) => row % 5 !== 0),
-    test: write('test.csv', (row) => row % 5 === 0),
-  };
-}
 
 function errorOf(answers, actual, task) {
   if (task === 'numbers')

@@ -34,8 +34,9 @@ export function addServe(program: Command): void {
       const interrupted = once(onInterrupt(), 'abort');
       const { serveProject } = await import('../infra/serve.ts');
       const token = process.env.HEADRACE_TOKEN?.trim() || undefined;
-      const { url, store, stop } = await serveProject({ host: options.host, port, token, limits, say });
-      print(`Console      ${url}/\nPredictions  ${url}/v1/models\nStore        ${store}\n\nReady. Ctrl-C stops it.`);
+      const { url, store, ready, stop } = await serveProject({ host: options.host, port, token, limits, say });
+      print(`Console      ${url}/\nPredictions  ${url}/v1/models\nStore        ${store}`);
+      void ready.then(() => print('\nReady. Ctrl-C stops it.'));
       await interrupted;
       await stop();
     });

@@ -14,7 +14,7 @@ const PREDICTOR = new URL('../workers/predictor.js', import.meta.url);
 type Options = Omit<ListenOptions, 'isAlone'> & Pick<ServiceOptions, 'limits' | 'say'>;
 
 /** For `serve`, in the working folder. */
-export async function serveProject(options: Options): Promise<Listening & { store: string }> {
+export async function serveProject(options: Options): Promise<Listening & { store: string; ready: Promise<void> }> {
   const config = await loadConfig({ folder: process.cwd() });
   const settings = settingsOf(config, process.cwd());
   const project = projectOf(settings, await openStore(settings.store), () => config.forecasts);
@@ -24,8 +24,7 @@ export async function serveProject(options: Options): Promise<Listening & { stor
     return service;
   };
   const { url, stop } = await listen(serviceNow, { ...options, isAlone: true });
-  await serviceNow().start();
-  return { url, store: settings.store, stop: () => stop().finally(serviceNow().close) };
+  return { url, store: settings.store, ready: serviceNow().start(), stop: () => stop().finally(serviceNow().close) };
 }
 
 /** For `dev`, whose config may name another store at any time. It loads a model only once that is asked for. */

@@ -61,7 +61,7 @@ export interface Service {
   app: App;
   limits: Limits;
   inFlight(): number;
-  /** Takes the first look at the store, and begins to read the runs. */
+  /** Loads the current versions, and then begins to read the runs. */
   start(): Promise<void>;
   close(): Promise<void>;
 }
@@ -95,7 +95,7 @@ export function openService(project: Project, { limits, token, entry, isEager, s
     limits,
     inFlight: () => meters.inFlight,
     async start() {
-      await lines.lookAgain();
+      await lines.loadAll();
       runs.refresh().catch(() => {});
     },
     close() {

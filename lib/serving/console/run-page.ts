@@ -21,6 +21,8 @@ import { statusOf, temporalUrl } from './status.ts';
 /** A running run that shows no sign of life for this long is pointed out. */
 const QUIET_MS = 90_000;
 const MOST_FAILURES = 10;
+/** These start other runs, whose ids begin with their own. */
+const PARENTS = ['dailyForecast', 'backfill'];
 
 export async function runPage(parts: Parts, lineages: Lineages, runId: string): Promise<Page> {
   const log = new RunLog(parts.store);
@@ -52,7 +54,7 @@ export async function runPage(parts: Parts, lineages: Lineages, runId: string): 
     tab: 'Runs',
     lead: html`${badge(status)} · ${link(`/?${new URLSearchParams({ pipeline: run.pipeline })}`, run.pipeline)} ${run.kind} · started ${moment(run.startedAt)} UTC · ${duration(to - from)}`,
     refresh: isRunning ? 1 : status === 'completed' ? undefined : 5,
-    content: html`<p class="links" id="links">${files}${uiUrl && link(uiUrl, 'Open in the Temporal UI')}</p>
+    content: html`<p class="links" id="links">${files}${PARENTS.includes(run.pipeline) && link(`/?${new URLSearchParams({ q: `${runId}-` })}`, 'The runs that it started')}${uiUrl && link(uiUrl, 'Open in the Temporal UI')}</p>
 <div id="notices">${noticeOf(runId, status, held, now - lastSign)}${errorsOf(run, failures)}${result?.warnings.map((warning) => html`<p class="warning">${warning}</p>`)}</div>
 <div class="columns" id="stages">${
       stages.length > 0

@@ -17,6 +17,8 @@ export class Lines {
   storeFault: string | undefined;
   /** Those in the registry, at the last look that succeeded. */
   names: string[] = [];
+  /** Whether an eager server has yet to load the lines that it began with. */
+  isStarting: boolean;
   private readonly home: LineHome;
   private readonly isEager: boolean;
   private readonly lines = new Map<string, Line>();
@@ -30,6 +32,7 @@ export class Lines {
   constructor(home: LineHome, isEager: boolean) {
     this.home = home;
     this.isEager = isEager;
+    this.isStarting = isEager;
     if (isEager) this.following = this.follow();
   }
 
@@ -69,6 +72,14 @@ export class Lines {
     const found = wanted.filter((name) => this.names.includes(name) && !this.lines.has(name));
     if (found.length > 0) await this.lookAt(found).catch(() => {});
     if (this.lines.size > 0) this.following ??= this.follow();
+  }
+
+  /** Waits until every line in the registry has been loaded, or has failed to be. */
+  async loadAll(): Promise<void> {
+    await this.lookAgain();
+    if (!this.isEager) await this.lookAgain(...this.names);
+    await Promise.allSettled(this.all.map((line) => line.whenCurrent()));
+    this.isStarting = false;
   }
 
   close(): void {

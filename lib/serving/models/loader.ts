@@ -39,7 +39,7 @@ export interface LoaderOptions {
 /** A large version is held by fewer runners, so that its copies together stay near this size. It always has two. */
 const BYTES_OF_COPIES = 1e9;
 
-/** Loads versions into threads, or into processes where they need that. */
+/** Loads models of rows into threads, unless they turn out to need native code, and all others into processes. */
 export class Loader {
   private readonly options: LoaderOptions;
   private readonly threads: RunnerPool;
@@ -112,8 +112,8 @@ export class Loader {
   }
 
   private async settle(resident: Resident): Promise<{ pool: RunnerPool; signature: Signature }> {
-    const { pipeline } = resident.spec.version;
-    const pool = this.heavy.has(pipeline) ? this.processes : this.threads;
+    const { pipeline, model } = resident.spec.version;
+    const pool = isRowModelVersion(model) && !this.heavy.has(pipeline) ? this.threads : this.processes;
     try {
       const { status, text } = await pool.load(resident);
       if (status === 200) return { pool, signature: JSON.parse(text) };

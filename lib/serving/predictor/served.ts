@@ -41,8 +41,7 @@ const ANSWER_KEYS = { instances: 'predictions', inputs: 'outputs' };
 export async function openServed(spec: Spec, pipeline: Pipeline): Promise<Served> {
   const { version, mostRows } = spec;
   const model = await modelOf(pipeline);
-  const isHeavy = model.kind === 'forecaster' || (model.kind === 'rows' && model.pool === 'gpu');
-  if (isHeavy && !isMainThread) process.exit(NEEDS_PROCESS);
+  if (!isMainThread && (model.kind !== 'rows' || model.pool === 'gpu')) process.exit(NEEDS_PROCESS);
 
   const settings: Settings = { ...spec.settings, isSealed: true };
   const store = new LocalStore(spec.folder, settings.store);

@@ -68,9 +68,10 @@ export function addHealth(app: App, { lines, meters }: Parts): void {
     }));
     const isDegraded = lines.storeFault !== undefined || models.some(({ error }) => error);
     const { isStopping, isTrusted } = context.env;
-    const status = isStopping ? 'stopping' : isDegraded ? 'degraded' : 'ok';
+    const unready = isStopping ? 'stopping' : lines.isStarting ? 'starting' : undefined;
+    const status = unready ?? (isDegraded ? 'degraded' : 'ok');
     const details = isTrusted && { store: lines.storeFault ?? 'ok', models };
-    return context.json({ status, ...details }, isStopping ? 503 : 200);
+    return context.json({ status, ...details }, unready ? 503 : 200);
   });
 
   let isCollecting = false;

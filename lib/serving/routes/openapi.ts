@@ -1,12 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { count } from '../../wording.ts';
 import type { Limits } from '../limits.ts';
-import { waitAtMost } from '../patience.ts';
 import type { JsonSchema, Signature } from '../runners/protocol.ts';
 import type { App, Parts } from '../service.ts';
 
 const MANIFEST = new URL('../../../../package.json', import.meta.url);
-const LOAD_PATIENCE_MS = 20_000;
 
 const [TEXT, WHOLE] = [{ type: 'string' }, { type: 'integer' }];
 const listOf = (items: JsonSchema): JsonSchema => ({ type: 'array', items });
@@ -49,9 +47,7 @@ const FORECAST = objectOf({
 /** The document has a pair of routes for each model, with the schemas of the version that answers. */
 export function addOpenApi(app: App, { lines, limits, needsToken }: Parts): void {
   app.get('/openapi.json', async (context) => {
-    await lines.lookAgain();
-    await lines.lookAgain(...lines.names);
-    await waitAtMost(LOAD_PATIENCE_MS, Promise.allSettled(lines.all.map((line) => line.whenCurrent())));
+    await lines.loadAll();
     const models = lines.all
       .flatMap(({ name, current }) => (current ? [{ name, signature: current.signature }] : []))
       .sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -102,7 +98,7 @@ const FIXED_PATHS = {
   '/healthz': get(
     'getHealth',
     'The state of the store and of each model',
-    content(objectOf({ status: { enum: ['ok', 'degraded', 'stopping'] } })),
+    content(objectOf({ status: { enum: ['ok', 'degraded', 'starting', 'stopping'] } })),
   ),
   '/metrics': get('getMetrics', 'Metrics for Prometheus', content(TEXT, 'text/plain')),
 };

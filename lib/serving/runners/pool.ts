@@ -33,8 +33,7 @@ const PATIENCE_MS = 25;
 /** A thread whose jobs are all younger than this keeps up with them. */
 const KEEPING_UP_MS = 10;
 /** A runner that has spent this long on a job makes the pool grow. */
-const STALLED_MS = 250;
-const SPARE_RUNNERS = 2;
+const STALLED_MS = { predict: 200, load: 5000 };
 const IDLE_MS = 60_000;
 const REST_MS = 2000;
 /** It may include setting up TensorFlow. */
@@ -142,8 +141,10 @@ export class RunnerPool {
 
   private resize(now: number): void {
     const { fewest, most } = this.options;
-    const stalled = this.runners.filter(({ oldest }) => oldest && now - oldest.sentAt > STALLED_MS).length;
-    const wanted = this.tenancies.size === 0 ? 0 : Math.min(most, Math.max(fewest, stalled + SPARE_RUNNERS));
+    const stalled = this.runners.filter(
+      ({ oldest, loading }) => oldest && now - oldest.sentAt > STALLED_MS[loading === undefined ? 'predict' : 'load'],
+    );
+    const wanted = this.tenancies.size === 0 ? 0 : Math.min(most, fewest + Math.max(0, stalled.length - 1));
     while (this.runners.length < wanted && now >= this.startsAfter) this.start();
     const last = this.runners.at(-1);
     if (last && this.runners.length > wanted && last.jobs.size === 0 && now - last.usedAt > IDLE_MS) this.retire(last);
