@@ -1,7 +1,11 @@
 import type { Matrix } from '../matrix.ts';
 import { MOST_CATEGORIES } from './binning.ts';
+import { summerOf } from './one-row.ts';
 
-/** Decision trees in flat arrays, which can be stored as they are. A split's children lie side by side, after it. */
+/**
+ * Decision trees in flat arrays, which can be stored as they are. A split's children lie side by side, after it. To change
+ * one that has predicted, make a new object, since predictions of single rows keep a packed copy of it.
+ */
 export interface Ensemble {
   /** Per tree: its first node. */
   roots: Int32Array;
@@ -90,6 +94,8 @@ const BLOCK_ROWS = 256;
 
 /** Adds every tree's output for each row to `sums`. */
 export function addOutputs(ensemble: Ensemble, { rows, columns, values }: Matrix, sums: Float64Array): Float64Array {
+  const sumRow = rows === 1 && summerOf(ensemble, columns);
+  if (sumRow) return sums.fill(sumRow(values.length === columns ? values : values.subarray(0, columns), sums[0]), 0, 1);
   const { roots, feature, value, left, missingLeft, categories } = ensemble;
   for (let block = 0; block < rows; block += BLOCK_ROWS) {
     const end = Math.min(rows, block + BLOCK_ROWS);

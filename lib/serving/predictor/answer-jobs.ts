@@ -49,6 +49,31 @@ export function answerJobs(openPipeline: OpenPipeline): void {
   // Native addons, such as TensorFlow's, cannot be loaded into several threads of one process.
   if (parentPort) process.dlopen = () => process.exit(NEEDS_PROCESS);
   else liveWithParent();
-  (parentPort ?? process).on('message', hear);
+  (parentPort ?? process).on('message', oneByOne(hear));
   reply({});
+}
+
+/**
+ * Begins a message once the one before it has ended, or is waiting for something. So an answer that is ready leaves
+ * before the next job can block the thread.
+ */
+function oneByOne(hear: (message: Message) => Promise<unknown>): (messages: Message[]) => void {
+  const queue: Message[] = [];
+  let latest: Promise<unknown> | undefined;
+  let isWatched = false;
+  const next = (): void => {
+    const message = queue.shift();
+    const begun: Promise<unknown> | undefined = message && hear(message).then(() => latest === begun && next());
+    latest = begun;
+    if (isWatched || !begun) return;
+    isWatched = true;
+    setImmediate(() => {
+      isWatched = false;
+      next();
+    });
+  };
+  return (messages) => {
+    queue.push(...messages);
+    if (!latest) next();
+  };
 }

@@ -32,7 +32,7 @@ export interface Signature {
 
 export type Task = { load: Spec } | { predict: number; body: string };
 
-/** A job's `turn` counts the jobs sent to its runner, and wraps round as a 32-bit integer does. */
+/** They travel in lists. A job's `turn` counts the jobs sent to its runner, and wraps round as a 32-bit integer does. */
 export type Message = (Task & { turn: number }) | { drop: number } | { ping: true };
 
 /** `text` is the response's JSON, or a load's signature. With any status but 200 it is the error's message. */

@@ -77,13 +77,13 @@ export class Runner {
       this.nextTurn = new Int32Array(new SharedArrayBuffer(4));
       const thread = new Worker(entry, { workerData: { nextTurn: this.nextTurn } satisfies ThreadData, execArgv: [] });
       thread.on('message', hear).on('error', note).once('exit', end);
-      this.post = (message) => thread.postMessage(message);
+      this.post = inBatches((messages) => thread.postMessage(messages));
       this.stop = () => thread.terminate();
     } else {
       const child = fork(entry, { execArgv: [], stdio: ['ignore', 2, 2, 'ipc'] });
       const closed = new Promise((resolve) => child.once('close', resolve));
       child.on('message', hear).on('error', note).once('close', end);
-      this.post = (message) => child.send(message, () => {});
+      this.post = (message) => child.send([message], () => {});
       this.stop = () => {
         child.kill('SIGKILL');
         return closed;
@@ -131,4 +131,13 @@ export class Runner {
     for (const [turn] of waiting) this.jobs.delete(turn);
     return waiting.map(([, job]) => job);
   }
+}
+
+/** Sends the messages of one turn of the event loop together, so that the thread is woken once for them all. */
+function inBatches(post: (messages: Message[]) => void): (message: Message) => void {
+  const batch: Message[] = [];
+  const flush = (): void => post(batch.splice(0));
+  return (message) => {
+    if (batch.push(message) === 1) setImmediate(flush);
+  };
 }
