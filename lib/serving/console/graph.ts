@@ -25,17 +25,17 @@ interface Point {
   y: number;
 }
 
-const [HEIGHT, PADDING, NARROWEST] = [46, 10, 150];
+const [HEIGHT, PADDING, NARROWEST] = [46, 10, 124];
 /** About, for the name and for the smaller text. */
 const CHARACTER_WIDTH = { name: 8.6, small: 6.4 };
 const MOST_NAME_CHARACTERS = 24;
 /** A wider graph shrinks to this share of its size, and then scrolls. */
-const SMALLEST_SCALE = 0.72;
+const SMALLEST_SCALE = 0.7;
 
 /** A run's stages from top to bottom, each a link. */
 export function drawGraph(nodes: GraphNode[], edges: GraphEdge[]): Html {
   const graph = new Graph();
-  graph.setGraph({ rankdir: 'TB', nodesep: 22, ranksep: 30, marginx: 8, marginy: 8 });
+  graph.setGraph({ rankdir: 'TB', nodesep: 18, ranksep: 32, marginx: 8, marginy: 8 });
   for (const [index, node] of nodes.entries()) graph.setNode(String(index), { width: widthOf(node), height: HEIGHT });
   for (const { from, to } of edges) graph.setEdge(String(from), String(to), {});
   layout(graph);
@@ -56,7 +56,7 @@ function drawNode(node: GraphNode, centre: Point, index: number): Html {
   const { name, state, stateText, detail, isFolded, href } = node;
   const width = widthOf(node);
   const box = (shift: number): Html =>
-    html`<rect x="${shift}" y="${-shift}" width="${width}" height="${HEIGHT}" rx="8"/>`;
+    html`<rect x="${shift}" y="${shift}" width="${width}" height="${HEIGHT}" rx="8"/>`;
   return html`<a id="node-${index}" class="${state.replaceAll(' ', '-')}" href="${href}" aria-label="${name}: ${stateText}, ${detail}">
 <g transform="translate(${centre.x - width / 2} ${centre.y - HEIGHT / 2})">${isFolded && box(5)}${box(0)}
 <text x="${PADDING}" y="19">${shortened(name)}</text>

@@ -11,6 +11,8 @@ export interface Item extends Pick<StepRecord, 'step' | 'label' | 'cached' | 'at
   /** The marks of what it was given, and of what it made. */
   takes: string[];
   gives: string[];
+  /** Whether it added a file or a report to the run's result. */
+  hasFiles: boolean;
 }
 
 /** A shorter value, such as `[0, 1]`, may turn up in two steps by chance. */
@@ -43,11 +45,22 @@ export class Lineages {
   }
 }
 
-export function itemOf({ step, label, cached, attempt, startedAt, milliseconds, input, output }: StepRecord): Item {
+export function itemOf(record: StepRecord): Item {
+  const { step, label, cached, attempt, startedAt, milliseconds, input, output, artifacts } = record;
   const takes = marksOf(input);
   const gives = [...marksOf(output)].filter((mark) => !takes.has(mark));
   const from = Date.parse(startedAt);
-  return { step, label, cached, attempt, from, to: from + milliseconds, takes: [...takes], gives };
+  return {
+    step,
+    label,
+    cached,
+    attempt,
+    from,
+    to: from + milliseconds,
+    takes: [...takes],
+    gives,
+    hasFiles: artifacts !== undefined,
+  };
 }
 
 /** What a value can be known by when it reaches another step: its artifacts, and the digests of its larger parts. */

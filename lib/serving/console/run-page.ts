@@ -44,17 +44,14 @@ export async function runPage(parts: Parts, lineages: Lineages, runId: string): 
   const uiUrl = temporalUrl(engine, runId);
   const files = Object.values(result?.files ?? {}).map(({ name }) => link(filePath(runId, name), name));
   const params = [...paramsIn(run.input)].map(([key, value]): [string, Cell] => [key, describeParam(value)]);
-  const graph = section(
-    'Graph',
-    edges.some(({ isData }) => !isData) ? 'A dashed line shows order alone.' : '',
-    graphOf(stages, edges, publishNode(result, held)),
-  );
+  const isParent = PARENTS.includes(run.pipeline);
+  const graph = graphOf(stages, edges, isParent ? undefined : publishNode(result, held));
   return {
     title: runId,
     tab: 'Runs',
     lead: html`${badge(status)} · ${link(`/?${new URLSearchParams({ pipeline: run.pipeline })}`, run.pipeline)} ${run.kind} · started ${moment(run.startedAt)} UTC · ${duration(to - from)}`,
     refresh: isRunning ? 1 : status === 'completed' ? undefined : 5,
-    content: html`<p class="links" id="links">${files}${PARENTS.includes(run.pipeline) && link(`/?${new URLSearchParams({ q: `${runId}-` })}`, 'The runs that it started')}${uiUrl && link(uiUrl, 'Open in the Temporal UI')}</p>
+    content: html`<p class="links" id="links">${files}${isParent && link(`/?${new URLSearchParams({ q: `${runId}-` })}`, 'The runs that it started')}${uiUrl && link(uiUrl, 'Open in the Temporal UI')}</p>
 <div id="notices">${noticeOf(runId, status, held, now - lastSign)}${errorsOf(run, failures)}${result?.warnings.map((warning) => html`<p class="warning">${warning}</p>`)}</div>
 <div class="columns" id="stages">${
       stages.length > 0
@@ -101,10 +98,15 @@ function graphOf(stages: Stage[], edges: Edge[], publish: GraphNode | undefined)
     to: stages.indexOf(to),
     isData,
   }));
-  if (!publish) return drawGraph(stages.map(nodeOf), lines);
-  const ends = [...stages.keys()].filter((index) => !lines.some(({ from }) => from === index));
-  const last = ends.map((from) => ({ from, to: stages.length, isData: true }));
-  return drawGraph([...stages.map(nodeOf), publish], [...lines, ...last]);
+  const ends = [...stages.keys()].filter((index) => publish && !lines.some(({ from }) => from === index));
+  lines.push(...ends.map((from) => ({ from, to: stages.length, isData: false })));
+  return section(
+    'Graph',
+    '',
+    stages.length > 0 && drawGraph([...stages.map(nodeOf), publish ?? []].flat(), lines),
+    lines.some(({ isData }) => !isData) &&
+      html`<p class="note legend">A solid line carries results, and a dashed one shows order.</p>`,
+  );
 }
 
 function noticeOf(runId: string, status: RunStatus, held: Version | undefined, quietMs: number): Cell {

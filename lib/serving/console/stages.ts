@@ -118,6 +118,13 @@ function edgesOf(stages: Stage[]): Edge[] {
       .filter((other) => other.to <= stage.from && !descendsFrom(other, stage, parentsOf));
     for (const other of earlier) parentsOf(stage).add(other);
   }
+  for (const [index, stage] of stages.entries()) {
+    if (stages.some((other) => other.parents.has(stage)) || stage.items.some(({ hasFiles }) => hasFiles)) continue;
+    const next = stages
+      .slice(index + 1)
+      .find((other) => other.from >= stage.to && !descendsFrom(stage, other, parentsOf));
+    if (next) parentsOf(next).add(stage);
+  }
   return stages.flatMap((to) => {
     const all = [...parentsOf(to)];
     const direct = all.filter((from) => !all.some((other) => descendsFrom(other, from, parentsOf)));

@@ -38,6 +38,7 @@ pre.command { user-select: all; }
 .records { margin-top: 8px; font-size: 0.9rem; }
 .records th { position: static; }
 .records td { vertical-align: top; white-space: normal; overflow-wrap: break-word; }
+.records .n + .t { padding-left: 10px; }
 .records td.n, .records time { white-space: nowrap; }
 .records .long { overflow-wrap: anywhere; }
 .even table { table-layout: fixed; }
@@ -47,7 +48,7 @@ pre.command { user-select: all; }
   .records, .records tbody, .records tr { display: block; }
   .records thead, .records td:empty { display: none; }
   .records tr { padding: 8px 0; border-bottom: 1px solid var(--line); }
-  .records td, .records td.n { display: block; padding: 1px 0 1px 7.5em; border: 0; text-align: left; white-space: normal; overflow-wrap: anywhere; }
+  .records td, .records td.n, .records .n + .t { display: block; padding: 1px 0 1px 7.5em; border: 0; text-align: left; white-space: normal; overflow-wrap: anywhere; }
   .records td::before { content: attr(data-name); float: left; width: 7.2em; margin-left: -7.5em; color: var(--faint); }
   .records td:first-child { padding-left: 0; font-weight: 500; }
   .records td:first-child::before { content: none; }
@@ -66,6 +67,7 @@ pre.command { user-select: all; }
 .columns > :last-child { flex: 99 1 400px; min-width: 0; }
 .columns section { margin-bottom: 0; }
 .graph { margin-top: 10px; overflow-x: auto; }
+.legend { width: 0; min-width: 100%; margin-bottom: 0; text-align: center; }
 .graph svg { display: block; margin: 0 auto; }
 .graph path { fill: none; stroke: var(--faint); stroke-width: 1.25; }
 .graph path.order { stroke-dasharray: 4 4; }
@@ -76,11 +78,11 @@ pre.command { user-select: all; }
 .graph text { fill: var(--ink); font-size: 14px; font-weight: 600; }
 .graph text.small { fill: var(--faint); font-size: 11.5px; font-weight: 400; }
 .graph text.state { fill: var(--state); font-size: 11.5px; font-weight: 500; }
-.timeline { display: grid; grid-template-columns: fit-content(35%) 1fr; align-items: center; gap: 3px 10px; font-size: 0.85rem; }
+.timeline { margin-top: 8px; display: grid; grid-template-columns: fit-content(35%) 1fr; align-items: center; gap: 3px 10px; font-size: 0.85rem; }
 .timeline svg { width: 100%; height: 16px; background: var(--page); border-radius: 3px; }
 .timeline rect { fill: var(--state); }
 .timeline .axis { display: flex; grid-column: 2; justify-content: space-between; color: var(--faint); }
 .stage { border-bottom: 1px solid var(--line); }
 .stage > summary { padding: 6px 0; cursor: pointer; }
-.stage > summary b { margin-right: 6px; }
+.stage > summary b, .stage > summary .badge { margin-right: 6px; }
 `;
