@@ -21,19 +21,24 @@ export function listSome(items: string[], separator = ', ', most = 8): string {
   return items.slice(0, most).join(separator) + (items.length > most ? ` and ${count(items.length - most)} more` : '');
 }
 
+/** A value that rounds to zero has no sign. */
+function fixed(value: number, decimals: number): string {
+  return value.toFixed(decimals).replace(/^-(?=[0.]+$)/, '');
+}
+
 /** A number with fixed decimals, 3 by default, or a dash where there is none. */
 export function figure(value: number | null | undefined, decimals = 3): string {
-  return Number.isFinite(value) ? (value as number).toFixed(decimals) : '–';
+  return Number.isFinite(value) ? fixed(value as number, decimals) : '–';
 }
 
 /** A share as a percentage, such as `25%` for 0.25. */
 export function percent(share: number, decimals = 0): string {
-  return Number.isFinite(share) ? `${(100 * share).toFixed(decimals)}%` : '–';
+  return Number.isFinite(share) ? `${fixed(100 * share, decimals)}%` : '–';
 }
 
 /** A duration such as `1.50 s`. */
 export function seconds(milliseconds: number): string {
-  return `${(milliseconds / 1000).toFixed(2)} s`;
+  return `${fixed(milliseconds / 1000, 2)} s`;
 }
 
 export function moment(iso: string): string {

@@ -1,5 +1,5 @@
 // A run's publication, scores and steps, as the terminal and the report both show them.
-import { figure, seconds, type TextTable } from '../wording.ts';
+import { figure, percent, seconds, type TextTable } from '../wording.ts';
 import type { StepRecord } from './log.ts';
 import type { Metrics, Publication } from './result.ts';
 
@@ -7,11 +7,16 @@ export function describePublication({ name, version, promoted, refused, reason }
   return `${name} version ${version} is ${promoted ? 'current' : 'stored, but not current'}: ${reason}${refused ? '' : '.'}`;
 }
 
+/** MPE is stored as a fraction, and shown as the percentage that its name promises. */
+export function describeScore(measure: string, value: number): string {
+  return measure === 'mpe' ? percent(value, 1) : figure(value);
+}
+
 export function scoreTable(metrics: Metrics, best?: string): TextTable {
   const measures = [...new Set(Object.values(metrics).flatMap(Object.keys))];
   const rows = Object.entries(metrics).map(([model, scores]) => [
     model === best ? `${model} (best)` : model,
-    ...measures.map((measure) => figure(scores[measure])),
+    ...measures.map((measure) => describeScore(measure, scores[measure])),
   ]);
   return { header: ['model', ...measures], rows };
 }
