@@ -60,12 +60,6 @@ export const plan = step({ pool: 'io' }, (input: PlanInput, { addDetails, warn }
   if (steps.includes(0) && sampled < V) throw tooFew(sampled, '--V', V);
   if (steps.includes(2) && subsampled < S) throw tooFew(subsampled, '--subquantizer-clusters', S);
 
-  const chosen = [
-    !input.V && !model && `--V ${V}`,
-    !input.M && !model?.M && `--M ${M}`,
-    fitsPca && !input.dimensions && dimensions < dimension && `--dimensions ${dimensions}`,
-  ].filter(Boolean);
-  if (chosen.length > 0) warn(`For ${count(rows)} vectors of ${dimension} dimensions, it chose ${chosen.join(' ')}.`);
   if (steps.includes(1) && sampled < (V * dimensions) / 2)
     warn(`Most clusters have too few training rows for a rotation. Give more, or a lower --V.`);
   addDetails({ V, M, S, dimensions });

@@ -60,6 +60,15 @@ export const report = step({ pool: 'cpu' }, async ({ model, plan, ...input }: Re
       summary: `${count(rows)} vectors of ${coder.dimension} dimensions in ${counted(shards.length, 'partition')}, with V ${V} and M ${M}. It was tested with ${count(rowsIn(input.asked.queries))} queries at a quota of ${count(quota)}.`,
       sections: [
         section(
+          'Shape of the index',
+          'Each half of a vector goes to one of V clusters, and the two name its cell. Its code has M pieces. Unless --V, --M and --dimensions set them, they are chosen from the data, or taken from an existing model.',
+          tiles([
+            ['V', count(V)],
+            ['M', count(M)],
+            ['Dimensions that are coded', count(plan.dimensions)],
+          ]),
+        ),
+        section(
           'Size',
           'In memory, a vector is its code and a four-byte row number. Its cell takes no room of its own.',
           tiles([

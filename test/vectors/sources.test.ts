@@ -251,7 +251,7 @@ describe('the plan', () => {
   const model = (stepsDone) => ({ existing: { model: { name: 'old.lopq', dimensions: 50, V: 16, M: 10, stepsDone } } });
 
   it.each([
-    [{}, { V: 128, M: 10, dimensions: 50, steps: [0, 1, 2], warnings: [expect.stringContaining('--V 128 --M 10')] }],
+    [{}, { V: 128, M: 10, dimensions: 50, steps: [0, 1, 2], warnings: [] }],
     [
       { dimension: 768, rows: 5000 },
       { V: 16, M: 16, dimensions: 128 },
