@@ -53,7 +53,7 @@ export const report = step({ pool: 'cpu' }, async ({ selected, tested, ...input 
   await addReport(
     {
       title: input.simulated ? "Tomorrow's PM2.5 in a simulated city" : "Tomorrow's PM2.5",
-      summary: `${count(days.length)} days from ${tested.testFrom} on, each forecast on the day before. The 80% interval covers ${percent(tested.intervalCoverage)} of them.`,
+      summary: `${count(days.length)} days from ${tested.testFrom} on, each forecast on the day before. The 80% interval covers ${percent(tested.intervalCoverage)} of them. R² is of the change from today, in logarithms, so the baseline's is about 0.`,
       sections: [
         section(
           'Forecast against actual',

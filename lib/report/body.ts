@@ -33,7 +33,8 @@ export interface Report {
 }
 
 /**
- * Gives the run a report. The kit adds the scores, the gate's verdict, the warnings, the rows dropped and the steps.
+ * Gives the run a report. The kit adds the scores, the gate's verdict, the warnings, the rows dropped, the parameters,
+ * the steps and links to the result's files. An address among the parameters is shown without its password and query.
  *
  * ```ts
  * const errors = section('Errors', 'On the test rows.', histogram({ values, label: 'predicted − actual' }));

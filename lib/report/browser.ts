@@ -31,5 +31,18 @@ export function mount(id: string, draw: (width: number) => Element): () => void 
 
 /** Mounts an Observable Plot chart, as wide as its box. */
 export function plot(id: string, options: Plot.PlotOptions): void {
-  mount(id, (width) => Plot.plot({ width, height: 220, marginBottom: 38, style: { fontSize: '12px' }, ...options }));
+  plotByWidth(id, () => options);
+}
+
+/** The same, for a chart whose options depend on its width. */
+export function plotByWidth(id: string, optionsFor: (width: number) => Plot.PlotOptions): void {
+  mount(id, (width) =>
+    Plot.plot({ width, height: 220, marginBottom: 38, style: { fontSize: '12px' }, ...optionsFor(width) }),
+  );
+}
+
+/** A value under the pointer. Plot's own format shows a small negative one as -0. */
+export function tipFigure(value: number): string {
+  const digits = Math.abs(value) < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 3 };
+  return (value || 0).toLocaleString('en-US', digits);
 }

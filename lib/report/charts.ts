@@ -2,7 +2,7 @@
 import { countValues } from '../ml/table/columns.ts';
 import { count } from '../wording.ts';
 import type { Axes, ChartSpec, LineStyle, Scale } from './chart-spec.ts';
-import { type Html, html } from './html.ts';
+import { type Html, html, NOTHING_TO_DRAW } from './html.ts';
 
 /** More than a screen can show apart. They keep a report small, and quick to draw. */
 const MOST_LINE_POINTS = 4000;
@@ -152,7 +152,24 @@ export function confusionChart(options: {
 }
 
 function element(spec: ChartSpec, note: string | false = false): Html {
+  if (!valuesIn(spec).some(Number.isFinite)) return NOTHING_TO_DRAW;
   return html`<div class="chart" data-chart="${JSON.stringify(spec)}"></div>${note && html`<p class="note">${note}</p>`}`;
+}
+
+function valuesIn(spec: ChartSpec): (number | null)[] {
+  switch (spec.kind) {
+    case 'line':
+      return [...spec.series, ...spec.dashed]
+        .flatMap(({ values }) => values)
+        .concat(spec.points.y, spec.band?.low ?? []);
+    case 'scatter':
+      return spec.y;
+    case 'histogram':
+    case 'confusion':
+      return spec.counts.flat().filter((rows) => rows > 0);
+    default:
+      return spec.values;
+  }
 }
 
 /** The rows whose dots the axes can show, thinned evenly where they are too many. */

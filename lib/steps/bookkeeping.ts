@@ -2,6 +2,7 @@ import { type FunctionName, loadFunction } from '../config/functions.ts';
 import type { Settings } from '../config/schema.ts';
 import { withoutSecrets } from '../download/secrets.ts';
 import { checkOrigin } from '../pipeline/find.ts';
+import { paramsInEffect } from '../pipeline/params-in-effect.ts';
 import { parseParams } from '../pipeline/parse-params.ts';
 import { isOwn, type Pipeline, rowModelOf } from '../pipeline/pipeline.ts';
 import { uploadInputs } from '../pipeline/upload.ts';
@@ -10,6 +11,7 @@ import { objectionTo } from '../registry/gate.ts';
 import { type Candidate, type PublishRequest, Registry, sameModel, type Version } from '../registry/registry.ts';
 import { REPORT_BODY, type ReportBody } from '../report/body.ts';
 import { renderPage } from '../report/page.ts';
+import type { Param } from '../report/run-facts.ts';
 import { RunLog, type RunRecord } from '../runs/log.ts';
 import type { Publication, StoredResult } from '../runs/result.ts';
 import { type Artifacts, artifactKey } from '../store/artifacts.ts';
@@ -53,6 +55,14 @@ export function createBookkeeping(settings: Settings, artifacts: Artifacts, own:
     if (record) await log.save({ ...record, ...end, endedAt: new Date().toISOString() });
   }
 
+  async function paramsOf(runId: string): Promise<Param[]> {
+    const record = await log.get(runId);
+    if (!record) return [];
+    // A worker that lacks the pipeline's code can still end its run.
+    const checked = await own.check(record.pipeline).catch(() => undefined);
+    return paramsInEffect(record, checked?.pipeline);
+  }
+
   return {
     async openRun(run) {
       const earlier = await log.get(run.runId);
@@ -88,7 +98,8 @@ export function createBookkeeping(settings: Settings, artifacts: Artifacts, own:
     async completeRun({ result, report }) {
       await artifacts.verify(refsIn(result.files));
       if (report) {
-        const page = renderPage(await artifacts.load(REPORT_BODY, report), result, await log.stepsOf(result.runId));
+        const body = await artifacts.load(REPORT_BODY, report);
+        const page = renderPage(body, result, await log.stepsOf(result.runId), await paramsOf(result.runId));
         result.files = { report: { ...(await artifacts.saveBytes(page)), name: 'report.html' }, ...result.files };
         const key = artifactKey(result.files.report);
         result.reportUrl = settings.reportsUrl

@@ -25,7 +25,7 @@ function errorCharts({ actual, predicted }: Tested): Html[] {
   ];
 }
 
-function importanceSection(boosting: Fit): Html {
+function importanceSection(boosting: Fit): Html | false {
   // A column can make several features, as a date does, so their gains are added up.
   const features = 'encoder' in boosting ? boosting.encoder.features : [];
   const gains = new Map<string, number>();
@@ -34,7 +34,7 @@ function importanceSection(boosting: Fit): Html {
     for (const [at, { column }] of features.entries()) gains.set(column, (gains.get(column) ?? 0) + gain[at]);
   }
   const total = sum(gains.values());
-  if (total === 0) return section('Importance', 'The boosted trees found no column that helps.');
+  if (total === 0) return false;
   const ranked = [...gains].sort(([, a], [, b]) => b - a);
   const labels = ranked.map(([column]) => column);
   const values = ranked.map(([, gain]) => (100 * gain) / total);

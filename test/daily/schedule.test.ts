@@ -97,6 +97,24 @@ describe('with dev running', () => {
     if (noBrowser) return;
     const { page, faults } = await openPage(`${reports}/forecasts/east/`);
     expect([await page.locator('#days').textContent(), faults]).toEqual([expect.stringContaining('v1'), []]);
+    expect(await page.locator('#days [aria-label="x-axis tick label"] text').allTextContents()).toEqual([
+      '25 May2014',
+      '26 May',
+      '27 May',
+    ]);
+    await page.getByRole('link', { name: '2014-05-26' }).click();
+    await page.waitForURL(/2014-05-26/);
+    const links = await page.$$eval('.links a', (anchors) => anchors.map(({ href }) => href));
+    expect(links).toEqual(
+      ['2014-05-26/predictions.csv', '2014-05-26/predictions.json', 'index.html'].map(
+        (path) => `${reports}/forecasts/east/${path}`,
+      ),
+    );
+    expect(await page.locator('tr:has(td:text-is("--leaves")) td').allTextContents()).toEqual([
+      '--leaves',
+      '31 (default)',
+    ]);
+    expect(faults).toEqual([]);
   });
 
   it('fires by the clock, and is deleted once it has left the config', async () => {

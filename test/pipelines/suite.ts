@@ -1,5 +1,6 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { parseResult } from '../../lib/read/results.ts';
 import { RunLog } from '../../lib/runs/log.ts';
@@ -44,6 +45,17 @@ export function describePipeline(pipeline: PipelineCase) {
       });
       expect(Object.values(first.rows.dropped).reduce((sum, n) => sum + n, first.rows.kept)).toBe(first.rows.read);
       expect(processes().filter(({ command }) => command.includes(folder))).toEqual([]);
+    });
+
+    it('has a report that lists its parameters, and links to every file beside it', () => {
+      const page = readFileSync(first.files.report, 'utf8');
+      const linked = [...page.matchAll(/<a href="([^"#]+)"/g)].map(([, href]) =>
+        fileURLToPath(new URL(href, pathToFileURL(first.files.report))),
+      );
+      const { report: _, ...files } = first.files;
+      expect(new Set(linked)).toEqual(new Set(Object.values(files)));
+      for (const flag of pipeline.run.filter((word) => word.startsWith('--'))) expect(page).toContain(`>${flag}</td>`);
+      expect(page).toMatch(/>--seed<\/td><td[^>]*>1 \(default\)</);
     });
 
     it('runs no step the second time, and makes no new version', async () => {

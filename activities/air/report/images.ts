@@ -7,9 +7,9 @@ import { type Scored, scoresOf } from '../table/scored.ts';
 
 const SHOWN = 6;
 
-export function imageValue({ days, models }: Scored, validation: Record<string, number>): Html {
+export function imageValue({ days, models }: Scored, validation: Record<string, number>): Html | false {
   const [plain, combined] = [models.get('tabular'), models.get('combined')];
-  if (!plain || !combined) return section('What the image adds', 'This run had no images to learn from.');
+  if (!plain || !combined) return false;
   const gains = days.map(
     ({ actual }, row) => Math.log(actual / plain[row].median) ** 2 - Math.log(actual / combined[row].median) ** 2,
   );
@@ -54,6 +54,7 @@ export async function imageStrip(pictures: Picture[]): Promise<Html> {
     ['Dropped', true],
   ] as const) {
     const own = pictures.filter(({ fault }) => Boolean(fault) === dropped).sort((a, b) => a.day - b.day);
+    if (own.length === 0) continue;
     const cards = await Promise.all(own.filter((_, at) => at % Math.ceil(own.length / SHOWN) === 0).map(card));
     strips.push(html`<h3>${title}: ${count(own.length)}</h3><div class="gallery">${cards}</div>`);
   }

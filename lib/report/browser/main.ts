@@ -1,11 +1,11 @@
 // Draws the charts of `charts.ts`. This file runs in the browser.
 import * as Plot from '@observablehq/plot';
-import { COLOURS, plot } from '../browser.ts';
+import { COLOURS, plotByWidth, tipFigure } from '../browser.ts';
 import type { Axes, ChartSpec, Scale } from '../chart-spec.ts';
+import { logTicks, timeTicks, wholeTicks } from '../ticks.ts';
 
 type Spec<Kind> = Extract<ChartSpec, { kind: Kind }>;
 
-const DAY_MS = 86_400_000;
 const LETTER_PIXELS = 7;
 const MOST_LETTERS = 20;
 
@@ -21,13 +21,15 @@ function axis(label?: string, scale: Scale = 'linear'): Plot.ScaleOptions {
 /** An unseen mark, which stretches the y axis. */
 const stretch = ({ yIncludes = [] }: Axes): Plot.Markish => Plot.ruleY(yIncludes, { stroke: 'none' });
 
-function lineAxis({ x, isTime, xLabel, xScale }: Spec<'line'>): Plot.ScaleOptions {
-  const known = x.filter((value) => value !== null);
-  // A few whole days would otherwise get ticks at noon, and a few whole numbers at the halves.
-  const unit = isTime ? DAY_MS : 1;
-  const isFewUnits = known.every((value) => value % unit === 0) && known[known.length - 1] - known[0] < 8 * unit;
-  if (isTime) return { label: xLabel ?? null, type: 'utc', ...(isFewUnits && { ticks: 'day' }) };
-  return { ...axis(xLabel, xScale), ...(isFewUnits && { ticks: known, tickFormat: 'd' }) };
+function numberAxis(values: number[], { xLabel, xScale = 'linear' }: Axes, width: number): Plot.ScaleOptions {
+  const ticks = xScale === 'log' && values.length > 0 ? logTicks : wholeTicks;
+  return { ...axis(xLabel, xScale), ...ticks(values, width) };
+}
+
+function lineAxis(spec: Spec<'line'>, width: number): Plot.ScaleOptions {
+  const known = [...spec.x.filter((value) => value !== null), ...spec.points.x];
+  if (spec.isTime) return { label: spec.xLabel ?? null, type: 'utc', ...timeTicks(known, width) };
+  return numberAxis(known, spec, width);
 }
 
 /** The zones that the chart's values reach into. The last one ends just above the highest value. */
@@ -56,7 +58,7 @@ function zonesShown({
     .filter(({ from }) => from < highest);
 }
 
-function line(spec: Spec<'line'>): Plot.PlotOptions {
+function line(spec: Spec<'line'>, width: number): Plot.PlotOptions {
   const { x, isTime, series, dashed, band, points, markers, highlight } = spec;
   const positionOf = (value: number | null): Date | number | null =>
     isTime && value !== null ? new Date(value) : value;
@@ -67,11 +69,11 @@ function line(spec: Spec<'line'>): Plot.PlotOptions {
   const dots = points.x.map((value, at) => ({ x: positionOf(value), y: points.y[at] }));
   const zones = zonesShown(spec);
   const names = [...new Set([...series, ...dashed].map(({ name }) => name))];
-  const width = x.length > 500 ? 0.8 : 1.5;
+  const thickness = x.length > 500 ? 0.8 : 1.5;
   return {
     height: spec.height ?? 260,
     marginLeft: 60,
-    x: lineAxis(spec),
+    x: lineAxis(spec, width),
     y: { ...axis(spec.yLabel, spec.yScale), grid: true },
     color: {
       domain: [...names, ...zones.map(({ name }) => name)],
@@ -88,24 +90,32 @@ function line(spec: Spec<'line'>): Plot.PlotOptions {
         x: 'x',
         y: 'y',
         stroke: 'series',
-        strokeWidth: ({ series }) => (series === highlight ? 2 * width : width),
+        strokeWidth: ({ series }) => (series === highlight ? 2 * thickness : thickness),
         marker: markers || x.length === 1 ? 'dot' : undefined,
       }),
       Plot.dot(dots, { x: 'x', y: 'y', fill: 'currentColor', r: dots.length > 50 ? 2 : 3.5 }),
-      Plot.tip([...dots, ...solid], Plot.pointer({ x: 'x', y: 'y', channels: { series: 'series' } })),
+      Plot.tip(
+        [...dots, ...solid],
+        Plot.pointer({ x: 'x', y: 'y', channels: { series: 'series' }, format: { y: tipFigure } }),
+      ),
     ],
   };
 }
 
 /** Bars stand by position, as two labels may be the same. Long labels stand on the bars, which have room for them. */
-function bar({ labels, values, label }: Spec<'bar'>): Plot.PlotOptions {
+function bar({ labels, values, label }: Spec<'bar'>, width: number): Plot.PlotOptions {
   const title = labels.map((name, at) => `${name}: ${values[at] ?? '–'}`);
   const y = indexes(labels);
   const isLong = labels.some(({ length }) => length > MOST_LETTERS);
+  const marginLeft = isLong ? 8 : widthOf(labels);
   return {
     height: 50 + 24 * labels.length,
-    marginLeft: isLong ? 8 : widthOf(labels),
-    x: { label: label ?? null, grid: true },
+    marginLeft,
+    x: {
+      label: label ?? null,
+      grid: true,
+      ...wholeTicks([0, ...values.filter((value) => value !== null)], width - marginLeft + 60),
+    },
     y: { type: 'band', label: null, axis: isLong ? null : 'left', tickFormat: (at: number) => labels[at] },
     marks: [
       Plot.barX(values, { x: values, y, fill: COLOURS[0], fillOpacity: isLong ? 0.35 : 1, title }),
@@ -125,13 +135,13 @@ function bar({ labels, values, label }: Spec<'bar'>): Plot.PlotOptions {
   };
 }
 
-function scatter(spec: Spec<'scatter'>): Plot.PlotOptions {
+function scatter(spec: Spec<'scatter'>, width: number): Plot.PlotOptions {
   const { x, y, names, diagonal } = spec;
   const ends = [Math.min(...x, ...y), Math.max(...x, ...y)];
   return {
     height: spec.height ?? 320,
     marginLeft: 60,
-    x: { ticks: 5, ...axis(spec.xLabel, spec.xScale), grid: true },
+    x: { ...numberAxis(x, spec, width), grid: true },
     y: { ...axis(spec.yLabel, spec.yScale), grid: true },
     marks: [
       stretch(spec),
@@ -153,7 +163,7 @@ function histogram({ edges, counts, label }: Spec<'histogram'>): Plot.PlotOption
   return {
     marginLeft: 60,
     x: { label: label ?? null, ticks: 5 },
-    y: { label: 'rows', grid: true },
+    y: { label: 'rows', grid: true, ticks: Math.min(5, Math.max(...counts)), tickFormat: ',d' },
     marks: [
       Plot.rectY(counts, { x1: edges.slice(0, -1), x2: edges.slice(1), y: counts, fill: COLOURS[0], insetLeft: 1 }),
       Plot.ruleY([0]),
@@ -227,5 +237,5 @@ const DRAWINGS = { line, bar, scatter, histogram, heatmap, confusion };
 for (const [index, box] of document.querySelectorAll<HTMLElement>('[data-chart]').entries()) {
   const spec: ChartSpec = JSON.parse(box.dataset.chart ?? '');
   box.id = `headrace-chart-${index}`;
-  plot(box.id, { ariaLabel: `${spec.kind} chart`, ...DRAWINGS[spec.kind](spec as never) });
+  plotByWidth(box.id, (width) => ({ ariaLabel: `${spec.kind} chart`, ...DRAWINGS[spec.kind](spec as never, width) }));
 }
