@@ -1,4 +1,4 @@
-// Builds dist/: the compiled source, the WebAssembly kernels, the reports' scripts and the workflow bundle.
+// Builds dist/: the compiled source, the WebAssembly kernels, the reports' scripts and maps, and the workflow bundle.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -11,6 +11,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 chmodSync('dist/cli/main.js', 0o755);
+await import('./build-countries.js');
 await import('./build-kit.js');
 
 for (const source of globSync('{activities,lib}/**/*.as.ts')) {

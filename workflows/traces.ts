@@ -44,7 +44,7 @@ export const run = workflow(
       simulated,
     });
     await steps.exportModel({ folds, kept, folders: config.folders });
-    await steps.report({ tests, classes, classified, folds, kept, simulated });
+    await steps.report({ tests, classes, classified, folds, kept, simulated, recipe: config.recipe });
     await publish(candidate, {
       async compare(current): Promise<Comparison> {
         if (String(current.classes.toSorted()) !== String(classes.toSorted()))

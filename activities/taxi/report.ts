@@ -5,6 +5,7 @@ import { TEST_ROWS, type TestRows } from './evaluate.ts';
 import type { TaxiModel } from './models/model.ts';
 import { hourlyData } from './report/hourly.ts';
 import { importanceSection } from './report/importance.ts';
+import { mapSection } from './report/map.ts';
 import * as sections from './report/sections.ts';
 import type { Experiment } from './select.ts';
 import { ZONES } from './sources/zone-shapes.ts';
@@ -25,7 +26,7 @@ export const report = step(
     const table = await artifacts.load(TABLE, model.table);
     const rows = await artifacts.load(TEST_ROWS, input.rows);
     const zones = model.region.zones ? await artifacts.load(ZONES, model.region.zones) : [];
-    const data = hourlyData(table, rows, best, zones);
+    const data = hourlyData(table, rows, best);
     const { districts, horizon } = table.layout;
     const [from, to] = [rows.hours[0], rows.hours[rows.hours.length - 1]].map((hour) => formatHour(table.start + hour));
     const places = districts.length === 1 ? 'One district' : `${count(districts.length)} districts`;
@@ -34,7 +35,7 @@ export const report = step(
         title: simulated ? 'Taxi pickups in a simulated city' : 'Taxi pickups',
         summary: `${places}, predicted ${horizon} h ahead and tested from ${from} to ${to}.`,
         sections: [
-          sections.map(data, rows),
+          mapSection(data, table, rows, zones),
           sections.week(rows),
           sections.errors(data),
           await importanceSection(model, table, artifacts),

@@ -1,5 +1,6 @@
 import { step } from 'headrace/pipeline';
 import { addReport, confusionChart, count, figure, type Html, html, lineChart, section, table } from 'headrace/report';
+import type { Recipe } from './config/recipe.ts';
 import { loadTestRows } from './models/test-rows.ts';
 import { drawMistakes } from './report/mistakes.ts';
 import type { Classified } from './score.ts';
@@ -11,6 +12,7 @@ export interface ReportInput extends Pick<Split, 'tests' | 'classes'> {
   folds: TrainedFold[];
   kept: number[];
   simulated: boolean;
+  recipe: Recipe;
 }
 
 export const report = step({ pool: 'cpu' }, async (input: ReportInput, context) => {
@@ -44,11 +46,29 @@ export const report = step({ pool: 'cpu' }, async (input: ReportInput, context) 
           table({ header: ['fold', 'epochs', 'kept epoch', 'validation accuracy by trace', 'device'], rows: foldRows }),
         ),
         await drawMistakes(rows, input, artifacts),
+        recipeSection(input.recipe, folds.length),
       ],
     },
     context,
   );
 });
+
+function recipeSection({ architecture, optimizer, loss, epochs, train, preprocess }: Recipe, folds: number): Html {
+  const withArgs = ({ name, args }: Recipe['loss']): string =>
+    [name, ...Object.entries(args).map(([key, value]) => `${key} ${value}`)].join(', ');
+  const rows = [
+    ['architecture', architecture],
+    ['optimizer', withArgs(optimizer)],
+    ['loss', withArgs(loss)],
+    ['most epochs', count(epochs)],
+    ['folds', count(folds)],
+    ['batch size', count(train.batchSize)],
+    ['words a phrase', count(preprocess.desired_phrase_length)],
+    ['normalization', String(preprocess.normalize || 'none')],
+  ];
+  const note = 'From the flags, or else from the config file or the defaults.';
+  return section('Training settings', note, table({ header: ['setting', 'value'], rows }));
+}
 
 function learningCurves(name: string, folds: { history: Record<string, number>[]; bestEpoch: number }[]): Html {
   const x = Array.from({ length: Math.max(...folds.map(({ history }) => history.length)) }, (_, epoch) => epoch + 1);

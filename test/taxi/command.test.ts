@@ -70,8 +70,7 @@ describe('a run on zones whose names are markup and formulas', () => {
       viewport: { width: 375, height: 700 },
       colorScheme: 'dark',
     });
-    const fills = () =>
-      page.$$eval('#map-predicted [data-district]', (paths) => paths.map((path) => path.getAttribute('fill')));
+    const fills = () => page.$$eval('#map-predicted [data-area]', (paths) => paths.map((path) => path.style.fill));
     const [before, clock] = [await fills(), await page.textContent('#clock')];
     await page.click('#play');
     await expect.poll(() => page.textContent('#clock'), { timeout: 20_000 }).not.toBe(clock);
@@ -81,11 +80,18 @@ describe('a run on zones whose names are markup and formulas', () => {
     expect(await fills()).not.toEqual(before);
 
     const week = await page.innerHTML('#week');
-    await page.click('#map-actual [data-district="2"]');
+    await page.click('#map-actual [data-area="2"]');
     expect(await page.$eval('#district', (select) => select.selectedOptions[0].text)).toBe(names[1]);
     expect(await page.innerHTML('#week')).not.toBe(week);
 
     expect(await page.locator('section:has(h2:text("Experiments")) td:text("forest")').count()).toBe(4);
+    expect(await page.locator('td:text("(chosen)")').allTextContents()).toEqual(['forest (chosen)']);
+    expect(await page.locator('section:has(h2:text("Scores")) td:last-child').first().textContent()).toBe(
+      `${(100 * Object.values(result.metrics)[0].mpe).toFixed(1)}%`,
+    );
+    expect(await page.locator('#map-actual .label').allTextContents()).toEqual(
+      expect.arrayContaining(['=1+1', '</script><img…']),
+    );
     expect(await page.locator('.chart:not(:has(svg)), img').count()).toBe(0);
     expect(
       await page.evaluate(() => [

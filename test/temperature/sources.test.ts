@@ -173,5 +173,8 @@ it('downloads SMHI’s stations by distance, skips the empty ones, takes newer r
     await page.locator('.chart:has(svg)').count(),
     await page.evaluate(() => document.documentElement.scrollWidth),
     faults,
-  ]).toEqual([6, 375, []]);
+  ]).toEqual([5, 375, []]);
+  expect(await page.locator('.map .label:visible').allTextContents()).toEqual(
+    expect.arrayContaining([expect.stringMatching(/^5\d(\.\d)?°N$/), expect.stringMatching(/^\d+ km$/)]),
+  );
 });

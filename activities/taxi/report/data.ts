@@ -2,8 +2,8 @@
 
 interface DistrictData {
   name: string;
-  /** An SVG path in the map's `view`. */
-  path: string;
+  /** Among the table's districts. */
+  index: number;
   mean: number;
   rmse: number;
   mpe: number | null;
@@ -19,5 +19,4 @@ export interface ReportData {
   hours: number[];
   /** Busiest first. */
   districts: DistrictData[];
-  map: { width: number; height: number; background: string; geographic: boolean };
 }

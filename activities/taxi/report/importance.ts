@@ -10,8 +10,9 @@ import type { TaxiModel } from '../models/model.ts';
 import type { Table } from '../table/table.ts';
 
 const MOST_FEATURES = 15;
+const TITLES: Record<string, string> = { gain: 'gain', level: 'early splits' };
 
-/** For each tree model, its features' shares of the gain and of Σ2^−level, summed over all districts. */
+/** For each tree model, its features' shares of the gain and of the splits' weights, summed over all districts. */
 export async function importanceSection(model: TaxiModel, table: Table, artifacts: Artifacts): Promise<Html | false> {
   const frame = new Frame(table);
   const pairs: Html[] = [];
@@ -27,12 +28,13 @@ export async function importanceSection(model: TaxiModel, table: Table, artifact
       }
     }
     const charts = Object.entries(totals).map(
-      ([by, total]) => html`<div><h3>${name}, by ${by}</h3>${shares(total)}</div>`,
+      ([by, total]) => html`<div><h3>${name}, by ${TITLES[by]}</h3>${shares(total)}</div>`,
     );
     if (sum(totals.gain.values()) > 0) pairs.push(html`<div class="pair">${charts}</div>`);
   }
   const note =
-    'By the fall in the loss, and by Σ2^−level, which counts a split at the root as 1 and halves with each level. ' +
+    "Gain is how far a feature's splits lowered the error in training. Early splits counts how often the trees split on " +
+    "it, and how near the top: a tree's first split counts 1, the two below it ½ each, the next ones ¼, and so on. " +
     "Boosting's trees correct a log-linear fit, so they show what that fit leaves over.";
   return pairs.length > 0 && section('Feature importance', note, pairs);
 }

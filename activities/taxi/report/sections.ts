@@ -25,25 +25,6 @@ import type { ReportData } from './data.ts';
 
 const tenths = (value: number): number => Math.round(value * 10) / 10;
 
-export function map({ districts, hours, best, map }: ReportData, rows: TestRows): Html | false {
-  const note = [
-    `Predicted by ${best}. Click a district to see its week.`,
-    map.geographic ? '' : 'The districts are tiles, busiest first, as their shapes are unknown: --zones gives them.',
-    hours.length < rows.hours.length ? `The first ${count(hours.length)} test hours are shown.` : '',
-  ];
-  return (
-    districts.length > 1 &&
-    section(
-      'Pickups by hour',
-      note.join(' ').trim(),
-      html`<div class="controls"><button id="play" type="button">Play</button>
-<input id="hour" type="range" min="0" max="${hours.length - 1}" aria-label="Hour"><output id="clock"></output></div>
-<div class="pair always"><div><h3>Actual</h3>${chart('map-actual')}</div>
-<div><h3>Predicted</h3>${chart('map-predicted')}</div></div>${chart('map-legend')}`,
-    )
-  );
-}
-
 export function week({ actual, interval: { model, low, high } }: TestRows): Html {
   return section(
     'Predicted against actual',
@@ -58,7 +39,7 @@ export function errors({ districts, best }: ReportData): Html {
     name,
     figure(mean, 1),
     figure(rmse, 2),
-    percent(mpe ?? Number.NaN),
+    percent(mpe ?? Number.NaN, 1),
   ]);
   const x = districts.map(({ mean }) => mean);
   const names = districts.map(({ name }) => name);
@@ -76,26 +57,28 @@ export function errors({ districts, best }: ReportData): Html {
 
 export function experiments(all: Experiment[]): Html {
   const tried = all.filter(({ learner }) => learner.model !== 'outlook');
-  const rows = tried.map(({ learner, rmse, milliseconds, chosen }) => {
-    const first = tried.find((other) => other.learner.model === learner.model) as Experiment;
-    const change = rmse / first.rmse - 1;
+  const rivalsOf = ({ learner }: Experiment): Experiment[] =>
+    tried.filter((other) => other.learner.model === learner.model);
+  const anyRivals = tried.some((experiment) => rivalsOf(experiment).length > 1);
+  const rows = tried.map((experiment) => {
+    const { learner, rmse, milliseconds, chosen } = experiment;
+    const rivals = rivalsOf(experiment);
+    const change = rmse / rivals[0].rmse - 1;
+    const comparison = rivals[0] === experiment ? '' : `${change > 0 ? '+' : ''}${percent(change, 2)}`;
     return [
-      learner.model,
-      'trees' in learner ? count(learner.trees) : '–',
-      'depth' in learner ? count(learner.depth) : '–',
+      chosen && rivals.length > 1 ? `${learner.model} (chosen)` : learner.model,
+      'trees' in learner ? count(learner.trees) : '',
+      'depth' in learner ? count(learner.depth) : '',
       seconds(milliseconds),
       figure(rmse),
-      first.learner === learner ? '–' : `${change > 0 ? '+' : ''}${percent(change, 2)}`,
-      chosen ? 'kept' : '',
+      ...(anyRivals ? [comparison] : []),
     ];
   });
-  const note =
-    'Scored on the validation hours. Give --trees or --depth several values, such as 10,20, to compare more.';
-  return section(
-    'Experiments',
-    note,
-    table({ header: ['model', 'trees', 'depth', 'training', 'RMSE', 'change', ''], rows }),
-  );
+  const advice = anyRivals
+    ? "The change is in RMSE, from the model's first row."
+    : 'Give --trees or --depth several values, such as 10,20, to compare forests.';
+  const header = ['model', 'trees', 'depth', 'training', 'RMSE', ...(anyRivals ? ['change'] : [])];
+  return section('Experiments', `Scored on the validation hours. ${advice}`, table({ header, rows }));
 }
 
 export function backtest(folds: FoldScores[]): Html | false {
@@ -133,7 +116,13 @@ export function trips(counts: Table): Html {
     tiles(figures),
     perDay.some(Number.isFinite) && html`<h3>Pickups a day</h3>${daily}`,
     html`<h3>Mean pickups by hour of the week</h3>`,
-    heatmap({ rows: DAY_NAMES, columns: [...Array(24).keys()], values: slots.map((slot) => tenths(mean(slot))) }),
+    heatmap({
+      rows: DAY_NAMES,
+      columns: [...Array(24).keys()],
+      values: slots.map((slot) => tenths(mean(slot))),
+      label: 'pickups',
+      xLabel: 'hour',
+    }),
   );
 }
 

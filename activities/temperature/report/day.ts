@@ -1,11 +1,11 @@
-import { type Artifacts, type Point, type Ref, round4 } from 'headrace/pipeline';
-import { chart, type Html, heatmap, html, lineChart, type ReportBody, saveReport, section } from 'headrace/report';
+import type { Artifacts, Point, Ref } from 'headrace/pipeline';
+import { type Html, heatmap, html, lineChart, type ReportBody, saveReport, section } from 'headrace/report';
 import type { Evaluation, TemperatureModel } from '../evaluate.ts';
 import { forecastHours, type LocalDay } from '../kernels/day-ahead.ts';
 import type { History } from '../kernels/history.ts';
 import type { Place } from '../kernels/place.ts';
 import type { Widths } from '../kernels/widths.ts';
-import type { ReportData } from './data.ts';
+import { stationSection } from './stations.ts';
 
 const MODELS = ['anomaly', 'seasonal', 'product', 'sum', 'baseline'] as const;
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
@@ -27,16 +27,6 @@ export function saveDayReport(report: DayReport, artifacts: Artifacts): Promise<
   const { title, summary, history, model, point, place, date, actual = [], errors } = report;
   const { widths } = model.fitted;
   const hours = Array.from({ length: 25 }, (_, hour) => hour);
-  const sites = [...new Set(history.series.site)];
-  const nearest = sites.reduce((least, site) => Math.min(least, place.km[site]), Number.POSITIVE_INFINITY);
-  const data: ReportData = {
-    point: { lat: point.lat, lon: point.lon },
-    stations: sites.map((site) => {
-      const { name, lat, lon } = history.places.sites[site];
-      const weight = Math.exp((nearest ** 2 - place.km[site] ** 2) / widths.seasonal.km ** 2);
-      return { name, lat, lon, km: Math.round(place.km[site]), weight: round4(weight) };
-    }),
-  };
   const curve = forecastHours(history, model.fitted, place, date, hours);
   const day = lineChart({
     x: hours,
@@ -54,14 +44,10 @@ export function saveDayReport(report: DayReport, artifacts: Artifacts): Promise<
     section('The day', "The band is the anomaly model's 80% interval. Dots are readings, where there are any.", day),
     section(
       'Kernels',
-      `Each is exp(−(d ÷ width)²). The sum and the product use ${spell(widths.plain)}. The seasonal widths were fitted: ${spell(widths.seasonal)}.`,
+      `A reading counts for less the further it is from the forecast in place, date and time of day, and for about a third at one width away. The sum and the product use ${spell(widths.plain)}. The seasonal widths were fitted: ${spell(widths.seasonal)}.`,
       html`<div class="pair">${kernels}</div>`,
     ),
-    section(
-      'Stations',
-      'Coloured by their weight in the seasonal kernel, beside the nearest. The cross is the place.',
-      chart('stations'),
-    ),
+    stationSection(history, point, place, widths.seasonal.km),
     errors !== undefined &&
       section(
         'Error by month and hour',
@@ -75,8 +61,7 @@ export function saveDayReport(report: DayReport, artifacts: Artifacts): Promise<
         }),
       ),
   ];
-  const script = new URL('./browser/main.bundle.js', import.meta.url);
-  return saveReport(artifacts, { title, summary, sections, data, script });
+  return saveReport(artifacts, { title, summary, sections });
 }
 
 /** Draws the kernel at the plain width, at half and twice that, and at the seasonal width. */

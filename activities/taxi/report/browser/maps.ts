@@ -7,51 +7,28 @@ import type { WeekChart } from './week.ts';
 const FRAME_MS = 220;
 const SIDES = ['actual', 'predicted'] as const;
 
-function svg(tag: string, attributes: Record<string, string | number> = {}): SVGElement {
-  const node = document.createElementNS('http://www.w3.org/2000/svg', tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value));
-  return node;
-}
-
-/** The two maps, on one colour scale, with their slider and play button. */
-export function mountMaps({ districts, hours, map }: ReportData, week: WeekChart): void {
+/** Colours the two maps on one scale, and runs their slider and play button. */
+export function mountMaps({ districts, hours }: ReportData, week: WeekChart): void {
   const slider = element<HTMLInputElement>('hour');
-  const hairline = {
-    'vector-effect': 'non-scaling-stroke',
-    'fill-rule': 'evenodd',
-    stroke: 'var(--card)',
-    'stroke-width': 0.6,
-  };
   const sides = SIDES.map((side) => {
-    const root = svg('svg', {
-      viewBox: `-10 -10 ${map.width + 20} ${map.height + 20}`,
-      role: 'img',
-      'aria-label': `${side} pickups`,
-    });
-    root.style.cssText = 'width: 100%; max-height: 480px; display: block; background: var(--page); border-radius: 8px';
-    const shapes = districts.map(({ path }, index) => {
-      const shape = svg('path', { ...hairline, d: path, cursor: 'pointer', 'data-district': index });
-      shape.append(svg('title'));
+    const shapes = [...element(`map-${side}`).querySelectorAll<SVGPathElement>('[data-area]')];
+    for (const [index, shape] of shapes.entries()) {
+      shape.style.cursor = 'pointer';
       shape.addEventListener('click', () => {
         outline(index);
         week.show(index, slider.valueAsNumber);
         element('week').scrollIntoView({ behavior: 'smooth', block: 'nearest' });
       });
-      return shape;
-    });
-    const chosen = svg('path', {
-      ...hairline,
-      fill: 'none',
-      stroke: 'var(--ink)',
-      'stroke-width': 2.5,
-      'pointer-events': 'none',
-    });
-    root.append(svg('path', { ...hairline, d: map.background, fill: 'var(--line)' }), ...shapes, chosen);
-    element(`map-${side}`).append(root);
+    }
+    const chosen = document.createElementNS('http://www.w3.org/2000/svg', 'path');
+    chosen.style.cssText = 'fill: none; stroke: var(--c2); stroke-width: 3; pointer-events: none';
     return { side, shapes, chosen };
   });
   const outline = (index: number): void => {
-    for (const { chosen } of sides) chosen.setAttribute('d', districts[index].path);
+    for (const { shapes, chosen } of sides) {
+      chosen.setAttribute('d', shapes[index].getAttribute('d') ?? '');
+      shapes[index].parentNode?.append(chosen);
+    }
   };
 
   const top = districts.reduce((most, { predicted }) => predicted.reduce((a, b) => Math.max(a, b), most), 1);
@@ -66,7 +43,7 @@ export function mountMaps({ districts, hours, map }: ReportData, week: WeekChart
     for (const { side, shapes } of sides) {
       for (const [index, shape] of shapes.entries()) {
         const pickups = districts[index][side][at];
-        shape.setAttribute('fill', Number.isFinite(pickups) ? scale.apply(pickups) : 'var(--line)');
+        shape.style.fill = Number.isFinite(pickups) ? scale.apply(pickups) : 'var(--line)';
         (shape.firstChild as Element).textContent =
           `${districts[index].name}: ${Number.isFinite(pickups) ? pickups : 'unknown'}`;
       }
