@@ -119,7 +119,7 @@ it.skipIf(noBrowser)('has ticks no finer than the values, names that do not over
     section(
       'Lines',
       '',
-      axes.map((x) => lineChart({ x, series: { y: x.map((_, at) => at) } })),
+      axes.map((x) => lineChart({ x, series: { y: x.map((_, at) => at), z: x.map(() => 1) } })),
     ),
     section('Map', '', mapChart({ label: 'Stations', dots })),
     section('Table', '', table({ header: ['name', 'time', 'row'], rows })),
@@ -141,6 +141,8 @@ it.skipIf(noBrowser)('has ticks no finer than the values, names that do not over
     '0,2,4,6,8',
   ]);
   expect(many).toMatch(/Jan2025.*Jul/);
+  // Plot puts this sign on a chart that it has doubts about.
+  expect(await page.getByText('⚠').count()).toBe(0);
 
   const shownRows = () => page.locator('tbody tr:visible').count();
   expect(await shownRows()).toBe(12);

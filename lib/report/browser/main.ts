@@ -85,10 +85,11 @@ function line(spec: Spec<'line'>, width: number): Plot.PlotOptions {
       zones.length > 0 ? Plot.rect(zones, { y1: 'from', y2: 'to', fill: 'name', fillOpacity: 0.14 }) : null,
       band &&
         Plot.areaY(positions, { x: positions, y1: band.low, y2: band.high, fill: 'currentColor', fillOpacity: 0.12 }),
-      Plot.lineY(broken, { x: 'x', y: 'y', stroke: 'series', strokeDasharray: '3 3', strokeWidth: 1 }),
+      Plot.lineY(broken, { x: 'x', y: 'y', z: 'series', stroke: 'series', strokeDasharray: '3 3', strokeWidth: 1 }),
       Plot.lineY(solid, {
         x: 'x',
         y: 'y',
+        z: 'series',
         stroke: 'series',
         strokeWidth: ({ series }) => (series === highlight ? 2 * thickness : thickness),
         marker: markers || x.length === 1 ? 'dot' : undefined,

@@ -49,6 +49,7 @@ plotByWidth('days', (width) => {
     2 * width,
     span,
   );
+  const isNamed = ({ date }: { date: Date }): boolean => named.includes(Number(date));
   return {
     height: 300,
     marginLeft: 60,
@@ -60,9 +61,14 @@ plotByWidth('days', (width) => {
     y: { grid: true, zero: true, nice: true },
     color: { legend: true, domain: ['forecast', 'baseline'], range: COLOURS },
     marks: [
-      Plot.ruleX(changes, { x: 'date', stroke: 'var(--faint)', strokeOpacity: 0.6, strokeDasharray: '3 3' }),
+      Plot.ruleX(changes, {
+        x: 'date',
+        stroke: 'var(--faint)',
+        strokeOpacity: (change) => (isNamed(change) ? 0.7 : 0.2),
+        strokeDasharray: '3 3',
+      }),
       Plot.text(changes, {
-        filter: ({ date }) => named.includes(Number(date)),
+        filter: isNamed,
         x: 'date',
         text: ({ version }) => `v${version}`,
         frameAnchor: 'bottom',
@@ -70,7 +76,14 @@ plotByWidth('days', (width) => {
         dx: 4,
         dy: -4,
       }),
-      Plot.lineY(errors, { x: 'date', y: 'RMSE', stroke: 'of', marker: days.length <= MOST_DOTS && 'dot', tip: true }),
+      Plot.lineY(errors, {
+        x: 'date',
+        y: 'RMSE',
+        z: 'of',
+        stroke: 'of',
+        marker: days.length <= MOST_DOTS && 'dot',
+        tip: true,
+      }),
     ],
   };
 });
