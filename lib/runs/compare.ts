@@ -1,5 +1,6 @@
 // Runs side by side, as `compare` and the console both show them.
 
+import { isRef } from '../store/ref.ts';
 import { duration } from '../duration.ts';
 import { digestValue } from '../store/digest.ts';
 import { encode } from '../store/tagged.ts';
@@ -25,16 +26,14 @@ export interface RunComparison {
 }
 
 const NONE = '–';
+const MOST_FILES = 4;
 
 export function compareRuns(runs: ComparedRun[]): RunComparison {
   const params = runs.map(({ input }) => paramsIn(input));
   const keys = [...new Set(params.flatMap((own) => [...own.keys()]))];
   const valuesOf = (key: string): unknown[] => params.map((own) => encode(own.get(key) ?? null, { root: key }));
   const differing = keys.filter((key) => new Set(valuesOf(key).map((value) => digestValue(value))).size > 1);
-  const paramRows = differing.map((key) => [
-    key,
-    ...params.map((own) => (own.has(key) ? describeParam(own.get(key)) : NONE)),
-  ]);
+  const paramRows = differing.flatMap((key) => rowsOfParam(key, params.map((own) => own.get(key))));
   const scoreRows = scoresOf(runs);
   const tableOf = (corner: string, rows: string[][]): TextTable => ({
     header: [corner, ...runs.map(({ runId }) => runId)],
@@ -69,6 +68,23 @@ export function compareRuns(runs: ComparedRun[]): RunComparison {
   };
 }
 
+/** Lists of files take a line for each file, less those that all the runs have. */
+function rowsOfParam(key: string, values: unknown[]): string[][] {
+  const lists = values.map((value) => (Array.isArray(value) ? value : value === undefined ? [] : [value]));
+  if (!lists.some((list) => list.length > 1 && list.some(isRef)))
+    return [[key, ...values.map((value) => (value === undefined ? NONE : describeParam(value)))]];
+  const texts = lists.map((list) => list.map(describeParam));
+  const shared = new Set(texts[0].filter((text) => texts.every((list) => list.includes(text))));
+  const columns = texts.map((list) => {
+    const own = list.filter((text) => !shared.has(text));
+    const cells = [...(shared.size > 0 ? [`${count(shared.size)} in all runs`] : []), ...own.slice(0, MOST_FILES)];
+    return own.length > MOST_FILES ? [...cells, `and ${count(own.length - MOST_FILES)} more`] : cells;
+  });
+  return Array.from({ length: Math.max(...columns.map(({ length }) => length)) }, (_, line) =>
+    line === 0 ? [key, ...columns.map(([cell = NONE]) => cell)] : ['', ...columns.map((cells) => cells[line] ?? '')],
+  );
+}
+
 function factsOf(runs: ComparedRun[]): string[][] {
   const facts: Record<string, (run: ComparedRun) => string | undefined> = {
     pipeline: ({ pipeline, kind }) => (kind === 'run' ? pipeline : `${pipeline} (${kind})`),
@@ -80,7 +96,7 @@ function factsOf(runs: ComparedRun[]): string[][] {
     'best model': ({ result }) => result?.best,
     version: ({ result }) => {
       const used = result?.published ?? result?.model;
-      return used && `${used.name} ${used.version}${result?.published?.refused ? ' (refused)' : ''}`;
+      return used && `${used.name} v${used.version}${result?.published?.refused ? ' (refused)' : ''}`;
     },
   };
   return Object.entries(facts)

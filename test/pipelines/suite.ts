@@ -1,3 +1,5 @@
+import { fuzz } from '../support/openapi-client.ts';
+import { startServe } from '../support/serve.ts';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -84,6 +86,18 @@ export function describePipeline(pipeline: PipelineCase) {
       await recordHistory(folder, `${pipeline.name}-run`, first.runId);
       await recordHistory(folder, `${pipeline.name}-predict`, result.runId);
       await recordStore(folder, pipeline.name, predictionsOf(result));
+    });
+
+    it('is served as it is loaded, and gives a generated client no 5xx', async () => {
+      const server = await startServe(folder);
+      onTestFinished(server.stop);
+      const { post } = (await server.ask('/openapi.json')).body.paths[`/v1/models/${pipeline.name}:predict`];
+      const { example } = post.requestBody.content['application/json'];
+      const { body } = await server.predict(pipeline.name, example);
+      const model = await loadModel(pipeline.name, { folder, onWarning() {} });
+      const answers = await model.predict(example.instances ?? example.inputs);
+      expect([body.predictions ?? body.outputs, answers.length > 0], body.error).toEqual([answers, true]);
+      await fuzz(server.url, { runs: 5, paths: /^[^{]*:predict$/ });
     });
 
     it('replays the histories of its present workflows, and says of an earlier revision that it is outdated', async () => {

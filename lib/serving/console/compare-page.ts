@@ -21,7 +21,7 @@ export async function comparePage({ store, temporal }: Parts, asked: string[]): 
     cells: ['id', ...runIds.map((runId) => html`<span class="long">${link(runPath(runId), runId)}</span>`)],
   };
   const sections = tables.map(({ title, note, table: { header, rows } }, index) => {
-    const lines = rows.map((row) => ({ cells: row.map((cell) => html`<span class="long">${cell}</span>`) }));
+    const lines = rows.map((row) => ({ cells: row.map((cell) => cell && html`<span class="long">${cell}</span>`) }));
     const body = rows.length > 0 && records([header[0], ...letters], index === 0 ? [ids, ...lines] : lines);
     return section(title, note, html`<div class="even">${body}</div>`);
   });
