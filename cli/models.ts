@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import { InputError } from '../lib/errors.ts';
 import { Registry, type Version } from '../lib/registry/registry.ts';
 import type { Standing } from '../lib/registry/standing.ts';
-import { figure, moment } from '../lib/wording.ts';
+import { describeScore } from '../lib/runs/tables.ts';
+import { moment } from '../lib/wording.ts';
 import { openWorkspace } from './shared/workspace.ts';
 import { commandLine, print, printJson, table } from './terminal/output.ts';
 
@@ -41,7 +42,7 @@ export function addModels(program: Command): void {
           name,
           `${version}${current ? ' (current)' : standing === 'accepted' ? '' : ` (${standing})`}`,
           moment(createdAt),
-          `${best}, ${measure.name} ${figure(metrics[best][measure.name])}${inheritedFrom ? ` (inherited from version ${inheritedFrom})` : ''}`,
+          `${best}, ${measure.name} ${describeScore(measure.name, metrics[best][measure.name])}${inheritedFrom ? ` (inherited from version ${inheritedFrom})` : ''}`,
           simulated ? 'simulated' : data ? `${data.from.slice(0, 10)} to ${data.to.slice(0, 10)}` : '',
           `${gate.passed ? 'passed' : 'refused'}: ${gate.reason}`,
         ],

@@ -8,7 +8,7 @@ x-keys: &keys
 
 x-worker: &worker
   build: { context: .., dockerfile: infra/Dockerfile, target: cpu }
-  environment:
+  environment: &settings
     <<: *keys
     AWS_ENDPOINT_URL: http://s3:8333
     HEADRACE_STORE: s3://headrace/store
@@ -61,6 +61,19 @@ services:
   gpu:
     <<: *worker
     command: worker --pool gpu
+
+  # Predictions and the console, at http://localhost:8501. A browser takes the token as its password.
+  serve:
+    <<: *worker
+    command: serve --host 0.0.0.0 --port 8501
+    environment:
+      <<: *settings
+      HEADRACE_TOKEN: ${HEADRACE_TOKEN:-headrace-token}
+      TEMPORAL_UI_URL: http://localhost:8233
+    ports: ["127.0.0.1:8501:8501"]
+    depends_on: [s3]
+    # It finishes the predictions in hand, each of which may take 60 s.
+    stop_grace_period: 70s
 
 volumes:
   postgres:

@@ -1,6 +1,8 @@
 // Joins the server to a project: to its config, its pipelines, and the local Temporal server if one is running.
+
 import { loadConfig, settingsOf } from '../lib/config/load.ts';
 import type { ForecastEntry, Settings } from '../lib/config/schema.ts';
+import { InputError } from '../lib/errors.ts';
 import { DEFAULT_LIMITS } from '../lib/serving/limits.ts';
 import { type Listening, type ListenOptions, listen } from '../lib/serving/server.ts';
 import { openService, type Project, type Service, type ServiceOptions } from '../lib/serving/service.ts';
@@ -48,13 +50,20 @@ export async function serveInDev(
 }
 
 function projectOf(settings: Settings, store: Store, forecasts: () => ForecastEntry[]): Project {
-  const { address = process.env.TEMPORAL_ADDRESS, namespace = 'default', uiUrl } = settings.server;
+  const { TEMPORAL_ADDRESS, TEMPORAL_PROFILE, TEMPORAL_NAMESPACE, TEMPORAL_UI_URL } = process.env;
+  const hasCluster = Boolean(TEMPORAL_ADDRESS || TEMPORAL_PROFILE || settings.server.address);
+  const [namespace, uiUrl] = [
+    TEMPORAL_NAMESPACE || settings.server.namespace || 'default',
+    TEMPORAL_UI_URL || undefined,
+  ];
+  if (uiUrl && !/^https?:\/\/\S+$/.test(uiUrl))
+    throw new InputError(`TEMPORAL_UI_URL is ${uiUrl}: expected an address such as https://temporal.example.com.`);
   return {
     settings,
     store,
     forecasts,
     async temporal() {
-      if (address) return { uiUrl, namespace: process.env.TEMPORAL_NAMESPACE || namespace };
+      if (hasCluster) return { uiUrl, namespace };
       const lease = await joinServer(settings);
       await lease?.release();
       // The runs in a bucket may be another machine's.

@@ -43,8 +43,6 @@ export const configSchema = z.strictObject({
       address: z.string().min(1).optional(),
       /** Default: `default`. */
       namespace: z.string().min(1).optional(),
-      /** The cluster's web UI, which the console links to. Default: that of `dev`, while it runs. */
-      uiUrl: z.url({ protocol: /^https?$/ }).optional(),
       /** The workflows' task queue; the pools' queues add `-io`, `-cpu` and `-gpu`. Default: `headrace`. */
       taskQueue: z.string().min(1).default('headrace'),
     })

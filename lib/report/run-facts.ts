@@ -23,19 +23,11 @@ const MOST_LINKS_ON_TOP = 5;
 export function paramsSection(title: string, note: string, params: Param[]): Html | false {
   const rows = params
     .toSorted((a, b) => Number(a.isDefault ?? false) - Number(b.isDefault ?? false))
-    .map(({ flag, value, isDefault }) => [
-      flag,
-      `${withoutAccess(describeParam(value))}${isDefault ? ' (default)' : ''}`,
-    ]);
+    .map(({ flag, value, isDefault }) => [flag, `${describeParam(value)}${isDefault ? ' (default)' : ''}`]);
   const digests = refsIn(params).length > 0 ? "A file's name is followed by the start of its SHA-256." : '';
   return (
     rows.length > 0 && section(title, `${note} ${digests}`.trim(), table({ header: ['parameter', 'value'], rows }))
   );
-}
-
-/** Reports get passed around, so an address of any kind, anywhere in a value, loses its password and its query. */
-function withoutAccess(text: string): string {
-  return text.replace(/:\/\/[^\s/"]*@/g, '://').replace(/(:\/\/[^\s?"]*)\?[^\s"]*?(?=, |[\s"]|$)/g, '$1');
 }
 
 /** A line of links, for the top of the page, with the CSV files first. Files in folders are left to `filesSection`. */

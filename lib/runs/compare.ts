@@ -1,8 +1,8 @@
 // Runs side by side, as `compare` and the console both show them.
 
-import { isRef } from '../store/ref.ts';
 import { duration } from '../duration.ts';
 import { digestValue } from '../store/digest.ts';
+import { isRef } from '../store/ref.ts';
 import { encode } from '../store/tagged.ts';
 import { count, moment, type TextTable } from '../wording.ts';
 import type { RunRecord, RunStatus } from './log.ts';
@@ -33,7 +33,12 @@ export function compareRuns(runs: ComparedRun[]): RunComparison {
   const keys = [...new Set(params.flatMap((own) => [...own.keys()]))];
   const valuesOf = (key: string): unknown[] => params.map((own) => encode(own.get(key) ?? null, { root: key }));
   const differing = keys.filter((key) => new Set(valuesOf(key).map((value) => digestValue(value))).size > 1);
-  const paramRows = differing.flatMap((key) => rowsOfParam(key, params.map((own) => own.get(key))));
+  const paramRows = differing.flatMap((key) =>
+    rowsOfParam(
+      key,
+      params.map((own) => own.get(key)),
+    ),
+  );
   const scoreRows = scoresOf(runs);
   const tableOf = (corner: string, rows: string[][]): TextTable => ({
     header: [corner, ...runs.map(({ runId }) => runId)],

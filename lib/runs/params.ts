@@ -18,6 +18,11 @@ export function describeParam(value: unknown): string {
   if (isRef(value)) return `${(value as { name?: string }).name ?? 'file'} (${value.sha256.slice(0, 8)})`;
   if (value instanceof Date) return value.toJSON() ?? 'Invalid Date';
   if (value instanceof Map || value instanceof Set) return describeParam([...value]);
-  if (typeof value !== 'object') return String(value);
-  return JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? String(item) : item));
+  if (typeof value !== 'object') return withoutAccess(String(value));
+  return withoutAccess(JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? String(item) : item)));
+}
+
+/** Pages get passed around, so an address of any kind, anywhere in a value, loses its password and its query. */
+function withoutAccess(text: string): string {
+  return text.replace(/:\/\/[^\s/"]*@/g, '://').replace(/(:\/\/[^\s?"]*)\?[^\s"]*?(?=, |[\s"]|$)/g, '$1');
 }

@@ -167,7 +167,11 @@ describe('boosting', () => {
 
 it('gives a row alone exactly what it gives that row among others, however often it is asked', () => {
   const random = createRandom(3);
-  const cells = () => [random() < 0.2 ? Number.NaN : random(), random() < 0.1 ? Number.NaN : Math.floor(12 * random()), normal(random)];
+  const cells = () => [
+    random() < 0.2 ? Number.NaN : random(),
+    random() < 0.1 ? Number.NaN : Math.floor(12 * random()),
+    normal(random),
+  ];
   const rows = Array.from({ length: 1500 }, cells);
   const y = rows.map(([a, code, c]) => (Number.isNaN(a) ? 3 : a) * ((code || 0) % 3) + c);
   const boosters = [
@@ -179,5 +183,7 @@ it('gives a row alone exactly what it gives that row among others, however often
   const asked = [...rows.slice(0, 200), ...fc.sample(fc.tuple(odd, odd, odd), { seed: 1, numRuns: 500 })];
   const together = boosters.map((booster) => predictBoosting(booster, matrixOf(asked)));
   for (const [at, row] of asked.entries())
-    expect(boosters.map((booster) => predictBoosting(booster, matrixOf([row]))[0])).toEqual(together.map((all) => all[at]));
+    expect(boosters.map((booster) => predictBoosting(booster, matrixOf([row]))[0])).toEqual(
+      together.map((all) => all[at]),
+    );
 });

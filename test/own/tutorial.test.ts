@@ -1,11 +1,12 @@
 import { appendFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { workbook } from '../read/files.ts';
 import { dateOf } from '../series/shops.ts';
 import { ROOT, readCsv } from '../support/files.ts';
 import { installedProject, typed } from '../support/installed.ts';
 import { startDev, write } from '../support/project.ts';
+import { startServe } from '../support/serve.ts';
 
 let folder, dev;
 beforeAll(async () => {
@@ -17,10 +18,18 @@ afterAll(() => dev?.stop());
 /** Writes a page's files and runs its commands, in order. It answers with what each command printed. */
 async function follow(page: string) {
   const printed = [];
+  let server;
   for (const [, kind, code] of readFileSync(join(ROOT, page), 'utf8').matchAll(/^```(\w+)\n(.*?)^```/gms)) {
     if (kind === 'sh') {
       const lines = code.split('\n').map((line) => line.replace(/\s+#.*/, ''));
-      for (const line of lines.filter((own) => /^(npx|node) /.test(own))) printed.push(await typed(folder, line));
+      for (const line of lines.filter((own) => /^(npx|node|curl) /.test(own))) {
+        if (line !== 'npx headrace serve')
+          printed.push(await typed(folder, line.replace('localhost:8501', server?.url)));
+        else {
+          server = await startServe(folder);
+          onTestFinished(server.stop);
+        }
+      }
       continue;
     }
     for (const part of code.split(/^(?=\/\/ \S+\.\w+(?:, at the end)?$)/m)) {
@@ -43,11 +52,12 @@ it("runs the README's forecast and its pipeline", async () => {
   });
   const days = Array.from({ length: 91 }, (_, day) => [dateOf(day), (day % 7 === 5 ? 200 : 100) + (day % 3)]);
   writeFileSync(join(folder, 'sales.xlsx'), workbook({ Sales: [['Date', 'Sales'], ...days] }));
-  const [forecast, , predicted] = await follow('README.md');
+  const [forecast, , predicted, served] = await follow('README.md');
   const steps = readCsv(join(folder, /^Forecast +(\S+)/m.exec(forecast)[1]));
   expect([steps.length, steps[5].time, Math.round(steps[5].predicted / 10)]).toEqual([28, dateOf(96), 20]);
   const [row] = readCsv(join(folder, /^Predictions +(\S+)/m.exec(predicted)[1]));
   expect(Number(row.predicted)).toBeCloseTo(300, 0);
+  expect(served).toMatch(/"predicted":(299\.9|300\b)/);
 });
 
 it('runs the tutorial, and prints what it says', async () => {

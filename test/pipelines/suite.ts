@@ -1,5 +1,3 @@
-import { fuzz } from '../support/openapi-client.ts';
-import { startServe } from '../support/serve.ts';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -11,6 +9,8 @@ import { loadModel } from '../../public/index.ts';
 import { json, processes, spawnCli, until } from '../support/cli.ts';
 import { startCluster } from '../support/cluster.ts';
 import { folderWith, parseCsv } from '../support/files.ts';
+import { fuzz } from '../support/openapi-client.ts';
+import { startServe } from '../support/serve.ts';
 import type { PipelineCase } from './cases.ts';
 import { RECORDING, recordHistory, recordings, recordStore, replayHistories, storedFiles } from './released.ts';
 

@@ -11,7 +11,10 @@ const ASKED = {
 
 async function lane(name, pause) {
   for (let x = 1; !isStopping; x++) {
-    const outcome = await fetch(`${url}/v1/models/${name}:predict`, { method: 'POST', body: JSON.stringify(ASKED[name].body(x)) })
+    const outcome = await fetch(`${url}/v1/models/${name}:predict`, {
+      method: 'POST',
+      body: JSON.stringify(ASKED[name].body(x)),
+    })
       .then((response) => response.json())
       .then(({ error, model, predictions, outputs = predictions }) => {
         if (error) return error;

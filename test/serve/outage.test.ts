@@ -19,7 +19,11 @@ it('loses no request to twenty promotions, nor while S3 is stopped', async () =>
   const s3 = await startS3(folderWith());
   onTestFinished(s3.stop);
   const { AWS_ENDPOINT_URL: endpoint, AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = s3.env;
-  const store = new S3Store('s3://test/store', { endpoint, forcePathStyle: true, credentials: { accessKeyId, secretAccessKey } });
+  const store = new S3Store('s3://test/store', {
+    endpoint,
+    forcePathStyle: true,
+    credentials: { accessKeyId, secretAccessKey },
+  });
   const registry = new Registry(store);
   const promote = async (name, version) => {
     await addVersion(store, name, version);
@@ -28,10 +32,13 @@ it('loses no request to twenty promotions, nor while S3 is stopped', async () =>
   for (const name of ['scale', 'total']) await promote(name, 1);
   const server = await startServe(folderWith(FILES), [], { ...s3.env, HEADRACE_STORE: store.location });
   onTestFinished(server.stop);
-  const load = spawn(process.execPath, [join(ROOT, 'test/serve/load.js'), server.url], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const load = spawn(process.execPath, [join(ROOT, 'test/serve/load.js'), server.url], {
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
   onTestFinished(() => void load.kill());
   const health = async () => (await server.ask('/healthz')).body;
-  const isServed = async (name, version) => (await health()).models.some((own) => own.name === name && own.version === version);
+  const isServed = async (name, version) =>
+    (await health()).models.some((own) => own.name === name && own.version === version);
 
   for (let version = 2; version <= PROMOTIONS; version++) {
     await promote('scale', version);

@@ -57,12 +57,16 @@ describe('a request', () => {
       warnings: ['"mode" has a value that training never saw in 1 row: "new".'],
     });
     expect((await server.predict('unapproved/versions/1', row(7))).body.predictions).toEqual([{ predicted: 7 }]);
-    expect((await server.predict('pairs', { instances: [{ left: 9, words: ['a', 'a'] }] })).body.predictions).toEqual([[9, 2]]);
+    expect((await server.predict('pairs', { instances: [{ left: 9, words: ['a', 'a'] }] })).body.predictions).toEqual([
+      [9, 2],
+    ]);
   });
 
   it('gives a forecaster its parameters, and rows in the place of files, and writes nothing to the store', async () => {
     const before = await store.list('artifacts/');
-    expect((await server.predict('total', { inputs: { data: [{ amount: 1 }, { amount: 2.125 }], extraAmount: 10 } })).body).toEqual({
+    expect(
+      (await server.predict('total', { inputs: { data: [{ amount: 1 }, { amount: 2.125 }], extraAmount: 10 } })).body,
+    ).toEqual({
       outputs: [{ of: 'all', predicted: 213.125 }],
       model: { name: 'total', version: 2 },
     });
@@ -70,11 +74,41 @@ describe('a request', () => {
   });
 
   it.each([
-    ['scale', { instances: [{ x: 1, mode: 'a' }, { x: 'many', mode: 'a' }] }, 400, /^instances\[1\]: "x" must be a number/],
-    ['scale', { instances: [{ x: 1, mode: 'a' }, { y: 1, mode: 'a' }] }, 400, /^instances\[1\] has no field "x"/],
+    [
+      'scale',
+      {
+        instances: [
+          { x: 1, mode: 'a' },
+          { x: 'many', mode: 'a' },
+        ],
+      },
+      400,
+      /^instances\[1\]: "x" must be a number/,
+    ],
+    [
+      'scale',
+      {
+        instances: [
+          { x: 1, mode: 'a' },
+          { y: 1, mode: 'a' },
+        ],
+      },
+      400,
+      /^instances\[1\] has no field "x"/,
+    ],
     ['scale', '{"instances":[{"x":1e999,"mode":null}]}', 400, /^instances\[0\]: "x" must be a number/],
     ['scale', { instances: [[1, 'a']] }, 400, /^instances\[0\] must be an object/],
-    ['scale', { instances: [{ x: 1, mode: null }, { x: 1e308, mode: null }] }, 422, /^instances\[1\]: .*no finite prediction/],
+    [
+      'scale',
+      {
+        instances: [
+          { x: 1, mode: null },
+          { x: 1e308, mode: null },
+        ],
+      },
+      422,
+      /^instances\[1\]: .*no finite prediction/,
+    ],
     ['scale', { inputs: {} }, 400, /takes a body of the form {"instances"/],
     ['scale', '{"instances":', 400, /not JSON/],
     ['scale', Buffer.from('{"instances":[{"x":1,"mode":"\xe9"}]}', 'latin1'), 400, /not UTF-8/],
@@ -82,6 +116,7 @@ describe('a request', () => {
     ['scale', row(1, 'throw!'), 500, /^Version 2 of scale failed: It broke/],
     ['pairs', { instances: [{ left: 5, words: ['a', 'c'] }] }, 400, /^instances\[0\].words\[1\]: /],
     ['total', { inputs: { extraAmount: 'some' } }, 400, /^inputs.extraAmount some: expected number/],
+    ['total', { inputs: { data: [{ amount: 1 }, { amount: [] }] } }, 400, /^inputs.data\[1\]: "amount" must be/],
     ['total', { inputs: { model: 1 } }, 400, /^inputs.model cannot be given/],
     ['total', { inputs: { force: ['sum'] } }, 400, /^inputs.force cannot be given/],
     ['scale/versions/3', row(1), 404, /scale has no version 3/],
@@ -139,12 +174,21 @@ it('lists the models, their versions and the latest forecasts', async () => {
     name: 'scale',
     ready: true,
     model_version_status: [
-      { version: '2', state: 'AVAILABLE', status: { error_code: 'OK' }, current: true, metrics: { line: { rmse: 0.5 } } },
+      {
+        version: '2',
+        state: 'AVAILABLE',
+        status: { error_code: 'OK' },
+        current: true,
+        metrics: { line: { rmse: 0.5 } },
+      },
       { version: '1', current: false },
     ],
   });
   for (const date of ['2025-03-02', '2025-03-01']) {
-    const files = { 'predictions.csv': `date,predicted\n${date},4\n`, 'predictions.json': JSON.stringify([{ date, predicted: 4 }]) };
+    const files = {
+      'predictions.csv': `date,predicted\n${date},4\n`,
+      'predictions.json': JSON.stringify([{ date, predicted: 4 }]),
+    };
     await new Forecasts(store).publish({ name: 'shop', date, version: 3, warnings: [], dataAgeDays: 0 }, files);
   }
   expect((await server.ask('/v1/forecasts/shop.csv')).body).toBe('date,predicted\n2025-03-02,4\n');
@@ -156,15 +200,19 @@ it('lists the models, their versions and the latest forecasts', async () => {
 });
 
 describe('a prediction', () => {
-  it.each(['spin!', 'sleep!'])('that is slow (%s) holds up no other, not even those that came with it', async (mode) => {
-    const ended = [];
-    const ask = (x, own) => server.predict('scale', row(x, own)).then(({ body }) => ended.push(body.predictions[0].predicted));
-    const together = [ask(1), ask(2000, mode), ask(2), ask(3)];
-    await sleep(100);
-    for (const x of [4, 5, 6]) await ask(x);
-    await Promise.all(together);
-    expect([ended.pop(), ended.toSorted((a, b) => a - b)]).toEqual([4000, [2, 4, 6, 8, 10, 12]]);
-  });
+  it.each(['spin!', 'sleep!'])(
+    'that is slow (%s) holds up no other, not even those that came with it',
+    async (mode) => {
+      const ended = [];
+      const ask = (x, own) =>
+        server.predict('scale', row(x, own)).then(({ body }) => ended.push(body.predictions[0].predicted));
+      const together = [ask(1), ask(2000, mode), ask(2), ask(3)];
+      await sleep(100);
+      for (const x of [4, 5, 6]) await ask(x);
+      await Promise.all(together);
+      expect([ended.pop(), ended.toSorted((a, b) => a - b)]).toEqual([4000, [2, 4, 6, 8, 10, 12]]);
+    },
+  );
 
   it('that ends its thread fails alone', async () => {
     const answers = await Promise.all([row(1), row(1, 'exit!'), row(2)].map((body) => server.predict('scale', body)));
@@ -234,8 +282,15 @@ describe('a token', () => {
     for (const host of ['::', '192.0.2.1', 'localhost.example.com', '127.0.0.1.example.com', ''])
       expect(() => checkAccess({ host }), host).toThrow('needs a bearer token');
     const guard = guardOf({ host: '0.0.0.0', token: 'secret' });
-    const statusOf = (authorization) => guard({ headers: { host: 'example.com', authorization }, url: '/' }).refusal?.status;
-    expect(['Bearer secret', 'Bearer secre', 'secret', 'Bearer ', undefined].map(statusOf)).toEqual([undefined, 401, 401, 401, 401]);
+    const statusOf = (authorization) =>
+      guard({ headers: { host: 'example.com', authorization }, url: '/' }).refusal?.status;
+    expect(['Bearer secret', 'Bearer secre', 'secret', 'Bearer ', undefined].map(statusOf)).toEqual([
+      undefined,
+      401,
+      401,
+      401,
+      401,
+    ]);
   });
 
   it('guards the console too, and a prediction that never ends is stopped', async () => {
@@ -248,10 +303,20 @@ describe('a token', () => {
     const bearer = { headers: { authorization: 'Bearer a:secret' } };
     await until(async () => (await guarded.predict('scale', row(1), bearer)).status === 200);
     const endless = guarded.predict('scale', row(1e9, 'spin!'), bearer);
-    for (const path of ['/', '/console/models/scale', '/console/style.css', '/v1/models', '/openapi.json', '/metrics']) {
+    for (const path of [
+      '/',
+      '/console/models/scale',
+      '/console/style.css',
+      '/v1/models',
+      '/openapi.json',
+      '/metrics',
+    ]) {
       const browser = { headers: { authorization: `Basic ${btoa('anyone:a:secret')}` } };
       const answers = [await guarded.ask(path), await guarded.ask(path, bearer), await guarded.ask(path, browser)];
-      expect(answers.map(({ status }) => status), path).toEqual([401, 200, 200]);
+      expect(
+        answers.map(({ status }) => status),
+        path,
+      ).toEqual([401, 200, 200]);
     }
     expect((await guarded.predict('scale', row(1))).status).toBe(401);
     expect((await guarded.ask('/healthz')).body).toEqual({ status: 'ok' });

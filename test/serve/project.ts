@@ -60,7 +60,10 @@ export const row = (x: number, mode: string | null = 'plain') => ({ instances: [
 /** Version N of `scale` has the factor N, and version N of `total` starts at 100 N. It answers with the model. */
 export async function addVersion(store, pipeline: string, version: number, name = pipeline) {
   const artifacts = new Artifacts(store);
-  const model = pipeline === 'scale' ? await scaleModel(artifacts, version) : { start: await artifacts.saveBytes(`${100 * version}`) };
+  const model =
+    pipeline === 'scale'
+      ? await scaleModel(artifacts, version)
+      : { start: await artifacts.saveBytes(`${100 * version}`) };
   await new Documents(store, VERSION).write(`models/${name}/versions/${String(version).padStart(6, '0')}.json`, {
     name,
     version,

@@ -29,7 +29,13 @@ describe('the graph', () => {
       ['select', [ref(3), ref(4)], { recipe }],
       ['evaluate', { table: ref(1), weather: ref(2), recipe }, 0.5],
     ]);
-    expect(drawn.toSorted()).toEqual(['clean>train', 'clean~weather', 'select>evaluate', 'train>select', 'weather>evaluate']);
+    expect(drawn.toSorted()).toEqual([
+      'clean>train',
+      'clean~weather',
+      'select>evaluate',
+      'train>select',
+      'weather>evaluate',
+    ]);
     expect(stages.map((stage) => [stage.items.length, retriesOf(stage)])[2]).toEqual([2, 2]);
   });
 
@@ -48,11 +54,14 @@ describe('the graph', () => {
     [true, 5, [], 'stopped'],
     [false, 99, [], 'stopped'],
     [false, 99, [{ step: 'train', attempt: 1, at: at(50) }], 'failed'],
-  ])('in a run that is running: %s, takes a pulse at %i s and the failures %j for %s', (isRunning, last, failures, state) => {
-    const pulses = [{ step: 'train', attempt: 1, startedAt: at(2), at: at(last) }];
-    const { stages, drawn } = graphOf([['clean', 1, 2, { cached: true }]], { pulses, failures, isRunning });
-    expect([stages.map((stage) => stage.state), drawn]).toEqual([['cached', state], ['clean~train']]);
-  });
+  ])(
+    'in a run that is running: %s, takes a pulse at %i s and the failures %j for %s',
+    (isRunning, last, failures, state) => {
+      const pulses = [{ step: 'train', attempt: 1, startedAt: at(2), at: at(last) }];
+      const { stages, drawn } = graphOf([['clean', 1, 2, { cached: true }]], { pulses, failures, isRunning });
+      expect([stages.map((stage) => stage.state), drawn]).toEqual([['cached', state], ['clean~train']]);
+    },
+  );
 
   it('has no circle, keeps every item and stays small, whatever the steps pass each other', () => {
     const refs = fc.array(fc.nat(9).map(ref), { maxLength: 3 });
@@ -62,7 +71,8 @@ describe('the graph', () => {
         expect(stages.flatMap(({ items }) => items)).toHaveLength(steps.length);
         expect(stages.length).toBeLessThanOrEqual(9);
         let left = stages;
-        for (const _ of stages) left = left.filter((stage) => edges.some(({ from, to }) => to === stage && left.includes(from)));
+        for (const _ of stages)
+          left = left.filter((stage) => edges.some(({ from, to }) => to === stage && left.includes(from)));
         expect(left).toEqual([]);
       }),
       { seed: 1, numRuns: 300 },
@@ -77,16 +87,35 @@ it.each([
   [{ time: '06:00', timeZone: 'Asia/Tokyo' }, '2025-03-06T22:00Z', ['2025-03-06 2025-03-07 2']],
 ])('counts as missed the gaps, and with %j what is due at %s', (schedule, now, due) => {
   const missed = missedDays(['2025-02-27', '2025-03-03', '2025-03-04', '2025-03-05'], schedule, Date.parse(now));
-  expect(missed.map(({ first, last, days }) => `${first} ${last} ${days}`)).toEqual(['2025-02-28 2025-03-02 3', ...due]);
+  expect(missed.map(({ first, last, days }) => `${first} ${last} ${days}`)).toEqual([
+    '2025-02-28 2025-03-02 3',
+    ...due,
+  ]);
 });
 
 it('compares runs by the parameters that differ, and tells files apart by their content', () => {
   const file = (name, id) => ({ ...ref(id), name });
-  const run = (runId, input, result) => ({ runId, pipeline: 'p', kind: 'run', status: 'completed', startedAt: at(0), input, result });
+  const run = (runId, input, result) => ({
+    runId,
+    pipeline: 'p',
+    kind: 'run',
+    status: 'completed',
+    startedAt: at(0),
+    input,
+    result,
+  });
   const rows = { kept: 1 };
   const { tables, json } = compareRuns([
-    run('a', { seed: 1, trees: 5, data: [file('jan.csv', 1), file('feb.csv', 2)] }, { rows, best: 'x', metrics: { x: { rmse: 2 } } }),
-    run('b', { seed: 1, data: [file('jan.csv', 1), file('feb.csv', 3)] }, { rows, best: 'y', metrics: { y: { rmse: 1 } } }),
+    run(
+      'a',
+      { seed: 1, trees: 5, data: [file('jan.csv', 1), file('feb.csv', 2)] },
+      { rows, best: 'x', metrics: { x: { rmse: 2 } } },
+    ),
+    run(
+      'b',
+      { seed: 1, data: [file('jan.csv', 1), file('feb.csv', 3)] },
+      { rows, best: 'y', metrics: { y: { rmse: 1 } } },
+    ),
   ]);
   expect(tables.slice(1).map(({ table }) => table.rows)).toEqual([
     [
@@ -104,5 +133,12 @@ it('compares runs by the parameters that differ, and tells files apart by their 
 });
 
 it('words a duration in the units that suit it', () => {
-  expect([-3, 999.6, 59_400, 59_990, 3_725_000, 3e8].map(duration)).toEqual(['0 ms', '1.0 s', '59.4 s', '1 min 0 s', '1 h 2 min', '3 days']);
+  expect([-3, 999.6, 59_400, 59_990, 3_725_000, 3e8].map(duration)).toEqual([
+    '0 ms',
+    '1.0 s',
+    '59.4 s',
+    '1 min 0 s',
+    '1 h 2 min',
+    '3 days',
+  ]);
 });

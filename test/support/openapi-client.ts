@@ -27,7 +27,8 @@ function valuesOf(schema, document, isHostile: boolean) {
             maxLength: Math.min(schema.maxItems ?? 6, schema.minItems ?? 6),
           }),
     object: () => {
-      if (!schema.properties) return fc.dictionary(fc.string(), inner(schema.additionalProperties ?? {}), { maxKeys: 4 });
+      if (!schema.properties)
+        return fc.dictionary(fc.string(), inner(schema.additionalProperties ?? {}), { maxKeys: 4 });
       // Few of the optional keys at a time, or one of them would nearly always be refused.
       const needed = schema.required ?? [];
       const optional = Object.keys(schema.properties).filter((key) => !needed.includes(key));

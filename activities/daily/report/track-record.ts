@@ -1,7 +1,7 @@
 import { type Forecast, folderOf } from '../../../lib/forecasts/forecasts.ts';
+import { scoreTiles } from '../../../lib/forecasts/score-tiles.ts';
 import type { Score } from '../../../lib/forecasts/tracking.ts';
-import { mean } from '../../../lib/ml/statistics.ts';
-import { chart, type Html, html, section, table, tiles } from '../../../lib/report/html.ts';
+import { chart, type Html, html, section, table } from '../../../lib/report/html.ts';
 import type { Store } from '../../../lib/store/store.ts';
 import { count, counted, figure } from '../../../lib/wording.ts';
 import { renderWithCharts } from './data.ts';
@@ -24,15 +24,10 @@ ${scores.length > 0 && errorSection(scores)}${daysSection(forecasts)}`;
 }
 
 function errorSection(scores: Score[]): Html {
-  const wins = scores.filter(({ error, baseline }) => error < baseline).length;
   return section(
     'Error per day',
     "Each day's RMSE. A dashed line is a new version of the model.",
-    tiles([
-      ['Mean error', figure(mean(scores.map(({ error }) => error)))],
-      ["The baseline's", figure(mean(scores.map(({ baseline }) => baseline)))],
-      ['Days that beat the baseline', `${count(wins)} of ${count(scores.length)}`],
-    ]),
+    scoreTiles(scores),
     chart('days'),
   );
 }

@@ -2,10 +2,10 @@ import { mapConcurrently } from '../../concurrently.ts';
 import type { ForecastEntry } from '../../config/schema.ts';
 import { type Forecast, Forecasts, folderOf } from '../../forecasts/forecasts.ts';
 import { type DayRange, missedDays } from '../../forecasts/missed.ts';
-import { mean } from '../../ml/statistics.ts';
+import { scoreTiles } from '../../forecasts/score-tiles.ts';
 import { parseResult } from '../../read/results.ts';
 import { lineChart } from '../../report/charts.ts';
-import { type Html, html, section, table, tiles } from '../../report/html.ts';
+import { type Html, html, section, table } from '../../report/html.ts';
 import { count, counted, figure } from '../../wording.ts';
 import { fileOf, latestOf } from '../routes/forecasts.ts';
 import type { Parts } from '../service.ts';
@@ -128,14 +128,7 @@ function trackRecord(all: Forecast[]): Html {
     'Track record',
     "Each day's RMSE, once its actual values have arrived.",
     scored.length > 0 && [
-      tiles([
-        ['Mean error', figure(mean(errors))],
-        ["The baseline's", figure(mean(baselines))],
-        [
-          'Days ahead of it',
-          `${count(scored.filter(({ error, baseline }) => error < baseline).length)} of ${count(scored.length)}`,
-        ],
-      ]),
+      scoreTiles(scored),
       lineChart({
         x: scored.map(({ date }) => date),
         series: { forecast: errors, baseline: baselines },

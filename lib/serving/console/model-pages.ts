@@ -3,7 +3,7 @@ import { messageOf } from '../../errors.ts';
 import type { Version } from '../../registry/registry.ts';
 import { lineChart } from '../../report/charts.ts';
 import { type Html, html, section } from '../../report/html.ts';
-import { scoreTable } from '../../runs/tables.ts';
+import { describeScore } from '../../runs/tables.ts';
 import { shellWord } from '../../shell.ts';
 import { counted, moment } from '../../wording.ts';
 import type { Line } from '../models/line.ts';
@@ -72,10 +72,9 @@ ${section(
 }
 
 function factsOf({ createdAt, best, measure, metrics, data, simulated }: Version): Cell[] {
-  const { header, rows } = scoreTable({ [best]: { [measure.name]: metrics[best]?.[measure.name] } });
   return [
     html`<time>${moment(createdAt)}</time>`,
-    html`<time>${header[1]} ${rows[0][1]}</time> <span class="note">${best}</span>`,
+    html`<time>${measure.name} ${describeScore(measure.name, metrics[best]?.[measure.name])}</time> <span class="note">${best}</span>`,
     simulated
       ? 'simulated'
       : data && html`<time>${data.from.slice(0, 10)}</time> to <time>${data.to.slice(0, 10)}</time>`,

@@ -1,7 +1,7 @@
 import { mapConcurrently } from '../../concurrently.ts';
 import { PermanentError } from '../../errors.ts';
 import { RunLog, type RunRecord } from '../../runs/log.ts';
-import { scoreTable } from '../../runs/tables.ts';
+import { describeScore } from '../../runs/tables.ts';
 import type { Store } from '../../store/store.ts';
 
 /** As much of a run as the list shows. */
@@ -100,10 +100,10 @@ export class RunIndex {
 function summaryOf(record: RunRecord, readAt: number): RunSummary {
   const { runId, pipeline, kind, taskQueue, status, startedAt, endedAt, result } = record;
   const { metrics, best = '', published, model: used } = result ?? {};
-  const scores = metrics?.[best] && scoreTable({ [best]: metrics[best] });
+  const [first] = Object.entries(metrics?.[best] ?? {});
   const model = published ? { name: published.name, version: published.version, refused: published.refused } : used;
   const [line] = record.error?.split('\n') ?? [];
   const error = line?.length > MOST_ERROR_CHARACTERS ? `${line.slice(0, MOST_ERROR_CHARACTERS)}…` : line;
-  const score = scores && scores.header.length > 1 ? `${scores.header[1]} ${scores.rows[0][1]}` : undefined;
+  const score = first && `${first[0]} ${describeScore(...first)}`;
   return { runId, pipeline, kind, taskQueue, status, startedAt, endedAt, score, model, error, readAt };
 }

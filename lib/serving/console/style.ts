@@ -18,11 +18,11 @@ nav a[aria-current] { border-color: var(--c1); }
 nav a:last-child { margin-left: auto; }
 h1 { font-size: clamp(1.2rem, 4vw, 1.6rem); }
 .lead { color: var(--faint); }
-.links { display: flex; flex-wrap: wrap; gap: 6px 18px; }
 code, pre { font: 0.85rem/1.5 ui-monospace, monospace; }
 code { padding: 1px 5px; background: var(--page); border: 1px solid var(--line); border-radius: 5px; user-select: all; }
 pre { margin: 8px 0; padding: 10px 12px; white-space: pre-wrap; background: var(--page); border-radius: 8px; }
 pre.command { user-select: all; }
+.warning + .scroll, .lead + .links { margin-top: 10px; }
 .error { padding: 10px 12px; border-radius: 8px; background: var(--fail); }
 
 .completed, .done, .current, .accepted { --state: var(--good); --sign: '✓'; }
@@ -36,9 +36,7 @@ pre.command { user-select: all; }
 .badge::before { content: var(--sign) / ''; margin-right: 5px; }
 
 .records { margin-top: 8px; font-size: 0.9rem; }
-.records th { position: static; }
-.records td { vertical-align: top; white-space: normal; overflow-wrap: break-word; }
-.records .n + .t { padding-left: 10px; }
+.records td { white-space: normal; overflow-wrap: break-word; }
 .records td.n, .records time { white-space: nowrap; }
 .records .long { overflow-wrap: anywhere; }
 .even table { table-layout: fixed; }

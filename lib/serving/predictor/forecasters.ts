@@ -4,10 +4,10 @@ import type { Forecaster } from '../../models/define.ts';
 import { type Field, fieldsOf, findField } from '../../pipeline/fields.ts';
 import { predictParams as kitParams } from '../../pipeline/param-types.ts';
 import { parseParams } from '../../pipeline/parse-params.ts';
-import type { FileRef } from '../../store/ref.ts';
 import { Refusal } from '../refusal.ts';
 import type { JsonSchema } from '../runners/protocol.ts';
-import { isRecord, listOf } from './instances.ts';
+import { storeRows } from './inline-rows.ts';
+import { isRecord } from './instances.ts';
 import { exampleOf, jsonSchemaOf } from './json-schema.ts';
 import type { Door, Opening } from './served.ts';
 
@@ -27,7 +27,7 @@ export async function forecasterDoor(model: Forecaster<unknown, unknown, unknown
       if (field && field.key in kitParams)
         throw new Refusal(400, `inputs.${field.key} cannot be given. The address names the model and its version.`);
       if (field && value === null) continue;
-      entries.push([field?.key ?? key, field?.files ? await storeRows(value, field, opening) : value]);
+      entries.push([field?.key ?? key, field?.files ? await storeRows(value, `inputs.${field.key}`, opening) : value]);
     }
     const params = Object.fromEntries(entries);
     // A forecaster with a `load` of its own may take other inputs than its command does.
@@ -46,26 +46,10 @@ export async function forecasterDoor(model: Forecaster<unknown, unknown, unknown
     reword: (message) =>
       message
         .replace(/(?<![\w"-])--[a-z][a-z\d-]*/g, (flag) => flags.get(flag) ?? flag)
-        .replace(/\b(inputs\.\w+)\.jsonl(?:, line (\d+))?/g, (_, name, line) => (line ? `${name}[${line - 1}]` : name)),
+        .replace(/\b(inputs\.\w+)\.csv(?:, line (\d+))?/g, (_, name, line) =>
+          line > 1 ? `${name}[${line - 2}]` : name,
+        ),
   };
-}
-
-/** A row to a line, so that a reader's message leads back to the row. */
-async function storeRows(given: unknown, { key }: Field, { artifacts, mostRows }: Opening): Promise<FileRef[]> {
-  const name = `inputs.${key}`;
-  const cure = 'The server reads no path and no address, so send the rows themselves, each an object keyed by column.';
-  if (!Array.isArray(given)) throw new Refusal(400, `${name} must be an array of rows. ${cure}`);
-  const lines = listOf(given, name, mostRows).map((row, index) => {
-    if (!isRecord(row)) throw new Refusal(400, `${name}[${index}] is not a row. ${cure}`);
-    const nested = Object.keys(row).find((column) => typeof row[column] === 'object' && row[column] !== null);
-    if (nested !== undefined)
-      throw new Refusal(
-        400,
-        `${name}[${index}]: ${JSON.stringify(nested)} must be text, a number, true, false or null.`,
-      );
-    return `${JSON.stringify(row)}\n`;
-  });
-  return lines.length === 0 ? [] : [{ ...(await artifacts.saveBytes(lines.join(''))), name: `${name}.jsonl` }];
 }
 
 function schemaOfInputs(fields: Field[], { pipeline, mostRows }: Opening): JsonSchema {
