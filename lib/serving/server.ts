@@ -32,9 +32,9 @@ export async function listen(serviceNow: () => Service, options: ListenOptions):
   const guard = guardOf(options);
   let isStopping = false;
   const handle = getRequestListener(
-    (request, node) => {
-      const { refusal, isTrusted } = guard(node.incoming);
-      return refusal ?? serviceNow().app.fetch(request, { ...node, isTrusted, isStopping });
+    (request, { incoming }) => {
+      const { refusal, isTrusted } = guard(incoming);
+      return refusal ?? serviceNow().app.fetch(request, { incoming, isTrusted, isStopping });
     },
     { overrideGlobalObjects: isAlone },
   );

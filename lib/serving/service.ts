@@ -1,4 +1,4 @@
-import type { HttpBindings } from '@hono/node-server';
+import type { IncomingMessage } from 'node:http';
 import { Hono } from 'hono';
 import type { ForecastEntry, Settings } from '../config/schema.ts';
 import { LostArtifact, messageOf } from '../errors.ts';
@@ -44,7 +44,7 @@ export interface ServiceOptions {
   say(line: string): void;
 }
 
-export type App = Hono<{ Bindings: HttpBindings & { isTrusted: boolean; isStopping: boolean } }>;
+export type App = Hono<{ Bindings: { incoming: IncomingMessage; isTrusted: boolean; isStopping: boolean } }>;
 
 /** What the routes share. */
 export interface Parts extends Project {

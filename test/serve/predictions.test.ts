@@ -69,6 +69,7 @@ describe('a request', () => {
     ).toEqual({
       outputs: [{ of: 'all', predicted: 213.125 }],
       model: { name: 'total', version: 2 },
+      warnings: ['Version 2 of total was trained on simulated data.'],
     });
     expect(await store.list('artifacts/')).toEqual(before);
   });

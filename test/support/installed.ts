@@ -37,13 +37,14 @@ const outsideVitest = Object.fromEntries(
   Object.entries(ISOLATED).filter(([name]) => !/^(VITEST|TEST$|NODE_ENV)/.test(name)),
 );
 
-/** Runs `node …` or `npx …` as a user would type it there. It must succeed. */
+/** Runs `node …`, `npx …` or `curl …` as a user would type it there. It must succeed. */
 export async function typed(folder: string, line: string) {
   const [program, ...args] = line.split(/\s+/);
   if (program === 'npx')
     args[0] = join('node_modules', args[0] === 'headrace' ? 'headrace/dist/cli/main.js' : `.bin/${args[0]}`);
+  const command = program === 'curl' ? ['sh', ['-c', `${line} --noproxy '*'`]] : [process.execPath, args];
   const { error, output } = await new Promise((resolve) =>
-    execFile(process.execPath, args, { cwd: folder, env: outsideVitest }, (error, stdout, stderr) =>
+    execFile(...command, { cwd: folder, env: outsideVitest }, (error, stdout, stderr) =>
       resolve({ error, output: stripVTControlCharacters(stdout + stderr) }),
     ),
   );

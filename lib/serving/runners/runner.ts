@@ -105,7 +105,8 @@ export class Runner {
     job.sentAt = now;
     this.usedAt = now;
     this.jobs.set(turn, job);
-    this.post({ ...job.task, turn });
+    const { task } = job;
+    this.post('load' in task ? { load: task.load, turn } : { predict: task.predict, body: task.body, turn });
   }
 
   drop(id: number): void {
