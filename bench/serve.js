@@ -1,4 +1,5 @@
 // `serve` against LightGBM behind FastAPI, and the console at 10,000 runs. Linux only, as it pins processes to cores.
+
 import { execFileSync, spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -7,7 +8,9 @@ import autocannon from 'autocannon';
 import { parse } from 'csv-parse/sync';
 import { freePort } from '../dist/infra/ports.js';
 import { mapConcurrently } from '../dist/lib/concurrently.js';
+import { Registry, VERSION } from '../dist/lib/registry/registry.js';
 import { RunLog } from '../dist/lib/runs/log.js';
+import { Documents } from '../dist/lib/store/documents.js';
 import { FolderStore } from '../dist/lib/store/folder.js';
 import { CLI, headrace, peerCommand, race, runParts, scratch, time } from './harness.js';
 import { projectFor, TABLES } from './tables.js';
@@ -56,14 +59,20 @@ async function load({ url }, bodies, connections) {
   return { rate: (1000 * sorted.length) / (last - first), p99: sorted[Math.floor(0.99 * sorted.length)] };
 }
 
-/** Each server is one process on one core, threads included. The load comes from another core. */
-async function predictions() {
+/** The housing table's model, and a body for each of some test rows. */
+async function trainHousing() {
   const { file, target } = TABLES.housing;
   const { folder, training, test } = projectFor(file);
   const { best } = await headrace(['run', 'plain', '--data', training, '--target', target], { folder });
   const bodies = parse(readFileSync(test), { columns: true, cast: true })
     .filter((_, at) => at % 20 === 0)
     .map(({ [target]: _, ...row }) => JSON.stringify({ instances: [row] }, (_, cell) => (cell === '' ? null : cell)));
+  return { folder, training, target, best, bodies };
+}
+
+/** Each server is one process on one core, threads included. The load comes from another core. */
+async function predictions() {
+  const { folder, training, target, best, bodies } = await trainHousing();
   const { python, path, env } = peerCommand('serve-fastapi');
   const servers = [await serve(folder), await start(python, (port) => [path, training, target, port], { env })];
   const { trees } = await (await fetch(`${servers[1].url}/healthz`)).json();
@@ -87,6 +96,37 @@ async function predictions() {
     );
   }
   for (const { child } of servers) child.kill();
+}
+
+/** The time from a promotion to the first answer of that version, under full load. Each is a copy that has yet to be loaded. */
+async function promotions() {
+  const { folder, bodies } = await trainHousing();
+  const store = new FolderStore(join(folder, '.headrace/store'));
+  const registry = new Registry(store);
+  const first = await registry.current('plain');
+  const { url, child } = await serve(folder);
+  const address = `${url}/v1/models/plain:predict`;
+  const request = { method: 'POST', body: bodies[0] };
+  const running = autocannon({ url: address, ...request, connections: 32, duration: 600 });
+  const seconds = [];
+  for (let version = 2; version <= 21; version++) {
+    const key = `models/plain/versions/${String(version).padStart(6, '0')}.json`;
+    await new Documents(store, VERSION).write(key, { ...first, version });
+    await registry.promote('plain', version);
+    const isServed = async () => (await (await fetch(address, request)).json()).model.version === version;
+    seconds.push(
+      await time(async () => {
+        while (!(await isServed()));
+      }),
+    );
+  }
+  running.stop();
+  const { requests, errors, non2xx } = await running;
+  console.log(
+    `20 promotions took effect after ${median(seconds).toFixed(2)} s, and at most ${Math.max(...seconds).toFixed(2)} s. ` +
+      `${errors + non2xx} of ${requests.total} requests failed.`,
+  );
+  child.kill();
 }
 
 /** Copies of one real run's record, an hour apart, of which a tenth have failed. */
@@ -119,4 +159,4 @@ async function console10k() {
   child.kill();
 }
 
-await runParts({ console: console10k, predictions });
+await runParts({ console: console10k, promotions, predictions });

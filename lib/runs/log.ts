@@ -35,11 +35,20 @@ export interface RunRecord {
   error?: string;
 }
 
+/** A call of `fanOut` with several items. */
+export interface FanOutMark {
+  /** Tells it from the run's others. */
+  id: number;
+  /** How many different items it has. Those that are alike share one record. */
+  size: number;
+}
+
 /** One line of a run's lineage. */
 export interface StepRecord {
   step: string;
   label?: string;
   key: string;
+  fanOut?: FanOutMark;
   /** Each is stowed in an artifact where it is large. */
   input: Encoded;
   output: Encoded;

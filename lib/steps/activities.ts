@@ -68,7 +68,7 @@ export async function runStep(
 
 async function runItem(
   step: StepCode,
-  { runId, forced }: StepCall,
+  { runId, forced, fanOut }: StepCall,
   { input, label }: StepItem,
   { source, artifacts, execute }: StepDependencies,
   progress: JobLink['progress'],
@@ -106,6 +106,7 @@ async function runItem(
     step: name,
     key,
     label,
+    fanOut,
     ...kept,
     artifacts: added.length > 0 ? added : undefined,
     cached,

@@ -2,6 +2,7 @@ import type { ProjectCode } from '../code/project.ts';
 import type { Settings } from '../config/schema.ts';
 import type { Pool } from '../pools.ts';
 import type { Handed } from '../runs/handed.ts';
+import type { FanOutMark } from '../runs/log.ts';
 import type { Encoded } from '../store/tagged.ts';
 import type { Thrown } from './step-error.ts';
 
@@ -39,6 +40,7 @@ export interface StepCall {
   items: StepItem[];
   /** The index of the first item in its fan-out, where that has several. It names an item that has no label. */
   first?: number;
+  fanOut?: FanOutMark;
   /** The fingerprint of the pipeline's code that the run began with. */
   code?: string;
 }

@@ -3,6 +3,7 @@ import { messageOf, PermanentError } from '../errors.ts';
 import type { Pool } from '../pools.ts';
 import { describeStep } from '../runs/failure.ts';
 import { type Handed, mergeInto, unlessEmpty } from '../runs/handed.ts';
+import type { FanOutMark } from '../runs/log.ts';
 import type { StepAddress, StepCall, StepItem, StepReply } from '../steps/protocol.ts';
 import { derivedKey } from '../steps/protocol.ts';
 import { type Conversion, decode, describeConversion, encode } from '../store/tagged.ts';
@@ -37,6 +38,7 @@ interface Plan {
   window: number;
   /** The index of its first item, where the fan-out has several. */
   first?: number;
+  mark?: FanOutMark;
 }
 
 /** An activity adds up to six events to a history. A run's own history holds all its fan-outs; a child's, only one. */
@@ -47,6 +49,7 @@ const BYTES_PER_BATCH = 40_000;
 const CHILDREN_IN_FLIGHT = 2;
 
 const underWay = new Set<Plan>();
+let fanOuts = 0;
 
 export const unfinishedSteps = (): string[] => [...underWay].map(({ address }) => address.name);
 
@@ -69,7 +72,11 @@ export async function fanOut<Input, Output>(
   const items = inputs.map((input) => itemOf(address.name, input, label?.(input)));
   const batches = chunk(items, batch, BYTES_PER_BATCH);
   advance(address.name, { total: items.length });
-  const plan = { address, batches, window, first: items.length > 1 ? 0 : undefined };
+  const plan: Plan = { address, batches, window };
+  if (items.length > 1) {
+    plan.first = 0;
+    plan.mark = { id: fanOuts++, size: new Set(items.map(({ input }) => JSON.stringify(input))).size };
+  }
   underWay.add(plan);
   let reply: StepReply;
   try {
@@ -100,13 +107,20 @@ export function fanOutPart(parent: RunState, plan: Plan): Promise<StepReply> {
   });
 }
 
-function inActivities({ address, batches, window, first }: Plan): Promise<StepReply> {
+function inActivities({ address, batches, window, first, mark }: Plan): Promise<StepReply> {
   const { owner, name } = address;
   const type = `${owner}.${address.derived ? derivedKey(name) : name}`;
   const firsts = firstIndexes(batches, first);
   const code = owner === run.pipeline ? run.code : undefined;
   return gather(name, batches, window, (items, index) => {
-    const call: StepCall = { runId: run.runId, forced: run.force.includes(name), items, first: firsts[index], code };
+    const call: StepCall = {
+      runId: run.runId,
+      forced: run.force.includes(name),
+      items,
+      first: firsts[index],
+      fanOut: mark,
+      code,
+    };
     const item = [items[0].label, items.length > 1 && `and ${items.length - 1} more`].filter(Boolean).join(' ');
     const options = { ...activityOptions(address), summary: `${name} ${item}`.trim().slice(0, 120) };
     const activity = whenThereIsRoom(call, () => scheduleActivity<StepReply>(type, [call], options));
@@ -116,7 +130,7 @@ function inActivities({ address, batches, window, first }: Plan): Promise<StepRe
   });
 }
 
-function inChildren({ address, batches, window, first }: Plan): Promise<StepReply> {
+function inChildren({ address, batches, window, first, mark }: Plan): Promise<StepReply> {
   const parts = chunk(batches, ACTIVITIES_PER_CHILD, BYTES_PER_CHILD);
   const share = Math.ceil(window / Math.min(parts.length, CHILDREN_IN_FLIGHT));
   const firsts = firstIndexes(
@@ -124,7 +138,7 @@ function inChildren({ address, batches, window, first }: Plan): Promise<StepRepl
     first,
   );
   return gather(address.name, parts, Math.min(window, CHILDREN_IN_FLIGHT), (part, index) => {
-    const plan = { address, batches: part, window: share, first: firsts[index] };
+    const plan = { address, batches: part, window: share, first: firsts[index], mark };
     return whenThereIsRoom(plan, () => executeChild<typeof fanOutPart>('fanOutPart', { args: [run, plan] }));
   });
 }

@@ -111,7 +111,7 @@ describe.skipIf(noBrowser)('in Chromium', () => {
     await page.waitForURL(/status=failed/);
     expect(await page.locator('tbody .pick a').allTextContents()).toEqual(['cached', FAILED]);
     await page.getByRole('link', { name: FAILED }).press('Enter');
-    await page.getByRole('link', { name: /^part: failed, .*1 retry$/ }).waitFor();
+    await page.getByRole('link', { name: /^part: failed, 2 of 3 .*1 retry$/ }).waitFor();
     expect(await page.locator('.error').textContent()).toContain(`${HOSTILE} (at pipelines/steps/steps.ts:2)`);
 
     await page.goto(`${server.url}/?pipeline=homes&kind=run`);

@@ -14,7 +14,7 @@ function graphOf(steps, more = {}) {
   const items = steps.map(([step, input, output, own], second) =>
     itemOf({ step, input, output, cached: false, attempt: 1, startedAt: at(second), milliseconds: 1000, ...own }),
   );
-  const { stages, edges } = stagesOf({ items, pulses: [], failures: [], isRunning: false, now: 100_000, ...more });
+  const { stages, edges } = stagesOf({ items, pulses: [], failures: [], status: 'completed', now: 100_000, ...more });
   return { stages, edges, drawn: edges.map(({ from, to, isData }) => `${from.name}${isData ? '>' : '~'}${to.name}`) };
 }
 
@@ -49,19 +49,25 @@ describe('the graph', () => {
   });
 
   it.each([
-    [true, 99, [], 'running'],
-    [true, 99, [{ step: 'train', attempt: 1, at: at(50) }], 'retrying'],
-    [true, 5, [], 'stopped'],
-    [false, 99, [], 'stopped'],
-    [false, 99, [{ step: 'train', attempt: 1, at: at(50) }], 'failed'],
-  ])(
-    'in a run that is running: %s, takes a pulse at %i s and the failures %j for %s',
-    (isRunning, last, failures, state) => {
-      const pulses = [{ step: 'train', attempt: 1, startedAt: at(2), at: at(last) }];
-      const { stages, drawn } = graphOf([['clean', 1, 2, { cached: true }]], { pulses, failures, isRunning });
-      expect([stages.map((stage) => stage.state), drawn]).toEqual([['cached', state], ['clean~train']]);
-    },
-  );
+    ['running', 99, [], 'running'],
+    ['running', 99, [{ step: 'train', attempt: 1, at: at(50) }], 'retrying'],
+    ['running', 5, [], 'stopped'],
+    ['failed', 99, [], 'stopped'],
+    ['failed', 99, [{ step: 'train', attempt: 1, at: at(50) }], 'failed'],
+  ])('in a run that is %s, takes a pulse at %i s and the failures %j for %s', (status, last, failures, state) => {
+    const pulses = [{ step: 'train', attempt: 1, startedAt: at(2), at: at(last) }];
+    const { stages, drawn } = graphOf([['clean', 1, 2, { cached: true }]], { pulses, failures, status });
+    expect([stages.map((stage) => stage.state), drawn]).toEqual([['cached', state], ['clean~train']]);
+  });
+
+  it.each([
+    ['running', 'running', 41],
+    ['cancelled', 'stopped', 41],
+    ['completed', 'done', 3],
+  ])('in a run that is %s, shows a fan-out of quick items that is not through as %s', (status, state, size) => {
+    const steps = [0, 1].map((n) => ['part', n, n, { fanOut: { id: 0, size: 40 } }]);
+    expect(graphOf([...steps, ['part', 9, 9]], { status }).stages).toMatchObject([{ state, size }]);
+  });
 
   it('has no circle, keeps every item and stays small, whatever the steps pass each other', () => {
     const refs = fc.array(fc.nat(9).map(ref), { maxLength: 3 });

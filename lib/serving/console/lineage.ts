@@ -4,7 +4,7 @@ import { mapConcurrently } from '../../concurrently.ts';
 import type { RunLog, StepRecord } from '../../runs/log.ts';
 import { isRef, refsIn } from '../../store/ref.ts';
 
-export interface Item extends Pick<StepRecord, 'step' | 'label' | 'cached' | 'attempt'> {
+export interface Item extends Pick<StepRecord, 'step' | 'label' | 'cached' | 'attempt' | 'fanOut'> {
   /** In milliseconds since 1970. */
   from: number;
   to: number;
@@ -46,13 +46,14 @@ export class Lineages {
 }
 
 export function itemOf(record: StepRecord): Item {
-  const { step, label, cached, attempt, startedAt, milliseconds, input, output, artifacts } = record;
+  const { step, label, fanOut, cached, attempt, startedAt, milliseconds, input, output, artifacts } = record;
   const takes = marksOf(input);
   const gives = [...marksOf(output)].filter((mark) => !takes.has(mark));
   const from = Date.parse(startedAt);
   return {
     step,
     label,
+    fanOut,
     cached,
     attempt,
     from,

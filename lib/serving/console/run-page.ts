@@ -35,7 +35,7 @@ export async function runPage(parts: Parts, lineages: Lineages, runId: string): 
     Promise.all([lineages.itemsOf(runId), run.result ? [] : log.failuresOf(runId), heldVersion(run, parts)]),
   );
   const now = Date.now();
-  const { stages, edges } = stagesOf({ items, pulses, failures, isRunning, now });
+  const { stages, edges } = stagesOf({ items, pulses, failures, status, now });
   const from = Date.parse(run.startedAt);
   const lastSign = Math.max(from, ...stages.map(({ to }) => to));
   const to = run.endedAt ? Math.max(lastSign, Date.parse(run.endedAt)) : isRunning ? Math.max(now, lastSign) : lastSign;

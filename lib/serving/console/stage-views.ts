@@ -10,18 +10,14 @@ const MOST_ITEMS = 50;
 /** Of the timeline's width. Bars that are nearer than this are drawn as one. */
 const THINNEST = 0.004;
 
-const sizeOf = ({ items, running, failures }: Stage): number =>
-  items.length + running.length + failures.filter(({ label }) => !running.some((own) => own.label === label)).length;
-
 /** Such as `5 items · 2.4 s · 2 cached · 1 retry`. */
 function detailOf(stage: Stage): string {
-  const [size, retries] = [sizeOf(stage), retriesOf(stage)];
+  const [{ size }, retries] = [stage, retriesOf(stage)];
   const cached = stage.items.filter((item) => item.cached).length;
   const isTimed = stage.to > stage.from || stage.items.length > 0;
   const done = stage.items.length;
   return [
-    size > 1 && (done < size ? `${count(done)} done` : counted(size, 'item')),
-    size > 1 && stage.running.length > 0 && `${count(stage.running.length)} running`,
+    size > 1 && (done < size && done > 0 ? `${count(done)} of ${count(size)}` : counted(size, 'item')),
     isTimed && duration(stage.to - stage.from),
     cached > 0 && stage.state !== 'cached' && `${count(cached)} cached`,
     retries > 0 && `${count(retries)} ${retries === 1 ? 'retry' : 'retries'}`,
@@ -37,7 +33,7 @@ export function nodeOf(stage: Stage, index: number): GraphNode {
     state,
     stateText: state,
     detail: detailOf(stage),
-    isFolded: sizeOf(stage) > 1,
+    isFolded: stage.size > 1,
     href: `#stage-${index}`,
   };
 }

@@ -1,5 +1,5 @@
 // Folds a run's steps into stages, and finds which stage feeds which.
-import { PULSE_INTERVAL_MS, type StepFailure, type StepPulse } from '../../runs/log.ts';
+import { PULSE_INTERVAL_MS, type RunStatus, type StepFailure, type StepPulse } from '../../runs/log.ts';
 import type { Item } from './lineage.ts';
 
 export type StageState = 'done' | 'cached' | 'running' | 'retrying' | 'failed' | 'stopped';
@@ -9,6 +9,8 @@ export interface Stage {
   name: string;
   state: StageState;
   items: Item[];
+  /** How many items it will have, as far as that is known. */
+  size: number;
   /** The items that are running now. */
   running: StepPulse[];
   failures: StepFailure[];
@@ -30,7 +32,7 @@ export interface Evidence {
   items: Item[];
   pulses: StepPulse[];
   failures: StepFailure[];
-  isRunning: boolean;
+  status: RunStatus;
   now: number;
 }
 
@@ -39,7 +41,8 @@ const MOST_STAGES_OF_A_STEP = 3;
 /** It allows for a slow store, and for two machines' clocks. */
 const STALE_MS = 10 * PULSE_INTERVAL_MS;
 
-export function stagesOf({ items, pulses, failures, isRunning, now }: Evidence): { stages: Stage[]; edges: Edge[] } {
+export function stagesOf({ items, pulses, failures, status, now }: Evidence): { stages: Stage[]; edges: Edge[] } {
+  const isRunning = status === 'running';
   const stages: Stage[] = [];
   const makers = new Map<string, Stage>();
 
@@ -48,7 +51,7 @@ export function stagesOf({ items, pulses, failures, isRunning, now }: Evidence):
     const namesakes = stages.filter((stage) => stage.name === name);
     let stage = namesakes.at(-1);
     if (!stage || (namesakes.length < MOST_STAGES_OF_A_STEP && comesAfter(stage))) {
-      stage = { name, state: 'done', items: [], running: [], failures: [], from, to, parents: new Set() };
+      stage = { name, state: 'done', items: [], size: 0, running: [], failures: [], from, to, parents: new Set() };
       stages.push(stage);
     }
     stage.from = Math.min(stage.from, from);
@@ -80,20 +83,36 @@ export function stagesOf({ items, pulses, failures, isRunning, now }: Evidence):
     const at = Date.parse(failure.at);
     join(failure.step, at, at, hasFed(at)).failures.push(failure);
   }
-  for (const stage of stages) stage.state = stateOf(stage, isRunning, cutOff.has(stage));
+  for (const stage of stages) {
+    // An item that an earlier fan-out had too is on record only once, so a stage that feeds another has ended, whatever its count.
+    const hasEnded = status === 'completed' || stages.some(({ parents }) => parents.has(stage));
+    const known = stage.items.length + stage.running.length + waitingIn(stage).length;
+    stage.size = hasEnded ? known : Math.max(known, plannedIn(stage));
+    stage.state = stateOf(stage, isRunning, cutOff.has(stage));
+  }
   return { stages, edges: edgesOf(stages) };
 }
 
 /** The attempts that were not a first one. */
-export function retriesOf({ items, running, failures }: Stage): number {
-  const waiting = failures.filter(({ label }) => !running.some((pulse) => pulse.label === label));
-  return [...items, ...running, ...waiting].reduce((sum, { attempt }) => sum + attempt - 1, 0);
+export function retriesOf(stage: Stage): number {
+  return [...stage.items, ...stage.running, ...waitingIn(stage)].reduce((sum, { attempt }) => sum + attempt - 1, 0);
 }
 
-function stateOf({ items, running, failures }: Stage, isRunning: boolean, isCutOff: boolean): StageState {
+/** The items that have failed, and are not being tried again at this moment. */
+function waitingIn({ failures, running }: Stage): StepFailure[] {
+  return failures.filter(({ label }) => !running.some((pulse) => pulse.label === label));
+}
+
+function plannedIn({ items }: Stage): number {
+  const sizes = new Map(items.map(({ fanOut }, at) => (fanOut ? [fanOut.id, fanOut.size] : [-1 - at, 1])));
+  return [...sizes.values()].reduce((sum, size) => sum + size, 0);
+}
+
+function stateOf({ items, size, running, failures }: Stage, isRunning: boolean, isCutOff: boolean): StageState {
   if (failures.length > 0) return isRunning ? 'retrying' : 'failed';
   if (running.length > 0) return 'running';
   if (isCutOff) return 'stopped';
+  if (items.length < size) return isRunning ? 'running' : 'stopped';
   return items.every(({ cached }) => cached) ? 'cached' : 'done';
 }
 
