@@ -1,4 +1,5 @@
 import { RunLog } from '../runs/log.ts';
+import { REJECTED } from '../runs/result.ts';
 import { Documents } from '../store/documents.ts';
 import { defineFormat } from '../store/format.ts';
 import type { Store } from '../store/store.ts';
@@ -33,7 +34,7 @@ export class Standings {
     if (!(run?.input as { approve?: boolean } | undefined)?.approve) return 'accepted';
     const published = run?.result?.published;
     if (!published) return 'awaiting approval';
-    return published.reason.includes('; it was rejected') ? 'rejected' : 'accepted';
+    return published.reason.includes(REJECTED) ? 'rejected' : 'accepted';
   }
 
   set(version: VersionName, standing: Standing): Promise<void> {

@@ -12,6 +12,7 @@ const PIXELS_A_TICK = 70;
 const MARGIN_PIXELS = 80;
 /** Over a longer time, Plot's own ticks fall on round dates that are further apart than the values. */
 const MOST_STEPS_PICKED_FROM = 31;
+const MOST_DAYS_OF_CLOCK_TICKS = 4;
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 
 /** How many gaps between ticks a chart of this width has room for. */
@@ -32,6 +33,7 @@ export function timeTicks(given: number[], width: number): Ticks {
   const step = times.slice(1).reduce((least, time, at) => Math.min(least, time - times[at]), Number.POSITIVE_INFINITY);
   const isDaily = times.length === 1 ? times[0] % DAY_MS === 0 : step >= (23 / 24) * DAY_MS;
   const span = times[times.length - 1] - times[0];
+  if (!isDaily && span < MOST_DAYS_OF_CLOCK_TICKS * DAY_MS) return clockTicks(span, width);
   if (!isDaily || span / step > Math.max(MOST_STEPS_PICKED_FROM, 2 * roomIn(width))) return { ticks: roomIn(width) };
 
   const dates = times.map((time) => new Date(time));
@@ -44,6 +46,20 @@ export function timeTicks(given: number[], width: number): Ticks {
     if (isYearly) return String(year);
     const name = `${isMonthly ? '' : `${date.getUTCDate()} `}${MONTHS[date.getUTCMonth()]}`;
     return index > 0 && new Date(ticks[index - 1]).getUTCFullYear() === year ? name : `${name}\n${year}`;
+  };
+  return { ticks, tickFormat };
+}
+
+/** Times of day on the 24-hour clock, with the date under the first and under each midnight. Plot's own leave out AM and PM. */
+function clockTicks(span: number, width: number): Ticks {
+  const ticks = Math.min(roomIn(width), Math.max(1, Math.floor(span / 1000)));
+  const hasSeconds = span / ticks < 60_000;
+  const tickFormat = (time: number | Date, index: number): string => {
+    const date = new Date(time);
+    const clock = date.toISOString().slice(11, hasSeconds ? 19 : 16);
+    return index > 0 && date.getTime() % DAY_MS !== 0
+      ? clock
+      : `${clock}\n${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
   };
   return { ticks, tickFormat };
 }

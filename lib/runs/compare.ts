@@ -6,8 +6,8 @@ import { isRef } from '../store/ref.ts';
 import { encode } from '../store/tagged.ts';
 import { count, moment, type TextTable } from '../wording.ts';
 import type { RunRecord, RunStatus } from './log.ts';
-import { describeParam, paramsIn } from './params.ts';
-import type { Metrics } from './result.ts';
+import { describeParam, paramsIn, withoutAccess } from './params.ts';
+import { type Metrics, setbackOf } from './result.ts';
 import { scoreTable } from './tables.ts';
 
 export type ComparedRun = Omit<RunRecord, 'status'> & { status: RunStatus };
@@ -26,7 +26,8 @@ export interface RunComparison {
 }
 
 const NONE = '–';
-const MOST_FILES = 4;
+/** Of a list on one line, and of one that takes a line for each item. */
+const [MOST_ITEMS, MOST_LINES] = [12, 4];
 
 export function compareRuns(runs: ComparedRun[]): RunComparison {
   const params = runs.map(({ input }) => paramsIn(input));
@@ -66,27 +67,36 @@ export function compareRuns(runs: ComparedRun[]): RunComparison {
       runs: runs.map(({ runId, pipeline, kind, status, startedAt, endedAt }) => {
         return { runId, pipeline, kind, status, startedAt, endedAt };
       }),
-      params: Object.fromEntries(differing.map((key) => [key, valuesOf(key)])),
+      params: Object.fromEntries(differing.map((key) => [key, withoutAccessIn(valuesOf(key))])),
       best: runs.map(({ result }) => result?.best ?? null),
       metrics: runs.map(({ result }) => result?.metrics ?? null),
     },
   };
 }
 
-/** Lists of files take a line for each file, less those that all the runs have. */
+function withoutAccessIn(values: unknown[]): unknown[] {
+  return JSON.parse(
+    JSON.stringify(values, (_, item: unknown) => (typeof item === 'string' ? withoutAccess(item) : item)),
+  );
+}
+
+/** Lists of files, and long lists, take a line for each item, less those that all the runs have. */
 function rowsOfParam(key: string, values: unknown[]): string[][] {
   const lists = values.map((value) => (Array.isArray(value) ? value : value === undefined ? [] : [value]));
-  if (!lists.some((list) => list.length > 1 && list.some(isRef)))
-    return [[key, ...values.map((value) => (value === undefined ? NONE : describeParam(value)))]];
+  const plain = values.map((value) => (value === undefined ? NONE : describeParam(value)));
+  const isLong = (list: unknown[]): boolean => list.length > (list.some(isRef) ? 1 : MOST_ITEMS);
+  if (!lists.some(isLong)) return [[new Set(plain).size > 1 ? key : `${key} (in a part that is hidden)`, ...plain]];
   const texts = lists.map((list) => list.map(describeParam));
   const shared = new Set(texts[0].filter((text) => texts.every((list) => list.includes(text))));
   const columns = texts.map((list) => {
     const own = list.filter((text) => !shared.has(text));
-    const cells = [...(shared.size > 0 ? [`${count(shared.size)} in all runs`] : []), ...own.slice(0, MOST_FILES)];
-    return own.length > MOST_FILES ? [...cells, `and ${count(own.length - MOST_FILES)} more`] : cells;
+    const cells = [...(shared.size > 0 ? [`${count(shared.size)} in all runs`] : []), ...own.slice(0, MOST_LINES)];
+    return own.length > MOST_LINES ? [...cells, `and ${count(own.length - MOST_LINES)} more`] : cells;
   });
+  const isReordered = texts.every((list) => list.every((text) => shared.has(text)));
+  const name = isReordered ? `${key} (in their order, or in a part that is hidden)` : key;
   return Array.from({ length: Math.max(...columns.map(({ length }) => length)) }, (_, line) =>
-    line === 0 ? [key, ...columns.map(([cell = NONE]) => cell)] : ['', ...columns.map((cells) => cells[line] ?? '')],
+    line === 0 ? [name, ...columns.map(([cell = NONE]) => cell)] : ['', ...columns.map((cells) => cells[line] ?? '')],
   );
 }
 
@@ -101,7 +111,8 @@ function factsOf(runs: ComparedRun[]): string[][] {
     'best model': ({ result }) => result?.best,
     version: ({ result }) => {
       const used = result?.published ?? result?.model;
-      return used && `${used.name} v${used.version}${result?.published?.refused ? ' (refused)' : ''}`;
+      const setback = setbackOf(result?.published);
+      return used && `${used.name} v${used.version}${setback ? ` (${setback})` : ''}`;
     },
   };
   return Object.entries(facts)

@@ -23,6 +23,6 @@ export function describeParam(value: unknown): string {
 }
 
 /** Pages get passed around, so an address of any kind, anywhere in a value, loses its password and its query. */
-function withoutAccess(text: string): string {
+export function withoutAccess(text: string): string {
   return text.replace(/:\/\/[^\s/"]*@/g, '://').replace(/(:\/\/[^\s?"]*)\?[^\s"]*?(?=, |[\s"]|$)/g, '$1');
 }

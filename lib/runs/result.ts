@@ -27,6 +27,14 @@ export interface Publication {
   warning?: string;
 }
 
+/** How a publication's reason ends where a person has said no. */
+export const REJECTED = '; it was rejected';
+
+/** Who kept a version from becoming current: the gate, which refuses, or a person, who rejects. */
+export function setbackOf(published: Publication | undefined): 'refused' | 'rejected' | undefined {
+  return published?.refused ? 'refused' : published?.reason.includes(REJECTED) ? 'rejected' : undefined;
+}
+
 /** What `run` and `predict` print with `--json`. `File` is a path there, and a ref in the workflow's own result. */
 export interface RunResult<File = string> {
   runId: string;

@@ -95,7 +95,7 @@ export function openService(project: Project, { limits, token, entry, isEager, s
     limits,
     inFlight: () => meters.inFlight,
     async start() {
-      await lines.loadAll();
+      await lines.start();
       runs.refresh().catch(() => {});
     },
     close() {

@@ -3,7 +3,7 @@ import { isRowModelVersion, type RowModelVersion, type Saved } from '../models/r
 import { parseWorkflowType } from '../pipeline/workflow-types.ts';
 import { type Comparison, judge } from '../registry/gate.ts';
 import type { Candidate, Version } from '../registry/registry.ts';
-import type { Publication } from '../runs/result.ts';
+import { type Publication, REJECTED } from '../runs/result.ts';
 import { decode, encode } from '../store/tagged.ts';
 import { awaitApproval } from './approval.ts';
 import { bookkeeping } from './bookkeeping.ts';
@@ -115,7 +115,7 @@ async function throughGate<Model>(
     if (!hold || !passed || publication.promoted || publication.refused) return publication;
     if (!(await awaitApproval(publication))) {
       if (patched('record-rejection')) await bookkeeping().rejectModel(pick(publication, 'name', 'version'));
-      return { ...publication, reason: `${publication.reason}; it was rejected` };
+      return { ...publication, reason: publication.reason + REJECTED };
     }
     approval = 'given';
   }

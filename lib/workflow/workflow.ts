@@ -96,7 +96,7 @@ function recorded<Params>(pipeline: string, kind: RunKind, dag: (params: Params)
       return await rebuilding(() => complete(dag(params as Params)));
     } catch (error) {
       const status = isCancellation(error) ? 'cancelled' : 'failed';
-      const { message } = explainFailure(error);
+      const message = status === 'cancelled' ? 'The run was cancelled.' : explainFailure(error).message;
       // Where the store itself is the fault, the first error is still the one to report.
       await CancellationScope.nonCancellable(() => bookkeeping().failRun({ runId, status, error: message })).catch(
         () => {},

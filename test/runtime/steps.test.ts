@@ -93,7 +93,10 @@ it('heartbeats while a step blocks its process, and kills that process on a canc
   await handle.cancel();
   await expect(handle.result()).rejects.toMatchObject({ cause: { name: 'CancelledFailure' } });
   await until(() => !isAlive(Number(readFileSync(notes, 'utf8'))));
-  expect((await new RunLog(store).get(handle.workflowId)).status).toBe('cancelled');
+  expect(await new RunLog(store).get(handle.workflowId)).toMatchObject({
+    status: 'cancelled',
+    error: 'The run was cancelled.',
+  });
 });
 
 it('refuses bad parameters from any client, with the command line’s message', async () => {

@@ -156,9 +156,10 @@ describe.skipIf(noBrowser)('in Chromium', () => {
         images: document.images.length,
         overflow: document.documentElement.scrollWidth - innerWidth,
         background: getComputedStyle(document.body).backgroundColor,
+        crowded: [...document.querySelectorAll('td:empty')].filter((cell) => cell.offsetParent).length,
         undrawn: document.querySelectorAll('[data-chart]:empty').length,
       }));
-      expect(look, path).toEqual({ images: 0, overflow: 0, background: 'rgb(15, 19, 26)', undrawn: 0 });
+      expect(look, path).toEqual({ images: 0, overflow: 0, background: 'rgb(15, 19, 26)', crowded: 0, undrawn: 0 });
     }
     const curl = await page.locator('pre.command').textContent();
     const answer = execFileSync('sh', ['-c', curl], {

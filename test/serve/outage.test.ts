@@ -5,10 +5,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
 import { Registry } from '../../lib/registry/registry.ts';
 import { S3Store } from '../../lib/store/s3.ts';
-import { processes, until } from '../support/cli.ts';
+import { processes, start, until } from '../support/cli.ts';
 import { folderWith, ROOT } from '../support/files.ts';
 import { startS3 } from '../support/s3-server.ts';
-import { startServe } from '../support/serve.ts';
+import { clientOf, startServe } from '../support/serve.ts';
 import { addVersion, FILES } from './project.ts';
 
 /** `npm run faults` makes it 30 seconds. */
@@ -30,7 +30,8 @@ it('loses no request to twenty promotions, nor while S3 is stopped', async () =>
     await registry.promote(name, version);
   };
   for (const name of ['scale', 'total']) await promote(name, 1);
-  const server = await startServe(folderWith(FILES), [], { ...s3.env, HEADRACE_STORE: store.location });
+  const env = { ...s3.env, HEADRACE_STORE: store.location };
+  const server = await startServe(folderWith(FILES), [], env);
   onTestFinished(server.stop);
   const load = spawn(process.execPath, [join(ROOT, 'test/serve/load.js'), server.url], {
     stdio: ['pipe', 'pipe', 'inherit'],
@@ -51,7 +52,11 @@ it('loses no request to twenty promotions, nor while S3 is stopped', async () =>
   s3.process.kill('SIGSTOP');
   for (const { pid, parent, command } of processes())
     if (parent === server.child.pid && command.includes('predictor')) process.kill(pid, 'SIGKILL');
-  await sleep(OUTAGE_MS);
+  const late = start(folderWith(FILES), ['serve', '--port', '0'], env);
+  const [, lateUrl] = await late.prints(/Console +(\S+)\/\n/);
+  await Promise.all([sleep(OUTAGE_MS), late.prints(/The server waits for it/)]);
+  expect(await clientOf(lateUrl).ask('/healthz')).toMatchObject({ status: 503, body: { status: 'starting' } });
+  late.child.kill('SIGKILL');
   await until(async () => (await health()).status === 'degraded');
   expect((await health()).store).toContain('has not answered');
   expect((await server.predict('total', { inputs: {} })).body.outputs).toEqual([{ of: 'all', predicted: 200 }]);

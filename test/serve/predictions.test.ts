@@ -8,7 +8,7 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 import { Forecasts } from '../../lib/forecasts/forecasts.ts';
 import { Registry } from '../../lib/registry/registry.ts';
 import { checkAccess, guardOf } from '../../lib/serving/access.ts';
-import { artifactKey } from '../../lib/store/artifacts.ts';
+import { Artifacts, artifactKey } from '../../lib/store/artifacts.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
 import { processes, refusal, until } from '../support/cli.ts';
 import { folderWith } from '../support/files.ts';
@@ -118,6 +118,8 @@ describe('a request', () => {
     ['pairs', { instances: [{ left: 5, words: ['a', 'c'] }] }, 400, /^instances\[0\].words\[1\]: /],
     ['total', { inputs: { extraAmount: 'some' } }, 400, /^inputs.extraAmount some: expected number/],
     ['total', { inputs: { data: [{ amount: 1 }, { amount: [] }] } }, 400, /^inputs.data\[1\]: "amount" must be/],
+    ['pairs', { instances: [{ left: 13, words: ['a', 'b'] }] }, 422, /^instances\[0\]: .*not finite/],
+    ['total', { inputs: { nam: 1 } }, 400, /unknown field "nam". There are: data, extraAmount, address, fails\.$/],
     ['total', { inputs: { model: 1 } }, 400, /^inputs.model cannot be given/],
     ['total', { inputs: { force: ['sum'] } }, 400, /^inputs.force cannot be given/],
     ['scale/versions/3', row(1), 404, /scale has no version 3/],
@@ -221,6 +223,11 @@ describe('a prediction', () => {
     expect(answers[1].body.error).toContain('exit code 3');
   });
 
+  it('that fails leaves none of its steps to hold up the next', async () => {
+    expect((await server.predict('total', { inputs: { fails: true } })).body.error).toContain('The first part is bad.');
+    expect((await server.predict('total', { inputs: {} })).status).toBe(200);
+  });
+
   it('is answered after every process has been killed', async () => {
     for (const { pid, parent, command } of processes())
       if (parent === server.child.pid && command.includes('predictor')) process.kill(pid, 'SIGKILL');
@@ -256,6 +263,39 @@ describe('a promotion', () => {
     await registry.promote('scale', 4);
     await until(async () => (await server.predict('scale', row(1))).body.model.version === 4);
     expect((await server.predict('scale', row(1))).body.predictions).toEqual([{ predicted: 4, code: 'new' }]);
+  });
+
+  it('of a version that was tried first gives it the code of that moment, as trying it did', async () => {
+    const ask = async (model) => (await server.predict(model, { instances: [{ left: 5, words: ['a', 'b'] }] })).body;
+    edit(folder, 'pipelines/pairs/pipeline.ts', 'words.length]', 'words.length + 10]');
+    await addVersion(store, 'pairs', 3);
+    const answers = [await ask('pairs'), await ask('pairs/versions/1'), await ask('pairs/versions/3')];
+    expect(answers.map(({ predictions }) => predictions[0][1])).toEqual([2, 2, 12]);
+    edit(folder, 'pipelines/pairs/pipeline.ts', '+ 10]', '+ 20]');
+    await registry.promote('pairs', 3);
+    await until(async () => (await ask('pairs')).model.version === 3);
+    expect((await ask('pairs')).predictions).toEqual([[5, 22]]);
+  });
+
+  it("that is slow to load holds up neither another line's nor its own successor", async () => {
+    await addVersion(store, 'pairs', 4, 'pairs', { model: { seconds: 500 } });
+    await registry.promote('pairs', 4);
+    await until(async () => (await health()).models.some(({ loading }) => loading === 4));
+    await addVersion(store, 'total', 3);
+    await registry.promote('total', 3);
+    await until(async () => (await server.predict('total', { inputs: {} })).body.model.version === 3);
+    await addVersion(store, 'pairs', 5, 'pairs', { model: { seconds: -1 } });
+    await registry.promote('pairs', 5);
+    await until(async () => (await health()).models.some(({ error }) => error?.endsWith('It will not load.')));
+    await registry.promote('pairs', 3);
+  });
+
+  it('is noticed where a restored store gives the same number to another version', async () => {
+    await addVersion(store, 'total', 3, 'total', {
+      runId: 'other',
+      model: { start: await new Artifacts(store).saveBytes('7') },
+    });
+    await until(async () => (await server.predict('total', { inputs: {} })).body.outputs[0].predicted === 7);
   });
 
   it('in a new line is found by the first request for it', async () => {

@@ -8,8 +8,8 @@ import { defineFormat } from '../../lib/store/format.ts';
 const pipeline = (name: string, definition: string, steps = '', workflow = '') => ({
   [`pipelines/${name}/pipeline.ts`]: `import { defineFormat, defineModel, definePipeline, measures, param, z } from 'headrace/pipeline';
 export default definePipeline({ summary: 'a test', ${definition} });`,
-  [`pipelines/${name}/steps.ts`]: `import { readDataset, rowsOf, saveCsv, step } from 'headrace/pipeline';\n${steps}`,
-  [`pipelines/${name}/workflow.ts`]: `import { download, findModel, workflow } from 'headrace/workflow';
+  [`pipelines/${name}/steps.ts`]: `import { InputError, readDataset, rowsOf, saveCsv, step } from 'headrace/pipeline';\n${steps}`,
+  [`pipelines/${name}/workflow.ts`]: `import { download, fanOut, findModel, workflow } from 'headrace/workflow';
 export const run = workflow(async () => {});\n${workflow}`,
 });
 
@@ -35,20 +35,29 @@ export const FILES = {
     'pairs',
     `model: defineModel({
       input: z.object({ left: z.int().min(5), words: z.array(z.enum(['a', 'b'])).min(2) }),
-      load: () => (items) => items.map(({ left, words }) => new Float32Array([left, words.length])),
+      async load({ seconds = 0 }) {
+        if (seconds < 0) throw new Error('It will not load.');
+        await new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+        return (items) => items.map(({ left, words }) => new Float32Array([left === 13 ? NaN : left, words.length]));
+      },
     })`,
   ),
   // It has no model of its own, so it is served through its predict workflow.
   ...pipeline(
     'total',
-    "predictParams: z.object({ data: param.files('amounts'), extraAmount: z.number().default(0), address: z.string().optional() })",
-    `export const sum = step({ pool: 'cpu' }, async ({ files, start, extra }, context) => {
+    "predictParams: z.object({ data: param.files('amounts'), extraAmount: z.number().default(0), address: z.string().optional(), fails: z.boolean().default(false) })",
+    `export const part = step({ pool: 'cpu' }, async (n) => {
+      if (n === 0) throw new InputError('The first part is bad.');
+      await new Promise((resolve) => n === 1 && setTimeout(resolve, 50));
+    });
+    export const sum = step({ pool: 'cpu' }, async ({ files, start, extra }, context) => {
       const rows = files.length > 0 ? rowsOf(await readDataset(files, context)) : [];
       const total = rows.reduce((sum, { amount }) => sum + Number(amount), Number(await context.artifacts.loadBytes(start)) + extra);
       context.addFile('predictions', await saveCsv('predictions.csv', [['of', 'predicted'], ['all', total]], context));
     });`,
-    `import { sum } from './steps.ts';
-    export const predict = workflow(async ({ data, extraAmount, address }) => {
+    `import { part, sum } from './steps.ts';
+    export const predict = workflow(async ({ data, extraAmount, address, fails }) => {
+      if (fails) await fanOut(part, [0, 1, 2, 3]);
       const { model } = await findModel();
       await sum({ files: await download([...data, ...(address ? [address] : [])]), start: model.start, extra: extraAmount });
     });`,
@@ -58,7 +67,7 @@ export const FILES = {
 export const row = (x: number, mode: string | null = 'plain') => ({ instances: [{ x, mode }] });
 
 /** Version N of `scale` has the factor N, and version N of `total` starts at 100 N. It answers with the model. */
-export async function addVersion(store, pipeline: string, version: number, name = pipeline) {
+export async function addVersion(store, pipeline: string, version: number, name = pipeline, more = {}) {
   const artifacts = new Artifacts(store);
   const model =
     pipeline === 'scale'
@@ -76,6 +85,7 @@ export async function addVersion(store, pipeline: string, version: number, name 
     best: 'line',
     measure: { name: 'rmse', better: 'lower' },
     simulated: true,
+    ...more,
   });
   return model;
 }

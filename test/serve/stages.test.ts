@@ -138,6 +138,17 @@ it('compares runs by the parameters that differ, and tells files apart by their 
   expect(json.params.trees).toEqual([5, null]);
 });
 
+it('says where parameters differ that read alike, and prints no password', () => {
+  const run = (address, last) => ({ startedAt: at(0), input: { address, hours: [...Array(13).keys(), last] } });
+  const { tables, json } = compareRuns([run('postgres://me:pw@db/x?t=a', 20), run('postgres://me:pw@db/x?t=b', 21)]);
+  expect(tables[1].table.rows).toEqual([
+    ['address (in a part that is hidden)', 'postgres://db/x', 'postgres://db/x'],
+    ['hours', '13 in all runs', '13 in all runs'],
+    ['', '20', '21'],
+  ]);
+  expect(JSON.stringify(json)).not.toContain('pw');
+});
+
 it('words a duration in the units that suit it', () => {
   expect([-3, 999.6, 59_400, 59_990, 3_725_000, 3e8].map(duration)).toEqual([
     '0 ms',

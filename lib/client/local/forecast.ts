@@ -32,6 +32,12 @@ interface Source {
   settings: Settings;
 }
 
+/** One forecast's steps. Once its workflow has ended, as on a failure, the rest of them are not run. */
+interface Turn {
+  isOver: boolean;
+  running?: Promise<unknown>;
+}
+
 export type LocalForecast = (params?: unknown) => Promise<{ rows: unknown[]; warnings: string[] }>;
 
 export async function openForecast(source: Source): Promise<LocalForecast> {
@@ -39,9 +45,9 @@ export async function openForecast(source: Source): Promise<LocalForecast> {
   const evaluate = await compileWorkflows(pipeline, settings.folder);
   const books = bookkeepingOf(source);
   const runSteps = await stepRunner(source);
-  const activity = async (type: string, input: unknown): Promise<unknown> => {
+  const perform = async (type: string, input: unknown, turn: Turn): Promise<unknown> => {
     try {
-      if (type.includes('.')) return await runSteps(type, input as StepCall);
+      if (type.includes('.')) return await runSteps(type, input as StepCall, turn);
       const keep = books[type as keyof Bookkeeping];
       if (!keep) throw new InputError('loadModel only predicts. To publish a version, use connect.');
       return await keep(input as never);
@@ -53,7 +59,14 @@ export async function openForecast(source: Source): Promise<LocalForecast> {
   };
   return async (params) => {
     const input = encode(params ?? {}, { root: 'params' });
-    const ended = executeLocally({ evaluate, activity }, workflowType(pipeline.name, 'predict'), [input]);
+    const turn: Turn = { isOver: false };
+    const activity = (type: string, given: unknown): Promise<unknown> => perform(type, given, turn);
+    const ended = executeLocally({ evaluate, activity }, workflowType(pipeline.name, 'predict'), [input]).finally(
+      () => {
+        turn.isOver = true;
+        return turn.running;
+      },
+    );
     const { files, warnings } = (await ended.catch((error: unknown) => {
       const { type, message } = explainFailure(error);
       throw type === 'InputError' ? new InputError(message) : new PermanentError(message);
@@ -90,23 +103,28 @@ async function stepRunner({
   pipeline,
   artifacts,
   settings,
-}: Source): Promise<(type: string, call: StepCall) => Promise<StepReply>> {
+}: Source): Promise<(type: string, call: StepCall, turn: Turn) => Promise<StepReply>> {
   const own = await importSteps(pipeline.steps, settings.folder);
   const { call } = stepCaller(artifacts, settings);
   let last: Promise<unknown> = Promise.resolve();
-  return (type, { items }) => {
+  return (type, { items }, turn) => {
     const [owner, name] = type.split('.');
     const step = (owner === pipeline.name ? own : (shared as Record<string, unknown>))[name] as
       | Step<unknown>
       | undefined;
-    const reply = last.then(async () => {
+    const work = async (): Promise<StepReply> => {
       if (!step) throw new InputError(`${owner} exports no step "${name}".`);
       const handed: Handed = {};
       const outputs = [];
-      for (const { input } of items) outputs.push(encode(await call(step, decode(input), handed), { root: 'output' }));
+      for (const { input } of items)
+        if (!turn.isOver) outputs.push(encode(await call(step, decode(input), handed), { root: 'output' }));
       return { outputs, cached: 0, handed };
+    };
+    return new Promise((resolve, reject) => {
+      last = last.then(() => {
+        if (!turn.isOver) turn.running = work().then(resolve, reject);
+        return turn.running;
+      });
     });
-    last = reply.catch(() => {});
-    return reply;
   };
 }

@@ -1,8 +1,10 @@
 import { mapConcurrently } from '../../concurrently.ts';
 import { PermanentError } from '../../errors.ts';
 import { RunLog, type RunRecord } from '../../runs/log.ts';
+import { setbackOf } from '../../runs/result.ts';
 import { describeScore } from '../../runs/tables.ts';
 import type { Store } from '../../store/store.ts';
+import { approvalOf } from './status.ts';
 
 /** As much of a run as the list shows. */
 export interface RunSummary extends Pick<RunRecord, 'runId' | 'pipeline' | 'taskQueue' | 'startedAt' | 'endedAt'> {
@@ -10,7 +12,9 @@ export interface RunSummary extends Pick<RunRecord, 'runId' | 'pipeline' | 'task
   status: RunRecord['status'] | 'unreadable';
   /** The best model's first measure. */
   score?: string;
-  model?: { name: string; version: number; refused?: boolean };
+  model?: { name: string; version: number; setback?: string };
+  /** The line of versions, while it is a running run that will ask for approval. */
+  approvalOf?: string;
   error?: string;
   readAt: number;
 }
@@ -101,9 +105,22 @@ function summaryOf(record: RunRecord, readAt: number): RunSummary {
   const { runId, pipeline, kind, taskQueue, status, startedAt, endedAt, result } = record;
   const { metrics, best = '', published, model: used } = result ?? {};
   const [first] = Object.entries(metrics?.[best] ?? {});
-  const model = published ? { name: published.name, version: published.version, refused: published.refused } : used;
+  const model = published ? { name: published.name, version: published.version, setback: setbackOf(published) } : used;
   const [line] = record.error?.split('\n') ?? [];
   const error = line?.length > MOST_ERROR_CHARACTERS ? `${line.slice(0, MOST_ERROR_CHARACTERS)}…` : line;
   const score = first && `${first[0]} ${describeScore(...first)}`;
-  return { runId, pipeline, kind, taskQueue, status, startedAt, endedAt, score, model, error, readAt };
+  return {
+    runId,
+    pipeline,
+    kind,
+    taskQueue,
+    status,
+    startedAt,
+    endedAt,
+    score,
+    model,
+    approvalOf: approvalOf(record),
+    error,
+    readAt,
+  };
 }

@@ -1,11 +1,10 @@
-import { NAME } from '../../config/schema.ts';
 import { duration } from '../../duration.ts';
 import type { Version } from '../../registry/registry.ts';
 import { type Html, html, section, table } from '../../report/html.ts';
 import { describeStep } from '../../runs/failure.ts';
 import { RunLog, type RunRecord, type RunStatus, type StepFailure } from '../../runs/log.ts';
 import { describeParam, paramsIn } from '../../runs/params.ts';
-import type { StoredResult } from '../../runs/result.ts';
+import { type StoredResult, setbackOf } from '../../runs/result.ts';
 import { describePublication, scoreTable } from '../../runs/tables.ts';
 import { count, moment } from '../../wording.ts';
 import { filePath, findRun } from '../routes/files.ts';
@@ -16,7 +15,7 @@ import { badge, type Cell, command, facts, link, modelPath, type Page } from './
 import type { Lineages } from './lineage.ts';
 import { describeStage, drawTimeline, nodeOf } from './stage-views.ts';
 import { type Edge, type Stage, stagesOf } from './stages.ts';
-import { statusOf, temporalUrl } from './status.ts';
+import { approvalOf, heldVersion, statusOf, temporalUrl } from './status.ts';
 
 /** A running run that shows no sign of life for this long is pointed out. */
 const QUIET_MS = 90_000;
@@ -32,7 +31,11 @@ export async function runPage(parts: Parts, lineages: Lineages, runId: string): 
   // Pulses are read first, so that a step which ends meanwhile is among one or the other.
   const pulses = run.result ? [] : await fromStore(log.pulsesOf(runId));
   const [items, failures, held] = await fromStore(
-    Promise.all([lineages.itemsOf(runId), run.result ? [] : log.failuresOf(runId), heldVersion(run, parts)]),
+    Promise.all([
+      lineages.itemsOf(runId),
+      run.result ? [] : log.failuresOf(runId),
+      heldVersion({ ...run, approvalOf: approvalOf(run) }, parts.registry),
+    ]),
   );
   const now = Date.now();
   const { stages, edges } = stagesOf({ items, pulses, failures, status, now });
@@ -49,7 +52,7 @@ export async function runPage(parts: Parts, lineages: Lineages, runId: string): 
   return {
     title: runId,
     tab: 'Runs',
-    lead: html`${badge(status)} · ${link(`/?${new URLSearchParams({ pipeline: run.pipeline })}`, run.pipeline)} ${run.kind} · started ${moment(run.startedAt)} UTC · ${duration(to - from)}`,
+    lead: html`${badge(held && isRunning ? 'awaiting approval' : status)} · ${link(`/?${new URLSearchParams({ pipeline: run.pipeline })}`, run.pipeline)} ${run.kind} · started ${moment(run.startedAt)} UTC · ${duration(to - from)}`,
     refresh: isRunning ? 1 : status === 'completed' ? undefined : 5,
     content: html`<p class="links" id="links">${files}${isParent && link(`/?${new URLSearchParams({ q: `${runId}-` })}`, 'The runs that it started')}${uiUrl && link(uiUrl, 'Open in the Temporal UI')}</p>
 <div id="notices">${noticeOf(runId, status, held, now - lastSign)}${errorsOf(run, failures)}${result?.warnings.map((warning) => html`<p class="warning">${warning}</p>`)}</div>
@@ -63,25 +66,13 @@ ${section('Parameters', params.length === 0 ? 'None was given.' : '', facts(para
   };
 }
 
-/** The version that the run has written, and waits for a person to approve. */
-async function heldVersion(run: RunRecord, { registry }: Parts): Promise<Version | undefined> {
-  const params = paramsIn(run.input);
-  const name = String(params.get('name') ?? run.pipeline);
-  if (run.status !== 'running' || !params.get('approve') || !NAME.test(name)) return undefined;
-  const version = (await registry.versions(name)).findLast(({ runId }) => runId === run.runId);
-  return version && (await registry.standings.of(version)) === 'awaiting approval' ? version : undefined;
-}
-
 /** Publishing is no step, so the lineage does not have it. */
 function publishNode(result: StoredResult | undefined, held: Version | undefined): GraphNode | undefined {
   const version = result?.published ?? held;
   if (!version) return undefined;
-  const { promoted, refused } = result?.published ?? {};
-  const [state, stateText] = held
-    ? ['awaiting approval', 'waiting']
-    : refused
-      ? ['refused', 'refused']
-      : ['done', promoted ? 'promoted' : 'stored'];
+  const setback = setbackOf(result?.published);
+  const state = held ? 'awaiting approval' : (setback ?? 'done');
+  const stateText = held ? 'waiting' : (setback ?? (result?.published?.promoted ? 'promoted' : 'stored'));
   return {
     name: 'publish',
     state,
@@ -128,7 +119,7 @@ function noticeOf(runId: string, status: RunStatus, held: Version | undefined, q
 
 /** The run's own error, then those of other items. Each names its place in the code or in the file. */
 function errorsOf({ error }: RunRecord, failures: StepFailure[]): Html {
-  const others = failures.filter((failure) => !error?.includes(failure.error));
+  const others = failures.filter((failure) => !error?.includes(failure.error.replace(/ \(at .*\)$/, '')));
   const texts = others
     .slice(0, MOST_FAILURES)
     .map(({ step, label, attempt, error }) => `${describeStep(step, label)} failed, on attempt ${attempt}: ${error}`);

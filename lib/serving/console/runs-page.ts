@@ -6,23 +6,27 @@ import type { Parts } from '../service.ts';
 import { fromStore } from '../stored.ts';
 import { badge, type Cell, command, link, modelPath, type Page, records, runPath } from './layout.ts';
 import type { RunSummary } from './run-index.ts';
-import { statusOf, temporalUrl } from './status.ts';
+import { heldVersion, statusOf, temporalUrl } from './status.ts';
 
 const RUNS_A_PAGE = 50;
 /** After this, the page shows the runs that have been read, and says so. */
 const PATIENCE_MS = 800;
-const STATUSES = ['running', 'interrupted', 'completed', 'failed', 'cancelled'];
+const STATUSES = ['running', 'awaiting approval', 'interrupted', 'completed', 'failed', 'cancelled'];
 const FILTERS = ['q', 'pipeline', 'status', 'kind', 'from', 'to'] as const;
 
 type Filters = Partial<Record<(typeof FILTERS)[number], string>>;
 type Shown = Omit<RunSummary, 'status'> & { status: string };
 
-export async function runsPage({ runs, temporal }: Parts, query: Record<string, string>): Promise<Page> {
+export async function runsPage({ runs, registry, temporal }: Parts, query: Record<string, string>): Promise<Page> {
   const reading = fromStore(runs.refresh());
   const [engine] = await Promise.all([temporal(), Promise.race([reading, waitAtMost(PATIENCE_MS, reading)])]);
   if (!runs.isListed) await Promise.race([reading, waitAtMost(10 * PATIENCE_MS, reading)]);
   const filters: Filters = Object.fromEntries(FILTERS.flatMap((key) => (query[key] ? [[key, query[key].trim()]] : [])));
-  const found = runs.all.filter((run) => matches(run, statusOf(run, engine), filters));
+  const asking = runs.all.filter((run) => run.approvalOf && statusOf(run, engine) === 'running');
+  const held = await fromStore(Promise.all(asking.map((run) => heldVersion(run, registry))));
+  const stateOf = (run: RunSummary): string =>
+    held[asking.indexOf(run)] ? 'awaiting approval' : statusOf(run, engine);
+  const found = runs.all.filter((run) => matches(run, stateOf(run), filters));
   const pages = Math.max(1, Math.ceil(found.length / RUNS_A_PAGE));
   const page = Math.min(pages, Math.max(1, Math.floor(Number(query.page)) || 1));
   const shown = found.slice((page - 1) * RUNS_A_PAGE, page * RUNS_A_PAGE);
@@ -33,7 +37,7 @@ export async function runsPage({ runs, temporal }: Parts, query: Record<string, 
   const isReading = runs.unread > 0 || !runs.isListed;
   const rows = shown.map((run) => ({
     id: `run-${run.runId}`,
-    cells: cellsOf({ ...run, status: statusOf(run, engine) }),
+    cells: cellsOf({ ...run, status: stateOf(run) }),
   }));
   const list = html`<form action="/console/compare">
 ${records(['run', 'status', 'started (UTC)', 'took#', 'model', 'score, or error'], rows)}
@@ -81,13 +85,14 @@ ${field('From', 'from', 'date')}${field('To', 'to', 'date')}
 }
 
 function cellsOf({ runId, status, startedAt, endedAt, model, score, error }: Shown): Cell[] {
-  const end = status === 'running' ? Date.now() : Date.parse(endedAt ?? '');
+  const end = status === 'running' || status === 'awaiting approval' ? Date.now() : Date.parse(endedAt ?? '');
   return [
     html`<span class="pick long"><input type="checkbox" name="run" value="${runId}" aria-label="Compare ${runId}">${link(runPath(runId), runId)}</span>`,
     badge(status),
     html`<time>${moment(startedAt)}</time>`,
     Number.isFinite(end) && duration(end - Date.parse(startedAt)),
-    model && html`${link(modelPath(model.name), `${model.name} v${model.version}`)}${model.refused && ' (refused)'}`,
+    model &&
+      html`${link(modelPath(model.name), `${model.name} v${model.version}`)}${model.setback && ` (${model.setback})`}`,
     error ? html`<span class="long">${error}</span>` : score,
   ];
 }

@@ -44,7 +44,7 @@ pre.command { user-select: all; }
 .pick input { flex: none; width: 17px; height: 17px; margin: 2px 0 0; }
 @media (max-width: 760px) {
   .records, .records tbody, .records tr { display: block; }
-  .records thead, .records td:empty { display: none; }
+  .records thead, .records td:empty { display: none !important; }
   .records tr { padding: 8px 0; border-bottom: 1px solid var(--line); }
   .records td, .records td.n, .records .n + .t { display: block; padding: 1px 0 1px 7.5em; border: 0; text-align: left; white-space: normal; overflow-wrap: anywhere; }
   .records td::before { content: attr(data-name); float: left; width: 7.2em; margin-left: -7.5em; color: var(--faint); }

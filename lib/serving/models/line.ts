@@ -1,4 +1,4 @@
-import { compilePipeline, type PipelineCode } from '../../code/project.ts';
+import { compilePipeline } from '../../code/project.ts';
 import { messageOf, PermanentError } from '../../errors.ts';
 import type { Registry, Version } from '../../registry/registry.ts';
 import { within } from '../patience.ts';
@@ -6,6 +6,7 @@ import { Refusal } from '../refusal.ts';
 import { UNFIT } from '../runners/protocol.ts';
 import { fromStore } from '../stored.ts';
 import type { LoadedVersion, Loader } from './loader.ts';
+import { OtherVersions } from './other-versions.ts';
 
 export interface LineHome {
   registry: Registry;
@@ -22,15 +23,20 @@ interface Attempt {
   version: number;
   ended: Promise<void>;
   failures: number;
+  /** Aborted once the registry calls another version current. */
+  interest: AbortController;
   /** Set once it has failed. */
   fault?: { message: string; retryAt: number };
 }
 
-/** Besides the current one. They make a rollback, and a request that names its version, quick. */
-const MOST_OTHER_VERSIONS = 3;
-const OTHER_VERSION_IDLE_MS = 600_000;
+/** How often the loaded versions are checked against their records. */
+const CHECK_INTERVAL_MS = 1000;
 /** A broken version may be mended by a deployment, so it is tried again, less and less often. */
-const [FIRST_RETRY_MS, LAST_RETRY_MS] = [1000, 30_000];
+const [FIRST_RETRY_MS, LAST_RETRY_MS] = [500, 30_000];
+
+/** A store that has been emptied, or restored, may give a number to another version. */
+const isSame = (a: Version, b: Version | undefined): boolean =>
+  a.version === b?.version && a.runId === b.runId && a.createdAt === b.createdAt;
 
 /** A line of versions as the server has it: the current one, and a few that requests have named. */
 export class Line {
@@ -38,10 +44,11 @@ export class Line {
   /** The version that answers. It changes only once its successor has loaded. */
   current: LoadedVersion | undefined;
   private readonly home: LineHome;
-  private readonly others = new Map<number, { loaded: Promise<LoadedVersion>; usedAt: number }>();
+  private readonly others = new OtherVersions();
   private attempt: Attempt | undefined;
-  /** As it was compiled when the line was found, or last changed. A request never compiles any. */
-  private code: Promise<PipelineCode[]> | undefined;
+  /** Whether the registry has another version under the current one's number. */
+  private isSupplanted = false;
+  private checkedAt = 0;
 
   constructor(name: string, home: LineHome) {
     this.name = name;
@@ -53,18 +60,24 @@ export class Line {
     return this.attempt && { version: this.attempt.version, fault: this.attempt.fault?.message };
   }
 
-  /** Moves towards the version that the registry calls current. It is called after every look at the store. */
+  /** Reads the number of the version that the registry calls current. */
+  async look(): Promise<number | undefined> {
+    const version = await this.home.registry.currentNumber(this.name);
+    if (performance.now() - this.checkedAt > CHECK_INTERVAL_MS) await this.checkRecords();
+    return version;
+  }
+
+  /** Starts to move to the version that `look` has found. */
   follow(version: number | undefined): void {
     const now = performance.now();
-    for (const [other, { usedAt }] of this.others) if (now - usedAt > OTHER_VERSION_IDLE_MS) this.forget(other);
-    if (version === undefined || version === this.current?.version) {
+    if (this.attempt?.version !== version) this.attempt?.interest.abort();
+    if (version === undefined || (version === this.current?.version && !this.isSupplanted)) {
       this.attempt = undefined;
-      this.code ??= this.compileForOwner();
       return;
     }
     const earlier = this.attempt?.version === version ? this.attempt : undefined;
     if (earlier && now < (earlier.fault?.retryAt ?? Number.POSITIVE_INFINITY)) return;
-    const attempt = earlier ?? { version, failures: 0, ended: Promise.resolve() };
+    const attempt = earlier ?? { version, failures: 0, interest: new AbortController(), ended: Promise.resolve() };
     if (attempt.fault) attempt.fault.retryAt = Number.POSITIVE_INFINITY;
     this.attempt = attempt;
     attempt.ended = this.moveTo(attempt);
@@ -89,14 +102,14 @@ export class Line {
   async named(version: number): Promise<LoadedVersion> {
     if (!this.current && this.attempt?.version === version) await this.whenCurrent().catch(() => {});
     if (this.current?.version === version) return this.current;
-    const record = this.others.has(version) ? undefined : await fromStore(this.recordOf(version));
-    const loaded = this.others.get(version)?.loaded ?? this.loadNamed(record as Version);
-    this.keep(version, loaded);
+    const record = this.others.get(version)?.record ?? (await fromStore(this.recordOf(version)));
+    const other = this.others.get(version) ?? { record, loaded: this.loadNamed(record), wasCurrent: false };
+    const { loaded } = other;
+    this.others.keep(other);
     try {
       await within(this.home.patienceMs, loaded, `Version ${version} of ${this.name} is still being loaded.`);
     } catch (error) {
-      if (error instanceof Refusal) throw error;
-      if (this.others.get(version)?.loaded === loaded) this.others.delete(version);
+      if (error instanceof Refusal && error.status === 503) throw error;
       const status = error instanceof PermanentError ? UNFIT : 503;
       throw new Refusal(status, `Version ${version} of ${this.name} cannot be loaded: ${messageOf(error)}`);
     }
@@ -104,80 +117,68 @@ export class Line {
   }
 
   isLoaded(version: number): boolean {
-    return this.current?.version === version || this.others.has(version);
+    return this.current?.version === version || this.others.get(version) !== undefined;
+  }
+
+  private async checkRecords(): Promise<void> {
+    const { current, name, others } = this;
+    const stored = ({ version }: Version): Promise<Version | undefined> => this.home.registry.version(name, version);
+    const record = current && (await stored(current.record));
+    if (current && current === this.current)
+      this.isSupplanted = record !== undefined && !isSame(current.record, record);
+    others.forgetIdle();
+    for (const own of others.records) if (!isSame(own, await stored(own))) others.forget(own.version);
+    this.checkedAt = performance.now();
   }
 
   private async moveTo(attempt: Attempt): Promise<void> {
     const { version } = attempt;
-    const kept = this.others.get(version)?.loaded;
-    this.others.delete(version);
     try {
-      const loaded = (await kept?.catch(() => undefined)) ?? (await this.loadAfresh(version));
-      if (this.attempt !== attempt) return this.keep(version, Promise.resolve(loaded));
+      const record = await fromStore(this.recordOf(version));
+      const loaded = await this.loadCurrent(record, attempt.interest.signal);
+      if (this.attempt !== attempt) return loaded.unload();
       const replaced = this.current;
-      [this.current, this.attempt] = [loaded, undefined];
+      [this.current, this.attempt, this.isSupplanted] = [loaded, undefined, false];
       loaded.setWarm(true);
       replaced?.setWarm(false);
-      if (replaced) this.keep(replaced.version, Promise.resolve(replaced));
+      if (replaced) this.others.keep({ record: replaced.record, loaded: Promise.resolve(replaced), wasCurrent: true });
+      this.others.forget(version);
       this.home.say(`Serving version ${version} of ${this.name}.`);
     } catch (error) {
+      if (this.attempt !== attempt) return;
       const message = messageOf(error);
-      const wait = error instanceof PermanentError ? FIRST_RETRY_MS * 2 ** attempt.failures++ : 0;
+      const wait = Math.min(LAST_RETRY_MS, FIRST_RETRY_MS * 2 ** attempt.failures++);
       const stays = this.current ? ` Version ${this.current.version} goes on serving.` : '';
       if (message !== attempt.fault?.message)
         this.home.say(`Version ${version} of ${this.name} cannot be loaded: ${message}${stays}`);
-      attempt.fault = { message, retryAt: performance.now() + Math.min(LAST_RETRY_MS, wait) };
+      attempt.fault = { message, retryAt: performance.now() + wait };
     }
   }
 
-  /** A new version may have been trained with new code. */
-  private async loadAfresh(version: number): Promise<LoadedVersion> {
-    const record = await fromStore(this.recordOf(version));
-    const code = await compilePipeline(this.home.folder, record.pipeline);
-    if (!this.current) this.code = Promise.resolve(code);
-    const loaded = await this.home.loader.load(record, code);
-    this.code = Promise.resolve(code);
+  /** A rollback goes back to the code that the version had. Any other may have been trained with new code. */
+  private async loadCurrent(record: Version, signal: AbortSignal): Promise<LoadedVersion> {
+    const other = this.others.get(record.version);
+    if (!other?.wasCurrent || !isSame(record, other.record)) return this.loadAfresh(record, signal);
+    this.others.release(record.version);
+    return other.loaded;
+  }
+
+  /** Only a version that is newer than the current one may need newer code. A failure is forgotten, as it may pass. */
+  private loadNamed(record: Version): Promise<LoadedVersion> {
+    const { current, others } = this;
+    const isOlder = current?.record.pipeline === record.pipeline && record.version < current.version;
+    const loaded = isOlder ? this.home.loader.load(record, current.code) : this.loadAfresh(record);
+    loaded.catch(() => others.get(record.version)?.loaded === loaded && others.release(record.version));
     return loaded;
   }
 
-  private async loadNamed(record: Version): Promise<LoadedVersion> {
-    const code = await this.code;
-    if (!code) throw new Error("its pipeline's code has not been compiled yet.");
-    return this.home.loader.load(record, code);
-  }
-
-  private compileForOwner(): Promise<PipelineCode[]> {
-    const { registry, folder } = this.home;
-    const code = registry.owner(this.name).then((pipeline) => {
-      if (!pipeline) throw new Error('the line has no version yet.');
-      return compilePipeline(folder, pipeline);
-    });
-    code.catch(() => {
-      if (this.code === code) this.code = undefined;
-    });
-    return code;
+  private async loadAfresh(record: Version, signal?: AbortSignal): Promise<LoadedVersion> {
+    return this.home.loader.load(record, await compilePipeline(this.home.folder, record.pipeline), signal);
   }
 
   private async recordOf(version: number): Promise<Version> {
     const record = await this.home.registry.version(this.name, version);
     if (record) return record;
     throw new Refusal(404, `${this.name} has no version ${version}.`);
-  }
-
-  /** Puts a version last among the others, and lets go of the one that was used longest ago. */
-  private keep(version: number, loaded: Promise<LoadedVersion>): void {
-    if (this.others.get(version)?.loaded === loaded) this.others.delete(version);
-    else this.forget(version);
-    this.others.set(version, { loaded, usedAt: performance.now() });
-    if (this.others.size > MOST_OTHER_VERSIONS) this.forget(this.others.keys().next().value as number);
-  }
-
-  /** It is unloaded a turn after it has loaded, by when the requests that waited for it have it in hand. */
-  private forget(version: number): void {
-    this.others.get(version)?.loaded.then(
-      (loaded) => setImmediate(loaded.unload),
-      () => {},
-    );
-    this.others.delete(version);
   }
 }

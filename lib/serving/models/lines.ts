@@ -79,6 +79,13 @@ export class Lines {
     await this.lookAgain();
     if (!this.isEager) await this.lookAgain(...this.names);
     await Promise.allSettled(this.all.map((line) => line.whenCurrent()));
+  }
+
+  /** For an eager server. It has not started until the store has answered, or a rollout could replace servers with empty ones. */
+  async start(): Promise<void> {
+    await this.look();
+    while (this.storeFault) await sleep(LOOK_INTERVAL_MS);
+    await this.loadAll();
     this.isStarting = false;
   }
 
@@ -96,7 +103,10 @@ export class Lines {
 
   private look(): Promise<void> {
     this.looking ??= this.lookAtAll().then((fault) => {
-      if (fault && !this.storeFault) this.home.say(`${fault} The loaded versions go on serving.`);
+      if (fault && !this.storeFault)
+        this.home.say(
+          `${fault} ${this.isStarting ? 'The server waits for it.' : 'The loaded versions go on serving.'}`,
+        );
       if (!fault && this.storeFault) this.home.say('The store answers again.');
       this.storeFault = fault;
       this.looking = undefined;
@@ -120,11 +130,10 @@ export class Lines {
   /** One line's damaged record does not keep the others from moving on. */
   private async lookAt(names: string[]): Promise<void> {
     await mapConcurrently(names, 16, async (name) => {
-      const pointer = this.home.registry.currentNumber(name).catch((error: Error) => error);
-      const version = await patiently(pointer);
-      if (this.closing.signal.aborted) return;
       const line = this.lines.get(name) ?? new Line(name, this.home);
       this.lines.set(name, line);
+      const version = await patiently(line.look().catch((error: Error) => error));
+      if (this.closing.signal.aborted) return;
       if (typeof version === 'number') this.lost.delete(name);
       else this.lost.set(name, `Its current version is not known: ${version?.message ?? 'the store names none.'}`);
       if (!(version instanceof Error)) line.follow(version);

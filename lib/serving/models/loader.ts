@@ -13,13 +13,16 @@ import { FolderStore } from '../../store/folder.ts';
 import { type Ref, refsIn } from '../../store/ref.ts';
 import type { Store } from '../../store/store.ts';
 import type { Limits } from '../limits.ts';
-import { NeedsProcess, type Resident, RunnerPool } from '../runners/pool.ts';
+import type { Resident } from '../runners/loading.ts';
+import { NeedsProcess, RunnerPool } from '../runners/pool.ts';
 import { type Outcome, type Signature, UNFIT } from '../runners/protocol.ts';
 import { streamArtifact } from '../stored.ts';
 
 /** A version that can predict. */
 export interface LoadedVersion {
   version: number;
+  record: Version;
+  code: PipelineCode[];
   signature: Signature;
   predict(body: string): Promise<Outcome>;
   /** A warm version is loaded ahead of need into every runner. */
@@ -58,7 +61,7 @@ export class Loader {
   }
 
   /** Fails with a `PermanentError` where trying again will not help. */
-  async load(version: Version, code: PipelineCode[]): Promise<LoadedVersion> {
+  async load(version: Version, code: PipelineCode[], signal?: AbortSignal): Promise<LoadedVersion> {
     const { settings, limits } = this.options;
     const id = this.loadings++;
     const folder = await this.makeFolder();
@@ -73,10 +76,14 @@ export class Loader {
     };
     try {
       await this.copy(refs, folder);
+      signal?.throwIfAborted();
+      signal?.addEventListener('abort', free);
       return this.serve(resident, await this.settle(resident), free);
     } catch (error) {
       await free();
       throw error;
+    } finally {
+      signal?.removeEventListener('abort', free);
     }
   }
 
@@ -143,6 +150,8 @@ export class Loader {
     };
     return {
       version: spec.version.version,
+      record: spec.version,
+      code: spec.code,
       signature: settled.signature,
       async predict(body) {
         users++;

@@ -1,9 +1,12 @@
 // Requests to a forecaster. Its inputs are the parameters of its `predict` command, with rows in the place of files.
+
 import { withScratch } from '../../context/scratch.ts';
 import type { Forecaster } from '../../models/define.ts';
+import { suggest } from '../../nearest.ts';
 import { type Field, fieldsOf, findField } from '../../pipeline/fields.ts';
 import { predictParams as kitParams } from '../../pipeline/param-types.ts';
 import { parseParams } from '../../pipeline/parse-params.ts';
+import { quote } from '../../wording.ts';
 import { Refusal } from '../refusal.ts';
 import type { JsonSchema } from '../runners/protocol.ts';
 import { storeRows } from './inline-rows.ts';
@@ -18,6 +21,7 @@ export async function forecasterDoor(model: Forecaster<unknown, unknown, unknown
   const fields = fieldsOf(pipeline.params.predict);
   const input = schemaOfInputs(fields, opening);
   const { example = exampleOf(input) } = (await model.describeInput?.(opening.stored, opening)) ?? {};
+  const keys = Object.keys(input.properties as JsonSchema);
   const flags = new Map(fields.map(({ flag, key }) => [flag, `inputs.${key}`]));
 
   async function paramsOf(inputs: Record<string, unknown>): Promise<Record<string, unknown>> {
@@ -26,12 +30,14 @@ export async function forecasterDoor(model: Forecaster<unknown, unknown, unknown
       const field = findField(fields, key);
       if (field && field.key in kitParams)
         throw new Refusal(400, `inputs.${field.key} cannot be given. The address names the model and its version.`);
+      if (!field && !model.load)
+        throw new Refusal(400, `inputs has an unknown field ${quote(key)}. ${suggest(key, keys)}`);
       if (field && value === null) continue;
       entries.push([field?.key ?? key, field?.files ? await storeRows(value, `inputs.${field.key}`, opening) : value]);
     }
     const params = Object.fromEntries(entries);
     // A forecaster with a `load` of its own may take other inputs than its command does.
-    if (!model.load || entries.every(([key]) => findField(fields, key))) await parseParams(pipeline, 'predict', params);
+    if (entries.every(([key]) => findField(fields, key))) await parseParams(pipeline, 'predict', params);
     return params;
   }
 

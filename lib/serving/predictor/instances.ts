@@ -1,7 +1,7 @@
 // Requests to the models that answer for each instance: a row, or an item of the model's own kind.
 import { PermanentError } from '../../errors.ts';
 import type { ItemModel } from '../../models/define.ts';
-import { asRowModelVersion } from '../../models/definition.ts';
+import { asRowModelVersion, shown } from '../../models/definition.ts';
 import type { Prediction } from '../../models/measures.ts';
 import { SPECIMEN } from '../../models/row-model.ts';
 import { type DatasetColumn, matchNames } from '../../read/dataset.ts';
@@ -31,7 +31,7 @@ export async function rowDoor({ stored, artifacts, mostRows }: Opening): Promise
       for (let index = 0; index < instances.length; index++) checkFields(instances[index], index, names);
       return predict(instances);
     },
-    reword: (message) => message.replace(/^rows\[/, 'instances['),
+    reword: (message) => message.replace(/^rows\[/, 'instances[').replace(/, or give --date-order [^.]*/, ''),
   };
 }
 
@@ -49,7 +49,12 @@ export async function itemDoor(model: ItemModel<unknown, unknown, unknown>, open
       const answers = instances.length === 0 ? [] : await predict(instances);
       if (answers?.length !== instances.length)
         throw new PermanentError(`it must give an array with an answer for each of its ${instances.length} items.`);
-      return answers;
+      const faulty = answers.findIndex((answer) => !isFiniteThroughout(answer));
+      if (faulty < 0) return answers;
+      throw new Refusal(
+        422,
+        `instances[${faulty}]: the model's answer has a number that is not finite: ${shown(answers[faulty])}.`,
+      );
     },
     reword: (message) => message,
   };
@@ -63,6 +68,13 @@ export function listOf(given: unknown, name: string, mostRows: number): unknown[
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** JSON would turn NaN and the infinities into null. */
+function isFiniteThroughout(value: unknown): boolean {
+  if (typeof value === 'number') return Number.isFinite(value);
+  if (typeof value !== 'object' || value === null) return true;
+  return (value instanceof Map || value instanceof Set ? [...value] : Object.values(value)).every(isFiniteThroughout);
 }
 
 /** A misspelt field would otherwise pass for a missing value. */

@@ -1,21 +1,7 @@
 import { Refusal } from '../refusal.ts';
+import { holdersOf, planLoad, type Resident, type Tenancy } from './loading.ts';
 import type { Outcome, Spec } from './protocol.ts';
 import { type Death, type Job, Runner, type RunnerKind } from './runner.ts';
-
-/** A version that the pool's runners may hold. */
-export interface Resident {
-  spec: Spec;
-  /** Whether runners load it ahead of need, as they do a current version. */
-  isWarm: boolean;
-  mostCopies: number;
-}
-
-interface Tenancy extends Resident {
-  /** Until its first load has ended. */
-  first?: Pick<Job, 'resolve' | 'reject'>;
-  /** After a failed load, no other is tried before this time. */
-  restsUntil: number;
-}
 
 export interface PoolOptions {
   kind: RunnerKind;
@@ -30,10 +16,8 @@ export class NeedsProcess extends Error {}
 const [BUSY_TICK_MS, IDLE_TICK_MS] = [10, 1000];
 /** A thread that has not begun a job after this long is blocked by another. */
 const PATIENCE_MS = 25;
-/** A thread whose jobs are all younger than this keeps up with them. */
-const KEEPING_UP_MS = 10;
 /** A runner that has spent this long on a job makes the pool grow. */
-const STALLED_MS = { predict: 200, load: 5000 };
+const STALLED_MS = 200;
 const IDLE_MS = 60_000;
 const REST_MS = 2000;
 /** It may include setting up TensorFlow. */
@@ -65,6 +49,7 @@ export class RunnerPool {
   }
 
   drop(id: number): void {
+    this.tenancies.get(id)?.first?.reject(new Error('it is no longer wanted.'));
     this.tenancies.delete(id);
     for (const runner of this.runners) runner.drop(id);
   }
@@ -92,8 +77,8 @@ export class RunnerPool {
     let held = 0;
     for (const runner of this.runners) {
       if (!runner.isFree) held += Number(runner.oldest?.name === job.name);
-      else if (!runner.loaded.has(id) || (chosen && keepsUp(chosen, now))) continue;
-      else if (!chosen || keepsUp(runner, now) || runner.jobs.size < chosen.jobs.size) chosen = runner;
+      else if (!runner.loaded.has(id) || chosen?.keepsUp(now)) continue;
+      else if (!chosen || runner.keepsUp(now) || runner.jobs.size < chosen.jobs.size) chosen = runner;
     }
     // One line never takes the last runner from the others.
     if (!chosen || held >= this.options.most - 1) return false;
@@ -113,8 +98,11 @@ export class RunnerPool {
     for (const runner of this.runners) this.queue.unshift(...runner.reclaim(now - PATIENCE_MS));
     this.expire(now);
     this.dispatch();
-    this.resize(now);
-    this.startLoad(now);
+    const awaited = new Set(this.queue.map(versionOf));
+    const isFull = this.runners.length >= this.options.most;
+    const { next, isHeldUp } = planLoad([...this.tenancies.values()], this.runners, { awaited, isFull, now });
+    if (next) this.loadInto(next.runner, next.tenancy, now);
+    this.resize(now, isHeldUp);
     this.schedule();
   }
 
@@ -124,7 +112,7 @@ export class RunnerPool {
     this.timer = setTimeout(() => this.tick(), this.isTickingFast ? BUSY_TICK_MS : IDLE_TICK_MS);
   }
 
-  /** A runner with an overdue job may never answer again, so it is replaced. */
+  /** A runner with an overdue job, or a long load that nobody wants any more, may never answer again, so it is replaced. */
   private expire(now: number): void {
     const isLate = ({ deadline }: Job): boolean => deadline < now;
     if (this.queue.some(isLate))
@@ -135,42 +123,27 @@ export class RunnerPool {
         runner.jobs.delete(turn);
         job.reject(new Refusal(504, `The model ${job.name} did not answer in time, and was stopped.`));
       }
-      if (overdue.length > 0) this.retire(runner);
+      const { loading, oldest } = runner;
+      const isAbandoned =
+        loading !== undefined && !this.tenancies.has(loading) && now - (oldest?.sentAt ?? now) > REST_MS;
+      if (overdue.length > 0 || isAbandoned) this.retire(runner);
     }
   }
 
-  private resize(now: number): void {
+  /** It grows while predictions are slow, and when a version that is waited for finds every runner taken. */
+  private resize(now: number, isLoadHeldUp: boolean): void {
     const { fewest, most } = this.options;
-    const stalled = this.runners.filter(
-      ({ oldest, loading }) => oldest && now - oldest.sentAt > STALLED_MS[loading === undefined ? 'predict' : 'load'],
-    );
-    const wanted = this.tenancies.size === 0 ? 0 : Math.min(most, fewest + Math.max(0, stalled.length - 1));
+    const stalled = this.runners.filter(({ oldest }) => oldest && now - oldest.sentAt > STALLED_MS);
+    const slow = stalled.filter(({ loading }) => loading === undefined).length;
+    const isShort = isLoadHeldUp && stalled.length > 0 && this.runners.every(({ hasStarted }) => hasStarted);
+    const needed = Math.max(fewest + Math.max(0, slow - 1), isShort ? this.runners.length + 1 : 0);
+    const wanted = this.tenancies.size === 0 ? 0 : Math.min(most, needed);
     while (this.runners.length < wanted && now >= this.startsAfter) this.start();
     const last = this.runners.at(-1);
     if (last && this.runners.length > wanted && last.jobs.size === 0 && now - last.usedAt > IDLE_MS) this.retire(last);
     const worn = this.runners.find(({ drops, jobs }) => drops >= MOST_DROPS && jobs.size === 0);
-    if (worn && [...worn.loaded].every((id) => this.holdersOf(id) > 1 || !this.tenancies.get(id)?.isWarm))
+    if (worn && [...worn.loaded].every((id) => holdersOf(id, this.runners) > 1 || !this.tenancies.get(id)?.isWarm))
       this.retire(worn);
-  }
-
-  /** A version that is waited for comes first. One runner is always left to predict. */
-  private startLoad(now: number): void {
-    const isLoading = this.runners.some(({ loading }) => loading !== undefined);
-    const free = this.runners.filter(({ isFree }) => isFree);
-    const idle = free.filter(({ jobs }) => jobs.size === 0).reverse();
-    if (idle.length === 0 && free.length > 1) idle.push(free[free.length - 1]);
-    if (idle.length === 0 || (isLoading && free.length < 2)) return;
-    const awaited = new Set(this.queue.map(versionOf));
-    const isUrgent = ({ first, spec }: Tenancy): boolean => first !== undefined || awaited.has(spec.id);
-    const all = [...this.tenancies.values()];
-    for (const tenancy of [...all.filter(isUrgent), ...all.filter(({ isWarm }) => isWarm && !isLoading)]) {
-      const { id } = tenancy.spec;
-      if (now < tenancy.restsUntil || this.holdersOf(id) >= tenancy.mostCopies) continue;
-      const runner = idle.find(({ loaded }) => !loaded.has(id));
-      if (!runner || this.runners.some(({ loading }) => loading === id)) continue;
-      this.loadInto(runner, tenancy, now);
-      return;
-    }
   }
 
   private loadInto(runner: Runner, tenancy: Tenancy, now: number): void {
@@ -183,7 +156,7 @@ export class RunnerPool {
       if (isLoaded) runner.loaded.add(id);
       else tenancy.restsUntil = performance.now() + REST_MS;
       if (!this.tenancies.has(id) || (first && !isLoaded)) this.drop(id);
-      if (!isLoaded && this.holdersOf(id) === 0)
+      if (!isLoaded && holdersOf(id, this.runners) === 0)
         this.refuseWaiting(
           (job) => versionOf(job) === id,
           outcome instanceof Error ? outcome : new Refusal(503, outcome.text),
@@ -234,12 +207,6 @@ export class RunnerPool {
     for (const job of this.queue.filter(isRefused)) job.reject(error);
     this.queue = this.queue.filter((job) => !isRefused(job));
   }
-
-  private holdersOf(id: number): number {
-    return this.runners.filter(({ loaded }) => loaded.has(id)).length;
-  }
 }
 
 const versionOf = ({ task }: Job): number => ('load' in task ? task.load.id : task.predict);
-
-const keepsUp = ({ oldest }: Runner, now: number): boolean => !oldest || now - oldest.sentAt < KEEPING_UP_MS;

@@ -26,6 +26,8 @@ export interface Death {
   waiting: Job[];
 }
 
+const KEEPING_UP_MS = 10;
+
 interface Listener {
   /** It has answered a job, or can take one. */
   freed(): void;
@@ -97,6 +99,12 @@ export class Runner {
 
   get oldest(): Job | undefined {
     return this.jobs.values().next().value;
+  }
+
+  /** Whether a job that it is given now is likely to begin at once. */
+  keepsUp(now: number): boolean {
+    const { oldest } = this;
+    return !oldest || now - oldest.sentAt < KEEPING_UP_MS;
   }
 
   send(job: Job, now: number): void {
