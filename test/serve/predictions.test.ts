@@ -218,9 +218,11 @@ describe('a prediction', () => {
   );
 
   it('that ends its thread fails alone', async () => {
-    const answers = await Promise.all([row(1), row(1, 'exit!'), row(2)].map((body) => server.predict('scale', body)));
-    expect(answers.map(({ status }) => status)).toEqual([200, 500, 200]);
-    expect(answers[1].body.error).toContain('exit code 3');
+    const answers = await Promise.all(
+      [row(1), row(300, 'sleep!'), row(1, 'exit!'), row(2)].map((body) => server.predict('scale', body)),
+    );
+    expect(answers.map(({ status }) => status)).toEqual([200, 200, 500, 200]);
+    expect(answers[2].body.error).toContain('exit code 3');
   });
 
   it('that fails leaves none of its steps to hold up the next', async () => {

@@ -77,7 +77,7 @@ export class RunnerPool {
     let held = 0;
     for (const runner of this.runners) {
       if (!runner.isFree) held += Number(runner.oldest?.name === job.name);
-      else if (!runner.loaded.has(id) || chosen?.keepsUp(now)) continue;
+      else if (!runner.loaded.has(id) || chosen?.keepsUp(now) || !mayShare(job, runner)) continue;
       else if (!chosen || runner.keepsUp(now) || runner.jobs.size < chosen.jobs.size) chosen = runner;
     }
     // One line never takes the last runner from the others.
@@ -185,12 +185,13 @@ export class RunnerPool {
 
   /** A prediction changes nothing, so one that was cut short is tried once more. */
   private bury(runner: Runner, { needsProcess, cause, begun, waiting }: Death): void {
+    const suspects = this.runners.includes(runner) ? begun : [];
     this.runners = this.runners.filter((other) => other !== runner);
     const failure = new Refusal(500, `The model stopped the code that ran it: ${cause}.`);
     const culprit = begun.at(-1);
     for (const job of [...begun, ...waiting].reverse()) {
       if (needsProcess && job === culprit) job.reject(new NeedsProcess());
-      else if ('load' in job.task || (begun.includes(job) && job.deaths++ > 0)) job.reject(failure);
+      else if ('load' in job.task || (suspects.includes(job) && job.deaths++ > 0)) job.reject(failure);
       else this.queue.unshift(job);
     }
     if (!runner.hasStarted) {
@@ -210,3 +211,8 @@ export class RunnerPool {
 }
 
 const versionOf = ({ task }: Job): number => ('load' in task ? task.load.id : task.predict);
+
+/** A job under which a runner has died is tried again alone, so that a second death shows whose fault it is. */
+function mayShare({ deaths }: Job, { oldest }: Runner): boolean {
+  return !oldest || deaths + oldest.deaths === 0;
+}
