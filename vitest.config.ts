@@ -20,7 +20,7 @@ const runTheBuild: Plugin = {
 class SlowFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
     const slow = ({ moduleId }: TestSpecification): number =>
-      Number(/test\/((pipelines|cluster|daily|cli|own|tensorflow)\/|air\/services)/.test(moduleId));
+      Number(/test\/((pipelines|cluster|daily|cli|own|serve|tensorflow)\/|air\/services)/.test(moduleId));
     return (await super.sort(files)).sort((a, b) => slow(b) - slow(a));
   }
 }
@@ -32,7 +32,7 @@ export default defineConfig({
     globalSetup: ['test/support/engines.js'],
     testTimeout: 180_000,
     hookTimeout: 300_000,
-    maxWorkers: 2,
+    maxWorkers: 3,
     sequence: { sequencer: SlowFirst },
     server: { deps: { external: [/\/dist\//] } },
     env: { AWS_EC2_METADATA_DISABLED: 'true', HEADRACE_OFFLINE: '1' },

@@ -15,7 +15,7 @@ import { FolderStore } from '../dist/lib/store/folder.js';
 import { CLI, headrace, peerCommand, race, runParts, scratch, time } from './harness.js';
 import { projectFor, TABLES } from './tables.js';
 
-const [ROUNDS, SECONDS] = [5, 5];
+const [ROUNDS, SECONDS] = [15, 2];
 const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 const allowedCores = () =>
   /Cpus_allowed_list:\s*(\S+)/
@@ -80,7 +80,7 @@ async function predictions() {
   const [clientCore, serverCore] = allowedCores();
   pin(process.pid, clientCore);
   for (const { child } of servers) pin(child.pid, serverCore);
-  for (const server of servers) await load(server, bodies, 32);
+  for (const server of [...servers, ...servers]) await load(server, bodies, 32);
   for (const connections of [32, 1]) {
     const results = [[], []];
     for (let round = 0; round < ROUNDS; round++)
@@ -90,9 +90,13 @@ async function predictions() {
       p99: median(all.map(({ p99 }) => p99)),
     }));
     const shown = ({ rate, p99 }) => `${Math.round(rate)} requests/s, p99 ${p99.toFixed(2)} ms`;
+    // The machine's speed changes from minute to minute, so each ratio is of two turns that follow each other.
+    const ratio = (key) => {
+      const ratios = results[0].map((own, round) => own[key] / results[1][round][key]);
+      return `${median(ratios).toFixed(2)} (${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)})`;
+    };
     console.log(
-      `${connections} at once: ${shown(ours)}; FastAPI ${shown(theirs)}; ` +
-        `ratios ${(ours.rate / theirs.rate).toFixed(2)} and ${(ours.p99 / theirs.p99).toFixed(2)}`,
+      `${connections} at once: ${shown(ours)}; FastAPI ${shown(theirs)}; ratios ${ratio('rate')} and ${ratio('p99')}`,
     );
   }
   for (const { child } of servers) child.kill();
