@@ -8,6 +8,8 @@ import { Refusal } from '../refusal.ts';
 import { Line, type LineHome } from './line.ts';
 
 const LOOK_INTERVAL_MS = 400;
+/** A listing costs far more than a read on S3. A request for an unknown name makes one at once. */
+const LIST_INTERVAL_MS = 10_000;
 /** A store that has not answered after this long counts as down. */
 const LOOK_PATIENCE_SECONDS = 3;
 
@@ -26,6 +28,7 @@ export class Lines {
   private readonly lost = new Map<string, string>();
   private readonly closing = new AbortController();
   private looking: Promise<void> | undefined;
+  private listsAfter = 0;
   private following: Promise<void> | undefined;
 
   /** Unless it is eager, a line is loaded only once it has been asked for, and the store is left alone until then. */
@@ -68,6 +71,7 @@ export class Lines {
     // While the store is down, a request does not wait for it.
     if (this.storeFault && this.following) return;
     await this.looking;
+    this.listsAfter = 0;
     await this.look();
     const found = wanted.filter((name) => this.names.includes(name) && !this.lines.has(name));
     if (found.length > 0) await this.lookAt(found).catch(() => {});
@@ -117,14 +121,21 @@ export class Lines {
   /** Answers with the store's fault, if it has one. */
   private async lookAtAll(): Promise<string | undefined> {
     try {
-      const names = (await patiently(this.home.registry.names())).filter((name) => NAME.test(name));
-      if (names.length === 0 && this.all.some(({ current }) => current)) throw new Error('it has no models any more.');
-      this.names = names;
+      const isInDoubt =
+        this.storeFault !== undefined || this.all.some(({ name, current }) => current && this.lost.has(name));
+      if (isInDoubt || performance.now() >= this.listsAfter) await this.list();
       await this.lookAt([...new Set([...(this.isEager ? this.names : []), ...this.lines.keys()])]);
       return undefined;
     } catch (error) {
       return `The store cannot be read: ${messageOf(error).replace(/\.?$/, '.')}`;
     }
+  }
+
+  private async list(): Promise<void> {
+    this.listsAfter = performance.now() + LIST_INTERVAL_MS;
+    const names = (await patiently(this.home.registry.names())).filter((name) => NAME.test(name));
+    if (names.length === 0 && this.all.some(({ current }) => current)) throw new Error('it has no models any more.');
+    this.names = names;
   }
 
   /** One line's damaged record does not keep the others from moving on. */
