@@ -30,7 +30,7 @@ export function wordCount(points: number, [size, within, between]: WordSize): nu
 }
 
 /** Metres in a degree of longitude and of latitude: the FCC's series, which cheap-ruler used until its version 3. */
-function metresPerDegree(latitude: number): [kx: number, ky: number] {
+export function metresPerDegree(latitude: number): [kx: number, ky: number] {
   const cos = Math.cos((latitude * Math.PI) / 180);
   const cos2 = 2 * cos * cos - 1;
   const cos3 = 2 * cos * cos2 - cos;
