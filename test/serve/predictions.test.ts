@@ -230,10 +230,16 @@ describe('a prediction', () => {
     expect((await server.predict('total', { inputs: {} })).status).toBe(200);
   });
 
-  it('is answered after every process has been killed', async () => {
-    for (const { pid, parent, command } of processes())
-      if (parent === server.child.pid && command.includes('predictor')) process.kill(pid, 'SIGKILL');
-    expect((await server.predict('total', { inputs: {} })).body.outputs).toEqual([{ of: 'all', predicted: 200 }]);
+  it('is answered though each process that it is sent to dies before it begins', async () => {
+    const runners = processes().filter((own) => own.parent === server.child.pid && own.command.includes('predictor'));
+    expect(runners.length).toBeGreaterThan(1);
+    for (const { pid } of runners) process.kill(pid, 'SIGSTOP');
+    const answer = server.predict('total', { inputs: {} });
+    for (const { pid } of runners) {
+      await sleep(100);
+      process.kill(pid, 'SIGKILL');
+    }
+    expect((await answer).body).toMatchObject({ outputs: [{ of: 'all', predicted: 200 }] });
   });
 });
 

@@ -40,6 +40,7 @@ export function answerJobs(openPipeline: OpenPipeline): void {
     const { turn } = message;
     const isTakenBack = nextTurn && Atomics.compareExchange(nextTurn, 0, turn, turn + 1) !== turn;
     if (isTakenBack) return;
+    if (!nextTurn) reply({ begins: turn });
     const { status, text } = await ('load' in message
       ? load(message.load)
       : (served.get(message.predict) as Served).answer(message.body));

@@ -183,13 +183,15 @@ export class RunnerPool {
     void runner.stop();
   }
 
-  /** A prediction changes nothing, so one that was cut short is tried once more. */
+  /** A prediction changes nothing, so one that was cut short is tried once more. A job that had not begun is not to blame. */
   private bury(runner: Runner, { needsProcess, cause, begun, waiting }: Death): void {
     const suspects = this.runners.includes(runner) ? begun : [];
     this.runners = this.runners.filter((other) => other !== runner);
     const failure = new Refusal(500, `The model stopped the code that ran it: ${cause}.`);
     const culprit = begun.at(-1);
-    for (const job of [...begun, ...waiting].reverse()) {
+    // A load that had not begun is still due, and the next tick gives it to another runner.
+    const predictions = waiting.filter(({ task }) => 'predict' in task);
+    for (const job of [...begun, ...predictions].reverse()) {
       if (needsProcess && job === culprit) job.reject(new NeedsProcess());
       else if ('load' in job.task || (suspects.includes(job) && job.deaths++ > 0)) job.reject(failure);
       else this.queue.unshift(job);

@@ -41,8 +41,8 @@ export interface Outcome {
   text: string;
 }
 
-/** A runner says `{}` when it is ready, and in answer to a ping. */
-export type Reply = (Outcome & { turn: number }) | { turn?: undefined };
+/** A runner says `{}` when it is ready, and in answer to a ping. A process also says which turn it `begins`. */
+export type Reply = (Outcome & { turn: number }) | { turn?: undefined } | { begins: number };
 
 /** The status of a load that will fail again until something is mended. */
 export const UNFIT = 409;

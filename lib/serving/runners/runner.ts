@@ -54,10 +54,16 @@ export class Runner {
   private readonly post: (message: Message) => void;
   private readonly nextTurn: Int32Array | undefined;
   private turns = 0;
+  /** For a process, which shares no memory: the turn after the last that it has begun. */
+  private unbegunTurn = 0;
 
   constructor(kind: RunnerKind, entry: URL, listener: Listener) {
     let fault: string | undefined;
     const hear = (reply: Reply): void => {
+      if ('begins' in reply) {
+        this.unbegunTurn = (reply.begins + 1) | 0;
+        return;
+      }
       this.isBlocked = false;
       this.hasStarted = true;
       if (reply.turn !== undefined) {
@@ -134,8 +140,7 @@ export class Runner {
   }
 
   private takeBack(): Job[] {
-    if (!this.nextTurn) return [];
-    const first = Atomics.exchange(this.nextTurn, 0, this.turns);
+    const first = this.nextTurn ? Atomics.exchange(this.nextTurn, 0, this.turns) : this.unbegunTurn;
     const waiting = [...this.jobs].filter(([turn]) => ((turn - first) | 0) >= 0);
     for (const [turn] of waiting) this.jobs.delete(turn);
     return waiting.map(([, job]) => job);
