@@ -138,7 +138,7 @@ describe.skipIf(noBrowser)('in Chromium', () => {
     const wanted = {
       '/': HOSTILE,
       [`/console/runs/${encodeURIComponent(FAILED)}`]: HOSTILE,
-      [`/console/runs/${runs[0].runId}`]: 'homes version 1 is current',
+      [`/console/runs/${runs[0].runId}`]: 'When the run ended, it was current: ',
       [`/console/compare?${new URLSearchParams([
         ['run', FAILED],
         ['run', 'cached'],
@@ -161,6 +161,13 @@ describe.skipIf(noBrowser)('in Chromium', () => {
       }));
       expect(look, path).toEqual({ images: 0, overflow: 0, background: 'rgb(15, 19, 26)', crowded: 0, undrawn: 0 });
     }
+    expect(await page.locator('th').allTextContents()).toEqual([
+      'version',
+      'standing',
+      'created (UTC)',
+      'score',
+      'gate',
+    ]);
     const curl = await page.locator('pre.command').textContent();
     const answer = execFileSync('sh', ['-c', curl], {
       env: { PATH: process.env.PATH },

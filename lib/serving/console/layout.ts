@@ -80,16 +80,17 @@ export function command(...args: string[]): Html {
 
 /**
  * A table whose rows become cards on a narrow screen. A heading that ends in `#` is that of a column of figures. A row's
- * `id` lets an update keep what the reader has done with it.
+ * `id` lets an update keep what the reader has done with it. A column that no row fills is left out.
  */
 export function records(header: string[], rows: { id?: string; cells: Cell[] }[]): Html {
-  const names = header.map((name) => name.replace(/#$/, ''));
-  const kinds = header.map((name) => (name.endsWith('#') ? 'n' : 't'));
+  const columns = header
+    .map((heading, at) => ({ at, name: heading.replace(/#$/, ''), kind: heading.endsWith('#') ? 'n' : 't' }))
+    .filter(({ at }) => rows.some(({ cells }) => cells[at]));
   const body = rows.map(({ id, cells }) => {
-    const shown = cells.map((cell, at) => html`<td class="${kinds[at]}" data-name="${names[at]}">${cell}</td>`);
+    const shown = columns.map(({ at, name, kind }) => html`<td class="${kind}" data-name="${name}">${cells[at]}</td>`);
     return html`<tr ${id !== undefined && html`id="${id}"`}>${shown}</tr>`;
   });
-  const head = names.map((name, at) => html`<th scope="col" class="${kinds[at]}">${name}</th>`);
+  const head = columns.map(({ name, kind }) => html`<th scope="col" class="${kind}">${name}</th>`);
   return html`<table class="records"><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table>`;
 }
 
