@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
-import { hostname } from 'node:os';
+import { availableParallelism, hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
@@ -16,7 +16,7 @@ import { serveHttp } from '../support/http-server.ts';
 import { fuzz } from '../support/openapi-client.ts';
 import { edit } from '../support/project.ts';
 import { startServe } from '../support/serve.ts';
-import { addVersion, FILES, row } from './project.ts';
+import { addVersion, BRIEF, FILES, HELD, row } from './project.ts';
 
 const folder = folderWith({ ...FILES, 'amounts.csv': 'amount\n5\n' });
 const store = new FolderStore(join(folder, '.headrace/store'));
@@ -217,6 +217,34 @@ describe('a prediction', () => {
     },
   );
 
+  it("does not wait for the whole of another line's queue", async () => {
+    for (const name of ['north', 'south']) {
+      await addVersion(store, 'total', 1, name);
+      await registry.promote(name, 1);
+      await Promise.all([1, 2].map(() => server.predict(name, { inputs: { extraAmount: BRIEF } })));
+    }
+    const ended = [];
+    const ask = (name) =>
+      server.predict(name, { inputs: { extraAmount: BRIEF } }).then(({ body }) => ended.push(body.model.name));
+    const queued = Array.from({ length: 18 }, () => ask('north'));
+    await Promise.race(queued);
+    await Promise.all([...queued, ask('south')]);
+    expect(ended.indexOf('south')).toBeLessThan(14);
+  });
+
+  it('for instances is answered while forecasts fill every process that they may have', async () => {
+    const held = ['total', 'north', 'south'].flatMap((name) =>
+      [1, 2, 3].map(() => server.predict(name, { inputs: { extraAmount: HELD } })),
+    );
+    onTestFinished(() => writeFileSync(join(folder, 'release'), ''));
+    const mostProcesses = Math.min(8, availableParallelism() + 2);
+    await until(() => readdirSync(folder).filter((name) => name.startsWith('held-')).length === mostProcesses);
+    const { body } = await server.predict('pairs', { instances: [{ left: 5, words: ['a', 'b'] }] });
+    expect(body.predictions).toEqual([[5, 2]]);
+    writeFileSync(join(folder, 'release'), '');
+    expect((await Promise.all(held)).map(({ status }) => status)).toEqual(Array(9).fill(200));
+  });
+
   it('that ends its thread fails alone', async () => {
     const answers = await Promise.all(
       [row(1), row(300, 'sleep!'), row(1, 'exit!'), row(2)].map((body) => server.predict('scale', body)),
@@ -304,6 +332,16 @@ describe('a promotion', () => {
       model: { start: await new Artifacts(store).saveBytes('7') },
     });
     await until(async () => (await server.predict('total', { inputs: {} })).body.outputs[0].predicted === 7);
+  });
+
+  it('that cannot be looked for is the fault of the store, and not of each model', async () => {
+    const [models, moved] = ['models', 'moved'].map((name) => join(store.location, name));
+    renameSync(models, moved);
+    await until(async () => (await health()).store !== 'ok');
+    const { status, models: states } = await health();
+    renameSync(moved, models);
+    expect([status, states.filter(({ error }) => error)]).toEqual(['degraded', []]);
+    await until(async () => (await health()).store === 'ok');
   });
 
   it('in a new line is found by the first request for it', async () => {

@@ -13,6 +13,9 @@ export default definePipeline({ summary: 'a test', ${definition} });`,
 export const run = workflow(async () => {});\n${workflow}`,
 });
 
+/** With the first as its `extraAmount`, `total` pauses briefly. With the second it writes a file `held-PID`, and waits for one named `release`. */
+export const [BRIEF, HELD] = [4241, 4242];
+
 export const FILES = {
   // It predicts x times its factor. With some modes it first spins or sleeps for x milliseconds, or worse.
   ...pipeline(
@@ -42,7 +45,7 @@ export const FILES = {
       },
     })`,
   ),
-  // It has no model of its own, so it is served through its predict workflow.
+  // It has no model of its own, so it is served through its predict workflow. Two amounts make it slow.
   ...pipeline(
     'total',
     "predictParams: z.object({ data: param.files('amounts'), extraAmount: z.number().default(0), address: z.string().optional(), fails: z.boolean().default(false) })",
@@ -51,6 +54,11 @@ export const FILES = {
       await new Promise((resolve) => n === 1 && setTimeout(resolve, 50));
     });
     export const sum = step({ pool: 'cpu' }, async ({ files, start, extra }, context) => {
+      const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+      if (extra === ${BRIEF}) await pause(60);
+      const { existsSync, writeFileSync } = process.getBuiltinModule('fs');
+      if (extra === ${HELD}) writeFileSync('held-' + process.pid, '');
+      while (extra === ${HELD} && !existsSync('release')) await pause(20);
       const rows = files.length > 0 ? rowsOf(await readDataset(files, context)) : [];
       const total = rows.reduce((sum, { amount }) => sum + Number(amount), Number(await context.artifacts.loadBytes(start)) + extra);
       context.addFile('predictions', await saveCsv('predictions.csv', [['of', 'predicted'], ['all', total]], context));

@@ -44,10 +44,10 @@ export class Lines {
     return [...this.lines.values()];
   }
 
-  /** What is wrong with a line, as a sentence. */
+  /** What is wrong with a line, as a sentence. A fault of the whole store is not the line's. */
   faultOf({ name, pending, current }: Line): string | undefined {
     if (pending?.fault) return `Version ${pending.version} cannot be loaded: ${pending.fault}`;
-    return current || pending ? this.lost.get(name) : undefined;
+    return (current || pending) && !this.storeFault ? this.lost.get(name) : undefined;
   }
 
   /** A line that is being served, without waiting. */

@@ -15,7 +15,7 @@ import type { Store } from '../../store/store.ts';
 import type { Limits } from '../limits.ts';
 import type { Resident } from '../runners/loading.ts';
 import { NeedsProcess, RunnerPool } from '../runners/pool.ts';
-import { type Outcome, type Signature, UNFIT } from '../runners/protocol.ts';
+import { MISPLACED, type Outcome, type Signature, UNFIT } from '../runners/protocol.ts';
 import { streamArtifact } from '../stored.ts';
 
 /** A version that can predict. */
@@ -42,13 +42,18 @@ export interface LoaderOptions {
 /** A large version is held by fewer runners, so that its copies together stay near this size. It always has two. */
 const BYTES_OF_COPIES = 1e9;
 
-/** Loads models of rows into threads, unless they turn out to need native code, and all others into processes. */
+/**
+ * Loads models of rows into threads, unless they turn out to need native code, and all others into processes. Forecasters,
+ * which run a whole workflow for each request, have processes of their own. Only a runner may load a pipeline's code, so
+ * the first version of a pipeline can be sent to the wrong pool.
+ */
 export class Loader {
   private readonly options: LoaderOptions;
   private readonly threads: RunnerPool;
   private readonly processes: RunnerPool;
-  /** The pipelines whose models have turned out to need a process. */
-  private readonly heavy = new Set<string>();
+  private readonly forecasters: RunnerPool;
+  /** By pipeline: the pool that its models have turned out to need. */
+  private readonly needed = new Map<string, RunnerPool>();
   private readonly folders = new Set<string>();
   private loadings = 0;
 
@@ -58,6 +63,11 @@ export class Loader {
     this.threads = new RunnerPool({ kind: 'thread', entry, fewest: 3, most: 8 });
     const most = Math.min(8, availableParallelism() + 2);
     this.processes = new RunnerPool({ kind: 'process', entry, fewest: 2, most });
+    this.forecasters = new RunnerPool({ kind: 'process', entry, fewest: 2, most });
+  }
+
+  private get pools(): RunnerPool[] {
+    return [this.threads, this.processes, this.forecasters];
   }
 
   /** Fails with a `PermanentError` where trying again will not help. */
@@ -67,11 +77,10 @@ export class Loader {
     const folder = await this.makeFolder();
     const refs = neededBy(version);
     const bytes = refs.reduce((sum, { size }) => sum + size, 0);
-    const spec = { id, version, code, folder, settings, mostRows: limits.rows };
+    const spec = { id, version, code, folder, settings, mostRows: limits.rows, isAmongForecasters: false };
     const resident = { spec, isWarm: false, mostCopies: Math.max(2, Math.floor(BYTES_OF_COPIES / bytes)) };
     const free = (): Promise<void> => {
-      this.threads.drop(id);
-      this.processes.drop(id);
+      for (const pool of this.pools) pool.drop(id);
       return this.removeFolder(folder);
     };
     try {
@@ -88,7 +97,7 @@ export class Loader {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.threads.close(), this.processes.close()]);
+    await Promise.all(this.pools.map((pool) => pool.close()));
     await Promise.all([...this.folders].map((folder) => this.removeFolder(folder)));
   }
 
@@ -120,15 +129,17 @@ export class Loader {
 
   private async settle(resident: Resident): Promise<{ pool: RunnerPool; signature: Signature }> {
     const { pipeline, model } = resident.spec.version;
-    const pool = isRowModelVersion(model) && !this.heavy.has(pipeline) ? this.threads : this.processes;
-    try {
-      const { status, text } = await pool.load(resident);
+    let pool = this.needed.get(pipeline) ?? (isRowModelVersion(model) ? this.threads : this.forecasters);
+    for (;;) {
+      resident.spec.isAmongForecasters = pool === this.forecasters;
+      const { status, text } = await pool.load(resident).catch((error: unknown) => {
+        if (error instanceof NeedsProcess) return { status: MISPLACED, text: '' };
+        throw error;
+      });
       if (status === 200) return { pool, signature: JSON.parse(text) };
-      throw status === UNFIT ? new PermanentError(text) : new Error(text);
-    } catch (error) {
-      if (!(error instanceof NeedsProcess)) throw error;
-      this.heavy.add(pipeline);
-      return this.settle(resident);
+      if (status !== MISPLACED) throw status === UNFIT ? new PermanentError(text) : new Error(text);
+      pool = pool === this.processes ? this.forecasters : this.processes;
+      this.needed.set(pipeline, pool);
     }
   }
 
@@ -144,7 +155,7 @@ export class Loader {
     let [users, isUnloaded] = [0, false];
     // A model may load its native code only when it first predicts.
     const move = async (): Promise<RunnerPool> => {
-      this.heavy.add(spec.version.pipeline);
+      this.needed.set(spec.version.pipeline, this.processes);
       ({ pool } = await this.settle({ ...resident }));
       return pool;
     };

@@ -4,6 +4,7 @@ import type { PipelineCode } from '../../code/project.ts';
 import { messageOf, PermanentError } from '../../errors.ts';
 import type { Pipeline } from '../../pipeline/pipeline.ts';
 import { liveWithParent } from '../../steps/parent.ts';
+import { Refusal } from '../refusal.ts';
 import {
   type Message,
   NEEDS_PROCESS,
@@ -29,6 +30,7 @@ export function answerJobs(openPipeline: OpenPipeline): void {
       served.set(spec.id, opened);
       return { status: 200, text: JSON.stringify(opened.signature) };
     } catch (error) {
+      if (error instanceof Refusal) return { status: error.status, text: error.message };
       const isLasting = [PermanentError, TypeError, RangeError].some((kind) => error instanceof kind);
       return { status: isLasting ? UNFIT : 503, text: messageOf(error) };
     }

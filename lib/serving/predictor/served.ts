@@ -8,7 +8,7 @@ import type { Pipeline } from '../../pipeline/pipeline.ts';
 import { Artifacts } from '../../store/artifacts.ts';
 import { decode } from '../../store/tagged.ts';
 import { Refusal } from '../refusal.ts';
-import { NEEDS_PROCESS, type Outcome, type Signature, type Spec } from '../runners/protocol.ts';
+import { MISPLACED, NEEDS_PROCESS, type Outcome, type Signature, type Spec } from '../runners/protocol.ts';
 import { forecasterDoor } from './forecasters.ts';
 import { itemDoor, rowDoor } from './instances.ts';
 import { LocalStore } from './local-store.ts';
@@ -42,6 +42,8 @@ export async function openServed(spec: Spec, pipeline: Pipeline): Promise<Served
   const { version, mostRows } = spec;
   const model = await modelOf(pipeline);
   if (!isMainThread && (model.kind !== 'rows' || model.pool === 'gpu')) process.exit(NEEDS_PROCESS);
+  if ((model.kind === 'forecaster') !== spec.isAmongForecasters)
+    throw new Refusal(MISPLACED, 'It belongs in the other processes.');
 
   const settings: Settings = { ...spec.settings, isSealed: true };
   const store = new LocalStore(spec.folder, settings.store);

@@ -86,9 +86,12 @@ export class RunnerPool {
     return true;
   }
 
+  /** The lines that have no runner go first, so that one line's long queue holds up no other line. */
   private dispatch(): void {
     if (this.queue.length === 0) return;
     const now = performance.now();
+    const busy = new Set(this.runners.map(({ oldest }) => oldest?.name));
+    this.queue.sort((a, b) => Number(busy.has(a.name)) - Number(busy.has(b.name)));
     this.queue = this.queue.filter((job) => !this.place(job, now));
   }
 

@@ -14,6 +14,8 @@ export interface Spec {
   folder: string;
   settings: Settings;
   mostRows: number;
+  /** Whether the runner is one of those that are kept for forecasters. */
+  isAmongForecasters: boolean;
 }
 
 export type JsonSchema = Record<string, unknown>;
@@ -46,6 +48,9 @@ export type Reply = (Outcome & { turn: number }) | { turn?: undefined } | { begi
 
 /** The status of a load that will fail again until something is mended. */
 export const UNFIT = 409;
+
+/** The status of a load that has sent a forecaster to the other models' processes, or another model to the forecasters'. */
+export const MISPLACED = 421;
 
 /** A thread's exit code where a model needs a process, as one with native code does. */
 export const NEEDS_PROCESS = 86;
