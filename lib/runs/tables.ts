@@ -3,8 +3,13 @@ import { figure, percent, seconds, type TextTable } from '../wording.ts';
 import type { StepRecord } from './log.ts';
 import type { Metrics, Publication } from './result.ts';
 
-export function describePublication({ name, version, promoted, refused, reason }: Publication): string {
-  return `${name} version ${version} is ${promoted ? 'current' : 'stored, but not current'}: ${reason}${refused ? '' : '.'}`;
+export function describePublication(publication: Publication): string {
+  return `${publication.name} version ${publication.version} is ${describeVerdict(publication)}`;
+}
+
+/** The end of a sentence about a version: whether it became current, and why. */
+export function describeVerdict({ promoted, refused, reason }: Publication): string {
+  return `${promoted ? 'current' : 'stored, but not current'}: ${reason}${refused ? '' : '.'}`;
 }
 
 /** MPE is stored as a fraction, and shown as the percentage that its name promises. */

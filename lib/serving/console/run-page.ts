@@ -4,8 +4,8 @@ import { type Html, html, section, table } from '../../report/html.ts';
 import { describeStep } from '../../runs/failure.ts';
 import { RunLog, type RunRecord, type RunStatus, type StepFailure } from '../../runs/log.ts';
 import { describeParam, paramsIn } from '../../runs/params.ts';
-import { type Publication, type StoredResult, setbackOf } from '../../runs/result.ts';
-import { scoreTable } from '../../runs/tables.ts';
+import { type StoredResult, setbackOf } from '../../runs/result.ts';
+import { describeVerdict, scoreTable } from '../../runs/tables.ts';
 import { count, moment } from '../../wording.ts';
 import { filePath, findRun } from '../routes/files.ts';
 import type { Parts } from '../service.ts';
@@ -129,11 +129,6 @@ function errorsOf({ error }: RunRecord, failures: StepFailure[]): Html {
   return html`${[error ?? [], texts].flat().map((text) => html`<pre class="error">${text}</pre>`)}${more}`;
 }
 
-/** In the past tense, since another version may be current by now. */
-function describeVerdict({ promoted, refused, reason }: Publication): string {
-  return `When the run ended, it was ${promoted ? 'current' : 'stored, but not current'}: ${reason}${refused ? '' : '.'}`;
-}
-
 function resultOf({ metrics, best, published, model, rows, steps, preview, device }: StoredResult): Html {
   const used = published ?? model;
   const dropped = Object.entries(rows?.dropped ?? {}).map(([reason, n]) => `${count(n)} dropped: ${reason}`);
@@ -142,7 +137,8 @@ function resultOf({ metrics, best, published, model, rows, steps, preview, devic
     '',
     facts([
       ['model', used && link(modelPath(used.name), `${used.name}, version ${used.version}`)],
-      ['gate', published && describeVerdict(published)],
+      // Another version may be current by now.
+      ['gate', published && `When the run ended, it was ${describeVerdict(published)}`],
       ['rows', rows?.read > 0 && [`${count(rows.read)} read`, `${count(rows.kept)} kept`, ...dropped].join('; ')],
       ['steps', `${count(steps.ran)} ran, and ${count(steps.cached)} came from the cache`],
       ['device', device],
