@@ -50,8 +50,9 @@ it('loses no request to twenty promotions, nor while S3 is stopped', async () =>
 
   // The forecaster's processes die too, so their successors must load it without the store.
   s3.process.kill('SIGSTOP');
-  for (const { pid, parent, command } of processes())
-    if (parent === server.child.pid && command.includes('predictor')) process.kill(pid, 'SIGKILL');
+  const runners = processes().filter((own) => own.parent === server.child.pid && own.command.includes('predictor'));
+  // All are frozen first, so that they die together, and no request begins its one retry in a process that is about to.
+  for (const signal of ['SIGSTOP', 'SIGKILL']) for (const { pid } of runners) process.kill(pid, signal);
   const late = start(folderWith(FILES), ['serve', '--port', '0'], env);
   const [, lateUrl] = await late.prints(/Console +(\S+)\/\n/);
   await Promise.all([sleep(OUTAGE_MS), late.prints(/The server waits for it/)]);

@@ -269,6 +269,15 @@ describe('a prediction', () => {
     }
     expect((await answer).body).toMatchObject({ outputs: [{ of: 'all', predicted: 200 }] });
   });
+
+  it.each([
+    ['once', 'killed-once', { predictions: [[5, 2]] }],
+    ['always', 'never-written', { error: expect.stringMatching(/cannot be loaded: .* ended with SIGKILL/) }],
+  ])('whose version %s dies in loading is tried again, but not for ever', async (name, killedUnless, wanted) => {
+    await addVersion(store, 'pairs', 1, name, { model: { killedUnless } });
+    const { body } = await server.predict(`${name}/versions/1`, { instances: [{ left: 5, words: ['a', 'b'] }] });
+    expect(body).toMatchObject(wanted);
+  });
 });
 
 describe('a promotion', () => {

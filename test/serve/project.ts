@@ -38,7 +38,12 @@ export const FILES = {
     'pairs',
     `model: defineModel({
       input: z.object({ left: z.int().min(5), words: z.array(z.enum(['a', 'b'])).min(2) }),
-      async load({ seconds = 0 }) {
+      async load({ seconds = 0, killedUnless }) {
+        const { existsSync, writeFileSync } = process.getBuiltinModule('fs');
+        if (killedUnless && !existsSync(killedUnless)) {
+          writeFileSync('killed-once', '');
+          process.kill(process.pid, 'SIGKILL');
+        }
         if (seconds < 0) throw new Error('It will not load.');
         await new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
         return (items) => items.map(({ left, words }) => new Float32Array([left === 13 ? NaN : left, words.length]));

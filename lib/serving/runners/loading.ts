@@ -15,6 +15,8 @@ export interface Tenancy extends Resident {
   first?: Pick<Job, 'resolve' | 'reject'>;
   /** After a failed load, no other is tried before this time. */
   restsUntil: number;
+  /** How many runners have died under the load that is due. */
+  deaths: number;
 }
 
 interface Moment {

@@ -43,7 +43,10 @@ export class RunnerPool {
   /** Answers once one runner has loaded the version, or has failed to. */
   load(resident: Resident): Promise<Outcome> {
     return new Promise((resolve, reject) => {
-      this.tenancies.set(resident.spec.id, Object.assign(resident, { first: { resolve, reject }, restsUntil: 0 }));
+      this.tenancies.set(
+        resident.spec.id,
+        Object.assign(resident, { first: { resolve, reject }, restsUntil: 0, deaths: 0 }),
+      );
       this.tick();
     });
   }
@@ -155,6 +158,7 @@ export class RunnerPool {
       const { first } = tenancy;
       const isLoaded = !(outcome instanceof Error) && outcome.status === 200;
       tenancy.first = undefined;
+      tenancy.deaths = 0;
       runner.loading = undefined;
       if (isLoaded) runner.loaded.add(id);
       else tenancy.restsUntil = performance.now() + REST_MS;
@@ -186,18 +190,18 @@ export class RunnerPool {
     void runner.stop();
   }
 
-  /** A prediction changes nothing, so one that was cut short is tried once more. A job that had not begun is not to blame. */
+  /** A job changes nothing, so one that was cut short is tried once more. One that had not begun is not to blame. */
   private bury(runner: Runner, { needsProcess, cause, begun, waiting }: Death): void {
     const suspects = this.runners.includes(runner) ? begun : [];
     this.runners = this.runners.filter((other) => other !== runner);
     const failure = new Refusal(500, `The model stopped the code that ran it: ${cause}.`);
     const culprit = begun.at(-1);
-    // A load that had not begun is still due, and the next tick gives it to another runner.
-    const predictions = waiting.filter(({ task }) => 'predict' in task);
-    for (const job of [...begun, ...predictions].reverse()) {
+    for (const job of [...begun, ...waiting].reverse()) {
+      const tried = 'load' in job.task ? this.tenancies.get(job.task.load.id) : job;
       if (needsProcess && job === culprit) job.reject(new NeedsProcess());
-      else if ('load' in job.task || (suspects.includes(job) && job.deaths++ > 0)) job.reject(failure);
-      else this.queue.unshift(job);
+      else if (tried && suspects.includes(job) && tried.deaths++ > 0) job.reject(failure);
+      // A load is still due, and the next tick gives it to another runner.
+      else if (tried === job) this.queue.unshift(job);
     }
     if (!runner.hasStarted) {
       this.startsAfter = performance.now() + REST_MS;
