@@ -1,5 +1,6 @@
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { appendFileSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { get } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort, LOOPBACK } from './ports.ts';
@@ -20,6 +21,13 @@ export interface DevServer {
 }
 
 const START_ATTEMPTS = 3;
+const PROBE_INTERVAL_MS = 15;
+
+const DYNAMIC_CONFIG = [
+  'frontend.enableServerVersionCheck=false',
+  // The default lets the server look for new tasks 20 times a second, which costs a chain of steps 80 ms for each.
+  'history.transferProcessorMaxPollRPS=1000',
+];
 
 /** Starts Temporal's dev server on loopback. It tries again where another program took a port first. */
 export async function startDevServer(options: DevServerOptions): Promise<DevServer> {
@@ -34,12 +42,12 @@ export async function startDevServer(options: DevServerOptions): Promise<DevServ
 }
 
 async function tryStart({ executable, folder, ...wanted }: DevServerOptions): Promise<DevServer | undefined> {
-  const [port, uiPort] = [await freePort(wanted.port), await freePort(wanted.uiPort)];
+  const [port, uiPort, httpPort] = [await freePort(wanted.port), await freePort(wanted.uiPort), await freePort()];
   const args = [
     ...['server', 'start-dev', '--ip', LOOPBACK, '--port', `${port}`, '--ui-port', `${uiPort}`],
-    ...['--db-filename', join(folder, 'temporal.db'), '--log-level', 'error'],
+    ...['--http-port', `${httpPort}`, '--db-filename', join(folder, 'temporal.db'), '--log-level', 'error'],
     ...['--sqlite-pragma', 'journal_mode=WAL', '--sqlite-pragma', 'synchronous=NORMAL'],
-    ...['--dynamic-config-value', 'frontend.enableServerVersionCheck=false'],
+    ...DYNAMIC_CONFIG.flatMap((value) => ['--dynamic-config-value', value]),
   ];
   const child = spawn(executable, args, {
     stdio: ['ignore', 'pipe', openSync(join(folder, 'server.log'), 'w')],
@@ -50,15 +58,29 @@ async function tryStart({ executable, folder, ...wanted }: DevServerOptions): Pr
   child.once('exit', () => rmSync(pidFile, { force: true }));
   // It prints its address once it is ready. Its UI's fatal errors come the same way, so output alone is no sign.
   let printed = '';
+  const settled = new AbortController();
   const ready = await new Promise<boolean>((resolve, reject) => {
     child.stdout?.on('data', (chunk: Buffer) => {
       printed += chunk;
       if (new RegExp(`:${port}\\s`).test(printed)) resolve(true);
     });
     child.once('close', () => resolve(false)).once('error', reject);
-  });
+    void untilServing(httpPort, uiPort, settled.signal).then(() => resolve(true));
+  }).finally(() => settled.abort());
   if (!ready) appendFileSync(join(folder, 'server.log'), printed);
   return ready ? { address: `${LOOPBACK}:${port}`, uiUrl: `http://${LOOPBACK}:${uiPort}`, process: child } : undefined;
+}
+
+/** The server takes work up to a second before it prints its address, as it first takes a digest of its own program. */
+async function untilServing(httpPort: number, uiPort: number, signal: AbortSignal): Promise<void> {
+  const answers = (port: number, path: string): Promise<boolean> =>
+    new Promise((resolve) => {
+      const options = { host: LOOPBACK, port, path, agent: false, signal };
+      get(options, (response) => resolve(response.resume().statusCode === 200)).on('error', () => resolve(false));
+    });
+  const isServing = async (): Promise<boolean> =>
+    (await answers(httpPort, '/api/v1/namespaces/default')) && answers(uiPort, '/api/v1/settings');
+  while (!signal.aborted && !(await isServing())) await sleep(PROBE_INTERVAL_MS);
 }
 
 /** Ends a server whose keeper was killed, since two must never share one database. */

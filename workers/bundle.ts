@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { WorkflowBundleWithSourceMapAndFilename } from '@temporalio/worker/lib/workflow/workflow-worker-thread/input';
 import type { Plugin } from 'esbuild';
 import { type Compiled, STEP_HANDLES } from '../lib/code/compile.ts';
 import { buildStamp, OWN_FOLDER } from '../lib/code/files.ts';
@@ -41,7 +42,7 @@ export async function bundleOwnWorkflows(pipeline: Pipeline, { home, folder }: S
   });
   const draft = join(home, 'bundles', randomUUID());
   await mkdir(join(home, 'bundles'), { recursive: true });
-  await writeFile(draft, append(await readFile(KIT_BUNDLE, 'utf8'), own));
+  await writeFile(draft, append(withoutMap(await readFile(KIT_BUNDLE, 'utf8')), own));
   await rename(draft, path);
   return path;
 }
@@ -69,12 +70,23 @@ async function link(workflows: Script, handles: string): Promise<Script> {
   return { code, map };
 }
 
-function append(kit: string, own: Script): string {
-  const comment = kit.lastIndexOf('//# sourceMappingURL=');
-  const kitMap = Buffer.from(kit.slice(kit.indexOf(',', comment) + 1), 'base64').toString();
-  const before = `${kit.slice(0, comment)}\nconst headraceOwnWorkflows = (module, require) => { 'use strict';\n`;
+/** A bundle as the SDK's sandboxes take it. The SDK's own reader also runs it once, for debuggers, which slows every start. */
+export async function readBundle(path: string): Promise<WorkflowBundleWithSourceMapAndFilename> {
+  const text = await readFile(path, 'utf8');
+  const { code, map } = withoutMap(text);
+  return { code: process.env.TEMPORAL_DEBUG ? text : code, sourceMap: JSON.parse(map), filename: path };
+}
+
+function withoutMap(text: string): Script {
+  const comment = text.lastIndexOf('//# sourceMappingURL=');
+  const map = Buffer.from(text.slice(text.indexOf(',', comment) + 1), 'base64').toString();
+  return { code: text.slice(0, comment), map };
+}
+
+function append(kit: Script, own: Script): string {
+  const before = `${kit.code}\nconst headraceOwnWorkflows = (module, require) => { 'use strict';\n`;
   const section = (line: number, map: string): string => `{"offset":{"line":${line},"column":0},"map":${map}}`;
-  const sections = [section(0, kitMap), section(before.split('\n').length - 1, own.map)];
+  const sections = [section(0, kit.map), section(before.split('\n').length - 1, own.map)];
   return withMap({
     code: `${before}${own.code}};`,
     map: `{"version":3,"file":"workflows.js","sources":[],"sections":[${sections}]}`,

@@ -1,12 +1,10 @@
 // A Temporal worker has one bundle for life. This one picks a bundle for each run, from that run's snapshot, through
 // the SDK's own seam for making sandboxes. That seam is not public, which is why the SDK's minor version is pinned.
-import { readFile } from 'node:fs/promises';
 import { Worker, type WorkerOptions } from '@temporalio/worker';
-import { parseWorkflowCode } from '@temporalio/worker/internal';
 import type { Workflow, WorkflowCreateOptions, WorkflowCreator } from '@temporalio/worker/lib/workflow/interface';
 import { buildStamp } from '../lib/code/files.ts';
 import { SUFFIXES } from '../lib/pipeline/workflow-types.ts';
-import { BUILT_IN_BUNDLE, KIT_BUNDLE } from './bundle.ts';
+import { BUILT_IN_BUNDLE, KIT_BUNDLE, readBundle } from './bundle.ts';
 import type { Snapshots } from './snapshots.ts';
 
 type CreatorArguments = Parameters<(typeof Worker)['createWorkflowCreator']>;
@@ -14,16 +12,17 @@ type CreatorArguments = Parameters<(typeof Worker)['createWorkflowCreator']>;
 /** `pipeline` is the one that is about to run. Its sandbox starts at once, or else the built-in pipelines' does. */
 export function createWorkflowWorker(options: WorkerOptions, snapshots: Snapshots, pipeline?: string): Promise<Worker> {
   class SnapshotWorker extends Worker {
+    protected static override getOrCreateBundle(): Promise<CreatorArguments[0]> {
+      return readBundle(BUILT_IN_BUNDLE);
+    }
+
     protected static override async createWorkflowCreator(
       ...[builtIn, ...rest]: CreatorArguments
     ): Promise<WorkflowCreator> {
       const stamp = buildStamp();
       const open = async (path: string): Promise<WorkflowCreator> => {
         const isParsed = path === BUILT_IN_BUNDLE && buildStamp() === stamp;
-        return Worker.createWorkflowCreator(
-          isParsed ? builtIn : parseWorkflowCode(await readFile(path, 'utf8'), path),
-          ...rest,
-        );
+        return Worker.createWorkflowCreator(isParsed ? builtIn : await readBundle(path), ...rest);
       };
       const sandboxes = new Sandboxes(snapshots, open);
       await sandboxes.warm(pipeline);

@@ -1,4 +1,3 @@
-import { ApplicationFailure } from '@temporalio/common';
 import { InputError } from '../errors.ts';
 
 /** A CDN in front of a bucket answers 403 for a key that does not exist. */
@@ -14,12 +13,14 @@ interface About {
 }
 
 /** Bad input, or else a passing fault for Temporal to retry, after as long as the server asks. */
-export function refusal({ status, statusText, headers }: Response, { shown, reason, whenAbsent }: About): Error {
+export async function refusal({ status, statusText, headers }: Response, { shown, reason, whenAbsent }: About): Promise<Error> {
   const answered = `${shown} answered ${status} ${statusText}`.trim();
   const addsNothing = `${status} ${statusText}`.toLowerCase().includes(reason.toLowerCase());
   const message = addsNothing ? answered : `${answered}: "${reason}"`;
   if (status === 408 || status === 429 || status >= 500) {
     const wait = waitIn(headers.get('retry-after')) ?? (status === 429 ? untilReset(headers) : undefined);
+    // Loaded on first need, since every command and compute process loads this file.
+    const { ApplicationFailure } = await import('@temporalio/common');
     return ApplicationFailure.create({ message, nextRetryDelay: wait });
   }
   return new InputError(whenAbsent && ABSENT.includes(status) ? `${whenAbsent} (${message}).` : `${message}.`);
