@@ -1,4 +1,4 @@
-// Builds dist/: the compiled source, the WebAssembly kernels, the reports' scripts and maps, and the workflow bundle.
+// Builds dist/: the compiled source, the bundled packages, the WebAssembly kernels, the reports' scripts and maps, and the workflow bundle.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -6,11 +6,13 @@ import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
 import asc from 'assemblyscript/asc';
 import { build } from 'esbuild';
 import { globSync } from 'tinyglobby';
+import { noteLicences } from './build-licences.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 chmodSync('dist/cli/main.js', 0o755);
+await import('./build-bundled.js');
 await import('./build-countries.js');
 await import('./build-kit.js');
 
@@ -23,7 +25,8 @@ for (const source of globSync('{activities,lib}/**/*.as.ts')) {
 
 for (const source of globSync('{activities,lib}/**/browser/main.ts')) {
   const outfile = `dist/${source.replace(/\.ts$/, '.bundle.js')}`;
-  await build({ entryPoints: [source], outfile, bundle: true, minify: true, format: 'iife', target: 'es2022' });
+  const options = { bundle: true, minify: true, metafile: true, format: 'iife', target: 'es2022' };
+  noteLicences((await build({ entryPoints: [source], outfile, ...options })).metafile);
 }
 
 // A workflow that imports its pipeline's steps gets handles on them.

@@ -21,12 +21,14 @@ export interface DevServer {
 }
 
 const START_ATTEMPTS = 3;
-const PROBE_INTERVAL_MS = 15;
+const PROBE_INTERVAL_MS = 40;
 
 const DYNAMIC_CONFIG = [
   'frontend.enableServerVersionCheck=false',
   // The default lets the server look for new tasks 20 times a second, which costs a chain of steps 80 ms for each.
   'history.transferProcessorMaxPollRPS=1000',
+  // By default it deletes finished tasks every 30 s. A server that never lives so long would go through them all at each start.
+  ...['transfer', 'timer', 'visibility'].map((queue) => `history.${queue}ProcessorUpdateAckInterval="400ms"`),
 ];
 
 /** Starts Temporal's dev server on loopback. It tries again where another program took a port first. */

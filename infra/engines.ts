@@ -11,7 +11,7 @@ const FROM_SDK: Source = {
   // The SDK downloads only as a part of starting a server, so one is started and stopped.
   async obtain(_program: string, downloadDir: string): Promise<string> {
     (await import('../workers/logging.ts')).engineLog();
-    const { TestWorkflowEnvironment } = await import('@temporalio/testing');
+    const { TestWorkflowEnvironment } = await import('../workers/sdk.bundled.ts');
     const executable = { type: 'cached-download', version: `v${VERSION}`, downloadDir } as const;
     const log = { format: 'pretty', level: 'never' };
     await (await TestWorkflowEnvironment.createLocal({ server: { executable, log, ip: '127.0.0.1' } })).teardown();

@@ -3,7 +3,7 @@ import { HOUR_MS, parseDay, type Span, yearOf } from './time.ts';
 
 /** The public holidays, in order, of every year that a span of days touches. `place` is such as `US` or `DE-BY`. */
 export async function holidaysIn(place: string, { from, to }: Span): Promise<number[]> {
-  const { default: Holidays } = await import('date-holidays');
+  const { Holidays } = await import('./holidays.bundled.ts');
   const [country, state] = place.toUpperCase().split('-');
   const calendar = new Holidays();
   if (!(country in calendar.getCountries())) {

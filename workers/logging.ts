@@ -1,11 +1,5 @@
-import {
-  DefaultLogger,
-  IllegalStateError,
-  type LogEntry,
-  type Logger,
-  makeTelemetryFilterString,
-  Runtime,
-} from '@temporalio/worker';
+import type { LogEntry, Logger } from '@temporalio/worker';
+import { DefaultLogger, makeTelemetryFilterString, Runtime } from './sdk.bundled.ts';
 
 let installed: Logger | undefined;
 
@@ -30,13 +24,8 @@ export function engineLog(telemetry?: Telemetry): Logger {
       : new DefaultLogger('ERROR', () => {});
   const logging = { filter: makeTelemetryFilterString({ core: 'WARN', other: 'ERROR' }), forward: {} };
   const metrics = telemetry?.metricsAddress ? { prometheus: { bindAddress: telemetry.metricsAddress } } : undefined;
-  try {
-    // Each command decides for itself what a signal means.
-    Runtime.install({ logger: installed, telemetryOptions: { logging, metrics }, shutdownSignals: [] });
-  } catch (error) {
-    // A program that has a Temporal worker of its own has installed the runtime already, and keeps its own log.
-    if (!(error instanceof IllegalStateError)) throw error;
-  }
+  // Each command decides for itself what a signal means.
+  Runtime.install({ logger: installed, telemetryOptions: { logging, metrics }, shutdownSignals: [] });
   return installed;
 }
 

@@ -1,4 +1,3 @@
-import { NativeConnection, Worker } from '@temporalio/worker';
 import type { Cluster } from '../lib/client/cluster.ts';
 import type { Settings } from '../lib/config/schema.ts';
 import { memoryBytes } from '../lib/config/slots.ts';
@@ -11,6 +10,7 @@ import { payloadStorage } from '../lib/store/payloads.ts';
 import { createPoolActivities, type Resources } from './activities.ts';
 import { engineLog } from './logging.ts';
 import { outdatedRunSinks } from './outdated-runs.ts';
+import { NativeConnection, Worker } from './sdk.bundled.ts';
 import { Snapshots } from './snapshots.ts';
 import { createWorkflowWorker } from './workflow-worker.ts';
 

@@ -1,10 +1,11 @@
 // A Temporal worker has one bundle for life. This one picks a bundle for each run, from that run's snapshot, through
 // the SDK's own seam for making sandboxes. That seam is not public, which is why the SDK's minor version is pinned.
-import { Worker, type WorkerOptions } from '@temporalio/worker';
+import type { WorkerOptions } from '@temporalio/worker';
 import type { Workflow, WorkflowCreateOptions, WorkflowCreator } from '@temporalio/worker/lib/workflow/interface';
 import { buildStamp } from '../lib/code/files.ts';
 import { SUFFIXES } from '../lib/pipeline/workflow-types.ts';
 import { BUILT_IN_BUNDLE, KIT_BUNDLE, readBundle } from './bundle.ts';
+import { Worker } from './sdk.bundled.ts';
 import type { Snapshots } from './snapshots.ts';
 
 type CreatorArguments = Parameters<(typeof Worker)['createWorkflowCreator']>;

@@ -16,7 +16,7 @@ const ACTIVITY_QUEUE = 2;
 
 /** The cluster that Temporal's variables, its profile file or the config name. Undefined means a local server. */
 export async function configuredCluster(settings: Settings): Promise<Cluster | undefined> {
-  const { loadClientConnectConfig } = await import('@temporalio/envconfig');
+  const { loadClientConnectConfig } = await import('./profiles.bundled.ts');
   try {
     const { connectionOptions, namespace } = loadClientConnectConfig();
     const address = connectionOptions.address || settings.server.address;

@@ -13,7 +13,10 @@ interface About {
 }
 
 /** Bad input, or else a passing fault for Temporal to retry, after as long as the server asks. */
-export async function refusal({ status, statusText, headers }: Response, { shown, reason, whenAbsent }: About): Promise<Error> {
+export async function refusal(
+  { status, statusText, headers }: Response,
+  { shown, reason, whenAbsent }: About,
+): Promise<Error> {
   const answered = `${shown} answered ${status} ${statusText}`.trim();
   const addsNothing = `${status} ${statusText}`.toLowerCase().includes(reason.toLowerCase());
   const message = addsNothing ? answered : `${answered}: "${reason}"`;

@@ -3,7 +3,6 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import type { Client } from '@temporalio/client';
 import { historyToJSON } from '@temporalio/common/proto-utils';
-import { Worker } from '@temporalio/worker';
 import type { Settings } from '../../lib/config/schema.ts';
 import { InputError, messageOf } from '../../lib/errors.ts';
 import { RunLog } from '../../lib/runs/log.ts';
@@ -12,6 +11,7 @@ import { defineFormat, stamp, unstamp } from '../../lib/store/format.ts';
 import { payloadStorage } from '../../lib/store/payloads.ts';
 import { BUILT_IN_BUNDLE } from '../../workers/bundle.ts';
 import { engineLog } from '../../workers/logging.ts';
+import { Worker } from '../../workers/sdk.bundled.ts';
 import { Snapshots } from '../../workers/snapshots.ts';
 
 interface Recording {
