@@ -11,7 +11,7 @@ import type { Snapshots } from '../workers/snapshots.ts';
 import { type RunningPools, startPools } from '../workers/start.ts';
 import { joinServer, type Lease, servedBy } from './local-server.ts';
 
-const WATCH_INTERVAL_MS = 500;
+const WATCH_INTERVAL_MS = 250;
 
 interface Serving {
   settings: Settings;
@@ -77,7 +77,14 @@ export class DevPools {
     if (!pools || JSON.stringify(before?.settings.pools) !== JSON.stringify(settings.pools)) {
       await pools?.stop();
       const cluster = localCluster(this.address);
-      pools = await startPools({ settings, snapshots: this.snapshots, pools: POOLS, taskQueue, cluster });
+      pools = await startPools({
+        settings,
+        snapshots: this.snapshots,
+        pools: POOLS,
+        taskQueue,
+        cluster,
+        isEdited: true,
+      });
       pools.ended.catch(this.crash);
     }
     // The lease tells other commands which store these pools now use.

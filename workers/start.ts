@@ -1,6 +1,6 @@
 import type { Cluster } from '../lib/client/cluster.ts';
 import type { Settings } from '../lib/config/schema.ts';
-import { memoryBytes } from '../lib/config/slots.ts';
+import { memoryBytes, usualSlots } from '../lib/config/slots.ts';
 import { sweepScratch } from '../lib/context/scratch.ts';
 import type { Pool } from '../lib/pools.ts';
 import { MemoryBudget } from '../lib/steps/memory.ts';
@@ -26,6 +26,8 @@ export interface PoolOptions {
   cluster: Cluster | Promise<Cluster>;
   /** How long running steps get to finish when the pools stop. Default: 0, so they are handed back at once. */
   graceSeconds?: number;
+  /** Set where the code is being edited, so that compute processes stand ready for each new state of it. */
+  isEdited?: boolean;
   replacementOf?: Resources['replacementOf'];
 }
 
@@ -42,8 +44,9 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
   const { settings, pools, taskQueue, graceSeconds = 0 } = options;
   const log = engineLog();
   const print = (text: string): void => log.info(text.trimEnd(), { source: 'compute process' });
+  const ready = Math.min(2, settings.pools.cpu);
   const processes = {
-    cpu: new ProcessPool({ log: print, mostIdleBytes: 500e6 }),
+    cpu: new ProcessPool({ log: print, mostIdleBytes: 500e6, spares: options.isEdited ? ready : 0 }),
     gpu: new ProcessPool({ log: print, gpus: settings.gpus, mostIdleBytes: 3e9 }),
   };
   const resources = {
@@ -53,7 +56,8 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
   };
   const closeProcesses = (): Promise<unknown> => Promise.all([processes.cpu.close(), processes.gpu.close()]);
   try {
-    if (pools.includes('cpu')) processes.cpu.warm(Math.min(2, settings.pools.cpu));
+    // A command's own start keeps two cores busy, and its steps may all come from the cache.
+    if (pools.includes('cpu')) processes.cpu.warm(options.pipeline ? Math.min(ready, usualSlots() - 2) : ready);
     await sweepScratch(settings.home);
     const snapshots = options.snapshots ?? (await Snapshots.open(settings.folder));
     // A fault is the run's to report.

@@ -1,6 +1,8 @@
 // The entry point of a compute process. It runs one job at a time, for as long as its worker lives.
+import { pathToFileURL } from 'node:url';
+import { ENTRY_POINTS } from '../code/files.ts';
 import { liveWithParent } from './parent.ts';
-import type { Job, JobReply, JobSource } from './protocol.ts';
+import { type Job, type JobReply, type JobSource, WARM_UP } from './protocol.ts';
 import { runJob } from './run-job.ts';
 import { describeThrown } from './step-error.ts';
 
@@ -8,7 +10,8 @@ liveWithParent();
 
 let source: JobSource;
 
-process.on('message', async (message: { job: Job; source?: JobSource }) => {
+process.on('message', async (message: { job: Job; source?: JobSource } | typeof WARM_UP) => {
+  if (message === WARM_UP) return warmUp();
   source = message.source ?? source;
   process.send?.(await attempt(message.job));
 });
@@ -27,4 +30,10 @@ async function attempt(job: Job): Promise<JobReply> {
   } catch (error) {
     return { thrown: describeThrown(error, source.settings.folder) };
   }
+}
+
+/** A module that fails to load is reported by the first step that needs it. */
+async function warmUp(): Promise<void> {
+  const kit = ['pipeline', 'ml', 'report'].map((part) => pathToFileURL(ENTRY_POINTS[`headrace/${part}`]).href);
+  for (const module of [...kit, './model-steps.js', '@duckdb/node-api']) await import(module).catch(() => {});
 }

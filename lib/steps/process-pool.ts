@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { getHeapStatistics } from 'node:v8';
-import type { Job, JobLink, JobReply, JobResult, JobSource } from './protocol.ts';
+import { type Job, type JobLink, type JobReply, type JobResult, type JobSource, WARM_UP } from './protocol.ts';
 import { StepError } from './step-error.ts';
 
 const ENTRY = fileURLToPath(new URL('./child.js', import.meta.url));
@@ -14,7 +14,12 @@ interface ProcessOptions {
   gpus?: string[];
   /** Native code seldom gives memory back, so a process that holds more after a step is replaced. */
   mostIdleBytes: number;
+  /** How many unused processes it keeps ready, for code that changes from run to run. Default: 0. */
+  spares?: number;
 }
+
+/** Spares are started only once no step has run for so long, so that they take no time from a run. */
+const QUIET_MS = 300;
 
 /**
  * Long-lived child processes that run steps off the worker's event loop. It starts one whenever none is idle: the
@@ -29,16 +34,24 @@ export class ProcessPool {
   private readonly log: (text: string) => void;
   private readonly gpus: string[];
   private readonly mostIdleBytes: number;
+  private readonly spares: number;
+  private restocking: NodeJS.Timeout | undefined;
+  private isClosed = false;
 
-  constructor({ log, gpus = [], mostIdleBytes }: ProcessOptions) {
+  constructor({ log, gpus = [], mostIdleBytes, spares = 0 }: ProcessOptions) {
     this.log = log;
     this.gpus = gpus;
     this.mostIdleBytes = mostIdleBytes;
+    this.spares = spares;
   }
 
-  /** Starts processes ahead of need, while the worker is still connecting. */
+  /** Starts processes ahead of need, and has them load the kit, until so many are unused. */
   warm(count: number): void {
-    while (this.all.size < count) this.idle.push(this.spawn());
+    while (this.idle.filter((child) => !this.serves.has(child)).length < count) {
+      const child = this.spawn();
+      child.send(WARM_UP, () => {});
+      this.idle.push(child);
+    }
   }
 
   /** With `isRecent`, code on the disk has changed since this process started, and so perhaps since a warm child did. */
@@ -48,7 +61,8 @@ export class ProcessPool {
     const child = heapMb ? this.spawn(heapMb) : this.take(source.id, isRecent);
     const message = { job, source: this.serves.has(child) ? undefined : source };
     this.serves.set(child, source.id);
-    const reply = await ask(child, message, link);
+    clearTimeout(this.restocking);
+    const reply = await ask(child, message, link).finally(() => this.restockSoon(source.id));
     if (heapMb || ('thrown' in reply ? reply.isLast : reply.bytes > this.mostIdleBytes)) child.kill('SIGKILL');
     else this.idle.push(child);
     if ('thrown' in reply) throw new StepError(reply.thrown);
@@ -56,18 +70,34 @@ export class ProcessPool {
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
     await Promise.all([...this.all.keys()].map((child) => child.kill('SIGKILL') && once(child, 'exit')));
   }
 
   private take(snapshot: string, isRecent: boolean): ChildProcess {
-    const fits = (child: ChildProcess): boolean =>
-      this.serves.has(child) ? this.serves.get(child) === snapshot : !isRecent;
-    const index = this.idle.findLastIndex(fits);
-    if (index >= 0) return this.idle.splice(index, 1)[0];
-    const retired = this.idle.shift();
-    // Its GPU is free for the one that takes its place.
-    if (retired?.kill('SIGKILL')) this.all.set(retired, undefined);
+    const child =
+      this.idle.findLast((one) => this.serves.get(one) === snapshot) ??
+      this.idle.find((one) => !isRecent && !this.serves.has(one));
+    if (child) return this.idle.splice(this.idle.indexOf(child), 1)[0];
+    if (this.idle.length > 0) this.retire(this.idle[0]);
     return this.spawn();
+  }
+
+  private retire(child: ChildProcess): void {
+    this.idle.splice(this.idle.indexOf(child), 1);
+    // Its GPU is free for the one that takes its place.
+    if (child.kill('SIGKILL')) this.all.set(child, undefined);
+  }
+
+  /** New spares take the place of the processes that hold other code than the latest. */
+  private restockSoon(latest: string): void {
+    if (this.spares === 0) return;
+    clearTimeout(this.restocking);
+    this.restocking = setTimeout(() => {
+      if (this.isClosed || this.idle.length < this.all.size) return;
+      for (const child of this.idle.filter((one) => (this.serves.get(one) ?? latest) !== latest)) this.retire(child);
+      this.warm(this.spares);
+    }, QUIET_MS).unref();
   }
 
   private spawn(heapMb?: number): ChildProcess {

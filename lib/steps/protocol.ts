@@ -60,6 +60,9 @@ export interface JobSource {
   project: ProjectCode;
 }
 
+/** Tells a compute process that has no job yet to load what most steps need. */
+export const WARM_UP = 'warm up';
+
 /** One attempt at one item. */
 export interface Job {
   owner: string;
