@@ -3,11 +3,10 @@ import { once } from 'node:events';
 import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { NativeConnection, Worker } from '@temporalio/worker';
+import { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/worker';
 import { startDevServer } from '../dist/infra/dev-server.js';
 import { findTemporal } from '../dist/infra/engines.js';
 import { connectClient, localCluster } from '../dist/lib/client/cluster.js';
-import { engineLog } from '../dist/workers/logging.js';
 import { headrace, peer, race, realData, runParts, scratch, spanOf, stepsOfRun } from './harness.js';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -61,7 +60,10 @@ await runParts({
     const sizes = { inProcess: [100, 600], default: [10, 40] };
     const [small, large] = sizes.inProcess;
     const slopeOf = (seconds) => async () => ((await seconds(large)) - (await seconds(small))) / (large - small);
-    engineLog();
+    Runtime.install({ logger: new DefaultLogger('ERROR') });
+    // Every item is new, so that each step misses the cache and then adds to it.
+    let taken = 0;
+    const newItems = (items) => ['--items', items, '--first', (taken += items) - items];
     const connection = await NativeConnection.connect({ address: server.address });
     const options = {
       connection,
@@ -74,9 +76,7 @@ await runParts({
     const [ours, theirs] = await worker.runUntil(
       race(
         3,
-        slopeOf(
-          async (items) => (await squares(folder, '--items', items, '--batch', 1, '--force', 'square')).details.seconds,
-        ),
+        slopeOf(async (items) => (await squares(folder, ...newItems(items), '--batch', 1)).details.seconds),
         slopeOf((items) =>
           client.workflow.execute('bare', { workflowId: `${Date.now()}`, taskQueue: 'bare', args: [items] }),
         ),

@@ -1,3 +1,5 @@
+import { randomUUID } from 'node:crypto';
+import { existsSync, mkdirSync } from 'node:fs';
 import { mkdtemp, readdir, rm, rmdir, stat } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
@@ -20,33 +22,47 @@ export async function withScratch<T>(home: string, work: (folder: string) => Pro
   try {
     return await work(folder);
   } finally {
-    await rmdir(folder).catch(() => rm(folder, { recursive: true, force: true }));
+    await remove(folder);
   }
 }
 
-/** Stops the work once all of this process's scratch folders hold more than the settings allow. */
-export function withBoundedScratch<T>(
+/**
+ * Stops the work once all of this process's scratch folders hold more than the settings allow. Most steps use no folder,
+ * so the work is given only a path, at which `useScratch` makes one.
+ */
+export async function withBoundedScratch<T>(
   { home, scratchGb }: Settings,
   cancelled: AbortSignal,
   work: (folder: string, signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  return withScratch(home, async (folder) => {
-    const full = new AbortController();
-    const watch = setInterval(async () => {
-      if ((await bytesIn(folder)) === 0 || (await bytesIn(rootOf(home), `${process.pid}-`)) <= scratchGb * 1e9) return;
-      full.abort(
-        new Error(
-          `The steps on this worker need more than ${scratchGb} GB of scratch space. Raise scratchGb in temporal.config.ts.`,
-        ),
-      );
-    }, WATCH_INTERVAL_MS);
-    try {
-      return await work(folder, AbortSignal.any([cancelled, full.signal]));
-    } finally {
-      clearInterval(watch);
-    }
-  });
+  const [folder, stop] = [join(rootOf(home), `${process.pid}-${randomUUID()}`), new AbortController()];
+  const cancel = (): void => stop.abort(cancelled.reason);
+  if (cancelled.aborted) cancel();
+  cancelled.addEventListener('abort', cancel);
+  const watch = setInterval(async () => {
+    if ((await bytesIn(folder)) === 0 || (await bytesIn(rootOf(home), `${process.pid}-`)) <= scratchGb * 1e9) return;
+    stop.abort(
+      new Error(
+        `The steps on this worker need more than ${scratchGb} GB of scratch space. Raise scratchGb in temporal.config.ts.`,
+      ),
+    );
+  }, WATCH_INTERVAL_MS);
+  try {
+    return await work(folder, stop.signal);
+  } finally {
+    clearInterval(watch);
+    cancelled.removeEventListener('abort', cancel);
+    if (existsSync(folder)) await remove(folder);
+  }
 }
+
+export function useScratch(folder: string): string {
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  return folder;
+}
+
+const remove = (folder: string): Promise<void> =>
+  rmdir(folder).catch(() => rm(folder, { recursive: true, force: true }));
 
 async function bytesIn(folder: string, prefix = ''): Promise<number> {
   const names = (await readdir(folder, { recursive: true }).catch(() => [])).filter((name) => name.startsWith(prefix));

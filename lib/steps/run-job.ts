@@ -1,5 +1,6 @@
 import { type ProjectCode, pinCode } from '../code/project.ts';
 import { Checkpoint } from '../context/checkpoint.ts';
+import { useScratch } from '../context/scratch.ts';
 import { importSteps } from '../pipeline/import-steps.ts';
 import type { Step } from '../pipeline/step.ts';
 import { type Handed, unlessEmpty, writerOf } from '../runs/handed.ts';
@@ -19,14 +20,29 @@ export async function runJob(
   link: JobLink,
   replacement?: Pick<Step<unknown>, 'run' | 'origin'>,
 ): Promise<JobResult> {
-  const { name, scratch, forced } = job;
+  const { name, forced } = job;
   const artifacts = opened.get(settings.store) ?? new Artifacts(await openStore(settings.store));
   opened.set(settings.store, artifacts);
   pinCode(settings, project);
   const step = replacement ?? (await findStep(job, project, settings.folder));
   const checkpoint = new Checkpoint(artifacts.store, job.key);
   const handed: Handed = {};
-  const context = { ...link, ...writerOf(handed), artifacts, scratch, settings, forced, checkpoint };
+  let scratch: string | undefined;
+  const context = {
+    ...link,
+    ...writerOf(handed),
+    artifacts,
+    settings,
+    forced,
+    checkpoint,
+    get scratch(): string {
+      scratch ??= useScratch(job.scratch);
+      return scratch;
+    },
+    set scratch(folder) {
+      scratch = folder;
+    },
+  };
   const value = await withStrays(async () => step.run(decode(job.input), context)).catch((error: unknown) => {
     throw new StepError(describeThrown(error, settings.folder, step.origin));
   });

@@ -1,12 +1,12 @@
-import { randomUUID } from 'node:crypto';
-import type { Dirent } from 'node:fs';
-import { link, open, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
+import { type Dirent, statSync } from 'node:fs';
+import { open, readdir, readFile, rename, rm, stat, utimes } from 'node:fs/promises';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import type { Readable } from 'node:stream';
 import { hasCode } from '../errors.ts';
 import { inFolderOf } from '../folders.ts';
 import { withLock } from '../lock.ts';
 import { sha256 } from './digest.ts';
+import { discardDraft, linkNew, writeDraft } from './drafts.ts';
 import type { PutOptions, Store, StoredBytes, StoredKey } from './store.ts';
 
 export class FolderStore implements Store {
@@ -23,7 +23,10 @@ export class FolderStore implements Store {
   }
 
   async get(key: string): Promise<StoredBytes | undefined> {
-    const bytes = await unlessAbsent(readFile(this.pathOf(key)));
+    const path = this.pathOf(key);
+    // Most of the cache's look-ups miss, and a read that fails costs ten times this.
+    if (!statSync(path, { throwIfNoEntry: false })) return undefined;
+    const bytes = await unlessAbsent(readFile(path));
     return bytes && { bytes, tag: sha256(bytes) };
   }
 
@@ -49,7 +52,7 @@ export class FolderStore implements Store {
     try {
       await inFolderOf(path, () => rename(draft, path));
     } catch (error) {
-      await rm(draft, { force: true });
+      discardDraft(draft);
       throw error;
     }
   }
@@ -57,14 +60,14 @@ export class FolderStore implements Store {
   async swap(key: string, body: Uint8Array, tag: string | undefined): Promise<boolean> {
     const [path, draft] = [this.pathOf(key), await this.draft(body)];
     try {
-      if (tag === undefined) return await inFolderOf(path, () => linkNew(draft, path));
+      if (tag === undefined) return await inFolderOf(path, async () => linkNew(draft, path));
       return await withLock(join(dirname(draft), sha256(key)), async () => {
         if ((await this.get(key))?.tag !== tag) return false;
         await rename(draft, path);
         return true;
       });
     } finally {
-      await rm(draft, { force: true });
+      discardDraft(draft);
     }
   }
 
@@ -92,30 +95,8 @@ export class FolderStore implements Store {
     return (await unlessAbsent(readdir(this.pathOf(prefix), { recursive, withFileTypes: true }))) ?? [];
   }
 
-  /** Writes the body on the same disk, from where one move puts it in place. */
-  private async draft(body: Uint8Array | Readable, { expendable }: PutOptions = {}): Promise<string> {
-    const path = join(this.location, '.drafts', randomUUID());
-    const file = await inFolderOf(path, () => open(path, 'wx'));
-    try {
-      await writeFile(file, body);
-      if (!expendable) await file.datasync();
-      return path;
-    } catch (error) {
-      await rm(path, { force: true });
-      throw error;
-    } finally {
-      await file.close();
-    }
-  }
-}
-
-async function linkNew(draft: string, path: string): Promise<boolean> {
-  try {
-    await link(draft, path);
-    return true;
-  } catch (error) {
-    if (hasCode(error, 'EEXIST')) return false;
-    throw error;
+  private draft(body: Uint8Array | Readable, { expendable = false }: PutOptions = {}): Promise<string> {
+    return writeDraft(join(this.location, '.drafts'), body, expendable);
   }
 }
 

@@ -125,7 +125,7 @@ function inActivities({ address, batches, window, first, mark }: Plan): Promise<
     const options = { ...activityOptions(address), summary: `${name} ${item}`.trim().slice(0, 120) };
     const activity = whenThereIsRoom(call, () => scheduleActivity<StepReply>(type, [call], options));
     // An attempt that has timed out says nothing of its item.
-    activity.catch((error: object) => Object.assign(error, { item: items[0].label && item }));
+    if (items[0].label) activity.catch((error: object) => Object.assign(error, { item }));
     return activity;
   });
 }

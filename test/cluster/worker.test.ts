@@ -6,7 +6,7 @@ import { runChecks } from '../../infra/checks.ts';
 import { freePort } from '../../infra/ports.ts';
 import { loadSettings } from '../../lib/config/load.ts';
 import { usualSlots } from '../../lib/config/slots.ts';
-import { withBoundedScratch } from '../../lib/context/scratch.ts';
+import { useScratch, withBoundedScratch } from '../../lib/context/scratch.ts';
 import { FolderStore } from '../../lib/store/folder.ts';
 import { headrace, start } from '../support/cli.ts';
 import { startCluster } from '../support/cluster.ts';
@@ -81,7 +81,7 @@ it('stops a step that passes the bound on scratch', async () => {
       { home: folderWith(), scratchGb: 1e-6 },
       new AbortController().signal,
       async (folder, signal) => {
-        writeFileSync(join(folder, 'a'), Buffer.alloc(bytes));
+        writeFileSync(join(useScratch(folder), 'a'), Buffer.alloc(bytes));
         return sleep(2500, 'done', { signal }).catch(() => signal.reason.message);
       },
     );
