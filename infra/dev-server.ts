@@ -17,6 +17,8 @@ export interface DevServerOptions {
 export interface DevServer {
   address: string;
   uiUrl: string;
+  /** Of the server's HTTP API. */
+  httpUrl: string;
   process: ChildProcess;
 }
 
@@ -71,7 +73,8 @@ async function tryStart({ executable, folder, ...wanted }: DevServerOptions): Pr
     void untilServing(httpPort, uiPort, settled.signal).then(() => resolve(true));
   }).finally(() => settled.abort());
   if (!ready) appendFileSync(join(folder, 'server.log'), printed);
-  return ready ? { address: `${LOOPBACK}:${port}`, uiUrl: `http://${LOOPBACK}:${uiPort}`, process: child } : undefined;
+  const [uiUrl, httpUrl] = [uiPort, httpPort].map((own) => `http://${LOOPBACK}:${own}`);
+  return ready ? { address: `${LOOPBACK}:${port}`, uiUrl, httpUrl, process: child } : undefined;
 }
 
 /** The server takes work up to a second before it prints its address, as it first takes a digest of its own program. */

@@ -30,7 +30,7 @@ function admit(socket: Socket): void {
   lines.once('line', (line) => {
     if (!server || !listener.listening || !line.includes(token)) return void socket.destroy();
     const served = [...holders.values()].flatMap(({ serves }) => serves ?? []);
-    const welcome: Welcome = { address: server.address, uiUrl: server.uiUrl, served };
+    const welcome: Welcome = { address: server.address, uiUrl: server.uiUrl, httpUrl: server.httpUrl, served };
     holders.set(socket, JSON.parse(line));
     socket.write(`${JSON.stringify(welcome)}\n`);
   });

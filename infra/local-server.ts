@@ -19,12 +19,14 @@ export interface Served {
   store: string;
   /** Tells that command's copy of this package from a later build or install. */
   build?: string;
+  /** The project that its code comes from. */
+  folder?: string;
 }
 
 const BUILD = buildStamp();
 
-export function servedBy({ store }: Settings, taskQueue: string): Served {
-  return { taskQueue, store, build: BUILD };
+export function servedBy({ store, folder }: Settings, taskQueue: string): Served {
+  return { taskQueue, store, build: BUILD, folder };
 }
 
 export interface KeeperCard {
@@ -40,6 +42,8 @@ export interface Hello {
 export interface Welcome {
   address: string;
   uiUrl: string;
+  /** The keeper of an earlier release gives none. */
+  httpUrl?: string;
   /** By the other commands that hold the server. */
   served: Served[];
 }

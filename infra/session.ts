@@ -13,6 +13,8 @@ export interface Session {
   taskQueue: string;
   /** Whether the pools run in this process, so that the run stops when it does. */
   ownsPools: boolean;
+  /** Whether they read their code from the same files as this process does. */
+  sharesCode: boolean;
   /** The Temporal UI, where `dev` is keeping it up. */
   uiUrl?: string;
   /** Aborts if the local server or this process's pools end unasked. */
@@ -26,6 +28,8 @@ export interface SessionOptions {
   /** A run that has begun stays on its `taskQueue`. */
   run: { runId: string; pipeline?: string; taskQueue?: string };
   say(line: string): void;
+  /** Called where `dev` serves this project, before the client is loaded. */
+  beforeConnecting?(dev: { httpUrl: string; taskQueue: string }): Promise<void>;
 }
 
 export async function openSession(options: SessionOptions): Promise<Session> {
@@ -56,6 +60,7 @@ export async function openSession(options: SessionOptions): Promise<Session> {
   try {
     let cluster = await configuredCluster(settings);
     let uiUrl: string | undefined;
+    let isDevHere = false;
     if (cluster) {
       held.client = await connectClient(cluster, store);
       if (await mustServe(held.client, options)) {
@@ -69,6 +74,9 @@ export async function openSession(options: SessionOptions): Promise<Session> {
       // A run that has begun stays with the pools that have it.
       if (dev && (run.taskQueue || dev.build === servedBy(settings, sharedQueue).build)) {
         uiUrl = running?.uiUrl;
+        isDevHere = dev.folder === settings.folder;
+        if (isDevHere && running?.httpUrl)
+          await options.beforeConnecting?.({ httpUrl: running.httpUrl, taskQueue: sharedQueue });
       } else {
         if (dev) say('dev runs another build of Headrace, so this command runs the pools itself. Restart dev.');
         const { lease } = await leaseServer(settings, { serves: servedBy(settings, ownQueue), say });
@@ -78,7 +86,9 @@ export async function openSession(options: SessionOptions): Promise<Session> {
       held.client = await connectClient(cluster as Cluster, store);
     }
     const taskQueue = held.pools ? ownQueue : sharedQueue;
-    return { client: held.client, taskQueue, ownsPools: Boolean(held.pools), uiUrl, broken: broken.signal, close };
+    const ownsPools = Boolean(held.pools);
+    const sharesCode = ownsPools || isDevHere;
+    return { client: held.client, taskQueue, ownsPools, sharesCode, uiUrl, broken: broken.signal, close };
   } catch (error) {
     await close();
     throw error;

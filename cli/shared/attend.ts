@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import type { SessionOptions } from '../../infra/session.ts';
 import type { NewRun } from '../../lib/client/new-run.ts';
 import { checkCopies, checkOutputFolder, saveCopies, saveFiles } from '../../lib/client/save-files.ts';
 import { InputError, messageOf, PermanentError } from '../../lib/errors.ts';
@@ -61,8 +62,16 @@ export async function execute(
   run: NewRun & { taskQueue?: string },
 ): Promise<StoredResult> {
   const { openSession } = await import('../../infra/session.ts');
-  const session = await openSession({ settings, store: artifacts.store, run, say });
-  const interrupted = onInterrupt();
+  const early: { hasStarted?: boolean; interrupted?: AbortSignal } = {};
+  const beforeConnecting: SessionOptions['beforeConnecting'] = async ({ httpUrl, taskQueue }) => {
+    if (run.taskQueue) return;
+    const { startOverHttp } = await import('../../lib/client/start-over-http.ts');
+    early.interrupted = onInterrupt();
+    await log.save({ ...run, taskQueue });
+    early.hasStarted = await startOverHttp(httpUrl, taskQueue, run);
+  };
+  const session = await openSession({ settings, store: artifacts.store, run, say, beforeConnecting });
+  const interrupted = early.interrupted ?? onInterrupt();
   const resume = commandLine('resume', run.runId);
   try {
     const [{ launch }, { follow }] = [
@@ -72,7 +81,9 @@ export async function execute(
     const pipeline = (await pipelines()).find(({ name }) => name === run.pipeline);
     const signal = AbortSignal.any([interrupted, session.broken]);
     const attempt = async (status: NewRun['status']): Promise<StoredResult> => {
-      const handle = await launch(session, { ...run, status }, { pipeline, log, say });
+      const handle = early.hasStarted
+        ? session.client.workflow.getHandle(run.runId)
+        : await launch(session, { ...run, status }, { pipeline, log, say });
       say(`Run ${run.runId}`);
       if (session.uiUrl) say(`${session.uiUrl}/namespaces/default/workflows/${encodeURIComponent(run.runId)}`);
       return follow(handle, { client: session.client, log }, createObserver(), signal);

@@ -16,13 +16,26 @@ export interface Workspace {
 }
 
 let loaded: Promise<Pipeline[]> | undefined;
+let opened: Promise<Workspace> | undefined;
 
 export function pipelines(): Promise<Pipeline[]> {
-  loaded ??= import('../../activities/pipelines.ts').then(({ loadPipelines }) => loadPipelines(process.cwd()));
+  // esbuild compiles the project's own in its process, while this one loads the built-in ones.
+  loaded ??= import('../../lib/code/project.ts').then(async ({ compilePipelines }) => {
+    const [code, { loadPipelines }] = await Promise.all([
+      compilePipelines(process.cwd()),
+      import('../../activities/pipelines.ts'),
+    ]);
+    return loadPipelines(process.cwd(), code);
+  });
   return loaded;
 }
 
-export async function openWorkspace(): Promise<Workspace> {
+export function openWorkspace(): Promise<Workspace> {
+  opened ??= open();
+  return opened;
+}
+
+async function open(): Promise<Workspace> {
   const settings = await (await import('../../lib/config/load.ts')).loadSettings();
   const store = await openStore(settings.store);
   return { settings, artifacts: new Artifacts(store), log: new RunLog(store), pipelines };

@@ -5,6 +5,14 @@ import { workflowType } from '../pipeline/workflow-types.ts';
 import type { RunLog } from '../runs/log.ts';
 import type { NewRun } from './new-run.ts';
 
+interface Pools {
+  client: Client;
+  taskQueue: string;
+  ownsPools: boolean;
+  /** Whether they read their code from the same files as this process. Default: `ownsPools`. */
+  sharesCode?: boolean;
+}
+
 interface Launcher {
   /** As this machine has it, if it does. */
   pipeline?: Pipeline;
@@ -17,13 +25,14 @@ interface Launcher {
  * stopped with its pools, and whose code has changed since, starts again: its history holds the old code's results.
  */
 export async function launch(
-  { client, taskQueue, ownsPools }: { client: Client; taskQueue: string; ownsPools: boolean },
+  { client, taskQueue, ownsPools, sharesCode = ownsPools }: Pools,
   run: NewRun & { taskQueue?: string },
   { pipeline, log, say }: Launcher,
 ): Promise<WorkflowHandle> {
   const [isNew, isOpen] = [!run.taskQueue, run.status === 'running'];
-  // Pools in this process note the code themselves. Other workers compare theirs with the client's.
-  const code = pipeline && (isNew ? !ownsPools : ownsPools && isOpen) ? await fingerprintPipeline(pipeline) : undefined;
+  // Pools with the same files note the code themselves. Other workers compare theirs with the client's.
+  const code =
+    pipeline && (isNew ? !sharesCode : ownsPools && isOpen) ? await fingerprintPipeline(pipeline) : undefined;
   const startsAgain = !isNew && code !== undefined && code !== run.code;
   if (startsAgain) say('Its code has changed, so the run starts again. Unchanged steps come from the cache.');
   if (startsAgain) await client.workflow.getHandle(run.runId).terminate('Its code has changed.').catch(unlessEnded);

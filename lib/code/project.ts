@@ -42,10 +42,11 @@ export async function compilePipelines(project: string): Promise<PipelineCode[]>
 export async function compilePipeline(project: string, name: string): Promise<PipelineCode[]> {
   const paths = ['pipeline.ts', 'steps.ts', 'workflow.ts'].map((file) => join(project, 'pipelines', name, file));
   if (!paths.every(existsSync)) return [];
+  const compiling = [compile(paths[0], project), compile(paths[1], project), compile(paths[2], project, 'workflow')];
+  await Promise.allSettled(compiling);
   try {
-    const definition = await compile(paths[0], project);
-    const steps = await compile(paths[1], project);
-    return [{ name, definition, steps, workflows: await compile(paths[2], project, 'workflow') }];
+    // Of several faults, the one that is reported does not depend on which was found first.
+    return [{ name, definition: await compiling[0], steps: await compiling[1], workflows: await compiling[2] }];
   } catch (error) {
     if (error instanceof InputError) return [{ name, fault: error.message }];
     throw error;
