@@ -1,5 +1,5 @@
 // A Temporal worker has one bundle for life. This one picks a bundle for each run, from that run's snapshot, through
-// the SDK's own seam for making sandboxes. That seam is not public, which is why the SDK's minor version is pinned.
+// the SDK's own seam for making sandboxes. That seam is not public, which is why the SDK's version is pinned.
 import type { WorkerOptions } from '@temporalio/worker';
 import type { Workflow, WorkflowCreateOptions, WorkflowCreator } from '@temporalio/worker/lib/workflow/interface';
 import { buildStamp } from '../lib/code/files.ts';

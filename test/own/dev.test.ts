@@ -48,6 +48,11 @@ it('gives the next run what is on the disk, while one under way keeps what it be
   expect([details.value, warnings]).toEqual([['workflow 1', 'step 1', 'step 1', 100, null], []]);
 });
 
+it('starts a run whose parameters are too large for its history', async () => {
+  const extra = 'x'.repeat(40_000);
+  expect((await json(folder, ['run', 'first', '--extra', extra])).details.value.at(-1)).toBe(extra);
+});
+
 it('runs a new pipeline, and one whose package is upgraded', async () => {
   const installed = (version) => ({
     'node_modules/answer/package.json': `{ "version": "${version}" }`,

@@ -1,9 +1,12 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
+import { defaultPayloadConverter } from '@temporalio/common';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { startDevServer } from '../../infra/dev-server.ts';
 import { findTemporal } from '../../infra/engines.ts';
 import { leaseServer } from '../../infra/local-server.ts';
+import { connectClient, localCluster } from '../../lib/client/cluster.ts';
+import { startOverHttp } from '../../lib/client/start-over-http.ts';
 import { loadSettings } from '../../lib/config/load.ts';
 import { folderWith } from '../support/files.ts';
 
@@ -23,6 +26,31 @@ it('starts the server again when it loses the port of its UI', async () => {
   );
   onTestFinished(() => void server.process.kill('SIGKILL'));
   expect((await fetch(`${server.uiUrl}/api/v1/namespaces/default`)).status).toBe(200);
+});
+
+it('gives a server that takes work before it has printed its address, and starts a run there over HTTP', async () => {
+  const server = await startDevServer(scripted(`exec "${await findTemporal(true, () => {})}" "$@" >/dev/null`));
+  onTestFinished(() => void server.process.kill('SIGKILL'));
+  // To Temporal's HTTP API, an object with these two keys could also be a payload.
+  const input = { metadata: { encoding: 'AAAA' }, data: 'Zürich <1>' };
+  const run = { runId: 'own-predict-1', pipeline: 'own', kind: 'predict', input };
+  expect(await startOverHttp(server.httpUrl, 'queue', run)).toBe(true);
+  expect(await startOverHttp(server.httpUrl, 'queue', run)).toBe(false);
+  expect(await startOverHttp(server.httpUrl, 'queue', { ...run, runId: 'large', input: 'x'.repeat(20_000) })).toBe(
+    false,
+  );
+
+  const client = await connectClient(localCluster(server.address));
+  onTestFinished(() => client.connection.close());
+  const handle = client.workflow.getHandle(run.runId);
+  const described = await handle.describe();
+  expect([described.type, described.taskQueue, await described.staticSummary()]).toEqual([
+    'ownPredict',
+    'queue',
+    'predict own',
+  ]);
+  const [{ workflowExecutionStartedEventAttributes: started }] = (await handle.fetchHistory()).events;
+  expect(started.input.payloads.map((payload) => defaultPayloadConverter.fromPayload(payload))).toEqual([input]);
 });
 
 it('names the cause when the server never starts', async () => {
