@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { globSync } from 'tinyglobby';
 import { defineConfig, type Plugin } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
@@ -25,11 +27,24 @@ class SlowFirst extends BaseSequencer {
   }
 }
 
-export default defineConfig({
+const ALL = 'test/**/*.test.ts';
+/** A test file that imports one of these starts a server, a command, a browser or TensorFlow. */
+const HEAVY = /from '.*(support\/(cli|cluster|serve|installed|browser|s3-server|project)|-server|testing|tensorflow)\b/;
+/** These run whole pipelines, or take several seconds for other reasons. */
+const SLOW = [
+  'test/pipelines/**',
+  'test/**/real-data.test.ts',
+  'test/read/published-files.test.ts',
+  'test/ml/table-template.test.ts',
+];
+
+const quickFiles = (): string[] =>
+  globSync(ALL, { cwd: root, ignore: SLOW }).filter((file) => !HEAVY.test(readFileSync(join(root, file), 'utf8')));
+
+export default defineConfig(({ mode }) => ({
   plugins: [runTheBuild],
   test: {
-    include: ['test/**/*.test.ts'],
-    globalSetup: ['test/support/engines.js'],
+    ...(mode === 'quick' ? { include: quickFiles() } : { include: [ALL], globalSetup: ['test/support/engines.js'] }),
     testTimeout: 180_000,
     hookTimeout: 300_000,
     maxWorkers: 3,
@@ -37,4 +52,4 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//] } },
     env: { AWS_EC2_METADATA_DISABLED: 'true', HEADRACE_OFFLINE: '1' },
   },
-});
+}));

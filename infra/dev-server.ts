@@ -12,6 +12,8 @@ export interface DevServerOptions {
   /** Used where they are free. */
   port?: number;
   uiPort?: number;
+  /** Answers as soon as workflows can run, which is up to a second before the UI and the schedules work. */
+  forRunsOnly?: boolean;
 }
 
 export interface DevServer {
@@ -46,7 +48,12 @@ export async function startDevServer(options: DevServerOptions): Promise<DevServ
   throw new Error(`The Temporal server did not start: ${lastLine} (the log is ${log})`);
 }
 
-async function tryStart({ executable, folder, ...wanted }: DevServerOptions): Promise<DevServer | undefined> {
+async function tryStart({
+  executable,
+  folder,
+  forRunsOnly,
+  ...wanted
+}: DevServerOptions): Promise<DevServer | undefined> {
   const [port, uiPort, httpPort] = [await freePort(wanted.port), await freePort(wanted.uiPort), await freePort()];
   const args = [
     ...['server', 'start-dev', '--ip', LOOPBACK, '--port', `${port}`, '--ui-port', `${uiPort}`],
@@ -70,14 +77,14 @@ async function tryStart({ executable, folder, ...wanted }: DevServerOptions): Pr
       if (new RegExp(`:${port}\\s`).test(printed)) resolve(true);
     });
     child.once('close', () => resolve(false)).once('error', reject);
-    void untilServing(httpPort, uiPort, settled.signal).then(() => resolve(true));
+    if (forRunsOnly) void untilServing(httpPort, uiPort, settled.signal).then(() => resolve(true));
   }).finally(() => settled.abort());
   if (!ready) appendFileSync(join(folder, 'server.log'), printed);
   const [uiUrl, httpUrl] = [uiPort, httpPort].map((own) => `http://${LOOPBACK}:${own}`);
   return ready ? { address: `${LOOPBACK}:${port}`, uiUrl, httpUrl, process: child } : undefined;
 }
 
-/** The server takes work up to a second before it prints its address, as it first takes a digest of its own program. */
+/** The server runs workflows well before it prints its address, as it first takes a digest of its own program. */
 async function untilServing(httpPort: number, uiPort: number, signal: AbortSignal): Promise<void> {
   const answers = (port: number, path: string): Promise<boolean> =>
     new Promise((resolve) => {

@@ -55,7 +55,7 @@ export interface Lease extends Welcome {
   release(): Promise<void>;
 }
 
-export interface LeaseOptions extends Pick<DevServerOptions, 'port' | 'uiPort'> {
+export interface LeaseOptions extends Pick<DevServerOptions, 'port' | 'uiPort' | 'forRunsOnly'> {
   serves?: Served;
   say(line: string): void;
 }
@@ -72,7 +72,7 @@ const folderOf = (settings: Settings): string => join(settings.home, 'temporal')
  */
 export async function leaseServer(
   settings: Settings,
-  { serves, say, ...ports }: LeaseOptions,
+  { serves, say, ...options }: LeaseOptions,
 ): Promise<{ lease: Promise<Lease> }> {
   const folder = folderOf(settings);
   const fault = await whyUnwritable(folder);
@@ -85,7 +85,7 @@ export async function leaseServer(
     let joined = await joinServer(settings, serves);
     // A server may say that it is ready, and end before it can be joined.
     for (let attempt = 1; !joined && attempt <= JOIN_ATTEMPTS; attempt++) {
-      const starting = startKeeper({ executable, folder, ...ports });
+      const starting = startKeeper({ executable, folder, ...options });
       onItsWay();
       await starting;
       joined = await joinServer(settings, serves);

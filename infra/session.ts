@@ -79,7 +79,7 @@ export async function openSession(options: SessionOptions): Promise<Session> {
           await options.beforeConnecting?.({ httpUrl: running.httpUrl, taskQueue: sharedQueue });
       } else {
         if (dev) say('dev runs another build of Headrace, so this command runs the pools itself. Restart dev.');
-        const { lease } = await leaseServer(settings, { serves: servedBy(settings, ownQueue), say });
+        const { lease } = await leaseServer(settings, { serves: servedBy(settings, ownQueue), forRunsOnly: true, say });
         const starting = lease.then(hold);
         [cluster] = await Promise.all([starting, serve(starting)]);
       }

@@ -29,7 +29,7 @@ export async function startTestServer(settings: Settings, overrides: Partial<Set
   const replacements = new Map<string, Replacements>();
   const { taskQueue } = settings.server;
   const snapshots = await Snapshots.open(settings.folder, overrides);
-  const lease = await (await leaseServer(settings, { say() {} })).lease;
+  const lease = await (await leaseServer(settings, { forRunsOnly: true, say() {} })).lease;
   const cluster = localCluster(lease.address);
   const replacementOf = (runId: string, step: string): Replacements[string] | undefined => {
     const replace = replacements.get(runId) ?? {};

@@ -29,7 +29,8 @@ it('starts the server again when it loses the port of its UI', async () => {
 });
 
 it('gives a server that takes work before it has printed its address, and starts a run there over HTTP', async () => {
-  const server = await startDevServer(scripted(`exec "${await findTemporal(true, () => {})}" "$@" >/dev/null`));
+  const silent = scripted(`exec "${await findTemporal(true, () => {})}" "$@" >/dev/null`);
+  const server = await startDevServer({ ...silent, forRunsOnly: true });
   onTestFinished(() => void server.process.kill('SIGKILL'));
   // To Temporal's HTTP API, an object with these two keys could also be a payload.
   const input = { metadata: { encoding: 'AAAA' }, data: 'Zürich <1>' };

@@ -24,7 +24,9 @@ it('loads, of all packages, only those that an install has, and each of them', a
   });
   const imported = Object.values(metafile.inputs).flatMap(({ imports }) => imports.map(({ path }) => path));
   const required = entryPoints.flatMap((path) =>
-    [...readFileSync(path, 'utf8').matchAll(/\b__require\("([^"]+)"\)/g)].map(([, name]) => name),
+    [
+      ...readFileSync(path, 'utf8').matchAll(/(?:\b__require|createRequire\(import\.meta\.url\))\(["']([^"']+)["']\)/g),
+    ].map(([, name]) => name),
   );
   const packages = [...imported, ...required]
     .filter((name) => !isBuiltin(name) && !/^(\.|<|headrace\b)/.test(name))
