@@ -12,6 +12,14 @@ async function tryInstalled(name, source) {
   const folder = scratch();
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
   run(folder, 'npm', 'install', source);
+  const packages = run(folder, 'npm', 'ls', '--all', '--parseable').trim().split('\n').slice(1);
+  const megabytes = (path) => Number.parseInt(run(folder, 'du', '-sm', path), 10);
+  const largest = packages
+    .map((path) => ({ name: path.split('node_modules/').at(-1), size: megabytes(path) }))
+    .sort((a, b) => b.size - a.size)
+    .slice(0, 10);
+  console.log(`${megabytes('node_modules')} MB in ${packages.length} packages`);
+  console.log(`The largest: ${largest.map(({ name, size }) => `${name} ${size}`).join(', ')}`);
   const { best, metrics } = JSON.parse(run(folder, 'npx', 'headrace', 'run', 'taxi', '--json'));
   const command = join(folder, 'node_modules/.bin/headrace');
   const [help] = await race(9, () => time(() => run(folder, command, '--help')));
