@@ -1,3 +1,4 @@
+import { patched } from '@temporalio/workflow';
 import {
   checkFlags,
   download,
@@ -16,12 +17,14 @@ import type {
   Cleaned,
   Coder,
   Comparison,
+  Curve,
   Encoded,
   Engine,
   Imported,
   Params,
   Partition,
   Plan,
+  Portion,
   PredictParams,
   Queries,
   Searched,
@@ -39,6 +42,8 @@ import * as steps from '../activities/vectors/steps.ts';
 const LARGE_DIMENSION = 256;
 const CLUSTERS_A_STEP = 256;
 const QUERIES_A_STEP = 1000;
+/** The patch that gave indexes their lists. */
+const LISTS = 'vectors-lists';
 const WASM: Engine = { name: 'wasm', requireGpu: false };
 const SIZE_FLAGS = ['V', 'M', 'dimensions', 'pca', 'steps', 'subquantizerClusters'] as const;
 const SAMPLING_FLAGS = ['samplingRatio', 'subquantizerSamplingRatio'] as const;
@@ -70,13 +75,20 @@ export const run = workflow(
 
     const coders = [coder, { ...coder, quantizer: quantizers.baseline }];
     const [lopq, baseline] = await Promise.all(coders.map((each) => encode(inputs.data, each, job.engine)));
-    const { model, plain, best } = await steps.select({ lopq, baseline, quota: params.quota });
+    const { plain, best, ...selected } = await steps.select({ lopq, baseline, quota: params.quota });
+    const { recall, seed } = params;
+    const tuning = { seed, engine: job.engine, without: split.heldOut, queries: inputs.queries };
+    const model = patched(LISTS) ? await addLists({ ...selected.model, recall }, tuning) : selected.model;
     const [found, foundByPlain] = await Promise.all([score(model, test.asked), score(plain, test.asked)]);
+    const answers = recall ? await score(model, { ...test.asked, recall }) : found;
+    const curves = model.lists && (await traceCurves(model, test.asked));
     const [candidate] = await Promise.all([
       steps.evaluate({ model, best, simulated, truth: test.truth, lopq: found, baseline: foundByPlain }),
-      steps.predict({ found, queries: test.asked.queries, data: inputs.data }),
+      steps.predict({ found: answers, queries: test.asked.queries, data: inputs.data }),
       steps.writeCodes({ shards: model.shards, first: 0 }),
-      sweep(model, test.asked, found).then((searches) => steps.report({ model, plan, searches, ...test, simulated })),
+      sweep(model, test.asked, found).then((searches) =>
+        steps.report({ model, plan, searches, curves, ...test, simulated }),
+      ),
     ]);
     await publish(candidate, { compare: (current) => compare({ model, found }, current, test) });
     return { simulated };
@@ -84,11 +96,11 @@ export const run = workflow(
   { revision: 2 },
 );
 
-/** Encodes `data`, and searches the index, with that data in it, for `queries`. */
+/** Encodes `data`, and searches the index for `queries`, with that data in it and without the ids in `remove`. */
 export const predict = workflow(
   async (params: PredictParams) => {
-    if (params.data.length === 0 && (params.add || params.queries.length === 0))
-      throw refuse(params.add ? '--add goes with --data.' : 'Give --queries to search for, or --data to encode.');
+    const { remove = [], allow = [] } = params;
+    checkTask({ ...params, remove });
     const upstream = await upstreamModel(params);
     const stored = upstream ? undefined : await findModel<VectorsModel>(params.model);
     const base = upstream ?? (stored?.model as VectorsModel);
@@ -98,22 +110,45 @@ export const predict = workflow(
     result.countRows({ read: rows, kept: rows, dropped: {} });
 
     // Queries alone are searched without an engine.
-    const { shards } = await encode(
-      data,
-      base.coder,
-      await engineFor(data.length > 0 ? base.coder.dimension : 0, params),
-    );
-    const { model, added } = await steps.extend({ base, shards, joins: params.add || queries.length > 0 });
+    const engine = await engineFor(data.length > 0 ? base.coder.dimension : 0, params);
+    const { shards } = await encode(data, base.coder, engine);
+    const removed = await readIds(remove, '--remove', base);
+    const publishes = params.add || removed !== undefined;
+    const { added, ...edited } = await steps.extend({ base, shards, removed, joins: publishes || queries.length > 0 });
+    const needsLists = publishes && !edited.model.lists && edited.model.shards.length > 0;
+    const model = needsLists && patched(LISTS) ? await addLists(edited.model, { seed: 1, engine }) : edited.model;
     const codes = data.length > 0 ? await steps.writeCodes(added) : undefined;
-    const found = await score(model, { queries, without: [], ...pick(params, 'limit', 'rerank', 'quota') });
+
+    const recall = params.recall ?? (params.quota || params.rerank ? undefined : model.recall);
+    if (recall && queries.length > 0 && stored && !base.lists && !model.lists && base.shards.length > 0)
+      result.warn(
+        'This version is from an earlier release, so a search for a recall reads all of it. For faster searches, make it again with: headrace run vectors',
+      );
+    const allowed = await readIds(allow, '--allow', model);
+    const settings = pick(params, 'limit', 'rerank', 'quota', 'searchMemory');
+    const found = await score(model, { queries, without: [], ...settings, recall, allowed });
     if (codes && queries.length === 0) result.addFile('predictions', codes);
     else await steps.predict({ found, queries, data: model.shards });
-    if (params.add && stored) await publishAddition(model, stored);
+    if (publishes && stored) await publishEdit(model, stored);
   },
   { revision: 2 },
 );
 
 // Reading
+
+function checkTask({ data, queries, add, remove, modelProto, modelPkl }: PredictParams): void {
+  if (add && data.length === 0) throw refuse('--add goes with --data.');
+  if (data.length + queries.length + remove.length === 0)
+    throw refuse('Give --queries to search for, or --data to encode, or --remove.');
+  if (remove.length === 0) return;
+  if (modelProto.length + modelPkl.length > 0) throw refuse('--remove needs a published index, not a model file.');
+  if (data.length > 0 && !add) throw refuse('With --remove, --data needs --add, since a new version is published.');
+}
+
+/** The ids in the files of a flag, if it names any. */
+async function readIds(sources: Params['data'], flag: string, { shards }: VectorsModel): Promise<Partition['ids']> {
+  return sources.length > 0 ? steps.readIds({ files: await download(sources), flag, shards }) : undefined;
+}
 
 /** Reads the vectors to index, those to train on and the queries. With no `--data`, the training vectors are indexed. */
 async function readInputs(
@@ -297,6 +332,21 @@ async function encode(data: Partition[], coder: Coder, engine: Engine): Promise<
   return { coder, shards, errors: parts.map(({ error }) => error) };
 }
 
+interface Tuning {
+  seed: number;
+  engine: Engine;
+  /** The rows that test the index, and the user's own queries. */
+  without?: number[];
+  queries?: Partition[];
+}
+
+/** Sorts the vectors into lists, and measures which effort reaches which recall. */
+async function addLists(model: VectorsModel, { engine, ...tuning }: Tuning): Promise<VectorsModel> {
+  const [fitted] = await multiply(steps.lists, engine, [{ model, ...tuning }]);
+  const tasks = model.shards.map(({ vectors }) => ({ vectors, metric: model.coder.metric, fitted }));
+  return steps.calibrate({ model, fitted, surveys: await multiply(steps.survey, engine, tasks) });
+}
+
 // Searching
 
 interface Test {
@@ -313,7 +363,7 @@ async function prepareTest(given: Partition[], { params, split, engine }: Job): 
       split.parts.filter(({ heldOut }) => heldOut.length > 0),
     )),
   ];
-  const asked = { queries, without: split.heldOut, limit: 100, rerank: params.rerank };
+  const asked = { queries, without: split.heldOut, limit: 100, ...pick(params, 'rerank', 'searchMemory') };
   const files = await readVectors(params.groundTruth, {}, { quiet: true });
   if (files.length > 0)
     return { asked, truth: await steps.truth({ files, queries: rowsOf(queries), rows: split.sizes.rows }) };
@@ -321,15 +371,49 @@ async function prepareTest(given: Partition[], { params, split, engine }: Job): 
   return { asked, truth: await steps.truth({ parts: await multiply(steps.exact, engine, tasks) }) };
 }
 
-/** Searches for the first `count` queries. */
-function score(model: VectorsModel, asked: Queries, count = rowsOf(asked.queries)): Promise<Searched[]> {
-  const tasks = spansOf(count, QUERIES_A_STEP).map((range) => ({
-    ...asked,
-    model,
-    quota: asked.quota ?? model.quota,
-    range,
-  }));
-  return fanOut(steps.score, tasks);
+/** Cuts an index into runs of shards that each fit one step's memory. */
+function portionsOf(
+  model: VectorsModel,
+  { searchMemory = Number.POSITIVE_INFINITY, recall, rerank }: Queries,
+): Portion[] {
+  const portions: Portion[] = [{ model: { ...model, shards: [] }, first: 0 }];
+  let [first, bytes] = [0, 0];
+  for (const shard of model.shards) {
+    // Codes are held twice while they are sorted, and whole vectors have the lists' codes beside them.
+    const size = 2 * shard.codes.size + 16 * shard.rows + (recall || rerank ? 1.2 * shard.vectors.size : 0);
+    if (bytes > 0 && bytes + size > searchMemory * 2 ** 20) {
+      portions.push({ model: { ...model, shards: [] }, first });
+      bytes = 0;
+    }
+    portions[portions.length - 1].model.shards.push(shard);
+    first += shard.rows;
+    bytes += size;
+  }
+  return portions;
+}
+
+/** Searches for the first `count` queries in each portion of the index, and merges what those find. */
+async function score(model: VectorsModel, asked: Queries, count = rowsOf(asked.queries)): Promise<Searched[]> {
+  const portions = portionsOf(model, asked);
+  const tasks = spansOf(count, QUERIES_A_STEP).flatMap((range) =>
+    portions.map((portion) => ({ ...asked, ...portion, range })),
+  );
+  const found = await fanOut(steps.score, tasks);
+  if (portions.length === 1) return found;
+  const ranges = spansOf(found.length, portions.length).map(({ from, to }) => found.slice(from, to));
+  return fanOut(
+    steps.gather,
+    ranges.map((parts) => ({ parts, limit: asked.limit })),
+  );
+}
+
+/** Searches for several recalls, for the report. */
+function traceCurves(model: VectorsModel, asked: Queries): Promise<Curve[]> {
+  const portions = portionsOf(model, { ...asked, recall: 1 });
+  return fanOut(
+    steps.curve,
+    portions.map((portion) => ({ ...portion, ...pick(asked, 'queries', 'without') })),
+  );
 }
 
 /** Searches at quotas around the model's own, for the report. `found` is the search at its own. */
@@ -359,8 +443,8 @@ async function compare(
   return steps.compare({ truth, candidate: found, current: await score(current, { ...asked, quota: model.quota }) });
 }
 
-/** Publishes an index with more vectors in it, under the scores of the version that they were added to. */
-async function publishAddition(
+/** Publishes an index with vectors added or removed, under the scores of the version that it was made from. */
+async function publishEdit(
   model: VectorsModel,
   base: Awaited<ReturnType<typeof findModel<VectorsModel>>>,
 ): Promise<void> {
@@ -368,8 +452,8 @@ async function publishAddition(
   await publish(candidate, {
     async compare(current) {
       if (JSON.stringify(current) === JSON.stringify(base.model))
-        return { incomparable: 'it is this index before the new vectors' };
-      throw refuse('The vectors were added to a version that is not the current one. Add them again, without --model.');
+        return { incomparable: 'it is this index before the change' };
+      throw refuse('The change was made to a version that is not the current one. Make it again, without --model.');
     },
   });
 }

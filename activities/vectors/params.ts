@@ -12,6 +12,14 @@ export const pcaPathOf = (model: string): string => `${model.replace(/\.\w+$/, '
 const modelFile = (description: string): ReturnType<typeof param.files> =>
   param.files(description, { companion: (model) => [pcaPathOf(model)] });
 
+const recall = (description: string): z.ZodOptional<z.ZodNumber> =>
+  z
+    .number()
+    .positive()
+    .max(1, 'expected a share of at most 1, such as 0.95')
+    .optional()
+    .meta({ description, value: 'SHARE' });
+
 const shared = {
   idColumn: param.column("the column or field with a vector's id; by number from 1 where there is no header"),
   vectorColumn: param.column('the column or field with the vector'),
@@ -32,6 +40,11 @@ const shared = {
     .min(0)
     .default(0)
     .describe('how many of the best candidates to put in order by their exact distances'),
+  searchMemory: z
+    .int()
+    .min(1)
+    .default(512)
+    .meta({ description: 'the most of an index that one step loads; a larger one is searched in parts', value: 'MB' }),
   engine: z
     .enum(['auto', 'wasm', 'tensorflow'])
     .default('auto')
@@ -85,6 +98,7 @@ export const runParams = z
     existingModelPkl: modelFile('a pickled model to go on from'),
     modelProto: path('also save the .lopq model here'),
     modelPkl: path('also save the pickled model here'),
+    recall: recall('of the true nearest that searches of this version find, unless they give other settings'),
     ...shared,
   })
   .superRefine(flagsTakeEffect);
@@ -93,10 +107,18 @@ export const predictParams = z
   .object({
     queries: param.files('vectors to search for'),
     data: param.files('vectors to encode'),
-    add: z.boolean().default(false).describe('add those to the index, as a new version'),
+    add: z.boolean().default(false).describe('add those to the index, as a new version; an id that exists is replaced'),
+    remove: param.files('ids to remove from the index, one a line; this makes a new version'),
+    allow: param.files('the only ids that a search may find, one a line'),
+    recall: recall('of the true nearest to find; the search then picks its own settings'),
     limit: z.int().min(1).max(100_000).default(100).describe('the results of each query'),
     modelProto: modelFile('use this .lopq model, in place of a published one'),
     modelPkl: modelFile('use this pickled model'),
     ...shared,
   })
-  .superRefine(flagsTakeEffect);
+  .superRefine(flagsTakeEffect)
+  .superRefine(param.onlyWith(['queries'], ['recall', 'allow']))
+  .refine(
+    ({ recall, quota, rerank }) => recall === undefined || (quota === undefined && rerank === 0),
+    '--recall picks its own settings. Give it without --quota and --rerank.',
+  );

@@ -1,5 +1,5 @@
 import { quantileOfSorted, sum } from 'headrace/ml';
-import { step } from 'headrace/pipeline';
+import { type Artifacts, step } from 'headrace/pipeline';
 import {
   addReport,
   barChart,
@@ -11,12 +11,13 @@ import {
   lineChart,
   percent,
   section,
+  table,
   tiles,
 } from 'headrace/report';
+import { type Curve, type CurvePoint, measureCurve } from './curve.ts';
 import { measure, type Recall } from './evaluate.ts';
 import type { Truth } from './exact.ts';
-import { LoadedIndex } from './index/loaded.ts';
-import { PCA, type VectorsModel } from './index/model.ts';
+import { CODES, PCA, type VectorsModel } from './index/model.ts';
 import type { Plan } from './plan.ts';
 import type { Queries, Searched } from './score.ts';
 import { rowsIn } from './sources/collector.ts';
@@ -28,6 +29,8 @@ export interface ReportInput {
   model: VectorsModel;
   plan: Plan;
   searches: Sweep;
+  /** One for each portion of the index. */
+  curves?: Curve[];
   asked: Queries;
   truth: Truth;
   simulated: boolean;
@@ -44,21 +47,19 @@ export const report = step({ pool: 'cpu' }, async ({ model, plan, ...input }: Re
     sweep.push({ quota: search.quota, ...recall, perSecond: Math.round(queries / search.seconds) });
   }
   const { coder, shards, quota } = model;
-  const { starts } = (await LoadedIndex.load(model, artifacts, false)).searcher;
-  const sizes = starts
-    .subarray(1)
-    .map((end, cell) => end - starts[cell])
-    .filter(Boolean)
-    .sort();
+  const sizes = await cellSizes(model, V, artifacts);
+  const curve = input.curves && (await measureCurve(input.curves, artifacts));
+  if (curve) context.addDetails({ recalls: curve.map(({ asked, found }) => ({ asked, found })) });
   const { variances = [], totalVariance = 0 } = (coder.pca && (await artifacts.load(PCA, coder.pca))) ?? {};
   const halves = [variances.slice(0, variances.length / 2), variances.slice(variances.length / 2)];
-  const [rows, bytes] = [starts[V * V], M * (S > 256 ? 2 : 1)];
+  const [rows, bytes] = [rowsIn(shards), M * (S > 256 ? 2 : 1)];
 
   await addReport(
     {
       title: input.simulated ? 'An index of simulated vectors' : 'A vector index',
       summary: `${count(rows)} vectors of ${coder.dimension} dimensions in ${counted(shards.length, 'partition')}, with V ${V} and M ${M}. It was tested with ${count(rowsIn(input.asked.queries))} queries at a quota of ${count(quota)}.`,
       sections: [
+        curve !== undefined && curveSection(curve),
         section(
           'Shape of the index',
           'Each half of a vector goes to one of V clusters, and the two name its cell. Its code has M pieces. Unless --V, --M and --dimensions set them, they are chosen from the data, or taken from an existing model.',
@@ -70,11 +71,11 @@ export const report = step({ pool: 'cpu' }, async ({ model, plan, ...input }: Re
         ),
         section(
           'Size',
-          'In memory, a vector is its code and a four-byte row number. Its cell takes no room of its own.',
+          'For a search by quota, a vector is its code and nine bytes of bookkeeping. A search for a recall, or one that re-ranks, needs the floats too.',
           tiles([
             ['Bytes of code a vector', count(bytes)],
             ['Bytes as floats', count(4 * coder.dimension)],
-            ['Smaller by, in memory', `${figure((4 * coder.dimension) / (bytes + 4), 1)}×`],
+            ['Smaller by, in memory', `${figure((4 * coder.dimension) / (bytes + 9), 1)}×`],
           ]),
         ),
         section(
@@ -105,6 +106,35 @@ export const report = step({ pool: 'cpu' }, async ({ model, plan, ...input }: Re
     context,
   );
 });
+
+function curveSection(curve: CurvePoint[]): Html {
+  const bySpeed = curve.toSorted((a, b) => a.perSecond - b.perSecond);
+  return section(
+    'Searching for a recall',
+    'The share of the true ten nearest that a search found, for each recall that it was asked for. It is measured on up to 500 queries of the test. Speed is on one thread.',
+    html`<div class="pair">${table({
+      header: ['Asked for', 'Found', 'Queries a second'],
+      rows: curve.map(({ asked, found, perSecond }) => [asked.toFixed(2), found.toFixed(3), count(perSecond)]),
+    })}${lineChart({
+      x: bySpeed.map(({ perSecond }) => perSecond),
+      series: { found: bySpeed.map(({ found }) => found), 'asked for': bySpeed.map(({ asked }) => asked) },
+      xLabel: 'queries a second',
+      xScale: 'log',
+      yLabel: 'recall',
+      markers: true,
+    })}</div>`,
+  );
+}
+
+/** The sizes of the cells that hold a vector, in ascending order. */
+async function cellSizes({ shards }: VectorsModel, V: number, artifacts: Artifacts): Promise<Uint32Array> {
+  const sizes = new Uint32Array(V * V);
+  for (const shard of shards) {
+    const { coarse } = await artifacts.load(CODES, shard.codes);
+    for (let at = 0; at < coarse.length; at += 2) sizes[coarse[at] * V + coarse[at + 1]]++;
+  }
+  return sizes.filter(Boolean).sort();
+}
 
 function recallChart(sweep: Measured[], by: 'quota' | 'perSecond', xLabel: string): Html {
   const rows = sweep.toSorted((a, b) => a[by] - b[by]);

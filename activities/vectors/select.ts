@@ -1,4 +1,3 @@
-// The steps that make an index of encoded partitions.
 import { sum } from 'headrace/ml';
 import { step } from 'headrace/pipeline';
 import type { Coder, Shard, VectorsModel } from './index/model.ts';
@@ -19,7 +18,8 @@ export interface Selected {
   best: 'lopq' | 'baseline';
 }
 
-const usualQuota = (shards: Shard[]): number => Math.max(1000, Math.min(10_000, Math.round(rowsIn(shards) / 10)));
+export const usualQuota = (shards: Shard[]): number =>
+  Math.max(1000, Math.min(10_000, Math.round(rowsIn(shards) / 10)));
 
 /** Makes both indexes, and takes the one whose codes are closer to the vectors for the best. */
 export const select = step(
@@ -35,29 +35,5 @@ export const select = step(
       plain: indexOf(baseline),
       best: errors.lopq <= errors.baseline ? 'lopq' : 'baseline',
     };
-  },
-);
-
-interface ExtendInput {
-  base: VectorsModel;
-  shards: Shard[];
-  /** Whether the shards are to be part of the index, rather than only encoded. */
-  joins: boolean;
-}
-
-/** Adds shards to an index, unless it holds them already. `added` is what goes into codes.tsv. */
-export const extend = step(
-  { pool: 'io' },
-  (
-    { base, shards, joins }: ExtendInput,
-    { warn },
-  ): { model: VectorsModel; added: { shards: Shard[]; first: number } } => {
-    const keyOf = ({ vectors, ids }: Shard): string => `${vectors.sha256} ${ids?.sha256}`;
-    const known = new Set(base.shards.map(keyOf));
-    const fresh = shards.filter((shard) => !known.has(keyOf(shard)));
-    if (joins && fresh.length < shards.length) warn('Vectors that the index already holds were not added again.');
-    // An imported model was tested with no quota.
-    const model = { ...base, shards: [...base.shards, ...fresh], quota: base.quota || usualQuota(shards) };
-    return { model, added: joins ? { shards: fresh, first: rowsIn(base.shards) } : { shards, first: 0 } };
   },
 );

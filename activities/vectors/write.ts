@@ -1,10 +1,10 @@
 import { type FileRef, saveText, step, textCell } from 'headrace/pipeline';
 import { quote } from 'headrace/read';
 import { counted } from 'headrace/report';
-import { loadIds } from './index/loaded.ts';
+import { loadIds } from './index/ids.ts';
 import { CODES, type Shard } from './index/model.ts';
 import { RESULTS, type Searched } from './score.ts';
-import { IDS, type Partition } from './sources/collector.ts';
+import { IDS, type Partition, rowsIn } from './sources/collector.ts';
 
 /** Writes the codes as yahoo/lopq does. Rows without ids are numbered from `first`. */
 export const writeCodes = step(
@@ -46,7 +46,10 @@ export const predict = step(
     context,
   ): Promise<void> => {
     const { artifacts } = context;
-    const [queryId, idOf] = [await loadIds(queries, artifacts), await loadIds(data, artifacts)];
+    const needed = new Uint8Array(rowsIn(data));
+    for (const { results } of found)
+      for (const { rows } of await artifacts.load(RESULTS, results)) for (const row of rows) needed[row] = 1;
+    const [queryId, idOf] = [await loadIds(queries, artifacts), await loadIds(data, artifacts, needed)];
     async function* pieces(): AsyncGenerator<string> {
       yield 'query,rank,id,distance\n';
       let query = 0;

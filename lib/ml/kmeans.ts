@@ -10,6 +10,8 @@ export interface KMeansOptions {
   iterations?: number;
   /** With more rows than this for each cluster, a sample of that size is clustered. Default: 1,000. */
   mostRowsEach?: number;
+  /** Where the centroids start. Random rows give clusters of more even sizes. Default: `k-means++`. */
+  start?: 'k-means++' | 'random';
   /** Default: 0. */
   seed?: number;
 }
@@ -20,7 +22,7 @@ const SEED_ROWS_EACH = 16;
 const SEED_WORK = 5e8;
 
 /**
- * The centroids of k-means clusters, one a row, by Lloyd's algorithm from k-means++ seeds. It needs at least as many
+ * The centroids of k-means clusters, one a row, by Lloyd's algorithm. It needs at least as many
  * rows as clusters, and no missing values. A `random` generator takes the place of the seed.
  *
  *     const centroids = kMeans(x, { clusters: 8 });
@@ -44,7 +46,8 @@ export function kMeans(
     clusters,
     Math.min(used, SEED_ROWS_EACH * clusters, Math.floor(SEED_WORK / (clusters * all.columns))),
   );
-  const centroids = seed(points, seedRows, clusters, random);
+  const centroids =
+    options.start === 'random' ? pickRows(all, order.subarray(0, clusters)) : seed(points, seedRows, clusters, random);
   let before: Int32Array | undefined;
   for (let iteration = 0; iteration < iterations; iteration++) {
     const { labels, distances } = algebra.nearest(points, centroids);

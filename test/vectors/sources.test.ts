@@ -8,7 +8,7 @@ import { NumArray, readNpyHeader } from '../../activities/vectors/formats/numpy.
 import { parsePickle } from '../../activities/vectors/formats/pickle/parse.ts';
 import { readProto } from '../../activities/vectors/formats/proto.ts';
 import { writePickle } from '../../activities/vectors/formats/write-pickle.ts';
-import { loadIds } from '../../activities/vectors/index/loaded.ts';
+import { loadIds } from '../../activities/vectors/index/ids.ts';
 import { CODES } from '../../activities/vectors/index/model.ts';
 import { IDS, VECTORS } from '../../activities/vectors/sources/collector.ts';
 import * as steps from '../../activities/vectors/steps.ts';

@@ -1,104 +1,167 @@
-import { linalg, lowerBound, type Matrix } from 'headrace/ml';
+import { linalg, type Matrix, stackRows } from 'headrace/ml';
 import { type Artifacts, InputError } from 'headrace/pipeline';
+import { effortFor, FULL_EFFORT, HIGHEST_RECALL_BY_CODES } from '../lists/calibration.ts';
+import { CALIBRATION, type Calibration, isCalibrated } from '../lists/model.ts';
 import { applyPca } from '../lopq/axes.ts';
-import type { Pca } from '../lopq/model.ts';
-import { type Found, Searcher } from '../lopq/searcher.ts';
-import { IDS, type Partition, VECTORS } from '../sources/collector.ts';
-import { CODES, PCA, QUANTIZER, type VectorsModel } from './model.ts';
+import { VECTORS } from '../sources/collector.ts';
+import type { Found } from './kernel-memory.ts';
+import { mergeFound } from './merge.ts';
+import { PCA, QUANTIZER, type Shard, type VectorsModel } from './model.ts';
 import { applyMetric } from './prepare.ts';
+import { Segment, type Trained } from './segment.ts';
 
 export interface SearchOptions {
   limit: number;
-  quota: number;
-  /** How many of the best candidates to put in order by their exact distances. */
-  rerank: number;
+  /** The share of the true nearest to find. With it, `quota` and `rerank` are not used. */
+  recall?: number;
+  /** Default: the model's own, or the limit if that is higher. */
+  quota?: number;
+  /** How many of the best candidates to put in order by their exact distances. Default: 0. */
+  rerank?: number;
+  /** The only rows that may be found, each once. */
+  allowed?: number[];
 }
 
-/** Finds the partition of a row, and the row within it. */
-function locator(partitions: Partition[]): (row: number) => [partition: number, own: number] {
-  const ends: number[] = [];
-  for (const { rows } of partitions) ends.push(rows + (ends.at(-1) ?? 0));
-  return (row) => {
-    const partition = lowerBound(ends, row + 1);
-    return [partition, row - (ends[partition - 1] ?? 0)];
-  };
-}
-
-/** A row's id, or else its number. */
-export async function loadIds(partitions: Partition[], artifacts: Artifacts): Promise<(row: number) => string> {
-  const [locate, lists] = [
-    locator(partitions),
-    await Promise.all(partitions.map(({ ids }) => ids && artifacts.load(IDS, ids))),
-  ];
-  return (row) => {
-    const [partition, own] = locate(row);
-    return lists[partition]?.[own] || String(row);
-  };
-}
+/** A WebAssembly memory holds 4 GB. */
+const MOST_SEGMENT_BYTES = 2.5e9;
+const BOOKKEEPING_BYTES_A_ROW = 40;
 
 /** A model in memory, from a user's vector to rows and distances. Steps and users' programs both search through it. */
 export class LoadedIndex {
-  readonly searcher: Searcher;
+  /** Rows that were added or removed since it was loaded. After too many, the calibration no longer holds. */
+  changes = 0;
   private readonly model: VectorsModel;
-  private readonly pca: Pca | undefined;
-  private readonly vectors: Matrix[] | undefined;
+  private readonly trained: Trained;
+  private readonly calibration: Calibration;
+  private readonly exact: boolean;
+  private readonly segments: Segment[] = [];
 
-  private constructor(model: VectorsModel, searcher: Searcher, pca?: Pca, vectors?: Matrix[]) {
-    [this.model, this.searcher, this.pca, this.vectors] = [model, searcher, pca, vectors];
+  private constructor(model: VectorsModel, trained: Trained, calibration: Calibration, exact: boolean) {
+    this.model = model;
+    this.trained = trained;
+    this.calibration = calibration;
+    this.exact = exact;
   }
 
-  /** `exact` also loads the vectors themselves, which re-ranking needs. Rows in `without` are never found. */
-  static async load(
-    model: VectorsModel,
-    artifacts: Artifacts,
-    exact: boolean,
-    without: number[] = [],
-  ): Promise<LoadedIndex> {
-    const { coder, shards } = model;
-    const codes = await Promise.all(shards.map((shard) => artifacts.load(CODES, shard.codes)));
-    const searcher = new Searcher(await artifacts.load(QUANTIZER, coder.quantizer), codes, new Set(without));
-    const vectors: Matrix[] = [];
-    for (const shard of exact ? shards : [])
-      vectors.push(applyMetric(await artifacts.load(VECTORS, shard.vectors), coder.metric));
-    return new LoadedIndex(
-      model,
-      searcher,
-      coder.pca && (await artifacts.load(PCA, coder.pca)),
-      exact ? vectors : undefined,
+  /** `exact` also loads the vectors themselves, which re-ranking and a search for a recall need. */
+  static async load(model: VectorsModel, artifacts: Artifacts, exact: boolean): Promise<LoadedIndex> {
+    const { coder, lists } = model;
+    const trained = {
+      metric: coder.metric,
+      pca: coder.pca && (await artifacts.load(PCA, coder.pca)),
+      quantizer: await artifacts.load(QUANTIZER, coder.quantizer),
+      centroids: lists && (await artifacts.load(VECTORS, lists.centroids)),
+    };
+    const calibration = lists ? await artifacts.load(CALIBRATION, lists.calibration) : [];
+    const index = new LoadedIndex(model, trained, calibration, exact);
+    for (const shards of segmentsOf(model.shards, exact))
+      index.segments.push(await Segment.load(trained, { shards, first: index.rows, exact }, artifacts));
+    return index;
+  }
+
+  /** Hidden ones included. */
+  get rows(): number {
+    const last = this.segments.at(-1);
+    return last ? last.first + last.rows : 0;
+  }
+
+  /** Keeps a row from being found. */
+  hide(row: number): void {
+    const segment = this.segments.findLast(({ first }) => first <= row);
+    segment?.hide(row - segment.first);
+  }
+
+  /** Adds rows after the last. It may change `vectors`. Added segments of like sizes are joined, so that they stay few. */
+  append(vectors: Matrix): void {
+    const parts = [applyMetric(vectors, this.trained.metric)];
+    const joined: Segment[] = [];
+    let rows = vectors.rows;
+    for (let last = this.segments.at(-1); last?.vectors && last.rows <= 2 * rows; last = this.segments.at(-1)) {
+      if (4 * (rows + last.rows) * vectors.columns > MOST_SEGMENT_BYTES / 2) break;
+      this.segments.pop();
+      joined.push(last);
+      parts.unshift(last.vectors);
+      rows += last.rows;
+    }
+    this.segments.push(new Segment(this.trained, this.rows, rows, stackRows(parts)));
+    for (const { first, hiddenRows } of joined) for (const row of hiddenRows) this.hide(first + row);
+  }
+
+  /** What each query finds. It may change `queries`. Distances are squared, or 1 − cosine. */
+  search(queries: Matrix, options: SearchOptions): Found[] {
+    const { metric, pca } = this.trained;
+    const { limit, recall, rerank = 0 } = options;
+    if (!this.exact && (recall !== undefined || rerank > 0))
+      throw new InputError(
+        `${recall === undefined ? 'Re-ranking' : 'A search for a recall'} needs the vectors themselves. Open the index with { exact: true }.`,
+      );
+    applyMetric(queries, metric);
+    const coded = recall === undefined ? applyPca(queries, pca, linalg.simd) : queries;
+    const allowed = options.allowed && this.bySegment(options.allowed);
+    const results: Found[] = [];
+    for (let query = 0; query < queries.rows; query++) {
+      let found: Found | undefined;
+      for (let index = 0; index < this.segments.length; index++) {
+        const segment = this.segments[index];
+        const asked = { whole: rowOf(queries, query), limit, allowed: allowed?.[index] };
+        const own =
+          recall === undefined
+            ? this.walk(segment, asked, rowOf(coded, query), options)
+            : this.scan(segment, asked, recall, found?.distances[limit - 1]);
+        if (segment.first > 0) own.rows = own.rows.map((row) => row + segment.first);
+        found = found ? mergeFound(found, own, limit) : own;
+      }
+      const { rows, distances } = found ?? { rows: new Uint32Array(), distances: new Float32Array() };
+      if (metric === 'cosine') for (let rank = 0; rank < distances.length; rank++) distances[rank] /= 2;
+      results.push({ rows, distances });
+    }
+    return results;
+  }
+
+  /** By LOPQ's cells and codes. */
+  private walk(segment: Segment, { whole, limit, allowed }: Asked, coded: Float32Array, options: SearchOptions): Found {
+    const { quota = Math.max(this.model.quota, limit), rerank = 0 } = options;
+    const found = segment.searcher.search(coded, quota, Math.max(limit, rerank), allowed);
+    return rerank > 0 ? segment.scanner.searchExactly(whole, limit, found.rows) : found;
+  }
+
+  /** By the lists. Allowed rows may all lie far from the query, where no calibration holds, so each is measured. */
+  private scan({ scanner }: Segment, { whole, limit, allowed }: Asked, recall: number, bound?: number): Found {
+    if (allowed || recall > HIGHEST_RECALL_BY_CODES) return scanner.searchExactly(whole, limit, allowed);
+    const holds = isCalibrated(this.model.lists, this.changes);
+    return scanner.search(whole, limit, holds ? effortFor(this.calibration, limit, recall) : FULL_EFFORT, bound);
+  }
+
+  private bySegment(rows: number[]): number[][] {
+    if (this.segments.length === 1) return [rows];
+    return this.segments.map(({ first, rows: count }) =>
+      rows.filter((row) => row >= first && row < first + count).map((row) => row - first),
     );
   }
+}
 
-  /** It may change `queries`. Distances are squared, or 1 − cosine. */
-  *search(queries: Matrix, { limit, quota, rerank }: SearchOptions): Generator<Found> {
-    const { metric } = this.model.coder;
-    const { columns, values } = applyPca(applyMetric(queries, metric), this.pca, linalg.simd);
-    for (let query = 0; query < queries.rows; query++) {
-      let found = this.searcher.search(
-        values.subarray(query * columns, (query + 1) * columns),
-        quota,
-        Math.max(limit, rerank),
-      );
-      if (rerank > 0) found = this.rerank(found, queries.values.subarray(query * queries.columns), limit);
-      yield metric === 'cosine' ? { ...found, distances: found.distances.map((distance) => distance / 2) } : found;
+/** One query, for one segment. */
+interface Asked {
+  whole: Float32Array;
+  limit: number;
+  allowed?: number[];
+}
+
+function rowOf({ rows, columns, values }: Matrix, row: number): Float32Array {
+  return rows === 1 ? values : values.subarray(row * columns, (row + 1) * columns);
+}
+
+function segmentsOf(shards: Shard[], exact: boolean): Shard[][] {
+  const segments: Shard[][] = [];
+  let bytes = Number.POSITIVE_INFINITY;
+  for (const shard of shards) {
+    const size = BOOKKEEPING_BYTES_A_ROW * shard.rows + (exact ? shard.vectors : shard.codes).size;
+    if (bytes + size > MOST_SEGMENT_BYTES) {
+      segments.push([]);
+      bytes = 0;
     }
+    segments[segments.length - 1].push(shard);
+    bytes += size;
   }
-
-  private rerank(found: Found, query: Float32Array, limit: number): Found {
-    const { vectors } = this;
-    if (!vectors) throw new InputError('Re-ranking needs the vectors themselves. Open the index with { exact: true }.');
-    const locate = locator(this.model.shards);
-    const scored = Array.from(found.rows, (row) => {
-      const [shard, own] = locate(row);
-      const { columns, values } = vectors[shard];
-      let distance = 0;
-      for (let at = 0; at < columns; at++) distance += (values[own * columns + at] - query[at]) ** 2;
-      return { row, distance };
-    });
-    const best = scored.sort((a, b) => a.distance - b.distance || a.row - b.row).slice(0, limit);
-    return {
-      ...found,
-      rows: Uint32Array.from(best, ({ row }) => row),
-      distances: Float32Array.from(best, ({ distance }) => distance),
-    };
-  }
+  return segments;
 }

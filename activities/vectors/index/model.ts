@@ -1,4 +1,6 @@
+import type { Matrix } from 'headrace/ml';
 import { defineFormat, type Ref } from 'headrace/pipeline';
+import type { Labels, Lists } from '../lists/model.ts';
 import type { Codes, PartialQuantizer, Pca } from '../lopq/model.ts';
 import type { Partition } from '../sources/collector.ts';
 
@@ -22,9 +24,11 @@ export interface Coder {
   quantizer: Ref<PartialQuantizer>;
 }
 
-/** A partition of the index. Its vectors are kept for re-ranking. */
+/** A partition of the index. Its vectors are kept for exact distances. */
 export interface Shard extends Partition {
   codes: Ref<Codes>;
+  /** Where the model has `lists`. */
+  labels?: Ref<Labels>;
 }
 
 /** What the registry keeps. Rows are numbered through the shards. */
@@ -34,4 +38,12 @@ export interface VectorsModel {
   shards: Shard[];
   /** The number of candidates that a search looked at in the test. */
   quota: number;
+  /** The recall of a search that gives no settings. Without it, such a search goes by `quota`. */
+  recall?: number;
+  /** An index from an earlier release has none. Nor has one that has changed much since they were calibrated. */
+  lists?: Lists;
+  /** Some of the user's own queries, which the lists are calibrated for too. */
+  queries?: Ref<Matrix>;
+  /** The number that the next vector without an id gets. Where it is set, every row's id is stored. Default: the rows. */
+  nextNumber?: number;
 }

@@ -27,9 +27,9 @@ export function applyMetric(vectors: Matrix, metric: Metric): Matrix {
 export async function loadRows(
   refs: Ref<Matrix>[],
   artifacts: Artifacts,
-  part = (all: Matrix): Matrix => all,
+  part = (all: Matrix, _index: number): Matrix => all,
 ): Promise<Matrix> {
   const parts: Matrix[] = [];
-  for (const ref of refs) parts.push(part(await artifacts.load(VECTORS, ref)));
+  for (const ref of refs) parts.push(part(await artifacts.load(VECTORS, ref), parts.length));
   return stackRows(parts);
 }

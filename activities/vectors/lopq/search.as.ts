@@ -1,6 +1,6 @@
 // AssemblyScript: one query's walk over the cells, compiled to WebAssembly with SIMD. Pointers are byte offsets.
-// *Packed* rows stand in blocks of sixteen, dimension by dimension. A *key* is a distance's bits above an index, which
-// sorts as the distance does. `searcher.ts` lays out the memory.
+// `searcher.ts` lays out the memory.
+import { distances, keyOf, pop, push, sink, sortInverted } from '../index/nearest.as';
 
 let V: usize = 0;
 let paddedV: usize = 0;
@@ -31,6 +31,7 @@ const TABLES = 11;
 const FRONTIER = 12;
 const BEST = 13;
 const TALLY = 14;
+const HIDDEN = 15;
 
 export function configure(
   addresses: usize,
@@ -47,33 +48,6 @@ export function configure(
   pieces = halfPieces;
   paddedS = (codewords + 15) & ~15;
   wide = codewords > 256;
-}
-
-/** The squared distance from a point to each of `count` packed rows. */
-function distances(point: usize, dimension: usize, rows: usize, count: usize, out: usize): void {
-  const last = point + (dimension << 2);
-  for (const end = out + (count << 2); out < end; out += 64) {
-    let a = f32x4.splat(0);
-    let b = a;
-    let c = a;
-    let d = a;
-    for (let at = point; at < last; at += 4) {
-      const x = v128.load32_splat(at);
-      let gap = f32x4.sub(v128.load(rows), x);
-      a = f32x4.add(a, f32x4.mul(gap, gap));
-      gap = f32x4.sub(v128.load(rows, 16), x);
-      b = f32x4.add(b, f32x4.mul(gap, gap));
-      gap = f32x4.sub(v128.load(rows, 32), x);
-      c = f32x4.add(c, f32x4.mul(gap, gap));
-      gap = f32x4.sub(v128.load(rows, 48), x);
-      d = f32x4.add(d, f32x4.mul(gap, gap));
-      rows += 64;
-    }
-    v128.store(out, a);
-    v128.store(out, b, 16);
-    v128.store(out, c, 32);
-    v128.store(out, d, 48);
-  }
 }
 
 /** The product of the packed rotation with point − origin. */
@@ -96,39 +70,6 @@ function rotate(point: usize, origin: usize, rows: usize, out: usize): void {
     v128.store(out, c, 32);
     v128.store(out, d, 48);
   }
-}
-
-/** Puts `key` in a min-heap of `length` keys, at `slot` or below it. */
-function sink(heap: usize, length: usize, slot: usize, key: u64): void {
-  for (let child = (slot << 1) + 1; child < length; child = (slot << 1) + 1) {
-    const at = heap + (child << 3);
-    child += <usize>(<u32>(child + 1 < length) & <u32>(load<u64>(at, 8) < load<u64>(at)));
-    const lower = load<u64>(heap + (child << 3));
-    if (key <= lower) break;
-    store<u64>(heap + (slot << 3), lower);
-    slot = child;
-  }
-  store<u64>(heap + (slot << 3), key);
-}
-
-function push(heap: usize, length: usize, key: u64): void {
-  let slot = length;
-  for (; slot > 0; slot = (slot - 1) >> 1) {
-    const parent = load<u64>(heap + (((slot - 1) >> 1) << 3));
-    if (parent <= key) break;
-    store<u64>(heap + (slot << 3), parent);
-  }
-  store<u64>(heap + (slot << 3), key);
-}
-
-function pop(heap: usize, length: usize): u64 {
-  const top = load<u64>(heap);
-  sink(heap, length - 1, 0, load<u64>(heap + ((length - 1) << 3)));
-  return top;
-}
-
-function keyOf(distance: f32, index: usize): u64 {
-  return ((<u64>reinterpret<u32>(distance)) << 32) | <u64>index;
 }
 
 let rankedFirst: usize = 0;
@@ -179,6 +120,7 @@ function tableOf(half: usize, rank: usize, cluster: usize): usize {
 }
 
 function offer(distance: f32, position: usize): void {
+  if (load<u8>(region(HIDDEN) + position) !== 0) return;
   const best = region(BEST);
   if (found < wanted) push(best, found++, ~keyOf(distance, position));
   else sink(best, found, 0, ~keyOf(distance, position));
@@ -217,8 +159,15 @@ function scan<Code>(from: usize, to: usize, first: usize, second: usize): void {
   }
 }
 
+function countVisible(from: usize, to: usize): usize {
+  const hidden = region(HIDDEN);
+  let visible: usize = 0;
+  for (let position = from; position < to; position++) visible += <usize>(load<u8>(hidden + position) === 0);
+  return visible;
+}
+
 /** Leaves the nearest candidates' keys in `BEST`, nearest first, and answers with their number. */
-export function search(quota: usize, limit: usize): usize {
+export function search(quota: usize, limit: usize, hidesAny: bool): usize {
   for (let half: usize = 0; half < 2; half++) {
     const spare = region(SPARE);
     const heap = region(WAITING) + ((half * V) << 3);
@@ -253,14 +202,14 @@ export function search(quota: usize, limit: usize): usize {
     const b = <usize>load<u32>(ranked(1, second));
     const from = <usize>load<u32>(region(STARTS) + ((a * V + b) << 2));
     const to = <usize>load<u32>(region(STARTS) + ((a * V + b) << 2), 4);
-    if (from === to) continue;
-    candidates += to - from;
+    const visible = hidesAny ? countVisible(from, to) : to - from;
+    if (visible === 0) continue;
+    candidates += visible;
     if (wide) scan<u16>(from, to, tableOf(0, first, a), tableOf(1, second, b));
     else scan<u8>(from, to, tableOf(0, first, a), tableOf(1, second, b));
   }
 
-  const best = region(BEST);
-  for (let length = found; length > 0; length--) store<u64>(best + ((length - 1) << 3), ~pop(best, length));
+  sortInverted(region(BEST), found);
   store<u32>(region(TALLY), <u32>candidates);
   store<u32>(region(TALLY), cells, 4);
   return found;

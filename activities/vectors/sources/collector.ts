@@ -17,7 +17,7 @@ export const rowsIn = (partitions: Partition[]): number => partitions.reduce((su
 const [MOST_ROWS, MOST_FLOATS] = [65_536, 8_388_608];
 const MOST_DIMENSIONS = 65_536;
 /** Squares of larger values overflow single precision. */
-const LARGEST = 1e17;
+export const LARGEST = 1e17;
 
 /** Checks each vector that a reader finds, and stores them a partition at a time. */
 export class Collector {
