@@ -1,13 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { simulateVectors } from '../../activities/vectors/sources/sample.ts';
 import { loadModel, VectorIndex } from '../../public/index.ts';
 import { noBrowser, openPage } from '../support/browser.ts';
 import { json, refusal } from '../support/cli.ts';
 import { folderWith, readCsv } from '../support/files.ts';
 import { folderWithDev } from '../support/project.ts';
-import { dot, rowsOf } from './twins.ts';
+import { startServe } from '../support/serve.ts';
+import { dot, plainNearest, rowsOf } from './twins.ts';
 
 const rowsIn = (bytes, dimension) =>
   rowsOf({
@@ -45,7 +46,7 @@ it('trains in stages from exported files to the same codes, which those files al
 
   if (noBrowser) return;
   const { page, faults } = await openPage(whole.files.report, { viewport: { width: 380, height: 800 } });
-  expect(await page.locator('.chart:has(svg)').count()).toBe(4);
+  expect(await page.locator('.chart:has(svg)').count()).toBe(5);
   expect([await page.evaluate(() => document.documentElement.scrollWidth), faults]).toEqual([380, []]);
 });
 
@@ -105,6 +106,59 @@ it('ranks by the cosine, takes new vectors, and searches the same in a program',
   );
   expect(() => index.search([1, 2])).toThrow('16 finite numbers');
   await expect(VectorIndex.open({ folder: join(folder, 'other') })).rejects.toThrow(/no model named vectors/);
+});
+
+it('searches for a recall in portions, and replaces, removes and allows ids', async () => {
+  const [data, queries] = [rowsIn(DATA, 16), rowsIn(QUERIES, 16)];
+  // Each file is a shard, and the two together pass a megabyte.
+  const more = simulateVectors(9000, 16, 3);
+  const gone = plainNearest(data, queries[0])[0].row;
+  const folder = await folderWithDev({
+    'data.fvecs': DATA,
+    'queries.fvecs': QUERIES,
+    'new.jsonl': JSON.stringify({ id: 7, vector: queries[1] }),
+    'gone.txt': `${gone}`,
+    'allowed.txt': `${gone}\n7\n11`,
+    'more.fvecs': more,
+  });
+  const flags = ['--search-memory', '1'];
+  const { details } = await json(folder, [
+    'run',
+    'vectors',
+    '--data',
+    'data.fvecs',
+    '--data',
+    'more.fvecs',
+    ...SMALL,
+    ...flags,
+  ]);
+  for (const { asked, found } of details.recalls) expect(found).toBeGreaterThanOrEqual(asked);
+
+  const search = ['predict', 'vectors', '--queries', 'queries.fvecs', '--limit', '3', '--recall', '1', ...flags];
+  const changed = await json(folder, [...search, '--data', 'new.jsonl', '--add', '--remove', 'gone.txt']);
+  expect(changed).toMatchObject({
+    published: { version: 2, promoted: true },
+    details: { added: 1, replaced: 1, removed: 1, size: 11_999 },
+    stages: expect.arrayContaining([expect.objectContaining({ step: 'gather' })]),
+  });
+  const held = [...data.with(7, queries[1]), ...rowsIn(more, 16)];
+  const nearest = queries.map((query) =>
+    plainNearest(held, query)
+      .map(({ row }) => String(row))
+      .filter((id) => id !== String(gone)),
+  );
+  const idsFound = ({ files }) => readCsv(files.predictions).map(({ id }) => id);
+  expect(idsFound(changed)).toEqual(nearest.flatMap((ids) => ids.slice(0, 3)));
+  expect(idsFound(await json(folder, [...search, '--allow', 'allowed.txt']))).toEqual(
+    nearest.flatMap((ids) => ids.filter((id) => id === '7' || id === '11')),
+  );
+
+  const server = await startServe(folder);
+  onTestFinished(server.stop);
+  const ask = async (settings) =>
+    (await server.predict('vectors', { instances: [{ vector: queries[1], ...settings }] })).body;
+  expect((await ask({ limit: 1, recall: 0.95 })).predictions).toEqual([[{ id: '7', distance: 0 }]]);
+  expect((await ask({ recall: 95 })).error).toMatch(/^instances\[0\]\.recall: /);
 });
 
 it.each([

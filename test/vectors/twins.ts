@@ -1,5 +1,5 @@
 // Plain, slow versions of what the kernels do.
-import { createRandom, normal } from '../../lib/ml/random.ts';
+import { createRandom, normal, shuffleFront } from '../../lib/ml/random.ts';
 
 export const rowsOf = ({ rows, columns, values }) =>
   Array.from({ length: rows }, (_, row) => [...values.subarray(row * columns, (row + 1) * columns)]);
@@ -54,4 +54,40 @@ export function plainSearch(quantizer, { coarse, fine }, query, quota) {
     }
   }
   return { cells: visited, found: found.sort((a, b) => a.distance - b.distance) };
+}
+
+/** The rows and their squared distances from the query, nearest first. */
+export const plainNearest = (rows, query) =>
+  rows
+    .map((vector, row) => ({ row, distance: squaredDistance(vector, query) }))
+    .sort((a, b) => a.distance - b.distance);
+
+/** Four rounds of a shuffle, random signs, and a Hadamard transform of each eight values. */
+function plainRotation(size) {
+  const [random, order] = [createRandom(0, 'rotation'), Int32Array.from({ length: size }, (_, at) => at)];
+  const rounds = [0, 1, 2, 3].map(() => {
+    shuffleFront(order, size, random);
+    return [...order].map((from) => ({ from, sign: random() < 0.5 ? -1 : 1 }));
+  });
+  const hadamard = (row, column) => (-1) ** [1, 2, 4].filter((bit) => row & column & bit).length / Math.sqrt(8);
+  const mix = (values, round) =>
+    round.map((_, at) =>
+      round
+        .slice(at - (at % 8), at - (at % 8) + 8)
+        .reduce((sum, { from, sign }, column) => sum + hadamard(at % 8, column) * sign * (values[from] ?? 0), 0),
+    );
+  return (vector) => rounds.reduce(mix, vector);
+}
+
+/** The lists' estimate of a squared distance, without the rounding of the tables, and the vector's scale. */
+export function plainEstimate(query, vector, centroid) {
+  const hasTwoBits = vector.length <= 128;
+  const unit = hasTwoBits ? 8 : 16;
+  const rotate = plainRotation(unit * Math.ceil(vector.length / unit));
+  const [asked, residual] = [query, vector].map((own) => rotate(own.map((value, at) => value - centroid[at])));
+  const deviation = Math.sqrt(dot(residual, residual) / residual.length);
+  const top = hasTwoBits ? 1.5 : 0.5;
+  const code = residual.map((value) => Math.max(-top, Math.min(top, Math.floor(value / deviation) + 0.5)));
+  const scale = dot(residual, residual) / dot(code, residual);
+  return { estimate: dot(asked, asked) + dot(residual, residual) - 2 * scale * dot(asked, code), scale };
 }
