@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { calibrationOf, effortFor, FULL_EFFORT, stricterOf } from '../../activities/vectors/lists/calibration.ts';
 import { labelRows } from '../../activities/vectors/lists/centroids.ts';
-import { neighbourhoodsIn } from '../../activities/vectors/lists/neighbourhood.ts';
+import { FIELDS, neighbourhoodsIn } from '../../activities/vectors/lists/neighbourhood.ts';
 import { Scanner } from '../../activities/vectors/lists/scanner.ts';
 import { simd } from '../../lib/ml/algebra/simd.ts';
 import { mean } from '../../lib/ml/statistics.ts';
@@ -57,7 +57,7 @@ it.each([7, 50, 200])(
       const found = scanner.searchExactly(query, 150);
       const { neighbours, tableVariance } = scanner.explain(query, found);
       return [...found.rows].map((row, rank) => {
-        const [distance, , estimate, scale] = neighbours.subarray(4 * rank);
+        const [distance, , estimate, scale] = neighbours.subarray(FIELDS * rank);
         const plain = plainEstimate([...query], data[row], centroids[labels[row]]);
         expect(scale).toBeCloseTo(plain.scale, 3);
         expect(Math.abs(estimate - plain.estimate)).toBeLessThan(4 * scale * Math.sqrt(tableVariance));

@@ -1,5 +1,5 @@
 // What both searches need to lay out their WebAssembly memory.
-import { linalg, type Matrix } from 'headrace/ml';
+import { linalg } from 'headrace/ml';
 
 export interface Found {
   /** Nearest first. */
@@ -32,12 +32,4 @@ export function layOut<Kernels, Region extends string>(
   words.set(offsets.slice(0, -1), addresses / 4);
   const at = Object.fromEntries(names.map((name, index) => [name, offsets[index] / 4])) as Record<Region, number>;
   return { kernels, floats: new Float32Array(buffer), words, at, addresses };
-}
-
-/** Writes rows in blocks of sixteen, dimension by dimension. */
-export function packRows({ rows, columns, values }: Matrix, floats: Float32Array, start: number): void {
-  for (let row = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++)
-      floats[start + 16 * ((row >> 4) * columns + column) + (row & 15)] = values[row * columns + column];
-  }
 }

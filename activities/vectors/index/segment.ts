@@ -1,6 +1,6 @@
-import { concat, createMatrix, linalg, type Matrix } from 'headrace/ml';
+import { concat, linalg, type Matrix } from 'headrace/ml';
 import type { Artifacts } from 'headrace/pipeline';
-import { labelRows, meanRow } from '../lists/centroids.ts';
+import { centreOf, labelRows } from '../lists/centroids.ts';
 import { LABELS } from '../lists/model.ts';
 import { Scanner } from '../lists/scanner.ts';
 import { applyPca } from '../lopq/axes.ts';
@@ -68,7 +68,7 @@ export class Segment {
   get scanner(): Scanner {
     if (this.madeScanner) return this.madeScanner;
     const vectors = this.added();
-    const centroids = this.trained.centroids ?? centreOf(vectors);
+    const centroids = this.trained.centroids ?? oneListFor(vectors);
     this.madeScanner = new Scanner(centroids, labelRows(vectors, centroids, linalg.simd));
     this.madeScanner.put(vectors, 0);
     this.madeScanner.encode();
@@ -92,8 +92,8 @@ export class Segment {
   }
 }
 
-function centreOf(vectors: Matrix): Matrix {
-  return { ...createMatrix(1, vectors.columns), values: meanRow(vectors) };
+function oneListFor(vectors: Matrix): Matrix {
+  return { rows: 1, columns: vectors.columns, values: centreOf(vectors) };
 }
 
 /** Holds one shard's vectors at a time, besides the scanner's own copy. */
@@ -105,7 +105,7 @@ async function loadScanner({ metric, centroids }: Trained, shards: Shard[], arti
   );
   const load = async ({ vectors }: Shard): Promise<Matrix> =>
     applyMetric(await artifacts.load(VECTORS, vectors), metric);
-  const scanner = new Scanner(centroids ?? centreOf(await load(shards[0])), concat(Uint16Array, lists));
+  const scanner = new Scanner(centroids ?? oneListFor(await load(shards[0])), concat(Uint16Array, lists));
   let first = 0;
   for (const shard of shards) {
     scanner.put(await load(shard), first);

@@ -50,7 +50,7 @@ function needsOf(neighbourhoods: Neighbourhood[], limit: number): Needs {
     const deviation = Math.sqrt(CODE_VARIANCE * farthest + tableVariance);
     for (let rank = 0, at = 0; rank < limit; rank++, at += FIELDS) {
       const [toCentroid, estimate, scale] = [neighbours[at + 1], neighbours[at + 2], neighbours[at + 3]];
-      reaches[query * limit + rank] = (toCentroid - start) / farthest;
+      reaches[query * limit + rank] = ((toCentroid - start) / farthest) * Math.sqrt(neighbours[at + 4]);
       margins[query * limit + rank] = scale > 0 ? (estimate - farthest) / (scale * deviation) : 0;
     }
   }

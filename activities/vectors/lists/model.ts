@@ -10,7 +10,7 @@ import { defineFormat, type Ref } from 'headrace/pipeline';
  * part of an index finds all in that part that a search of the whole would be sure to.
  */
 export interface Effort {
-  /** A list is scanned if its centroid is at most this share of that distance farther than the nearest centroid. */
+  /** The list of the Nth nearest centroid is scanned if that lies at most reach ÷ √N × that distance beyond the nearest. */
   reach: number;
   /** A vector is measured exactly if its estimate is at most this many standard deviations above that distance. */
   margin: number;

@@ -3,14 +3,14 @@ import type { Scanner } from './scanner.ts';
 
 /** A query's true nearest, and what a search would see of them. Distances are squared. */
 export interface Neighbourhood {
-  /** Nearest first, `FIELDS` numbers each: its distance, its centroid's, its estimate, and its scale. */
+  /** Nearest first, `FIELDS` numbers each: its distance, its centroid's, its estimate, its scale, and its list's rank. */
   neighbours: Float32Array;
   toNearestList: number;
   /** What rounding the query's tables adds to the variance of an estimate whose scale is 1. */
   tableVariance: number;
 }
 
-export const FIELDS = 4;
+export const FIELDS = 5;
 
 /** Every fourth query goes deep, where the index has twenty times as many rows. */
 const [USUAL_DEPTH, GREAT_DEPTH, DEEP_EVERY, ROWS_A_NEIGHBOUR] = [100, 1000, 4, 20];

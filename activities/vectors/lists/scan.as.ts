@@ -3,10 +3,10 @@
 //
 // A *block* holds 32 vectors: for each byte of their codes a run of 32 bytes, then their 32 biases and their 32 scales.
 // A code's byte is two *nibbles*. A nibble stands for a few dimensions, and picks one of the 16 bytes of its table.
-import { distances, keyOf, pop, push, sink, sortInverted } from '../index/nearest.as';
+import { keyOf, pop, push, sink, sortInverted } from '../index/heap.as';
 
 const QUERY = 0;
-const MEAN = 1;
+const CENTRE = 1;
 const CENTROIDS = 2;
 const SHUFFLES = 3;
 const LEVELS = 4;
@@ -23,14 +23,21 @@ const WAITING = 14;
 const DOUBTFUL = 15;
 const BEST = 16;
 const EXPLAINED = 17;
+const CHOSEN = 18;
 
 const ROUNDS: usize = 4;
+/** The most vectors that are fetched together. */
+const BATCH: usize = 16;
 /** In `ROWS`, it marks a vector that is never found. */
 const HIDDEN: u32 = 0xffffffff;
 /** An estimate's variance is this × the distance × the vector's scale², at one bit a dimension as at two. */
 const CODE_VARIANCE: f32 = 0.4;
 /** The same as in `calibration.ts`. */
 const LEAST_REACH: f32 = 0.75;
+/** The same as in `scanner.ts`: the length that a vector is scaled to, before it is rounded to 16 bits a dimension. */
+const ROUNDED_LENGTH: f32 = 32000;
+/** Squared lengths are lowered by more than that rounding can add, so no centroid looks farther than it is. */
+const LOWERED: f32 = 0.9999;
 
 let regions: usize = 0;
 let dimension: usize = 0;
@@ -114,7 +121,7 @@ function blockOf(list: usize, member: usize): usize {
 
 /** The place of a member's byte in each run. It is such that `scan` gets the sums in the members' order. */
 function laneOf(member: usize): usize {
-  return (member & 16) | ((member & 3) << 2) | ((member >> 2) & 3);
+  return (member & 16) | ((member & 7) << 1) | ((member >> 3) & 1);
 }
 
 function biasOf(list: usize, member: usize): usize {
@@ -159,7 +166,7 @@ function encodeMember(list: usize, member: usize): void {
 export function encodeList(list: usize): void {
   const first = firstVectorOf(list);
   const count = firstVectorOf(list + 1) - first;
-  turn(region(QUERY), region(MEAN), region(TURNED_CENTROID));
+  turn(region(QUERY), region(CENTRE), region(TURNED_CENTROID));
   for (let member: usize = 0; member < count; member++) {
     turn(region(VECTORS) + (first + member) * stride, region(QUERY), region(TURNED));
     encodeMember(list, member);
@@ -174,7 +181,6 @@ let tableBase: f32 = 0;
 let tableStep: f32 = 0;
 /** What rounding the tables adds to an estimate's variance, for a scale of 1. */
 let tableVariance: f32 = 0;
-let nearestList: usize = 0;
 let toNearestList: f32 = 0;
 
 function fillTables(): void {
@@ -194,8 +200,6 @@ function fillTables(): void {
   tableBase = -range * <f32>nibbles;
   tableVariance = (tableStep * tableStep * <f32>nibbles) / 12;
   const factor: f32 = tableStep > 1e-30 ? -2 / tableStep : <f32>0;
-  // Adding 2²³ rounds a float, and leaves the whole number in its lowest bits.
-  const rounder = f32x4.splat(8388608);
   for (let table = region(TABLES), end = table + (nibbles << 4); table < end; table += 16) {
     let a = f32x4.splat(top / 2);
     let b = a;
@@ -209,33 +213,87 @@ function fillTables(): void {
       d = f32x4.add(d, f32x4.mul(x, v128.load(level, 48)));
       level += 64;
     }
-    const low = i16x8.narrow_i32x4_s(rounded(a, rounder), rounded(b, rounder));
-    const high = i16x8.narrow_i32x4_s(rounded(c, rounder), rounded(d, rounder));
+    const low = i16x8.narrow_i32x4_s(rounded(a), rounded(b));
+    const high = i16x8.narrow_i32x4_s(rounded(c), rounded(d));
     v128.store(table, i8x16.narrow_i16x8_u(low, high));
   }
 }
 
-function rounded(values: v128, rounder: v128): v128 {
+/** Adding 1.5 × 2²³ rounds a float, and leaves the whole number in its lowest bits. */
+function rounded(values: v128): v128 {
+  const rounder = f32x4.splat(12582912);
   return i32x4.sub(f32x4.add(values, rounder), rounder);
+}
+
+/** Leaves the query, less the centre, in `SPARE` at 16 bits a dimension. It answers with its squared length. */
+function roundQuery(): f32 {
+  const query = region(QUERY);
+  const centre = region(CENTRE);
+  const spare = region(SPARE);
+  let squares = f32x4.splat(0);
+  for (let at: usize = 0; at < stride; at += 16) {
+    const values = f32x4.sub(v128.load(query + at), v128.load(centre + at));
+    squares = f32x4.add(squares, f32x4.mul(values, values));
+  }
+  const length = sumOf(squares);
+  const factor = f32x4.splat(length > 0 ? ROUNDED_LENGTH / sqrt<f32>(length) : 0);
+  for (let at: usize = 0; at < stride; at += 16) {
+    const values = rounded(f32x4.mul(f32x4.sub(v128.load(query + at), v128.load(centre + at)), factor));
+    v128.store64_lane(spare + (at >> 1), i16x8.narrow_i32x4_s(values, values), 0);
+  }
+  return length;
+}
+
+/** Four centroids' distances, from their products with the query. `at` holds their scales, and later their squared lengths. */
+function distancesFrom(products: v128, at: usize, factor: v128, length: v128): v128 {
+  const lengths = f32x4.mul(f32x4.add(length, v128.load(at, 64)), f32x4.splat(LOWERED));
+  const product = f32x4.mul(f32x4.mul(f32x4.convert_i32x4_s(products), factor), v128.load(at));
+  return f32x4.pmax(f32x4.add(lengths, product), f32x4.splat(0));
+}
+
+/** Centroids stand in blocks of sixteen: for each two dimensions a run of 16-bit pairs, then scales and squared lengths. */
+function measureCentroids(): void {
+  const squared = roundQuery();
+  const length = f32x4.splat(squared);
+  const factor = f32x4.splat((sqrt<f32>(squared) * -2) / ROUNDED_LENGTH);
+  const query = region(SPARE);
+  const queryEnd = query + (((dimension + 1) >> 1) << 2);
+  let at = region(CENTROIDS);
+  let least = f32x4.splat(Infinity);
+  for (let out = region(TO_CENTROID), end = out + (lists << 2); out < end; out += 64) {
+    let a = i32x4.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    for (let pair = query; pair < queryEnd; pair += 4) {
+      const x = v128.load32_splat(pair);
+      a = i32x4.add(a, i32x4.dot_i16x8_s(x, v128.load(at)));
+      b = i32x4.add(b, i32x4.dot_i16x8_s(x, v128.load(at, 16)));
+      c = i32x4.add(c, i32x4.dot_i16x8_s(x, v128.load(at, 32)));
+      d = i32x4.add(d, i32x4.dot_i16x8_s(x, v128.load(at, 48)));
+      at += 64;
+    }
+    a = distancesFrom(a, at, factor, length);
+    b = distancesFrom(b, at + 16, factor, length);
+    c = distancesFrom(c, at + 32, factor, length);
+    d = distancesFrom(d, at + 48, factor, length);
+    at += 128;
+    v128.store(out, a);
+    v128.store(out, b, 16);
+    v128.store(out, c, 32);
+    v128.store(out, d, 48);
+    least = f32x4.pmin(least, f32x4.pmin(f32x4.pmin(a, b), f32x4.pmin(c, d)));
+  }
+  least = f32x4.pmin(least, v128.shuffle<f32>(least, least, 2, 3, 0, 1));
+  toNearestList = min<f32>(f32x4.extract_lane(least, 0), f32x4.extract_lane(least, 1));
 }
 
 /** Makes the tables of the vector in `QUERY`, and its distances to the centroids. It notes two figures in `EXPLAINED`. */
 export function prepare(): void {
-  turn(region(QUERY), region(MEAN), region(TURNED));
+  turn(region(QUERY), region(CENTRE), region(TURNED));
   fillTables();
-  const toCentroid = region(TO_CENTROID);
-  distances(region(QUERY), dimension, region(CENTROIDS), (lists + 15) & ~15, toCentroid);
-  let nearest: usize = 0;
-  let least = load<f32>(toCentroid);
-  for (let list: usize = 1; list < lists; list++) {
-    const distance = load<f32>(toCentroid + (list << 2));
-    if (distance >= least) continue;
-    nearest = list;
-    least = distance;
-  }
-  nearestList = nearest;
-  toNearestList = least;
-  store<f32>(region(EXPLAINED), least);
+  measureCentroids();
+  store<f32>(region(EXPLAINED), toNearestList);
   store<f32>(region(EXPLAINED), tableVariance, 4);
 }
 
@@ -249,7 +307,7 @@ let worst: f32 = 0;
 let margin: f32 = 0;
 /** How far an estimate may lie above `worst`, for a scale of 1. */
 let slack: f32 = 0;
-/** The end of the entries in `DOUBTFUL`. Each is a vector, its estimate and its scale. */
+/** The end of the entries in `DOUBTFUL`. Each is a vector, its estimate and its scale. The estimate is NaN once it is verified. */
 let doubtful: usize = 0;
 
 function setWorst(distance: f32): void {
@@ -312,49 +370,27 @@ function lookUp(first: v128, second: v128, table: usize, mask: v128): v128 {
   return i8x16.add(i8x16.add(a, b), i8x16.add(c, d));
 }
 
-/** A bit for each of four vectors whose estimate, less its slack, is below `room`. It keeps their sums at `out`. */
-function passing(sums: v128, biases: usize, out: usize, step: v128, base: v128, room: v128): i32 {
-  v128.store(out, sums);
+/** Four vectors' estimates, less their slack and their centroid's distance. */
+function lowerBounds(sums: v128, biases: usize, step: v128, base: v128): v128 {
   const product = f32x4.add(f32x4.mul(f32x4.convert_i32x4_s(sums), step), base);
-  return i32x4.bitmask(f32x4.lt(f32x4.add(v128.load(biases), f32x4.mul(v128.load(biases, 128), product)), room));
+  return f32x4.add(v128.load(biases), f32x4.mul(v128.load(biases, 128), product));
 }
 
-/** `pairs` holds the sums of even and odd bytes run together, and `odd` those of the odd bytes. */
-function passingSixteen(pairs: v128, odd: v128, biases: usize, out: usize, step: v128, base: v128, room: v128): i32 {
-  const even = i16x8.sub(pairs, i16x8.shl(odd, 8));
-  return (
-    passing(i32x4.shr_u(i32x4.shl(even, 16), 16), biases, out, step, base, room) |
-    (passing(i32x4.shr_u(i32x4.shl(odd, 16), 16), biases + 16, out + 16, step, base, room) << 4) |
-    (passing(i32x4.shr_u(even, 16), biases + 32, out + 32, step, base, room) << 8) |
-    (passing(i32x4.shr_u(odd, 16), biases + 48, out + 48, step, base, room) << 12)
-  );
+/** A bit for each of sixteen floats that is below `room`. */
+function below(a: v128, b: v128, c: v128, d: v128, room: v128): i32 {
+  const low = i16x8.narrow_i32x4_s(f32x4.lt(a, room), f32x4.lt(b, room));
+  return i8x16.bitmask(i8x16.narrow_i16x8_s(low, i16x8.narrow_i32x4_s(f32x4.lt(c, room), f32x4.lt(d, room))));
 }
 
-/** Verifies the passing vectors of a block that look nearer than the worst. The others wait until that has fallen. */
-function consider(passed: i32, first: usize, biases: usize, toCentroid: f32): void {
-  const sums = region(SPARE);
-  for (; passed !== 0; passed &= passed - 1) {
-    const member = <usize>ctz(passed);
-    const scale = load<f32>(biases + (member << 2), 128);
-    const product = tableBase + tableStep * <f32>load<i32>(sums + (member << 2));
-    const estimate = toCentroid + load<f32>(biases + (member << 2)) + scale * product;
-    if (estimate < worst) verify(first + member);
-    else {
-      store<u32>(doubtful, <u32>(first + member));
-      store<f32>(doubtful, estimate, 4);
-      store<f32>(doubtful, scale, 8);
-      doubtful += 12;
-    }
-  }
-}
-
+/** Adds a list's vectors to `DOUBTFUL` if their estimates, less their slack, are below the worst. */
 function scan(list: usize): void {
   const toCentroid = load<f32>(region(TO_CENTROID) + (list << 2));
   const tables = region(TABLES);
   const tablesEnd = tables + (nibbles << 4);
-  const sums = region(SPARE);
+  const bounds = region(SPARE);
   let at = blockOf(list, 0);
   for (let first = firstVectorOf(list), end = firstVectorOf(list + 1); first < end; first += 32) {
+    // For each sixteen vectors, `pairs` adds up the even and odd bytes run together, and `odd` the odd bytes alone.
     const mask = i8x16.splat(15);
     let lowPairs = i16x8.splat(0);
     let lowOdd = lowPairs;
@@ -371,49 +407,155 @@ function scan(list: usize): void {
       at += 64;
       table += 64;
     } while (table < tablesEnd);
+
     const step = f32x4.splat(tableStep);
     const base = f32x4.splat(tableBase - slack);
     const room = f32x4.splat(worst - toCentroid);
-    const passed =
-      passingSixteen(lowPairs, lowOdd, at, sums, step, base, room) |
-      (passingSixteen(highPairs, highOdd, at + 64, sums + 64, step, base, room) << 16);
-    if (passed !== 0) consider(passed, first, at, toCentroid);
+    const lowEven = i16x8.sub(lowPairs, i16x8.shl(lowOdd, 8));
+    const highEven = i16x8.sub(highPairs, i16x8.shl(highOdd, 8));
+    const a = lowerBounds(i32x4.extend_low_i16x8_u(lowEven), at, step, base);
+    const b = lowerBounds(i32x4.extend_high_i16x8_u(lowEven), at + 16, step, base);
+    const c = lowerBounds(i32x4.extend_low_i16x8_u(lowOdd), at + 32, step, base);
+    const d = lowerBounds(i32x4.extend_high_i16x8_u(lowOdd), at + 48, step, base);
+    const e = lowerBounds(i32x4.extend_low_i16x8_u(highEven), at + 64, step, base);
+    const f = lowerBounds(i32x4.extend_high_i16x8_u(highEven), at + 80, step, base);
+    const g = lowerBounds(i32x4.extend_low_i16x8_u(highOdd), at + 96, step, base);
+    const h = lowerBounds(i32x4.extend_high_i16x8_u(highOdd), at + 112, step, base);
+    let passed = below(a, b, c, d, room) | (below(e, f, g, h, room) << 16);
+    if (passed !== 0) {
+      v128.store(bounds, a);
+      v128.store(bounds, b, 16);
+      v128.store(bounds, c, 32);
+      v128.store(bounds, d, 48);
+      v128.store(bounds, e, 64);
+      v128.store(bounds, f, 80);
+      v128.store(bounds, g, 96);
+      v128.store(bounds, h, 112);
+      for (; passed !== 0; passed &= passed - 1) {
+        const member = <usize>ctz(passed);
+        const scale = load<f32>(at + (member << 2), 128);
+        store<u32>(doubtful, <u32>(first + member));
+        store<f32>(doubtful, toCentroid + load<f32>(bounds + (member << 2)) + slack * scale, 4);
+        store<f32>(doubtful, scale, 8);
+        doubtful += 12;
+      }
+    }
     at += 256;
   }
 }
 
-/** The farthest that a list's centroid may be, for the list to be scanned. */
-function horizon(reach: f32): f32 {
-  return worst < Infinity ? max<f32>(toNearestList, LEAST_REACH * worst) + reach * worst : Infinity;
+// Verifying what a scan has left in doubt
+
+/** Verifies the entries that the keys in `CHOSEN` point to. */
+function verifyChosen(count: usize): void {
+  const chosen = region(CHOSEN);
+  const end = chosen + (count << 3);
+  // WebAssembly has no prefetch. Reading a word of each cache line first lets the waits for memory overlap.
+  const vectors = region(VECTORS);
+  const span = min<usize>(stride, 256);
+  let read: u32 = 0;
+  for (let key = chosen; key < end; key += 8) {
+    const start = vectors + <usize>load<u32>(<usize>load<u32>(key)) * stride;
+    for (let at = start; at < start + span; at += 64) read ^= load<u32>(at);
+    read ^= load<u32>(start + span - 4);
+  }
+  store<u32>(region(SPARE), read);
+  for (let key = chosen; key < end; key += 8) {
+    const entry = <usize>load<u32>(key);
+    verify(<usize>load<u32>(entry));
+    store<f32>(entry, NaN, 4);
+  }
 }
 
-/** Scans the lists within reach of the vector in `QUERY`, nearest first. It answers with the vectors in them. */
+/** Verifies the entries from `from` on whose estimates, less `allowance` × their scales, are at most the worst. */
+function verifyWithin(from: usize, allowance: f32): void {
+  const chosen = region(CHOSEN);
+  for (let entry = from; entry < doubtful; ) {
+    let count: usize = 0;
+    for (; entry < doubtful && count < BATCH; entry += 12) {
+      store<u32>(chosen + (count << 3), <u32>entry);
+      count += <usize>(load<f32>(entry, 4) - allowance * load<f32>(entry, 8) <= worst);
+    }
+    verifyChosen(count);
+  }
+}
+
+/** Verifies the `most` entries from `from` on that have the lowest estimates. */
+function verifyLikeliest(from: usize, most: usize): void {
+  const heap = region(CHOSEN);
+  let count: usize = 0;
+  for (let entry = from; entry < doubtful; entry += 12) {
+    const estimate = load<f32>(entry, 4);
+    const key = ~keyOf(estimate > 0 ? estimate : 0, entry);
+    if (count < most) push(heap, count++, key);
+    else if (key > load<u64>(heap)) sink(heap, count, 0, key);
+  }
+  for (let at = heap; at < heap + (count << 3); at += 8) store<u64>(at, ~load<u64>(at));
+  verifyChosen(count);
+}
+
+// Choosing the lists
+
+let scanned: usize = 0;
+
+/** Scans a list, and verifies what looks nearer than the worst. The other entries wait until that has fallen. */
+function visit(list: usize): void {
+  const from = doubtful;
+  scan(list);
+  scanned += firstVectorOf(list + 1) - firstVectorOf(list);
+  if (found < wanted) verifyLikeliest(from, wanted - found);
+  verifyWithin(from, 0);
+}
+
+/** The farthest that the centroid of this rank may be, for its list to be scanned. The nearest has rank 1. */
+function horizon(reach: f32, rank: usize): f32 {
+  if (worst === Infinity) return Infinity;
+  return max<f32>(toNearestList, LEAST_REACH * worst) + (reach * worst) / sqrt<f32>(<f32>(<i32>rank));
+}
+
+/** Makes `WAITING` a heap of the lists whose centroids are beyond `from` and up to `to`, and answers with their number. */
+function enqueue(from: f32, to: f32): usize {
+  const heap = region(WAITING);
+  const toCentroid = region(TO_CENTROID);
+  const low = f32x4.splat(from);
+  const high = f32x4.splat(to);
+  let waiting: usize = 0;
+  for (let first: usize = 0; first < lists; first += 4) {
+    const values = v128.load(toCentroid + (first << 2));
+    let inside = i32x4.bitmask(v128.and(f32x4.gt(values, low), f32x4.le(values, high)));
+    for (; inside !== 0; inside &= inside - 1) {
+      const list = first + <usize>ctz(inside);
+      if (list < lists) push(heap, waiting++, keyOf(load<f32>(toCentroid + (list << 2)), list));
+    }
+  }
+  return waiting;
+}
+
+/** Visits lists, nearest first, up to the horizon. It sorts them a band at a time, since most are never reached. */
+function visitLists(reach: f32): void {
+  const heap = region(WAITING);
+  let rank: usize = 1;
+  let from: f32 = -1;
+  let to = toNearestList;
+  for (let guess = lists; from < horizon(reach, rank); guess >>= 2) {
+    for (let waiting = enqueue(from, to); waiting > 0; waiting--) {
+      if (load<f32>(heap, 4) > horizon(reach, rank++)) return;
+      visit(<usize>(<u32>pop(heap, waiting)));
+    }
+    from = to;
+    to = max<f32>(from, horizon(reach, max<usize>(guess, rank)));
+  }
+}
+
+/** Searches for the vector in `QUERY`, and answers with the number of vectors in the lists that it scanned. */
 export function search(limit: usize, bound: f32, reach: f32, deviations: f32): usize {
   prepare();
   margin = deviations;
   begin(limit, bound);
   doubtful = region(DOUBTFUL);
-  scan(nearestList);
-  let scanned = firstVectorOf(nearestList + 1) - firstVectorOf(nearestList);
-
-  const heap = region(WAITING);
-  const toCentroid = region(TO_CENTROID);
-  const farthest = horizon(reach);
-  let waiting: usize = 0;
-  for (let list: usize = 0; list < lists; list++) {
-    const distance = load<f32>(toCentroid + (list << 2));
-    store<u64>(heap + (waiting << 3), keyOf(distance, list));
-    waiting += <usize>(<u32>(distance <= farthest) & <u32>(list !== nearestList));
-  }
-  for (let slot = waiting >> 1; slot-- > 0; ) sink(heap, waiting, slot, load<u64>(heap + (slot << 3)));
-  while (waiting > 0 && load<f32>(heap, 4) <= horizon(reach)) {
-    const list = <usize>(<u32>pop(heap, waiting--));
-    scan(list);
-    scanned += firstVectorOf(list + 1) - firstVectorOf(list);
-  }
-
-  for (let at = region(DOUBTFUL); at < doubtful; at += 12)
-    if (load<f32>(at, 4) - slack * load<f32>(at, 8) <= worst) verify(<usize>load<u32>(at));
+  scanned = 0;
+  visitLists(reach);
+  verifyWithin(region(DOUBTFUL), slack);
   return scanned;
 }
 

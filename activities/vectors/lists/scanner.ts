@@ -1,6 +1,7 @@
-import { createRandom, type Matrix, shuffleFront } from 'headrace/ml';
-import { type Found, type KernelMemory, layOut, packRows, roundUp } from '../index/kernel-memory.ts';
-import { meanRow } from './centroids.ts';
+import { createRandom, linalg, lowerBound, type Matrix, shuffleFront } from 'headrace/ml';
+import { type Found, type KernelMemory, layOut, roundUp } from '../index/kernel-memory.ts';
+import { subtractRow } from '../lopq/axes.ts';
+import { centreOf } from './centroids.ts';
 import type { Effort } from './model.ts';
 import { FIELDS, type Neighbourhood } from './neighbourhood.ts';
 
@@ -18,6 +19,8 @@ interface Kernels {
 }
 
 const [ROUNDS, BLOCK, HIDDEN] = [4, 32, 0xffff_ffff];
+/** The same as in scan.as.ts. */
+const ROUNDED_LENGTH = 32_000;
 /** Longer vectors get one bit a dimension, and others two. */
 const MOST_DIMENSIONS_AT_TWO_BITS = 128;
 
@@ -33,8 +36,8 @@ function sizesOf({ rows: lists, columns: dimension }: Matrix, rows: number, bloc
   const [stride, turned] = [roundUp(dimension, 4), nibbles * nibbleWidth];
   return {
     query: stride,
-    mean: stride,
-    centroids: roundUp(lists, 16) * dimension,
+    centre: stride,
+    centroids: roundUp(lists, 16) * (Math.ceil(dimension / 2) + 2),
     shuffles: 2 * ROUNDS * turned,
     levels: 16 * nibbleWidth,
     lists: 2 * (lists + 1),
@@ -50,6 +53,7 @@ function sizesOf({ rows: lists, columns: dimension }: Matrix, rows: number, bloc
     doubtful: 3 * rows,
     best: 2 * (rows + 1),
     explained: 3,
+    chosen: 2 * (rows + 1),
   };
 }
 
@@ -133,11 +137,15 @@ export class Scanner {
     floats.set(query, at.query);
     kernels.prepare();
     const [toNearestList, tableVariance] = floats.subarray(at.explained, at.explained + 2);
+    // Negated and sorted, so that a search counts the centroids that are farther. A tie takes the last of its ranks.
+    const negated = floats.subarray(at.toCentroid, at.toCentroid + this.centroids.rows).map((distance) => -distance);
+    negated.sort();
     const neighbours = new Float32Array(FIELDS * rows.length);
-    for (let rank = 0; rank < rows.length; rank++) {
-      kernels.explain(this.labels[rows[rank]], this.places[rows[rank]]);
-      neighbours[FIELDS * rank] = distances[rank];
-      for (let field = 1; field < FIELDS; field++) neighbours[FIELDS * rank + field] = floats[at.explained + field - 1];
+    for (let index = 0, to = 0; index < rows.length; index++) {
+      kernels.explain(this.labels[rows[index]], this.places[rows[index]]);
+      neighbours[to++] = distances[index];
+      for (let field = 0; field < 3; field++) neighbours[to++] = floats[at.explained + field];
+      neighbours[to++] = negated.length - lowerBound(negated, -floats[at.explained]);
     }
     return { neighbours, toNearestList, tableVariance };
   }
@@ -157,13 +165,31 @@ export class Scanner {
     return { rows, distances };
   }
 
+  /** See `measureCentroids` in scan.as.ts. The rows that fill the last block are infinitely far. */
+  private packCentroids(): void {
+    const { floats, at } = this.memory;
+    const centre = centreOf(this.centroids);
+    floats.set(centre, at.centre);
+    const centred = subtractRow(this.centroids, centre);
+    const { rows, columns, values } = centred;
+    const [lengths, pairs] = [linalg.squaredNorms(centred), Math.ceil(columns / 2)];
+    const shorts = new Int16Array(floats.buffer, 4 * at.centroids, 2 * roundUp(rows, 16) * (pairs + 2));
+    for (let row = 0; row < roundUp(rows, 16); row++) {
+      const first = 16 * (row >> 4) * (pairs + 2) + (row & 15);
+      const scale = row < rows ? Math.sqrt(lengths[row]) / ROUNDED_LENGTH : 0;
+      for (let column = 0; scale > 0 && column < columns; column++)
+        shorts[2 * (first + 16 * (column >> 1)) + (column & 1)] = Math.round(values[row * columns + column] / scale);
+      floats[at.centroids + first + 16 * pairs] = scale;
+      floats[at.centroids + first + 16 * (pairs + 1)] = row < rows ? lengths[row] : Number.POSITIVE_INFINITY;
+    }
+  }
+
   private configure(): void {
     const { kernels, floats, words, at, addresses } = this.memory;
     const { rows: lists, columns: dimension } = this.centroids;
     const { nibbleWidth, nibbles } = codeShapeOf(dimension);
     kernels.configure(addresses, dimension, lists, nibbles, nibbleWidth);
-    packRows(this.centroids, floats, at.centroids);
-    floats.set(meanRow(this.centroids), at.mean);
+    this.packCentroids();
 
     const random = createRandom(0, 'rotation');
     const order = Int32Array.from({ length: nibbles * nibbleWidth }, (_, index) => index);

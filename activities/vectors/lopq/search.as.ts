@@ -1,6 +1,6 @@
 // AssemblyScript: one query's walk over the cells, compiled to WebAssembly with SIMD. Pointers are byte offsets.
-// `searcher.ts` lays out the memory.
-import { distances, keyOf, pop, push, sink, sortInverted } from '../index/nearest.as';
+// *Packed* rows stand in blocks of sixteen, dimension by dimension. `searcher.ts` lays out the memory.
+import { keyOf, pop, push, sink, sortInverted } from '../index/heap.as';
 
 let V: usize = 0;
 let paddedV: usize = 0;
@@ -48,6 +48,33 @@ export function configure(
   pieces = halfPieces;
   paddedS = (codewords + 15) & ~15;
   wide = codewords > 256;
+}
+
+/** The squared distance from a point to each of `count` packed rows. */
+function distances(point: usize, dimension: usize, rows: usize, count: usize, out: usize): void {
+  const last = point + (dimension << 2);
+  for (const end = out + (count << 2); out < end; out += 64) {
+    let a = f32x4.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    for (let at = point; at < last; at += 4) {
+      const x = v128.load32_splat(at);
+      let gap = f32x4.sub(v128.load(rows), x);
+      a = f32x4.add(a, f32x4.mul(gap, gap));
+      gap = f32x4.sub(v128.load(rows, 16), x);
+      b = f32x4.add(b, f32x4.mul(gap, gap));
+      gap = f32x4.sub(v128.load(rows, 32), x);
+      c = f32x4.add(c, f32x4.mul(gap, gap));
+      gap = f32x4.sub(v128.load(rows, 48), x);
+      d = f32x4.add(d, f32x4.mul(gap, gap));
+      rows += 64;
+    }
+    v128.store(out, a);
+    v128.store(out, b, 16);
+    v128.store(out, c, 32);
+    v128.store(out, d, 48);
+  }
 }
 
 /** The product of the packed rotation with point − origin. */

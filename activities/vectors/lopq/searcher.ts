@@ -1,4 +1,5 @@
-import { type Found, type KernelMemory, layOut, packRows, roundUp } from '../index/kernel-memory.ts';
+import type { Matrix } from 'headrace/ml';
+import { type Found, type KernelMemory, layOut, roundUp } from '../index/kernel-memory.ts';
 import type { Codes, Quantizer } from './model.ts';
 
 /** See search.as.ts. */
@@ -137,5 +138,13 @@ export class Searcher {
     }
     for (const [piece, codebook] of codebooks.entries())
       packRows(codebook, floats, at.codebooks + piece * codebook.columns * padded(codebook.rows));
+  }
+}
+
+/** Writes rows in blocks of sixteen, dimension by dimension. */
+function packRows({ rows, columns, values }: Matrix, floats: Float32Array, start: number): void {
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++)
+      floats[start + 16 * ((row >> 4) * columns + column) + (row & 15)] = values[row * columns + column];
   }
 }

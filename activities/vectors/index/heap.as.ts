@@ -1,32 +1,5 @@
-// AssemblyScript that both searches share. Pointers are byte offsets. *Packed* rows stand in blocks of sixteen,
-// dimension by dimension. A *key* is a distance's bits above an index, which sorts as the distance does.
-
-/** The squared distance from a point to each of `count` packed rows. */
-export function distances(point: usize, dimension: usize, rows: usize, count: usize, out: usize): void {
-  const last = point + (dimension << 2);
-  for (const end = out + (count << 2); out < end; out += 64) {
-    let a = f32x4.splat(0);
-    let b = a;
-    let c = a;
-    let d = a;
-    for (let at = point; at < last; at += 4) {
-      const x = v128.load32_splat(at);
-      let gap = f32x4.sub(v128.load(rows), x);
-      a = f32x4.add(a, f32x4.mul(gap, gap));
-      gap = f32x4.sub(v128.load(rows, 16), x);
-      b = f32x4.add(b, f32x4.mul(gap, gap));
-      gap = f32x4.sub(v128.load(rows, 32), x);
-      c = f32x4.add(c, f32x4.mul(gap, gap));
-      gap = f32x4.sub(v128.load(rows, 48), x);
-      d = f32x4.add(d, f32x4.mul(gap, gap));
-      rows += 64;
-    }
-    v128.store(out, a);
-    v128.store(out, b, 16);
-    v128.store(out, c, 32);
-    v128.store(out, d, 48);
-  }
-}
+// AssemblyScript: the heaps of both searches. Pointers are byte offsets. A *key* is a distance's bits above an index,
+// which sorts as the distance does.
 
 /** Puts `key` in a min-heap of `length` keys, at `slot` or below it. */
 export function sink(heap: usize, length: usize, slot: usize, key: u64): void {
