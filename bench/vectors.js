@@ -1,8 +1,8 @@
-import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { LoadedIndex } from '../dist/activities/vectors/index/loaded.js';
-import { loadRows } from '../dist/activities/vectors/index/prepare.js';
+// With VECTORS_CACHE=FOLDER, the search parts keep their data and indexes there, and build only what is missing.
+import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { simulateVectors } from '../dist/activities/vectors/sources/sample.js';
+import { VectorIndex } from '../dist/public/index.js';
 import { compare, headrace, peer, realData, runParts, scratch, spanOf, stepsOfRun, time } from './harness.js';
 
 const recallOf = (scores) =>
@@ -14,22 +14,17 @@ const show = (name, { metrics }) =>
 const filesIn = (folder, extension, ...names) =>
   names.flatMap((name) => [`--${name}`, join(folder, `${name}.${extension}`)]);
 
-/** 10-recall@10 and queries a second, over a range of settings. As for the peers, the best of three timings counts. */
-async function sweepSearches({ model, queries: refs }, artifacts, truth) {
-  const [index, queries, points] = [
-    await LoadedIndex.load(model, artifacts, true),
-    await loadRows(refs, artifacts),
-    [],
-  ];
-  for (const quota of [2500, 5000, 10_000, 20_000, 40_000, 80_000]) {
-    for (const rerank of [50, 100, 200, 400, 800].filter((own) => own <= quota / 25 && own >= quota / 200)) {
-      let [found, seconds] = [[], Number.POSITIVE_INFINITY];
-      const search = () =>
-        (found = Array.from(index.search(queries, { limit: 10, quota, rerank }), ({ rows }) => rows));
-      for (let round = 0; round < 3; round++) seconds = Math.min(seconds, await time(search));
-      const hits = found.flatMap((rows, query) => truth[query].filter((row) => rows.includes(row)));
-      points.push({ recall: hits.length / (10 * queries.rows), perSecond: queries.rows / seconds });
-    }
+const ASKED = [0.7, 0.8, 0.85, 0.88, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99];
+
+/** 10-recall@10 and queries a second, for each recall that is asked for, with one query a call. The best of three timings counts. */
+async function sweepSearches(index, queries, truth) {
+  const points = [];
+  for (const asked of ASKED) {
+    let [found, seconds] = [[], Number.POSITIVE_INFINITY];
+    const search = () => (found = queries.map((query) => index.search(query, { limit: 10, recall: asked })));
+    for (let round = 0; round < 3; round++) seconds = Math.min(seconds, await time(search));
+    const hits = found.flatMap((own, query) => own.filter(({ id }) => truth[query].includes(Number(id))));
+    points.push({ asked, recall: hits.length / (10 * queries.length), perSecond: queries.length / seconds });
   }
   return points;
 }
@@ -50,7 +45,53 @@ function rateAt(recall, points) {
   return rates.length > 0 ? Math.max(...rates) : Number.NaN;
 }
 
+/** The index that `run vectors` makes with no flag but `--data`, beside faiss's. The run never sees the queries. */
+async function compareSearches(name, { source = [], faiss }) {
+  const folder = process.env.VECTORS_CACHE ? resolve(process.env.VECTORS_CACHE, name) : scratch();
+  mkdirSync(folder, { recursive: true });
+  if (!existsSync(join(folder, 'data.npy'))) peer(`vectors-${name}`, folder, ...source);
+  if (!existsSync(join(folder, '.headrace/store/models'))) {
+    const run = await headrace(['run', 'vectors', '--data', 'data.npy'], { folder });
+    console.log(`The whole cold run: ${run.seconds.toFixed(1)} s`);
+    const stages = await Promise.all(['lists', 'calibrate'].map((step) => stepsOfRun(run, step)));
+    console.log(
+      `Of that, the lists and their calibration: ${spanOf(stages.flatMap(({ steps }) => steps)).toFixed(1)} s`,
+    );
+  }
+  for (const [index, seconds] of Object.entries(peer('vectors-search', folder, 'build', ...faiss).seconds))
+    console.log(`Building ${index}: ${seconds.toFixed(1)} s`);
+
+  const { queries, truth, indexes } = peer('vectors-search', folder, 'search', ...faiss);
+  const vectors = queries.map((query) => Float32Array.from(query));
+  const ours = await sweepSearches(await VectorIndex.open({ folder, version: 1 }), vectors, truth);
+  for (const { asked, recall, perSecond } of ours)
+    console.log(`${name}, asked for ${asked}: found ${recall.toFixed(3)}, ${perSecond.toFixed(0)} queries a second`);
+  for (const recall of [0.85, 0.9, 0.95, 0.98]) {
+    console.log(`${name}, queries a second at a 10-recall@10 of ${recall}: ${rateAt(recall, ours).toFixed(0)}`);
+    for (const [index, points] of Object.entries(indexes)) {
+      const rate = rateAt(recall, points);
+      console.log(`  ${index} ${rate.toFixed(0)}, ratio ${(rateAt(recall, ours) / rate).toFixed(2)}`);
+    }
+  }
+}
+
 await runParts({
+  searchGlove: () =>
+    compareSearches('glove', {
+      faiss: ['IVF1024,PQ25x4fsr,RFlat', 'IVF1024,PQ50x4fs,RFlat', 'HNSW32'],
+    }),
+
+  searchSift: () =>
+    compareSearches('sift', {
+      source: [realData('vectors/siftsmall')],
+      faiss: ['IVF256,PQ64x4fsr,RFlat', 'IVF128,PQ64x4fs,RFlat', 'HNSW32'],
+    }),
+
+  searchMinilm: () =>
+    compareSearches('minilm', {
+      faiss: ['IVF512,PQ96x4fsr,RFlat', 'IVF256,PQ96x4fs,RFlat', 'HNSW32'],
+    }),
+
   async oxford() {
     const [bytes, folder, width] = [readFileSync(realData('vectors/oxford/oxford_features.fvecs')), scratch(), 4 * 129];
     for (let row = 0; row * width < bytes.length; row++)
@@ -90,8 +131,8 @@ await runParts({
     ]);
     show('GloVe', run);
     const theirs = peer('vectors-opq', folder, 10_000);
-    const [{ steps: sampled, artifacts }, { steps: encoded }, { steps: searched }] = await Promise.all(
-      ['features', 'encode', 'score'].map((name) => stepsOfRun(run, name)),
+    const [{ steps: sampled }, { steps: encoded }] = await Promise.all(
+      ['features', 'encode'].map((name) => stepsOfRun(run, name)),
     );
     compare(
       "Training and encoding, the baseline's too",
@@ -101,25 +142,6 @@ await runParts({
     );
     console.log(`The whole cold run: ${run.seconds.toFixed(1)} s`);
     console.log(`faiss OPQ: ${recallOf(theirs.recall)}`);
-
-    const { truth, indexes } = peer('vectors-search', folder);
-    const [{ input }] = (await stepsOfRun(run, 'report')).steps;
-    const ours = await sweepSearches(
-      { model: input.model, queries: searched[0].input.queries.map(({ vectors }) => vectors) },
-      artifacts,
-      truth,
-    );
-    for (const recall of [0.85, 0.9, 0.95, 0.97]) {
-      const rates = Object.entries(indexes).map(([name, { points }]) => {
-        const rate = rateAt(recall, points);
-        return `${name} ${rate.toFixed(0)}, ratio ${(rateAt(recall, ours) / rate).toFixed(2)}`;
-      });
-      console.log(
-        `Queries a second at a 10-recall@10 of ${recall}: ${rateAt(recall, ours).toFixed(0)}; ${rates.join('; ')}`,
-      );
-    }
-    for (const [name, { building }] of Object.entries(indexes))
-      console.log(`Building ${name}: ${building.toFixed(1)} s`);
   },
 
   async wide() {

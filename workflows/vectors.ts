@@ -363,7 +363,7 @@ async function prepareTest(given: Partition[], { params, split, engine }: Job): 
       split.parts.filter(({ heldOut }) => heldOut.length > 0),
     )),
   ];
-  const asked = { queries, without: split.heldOut, limit: 100, ...pick(params, 'rerank', 'searchMemory') };
+  const asked = { queries, without: split.heldOut, limit: 100, ...pick(params, 'quota', 'rerank', 'searchMemory') };
   const files = await readVectors(params.groundTruth, {}, { quiet: true });
   if (files.length > 0)
     return { asked, truth: await steps.truth({ files, queries: rowsOf(queries), rows: split.sizes.rows }) };

@@ -42,10 +42,11 @@ async function plainModel(rows, artifacts, { metric = 'l2', ids = undefined } = 
   return { formatVersion: 1, coder, shards, quota: 20 };
 }
 
-async function published(rows, { lists = true, recall = undefined, ...options } = {}) {
+async function published(rows, { lists = true, recall = undefined, queries = undefined, ...options } = {}) {
   const folder = folderWith();
   const artifacts = new Artifacts(new FolderStore(join(folder, '.headrace/store')));
   const plain = { ...(await plainModel(rows, artifacts, options)), recall };
+  if (queries) plain.queries = await artifacts.save(VECTORS, matrixOf(queries));
   const model = lists ? await buildLists(plain, artifacts) : plain;
   const scores = { metrics: { lopq: { r: 1 }, baseline: { r: 0 } }, measure: { name: 'r', better: 'higher' } };
   const candidate = { ...scores, best: 'lopq', simulated: false, model };
@@ -72,6 +73,34 @@ describe.each(['l2', 'cosine'])('by %s', (metric) => {
     const [{ distance }] = index.search(queries[0], { limit: 1, recall: 1 });
     expect(distance).toBeCloseTo(truth[0][0].distance / (metric === 'l2' ? 1 : 2), 5);
   });
+});
+
+it('reaches the recall for queries that lie between tight clusters, unlike any vector of the index', async () => {
+  const [centres, queries] = [vectorsOf(100, 3), vectorsOf(50, 2)];
+  const data = vectorsOf(2000, 1).map((noise, row) => noise.map((value, at) => centres[row % 100][at] + value / 10));
+  const index = await VectorIndex.open(await published(data));
+  const hits = queries.flatMap((query) => {
+    const farthest = plainNearest(data, query)[9].distance;
+    return index.search(query, { recall: 0.95 }).filter(({ distance }) => distance <= farthest + 1e-4);
+  });
+  expect(hits.length / 500).toBeGreaterThanOrEqual(0.95);
+});
+
+it("raises the effort to what the user's own queries need", async () => {
+  const centres = vectorsOf(100, 3).map((centre) => centre.map((value) => value / Math.sqrt(dot(centre, centre))));
+  const data = vectorsOf(2000, 1).map((noise, row) => noise.map((value, at) => centres[row % 100][at] + value / 6));
+  // The clusters lie on a sphere, and the queries near its middle, where every list is about as near as any other.
+  const [given, unseen] = [4, 5].map((seed) => vectorsOf(200, seed).map((query) => query.map((value) => value / 20)));
+  const recallWith = async (queries) => {
+    const index = await VectorIndex.open(await published(data, { queries }));
+    const hits = unseen.flatMap((query) => {
+      const { distance: farthest } = index.search(query, { recall: 1 })[9];
+      return index.search(query, { recall: 0.9 }).filter(({ distance }) => distance <= farthest);
+    });
+    return hits.length / 2000;
+  };
+  expect(await recallWith(undefined)).toBeLessThan(0.8);
+  expect(await recallWith(given)).toBeGreaterThanOrEqual(0.9);
 });
 
 it('searches an index without lists for a recall, and says what is needed where it has no vectors', async () => {

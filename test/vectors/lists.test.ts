@@ -91,13 +91,13 @@ it('reaches each calibrated recall on the queries of the calibration, with less 
 });
 
 it('takes the greater effort between two limits or two calibrations, and the full effort beyond what was measured', () => {
-  const level = (recall, reach, margin) => ({ recall, reach, margin });
+  const level = (recall, reach, margin) => ({ recall, reach, margin, usual: 9 });
   const calibration = [
     { limit: 1, levels: [level(0.9, 0.5, 1), level(0.95, 0.7, 2)] },
     { limit: 10, levels: [level(0.9, 0.3, 1.5), level(0.95, 0.4, 2.5)] },
   ];
   expect(effortFor(calibration, 10, 0.91)).toMatchObject({ reach: 0.4, margin: 2.5 });
-  expect(effortFor(calibration, 3, 0.9)).toEqual({ reach: 0.5, margin: 1.5 });
+  expect(effortFor(calibration, 3, 0.9)).toEqual({ reach: 0.5, margin: 1.5, usual: 9 });
   expect([effortFor(calibration, 11, 0.9), effortFor(calibration, 10, 0.96)]).toEqual([FULL_EFFORT, FULL_EFFORT]);
   expect(stricterOf(calibration, [{ limit: 10, levels: [level(0.9, 0.6, 1)] }])).toEqual([
     calibration[0],

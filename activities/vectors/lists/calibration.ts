@@ -8,14 +8,21 @@ import { FIELDS, type Neighbourhood } from './neighbourhood.ts';
 const LIMITS = [1, 2, 5, 10, 20, 50, 100, 300, 1000];
 const RECALLS = [0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.88, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995];
 /** The same as in scan.as.ts. */
-const [CODE_VARIANCE, LEAST_REACH] = [0.4, 0.75];
+const [CODE_VARIANCE, SURE_SHARE] = [0.4, 0.75];
 /** The share of the allowed misses that go to the codes. The others go to lists that are not scanned. */
 const CODES_SHARE = 0.15;
 const LEAST_MARGIN = 0.5;
+/**
+ * Queries inside tight clusters need no reach at all, but one between two clusters does. So the reach is at least this
+ * × −ln(1 − recall), which is about what the easiest real data needs.
+ */
+const LEAST_REACH = 0.5;
 const HALVINGS = 14;
+/** A distance is usual up to this factor above this quantile of the calibration's own. */
+const [USUAL_FACTOR, USUAL_QUANTILE] = [1.2, 0.99];
 
 /** It scans every list, and needs no calibration. By the codes' theory, it misses under one neighbour in a million. */
-export const FULL_EFFORT: Effort = { reach: 1e30, margin: 5 };
+export const FULL_EFFORT: Effort = { reach: 0, margin: 5, usual: 0 };
 /** Above this recall, every vector is measured exactly. */
 export const HIGHEST_RECALL_BY_CODES = 0.999;
 
@@ -32,6 +39,7 @@ interface Needs {
   limit: number;
   reaches: Float32Array;
   margins: Float32Array;
+  usual: number;
 }
 
 export function calibrationOf(neighbourhoods: Neighbourhood[], caution: Caution): Calibration {
@@ -46,7 +54,7 @@ function needsOf(neighbourhoods: Neighbourhood[], limit: number): Needs {
   const margins = new Float32Array(reaches.length);
   for (const [query, { neighbours, toNearestList, tableVariance }] of neighbourhoods.entries()) {
     const farthest = neighbours[FIELDS * (limit - 1)];
-    const start = Math.max(toNearestList, LEAST_REACH * farthest);
+    const start = Math.max(toNearestList, SURE_SHARE * farthest);
     const deviation = Math.sqrt(CODE_VARIANCE * farthest + tableVariance);
     for (let rank = 0, at = 0; rank < limit; rank++, at += FIELDS) {
       const [toCentroid, estimate, scale] = [neighbours[at + 1], neighbours[at + 2], neighbours[at + 3]];
@@ -54,17 +62,19 @@ function needsOf(neighbourhoods: Neighbourhood[], limit: number): Needs {
       margins[query * limit + rank] = scale > 0 ? (estimate - farthest) / (scale * deviation) : 0;
     }
   }
-  return { limit, reaches, margins };
+  const distances = Float32Array.from(neighbourhoods, ({ neighbours }) => neighbours[FIELDS * (limit - 1)]).sort();
+  return { limit, reaches, margins, usual: USUAL_FACTOR * quantileOfSorted(distances, USUAL_QUANTILE) };
 }
 
 function levelsOf(needs: Needs, caution: Caution): Calibration[number]['levels'] {
   const [reaches, margins] = [needs.reaches.toSorted(), needs.margins.toSorted()];
   const reachAt = (share: number): number => Math.max(0, quantileOfSorted(reaches, share));
+  const { usual } = needs;
   const levels: Calibration[number]['levels'] = [];
   for (const recall of RECALLS) {
     const margin = Math.max(LEAST_MARGIN, quantileOfSorted(margins, 1 - CODES_SHARE * (1 - recall)));
     const suffices = (share: number): boolean =>
-      assuredRecall(needs, { reach: reachAt(share), margin }, caution) >= recall;
+      assuredRecall(needs, { reach: reachAt(share), margin, usual }, caution) >= recall;
     if (!suffices(1)) continue;
     let [low, high] = [recall, 1];
     for (let halving = 0; halving < HALVINGS && (high - low) * reaches.length > 1; halving++) {
@@ -72,7 +82,8 @@ function levelsOf(needs: Needs, caution: Caution): Calibration[number]['levels']
       if (suffices(middle)) high = middle;
       else low = middle;
     }
-    levels.push({ recall, reach: Math.max(reachAt(high), levels.at(-1)?.reach ?? 0), margin });
+    const least = Math.max(-LEAST_REACH * Math.log(1 - recall), levels.at(-1)?.reach ?? 0);
+    levels.push({ recall, reach: Math.max(reachAt(high), least), margin, usual });
   }
   return levels;
 }
@@ -94,6 +105,7 @@ function assuredRecall({ limit, reaches, margins }: Needs, { reach, margin }: Ef
 const greater = (a: Effort, b: Effort): Effort => ({
   reach: Math.max(a.reach, b.reach),
   margin: Math.max(a.margin, b.margin),
+  usual: Math.max(a.usual, b.usual),
 });
 
 /** Raises each effort to what another calibration needs for the same limit and recall. */
@@ -114,9 +126,9 @@ export function stricterOf(own: Calibration, other: Calibration): Calibration {
 export function effortFor(calibration: Calibration, limit: number, recall: number): Effort {
   const above = calibration.findIndex((entry) => entry.limit >= limit);
   if (above < 0) return FULL_EFFORT;
-  const effortAt = (index: number): Effort =>
-    calibration[index].levels.find((level) => level.recall >= recall) ?? FULL_EFFORT;
-  return above === 0 || calibration[above].limit === limit
-    ? effortAt(above)
-    : greater(effortAt(above - 1), effortAt(above));
+  const below = calibration[above].limit === limit ? above : Math.max(0, above - 1);
+  const effortAt = (index: number): Effort | undefined =>
+    calibration[index].levels.find((level) => level.recall >= recall);
+  const [low, high] = [effortAt(below), effortAt(above)];
+  return low && high ? greater(low, high) : FULL_EFFORT;
 }

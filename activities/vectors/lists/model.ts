@@ -6,7 +6,7 @@ import type { Matrix } from 'headrace/ml';
 import { defineFormat, type Ref } from 'headrace/pipeline';
 
 /**
- * How hard a search tries. Both settings are relative to the distance of the farthest result so far, so a search of a
+ * How hard a search tries. The settings are relative to the distance of the farthest result so far, so a search of a
  * part of an index finds all in that part that a search of the whole would be sure to.
  */
 export interface Effort {
@@ -14,6 +14,8 @@ export interface Effort {
   reach: number;
   /** A vector is measured exactly if its estimate is at most this many standard deviations above that distance. */
   margin: number;
+  /** While that distance is greater than this, the query is unlike those of the calibration, and every list is scanned. */
+  usual: number;
 }
 
 /** For each limit, the least effort that reached each recall. Both ascend. Recalls that were not reached are left out. */

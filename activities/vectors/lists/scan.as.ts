@@ -32,8 +32,10 @@ const BATCH: usize = 16;
 const HIDDEN: u32 = 0xffffffff;
 /** An estimate's variance is this × the distance × the vector's scale², at one bit a dimension as at two. */
 const CODE_VARIANCE: f32 = 0.4;
-/** The same as in `calibration.ts`. */
-const LEAST_REACH: f32 = 0.75;
+/** The least margin for a query that is farther from the vectors than usual. */
+const STRAY_MARGIN: f32 = 3.5;
+/** A centroid within this share of the worst distance is always in reach. The same as in `calibration.ts`. */
+const SURE_SHARE: f32 = 0.75;
 /** The same as in `scanner.ts`: the length that a vector is scaled to, before it is rounded to 16 bits a dimension. */
 const ROUNDED_LENGTH: f32 = 32000;
 /** Squared lengths are lowered by more than that rounding can add, so no centroid looks farther than it is. */
@@ -304,7 +306,9 @@ let found: usize = 0;
 let wanted: usize = 0;
 /** The exact distance that a vector must beat. */
 let worst: f32 = 0;
+/** These two are as in `Effort`. */
 let margin: f32 = 0;
+let usual: f32 = 0;
 /** How far an estimate may lie above `worst`, for a scale of 1. */
 let slack: f32 = 0;
 /** The end of the entries in `DOUBTFUL`. Each is a vector, its estimate and its scale. The estimate is NaN once it is verified. */
@@ -312,7 +316,8 @@ let doubtful: usize = 0;
 
 function setWorst(distance: f32): void {
   worst = distance;
-  slack = distance < Infinity ? margin * sqrt<f32>(CODE_VARIANCE * distance + tableVariance) : 0;
+  const deviations = distance > usual ? max<f32>(margin, STRAY_MARGIN) : margin;
+  slack = distance < Infinity ? deviations * sqrt<f32>(CODE_VARIANCE * distance + tableVariance) : 0;
 }
 
 /** Starts a search for the `limit` nearest within `bound`. */
@@ -485,8 +490,8 @@ function verifyLikeliest(from: usize, most: usize): void {
   const heap = region(CHOSEN);
   let count: usize = 0;
   for (let entry = from; entry < doubtful; entry += 12) {
-    const estimate = load<f32>(entry, 4);
-    const key = ~keyOf(estimate > 0 ? estimate : 0, entry);
+    // The bits of a negative float are a negative integer, and would sort last.
+    const key = ~keyOf(reinterpret<f32>(max<i32>(load<i32>(entry, 4), 0)), entry);
     if (count < most) push(heap, count++, key);
     else if (key > load<u64>(heap)) sink(heap, count, 0, key);
   }
@@ -509,8 +514,8 @@ function visit(list: usize): void {
 
 /** The farthest that the centroid of this rank may be, for its list to be scanned. The nearest has rank 1. */
 function horizon(reach: f32, rank: usize): f32 {
-  if (worst === Infinity) return Infinity;
-  return max<f32>(toNearestList, LEAST_REACH * worst) + (reach * worst) / sqrt<f32>(<f32>(<i32>rank));
+  if (!(worst < usual)) return Infinity;
+  return max<f32>(toNearestList, SURE_SHARE * worst) + (reach * worst) / sqrt<f32>(<f32>(<i32>rank));
 }
 
 /** Makes `WAITING` a heap of the lists whose centroids are beyond `from` and up to `to`, and answers with their number. */
@@ -548,9 +553,10 @@ function visitLists(reach: f32): void {
 }
 
 /** Searches for the vector in `QUERY`, and answers with the number of vectors in the lists that it scanned. */
-export function search(limit: usize, bound: f32, reach: f32, deviations: f32): usize {
+export function search(limit: usize, bound: f32, reach: f32, deviations: f32, distance: f32): usize {
   prepare();
   margin = deviations;
+  usual = distance;
   begin(limit, bound);
   doubtful = region(DOUBTFUL);
   scanned = 0;

@@ -13,7 +13,7 @@ interface Kernels {
   begin(limit: number, bound: number): void;
   verify(vector: number): void;
   verifyAll(): void;
-  search(limit: number, bound: number, reach: number, margin: number): number;
+  search(limit: number, bound: number, reach: number, margin: number, usual: number): number;
   finish(): number;
   explain(list: number, vector: number): void;
 }
@@ -114,10 +114,15 @@ export class Scanner {
   }
 
   /** The nearest `limit` that this effort finds, of those nearer than `bound`. */
-  search(query: Float32Array, limit: number, { reach, margin }: Effort, bound = Number.POSITIVE_INFINITY): Found {
+  search(
+    query: Float32Array,
+    limit: number,
+    { reach, margin, usual }: Effort,
+    bound = Number.POSITIVE_INFINITY,
+  ): Found {
     const { kernels, floats, at } = this.memory;
     floats.set(query, at.query);
-    this.scanned = kernels.search(this.fitting(limit), bound, reach, margin);
+    this.scanned = kernels.search(this.fitting(limit), bound, reach, margin, usual);
     return this.finish();
   }
 
