@@ -63,7 +63,7 @@ async function compareSearches(name, { source = [], faiss }) {
 
   const { queries, truth, indexes } = peer('vectors-search', folder, 'search', ...faiss);
   const vectors = queries.map((query) => Float32Array.from(query));
-  const ours = await sweepSearches(await VectorIndex.open({ folder, version: 1 }), vectors, truth);
+  const ours = await sweepSearches(await VectorIndex.open({ folder }), vectors, truth);
   for (const { asked, recall, perSecond } of ours)
     console.log(`${name}, asked for ${asked}: found ${recall.toFixed(3)}, ${perSecond.toFixed(0)} queries a second`);
   for (const recall of [0.85, 0.9, 0.95, 0.98]) {
@@ -84,12 +84,12 @@ await runParts({
   searchSift: () =>
     compareSearches('sift', {
       source: [realData('vectors/siftsmall')],
-      faiss: ['IVF256,PQ64x4fsr,RFlat', 'IVF128,PQ64x4fs,RFlat', 'HNSW32'],
+      faiss: ['IVF256,PQ64x4fsr,RFlat', 'IVF128,PQ64x4fs,RFlat', 'IVF256,PQ64x4fs,RFlat', 'HNSW32'],
     }),
 
   searchMinilm: () =>
     compareSearches('minilm', {
-      faiss: ['IVF512,PQ96x4fsr,RFlat', 'IVF256,PQ96x4fs,RFlat', 'HNSW32'],
+      faiss: ['IVF512,PQ96x4fsr,RFlat', 'IVF128,PQ96x4fs,RFlat', 'IVF256,PQ96x4fs,RFlat', 'HNSW32'],
     }),
 
   async oxford() {

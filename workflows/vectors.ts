@@ -14,12 +14,14 @@ import {
   workflow,
 } from 'headrace/workflow';
 import type {
+  Candidate,
   Cleaned,
   Coder,
   Comparison,
   Curve,
   Encoded,
   Engine,
+  EvaluateInput,
   Imported,
   Params,
   Partition,
@@ -44,6 +46,8 @@ const CLUSTERS_A_STEP = 256;
 const QUERIES_A_STEP = 1000;
 /** The patch that gave indexes their lists. */
 const LISTS = 'vectors-lists';
+/** The recall that the gate judges the lists at, unless the run names one. */
+const USUAL_RECALL = 0.95;
 const WASM: Engine = { name: 'wasm', requireGpu: false };
 const SIZE_FLAGS = ['V', 'M', 'dimensions', 'pca', 'steps', 'subquantizerClusters'] as const;
 const SAMPLING_FLAGS = ['samplingRatio', 'subquantizerSamplingRatio'] as const;
@@ -83,7 +87,7 @@ export const run = workflow(
     const answers = recall ? await score(model, { ...test.asked, recall }) : found;
     const curves = model.lists && (await traceCurves(model, test.asked));
     const [candidate] = await Promise.all([
-      steps.evaluate({ model, best, simulated, truth: test.truth, lopq: found, baseline: foundByPlain }),
+      evaluate({ model, best, simulated, truth: test.truth, lopq: found, baseline: foundByPlain }, test.asked),
       steps.predict({ found: answers, queries: test.asked.queries, data: inputs.data }),
       steps.writeCodes({ shards: model.shards, first: 0 }),
       sweep(model, test.asked, found).then((searches) =>
@@ -430,6 +434,14 @@ function sweep(model: VectorsModel, asked: Queries, found: Searched[]): Promise<
 }
 
 // Publishing
+
+/** Makes the candidate. Rotations gain nothing on some embeddings, which is no reason to refuse an index that has lists. */
+async function evaluate(input: EvaluateInput, asked: Queries): Promise<Candidate<VectorsModel>> {
+  const candidate = await steps.evaluate(input);
+  const { best, metrics, model } = candidate;
+  if (!model.lists || (best === 'lopq' && metrics.lopq.recallAt1 > metrics.baseline.recallAt1)) return candidate;
+  return steps.evaluate({ ...input, lists: await score(model, { ...asked, recall: model.recall ?? USUAL_RECALL }) });
+}
 
 /** Searches the current version with the same queries and quota, if it indexes the same vectors. */
 async function compare(

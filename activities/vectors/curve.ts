@@ -23,7 +23,8 @@ export const curve = step(
     const queries = await loadRange(input.queries, { from: 0, to: MOST_QUERIES }, artifacts);
     const search = await openPortion(input, true, artifacts);
     const searches: Curve = [];
-    for (const recall of RECALLS) searches.push(await search(queries, { limit: LIMIT, recall }));
+    // The hardest go first, so that the quick ones are timed on optimised code.
+    for (const recall of RECALLS.toReversed()) searches.unshift(await search(queries, { limit: LIMIT, recall }));
     return searches;
   },
 );

@@ -11,6 +11,8 @@ export interface EvaluateInput extends Pick<Selected, 'model' | 'best'> {
   /** What each of the two indexes found. */
   lopq: Searched[];
   baseline: Searched[];
+  /** What a search for a recall found. It is scored only where LOPQ does not beat the baseline. */
+  lists?: Searched[];
   simulated: boolean;
 }
 
@@ -19,13 +21,19 @@ export const evaluate = step(
   { pool: 'cpu' },
   async (
     { model, best, truth, simulated, ...found }: EvaluateInput,
-    { artifacts, addDetails },
+    { artifacts, addDetails, warn },
   ): Promise<Candidate<VectorsModel>> => {
     const lopq = await measure(found.lopq, truth, artifacts);
     const baseline = await measure(found.baseline, truth, artifacts);
     addDetails({ queries: lopq.queries });
     const metrics = { lopq: lopq.recall, baseline: baseline.recall };
-    return { metrics, best, model, measure: { name: 'recallAt1', better: 'higher' }, simulated };
+    const candidate = { metrics, best, model, measure: { name: 'recallAt1', better: 'higher' as const }, simulated };
+    if (!found.lists) return candidate;
+    warn(
+      "LOPQ's rotations gain nothing on these vectors, so the gate judges a search for a recall, as the model lists.",
+    );
+    const lists = await measure(found.lists, truth, artifacts);
+    return { ...candidate, metrics: { lists: lists.recall, ...metrics }, best: 'lists' };
   },
 );
 

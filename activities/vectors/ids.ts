@@ -21,6 +21,7 @@ export const readIds = step(
       for await (const member of unpack(await localFile(file, context), startReading(context, {})))
         for (const id of await readIdList(member)) ids.add(id);
     }
+    if (ids.size === 0) context.warn(`${files[0].name} holds no id, so ${flag} names none.`);
     const unknown = new Set(ids);
     for await (const own of idsOf(shards, context.artifacts)) for (const id of own) unknown.delete(id);
     const [example] = unknown;

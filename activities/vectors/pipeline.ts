@@ -25,4 +25,4 @@ export type Params = ParamsOf<typeof pipeline>;
 export type PredictParams = ParamsOf<typeof pipeline, 'predict'>;
 
 /** The keys of a result's `metrics`, besides `baseline`, for the client's types. */
-export const scores = { models: ['lopq'], measures: ['recallAt1', 'recallAt10', 'recallAt100'] } as const;
+export const scores = { models: ['lopq', 'lists'], measures: ['recallAt1', 'recallAt10', 'recallAt100'] } as const;

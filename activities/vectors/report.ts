@@ -108,7 +108,7 @@ export const report = step({ pool: 'cpu' }, async ({ model, plan, ...input }: Re
 });
 
 function curveSection(curve: CurvePoint[]): Html {
-  const bySpeed = curve.toSorted((a, b) => a.perSecond - b.perSecond);
+  const x = curve.map(({ asked }) => asked);
   return section(
     'Searching for a recall',
     'The share of the true ten nearest that a search found, for each recall that it was asked for. It is measured on up to 500 queries of the test. Speed is on one thread.',
@@ -116,10 +116,9 @@ function curveSection(curve: CurvePoint[]): Html {
       header: ['Asked for', 'Found', 'Queries a second'],
       rows: curve.map(({ asked, found, perSecond }) => [asked.toFixed(2), found.toFixed(3), count(perSecond)]),
     })}${lineChart({
-      x: bySpeed.map(({ perSecond }) => perSecond),
-      series: { found: bySpeed.map(({ found }) => found), 'asked for': bySpeed.map(({ asked }) => asked) },
-      xLabel: 'queries a second',
-      xScale: 'log',
+      x,
+      series: { found: curve.map(({ found }) => found), 'asked for': x },
+      xLabel: 'recall asked for',
       yLabel: 'recall',
       markers: true,
     })}</div>`,

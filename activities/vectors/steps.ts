@@ -1,10 +1,10 @@
-export type { Comparison, Span, Step } from 'headrace/pipeline';
+export type { Candidate, Comparison, Span, Step } from 'headrace/pipeline';
 export { prepareTensorFlow } from 'headrace/tensorflow';
 export { assemble } from './assemble.ts';
 export { type Cleaned, clean } from './clean.ts';
 export { type Curve, curve } from './curve.ts';
 export { encode } from './encode.ts';
-export { compare, evaluate } from './evaluate.ts';
+export { compare, type EvaluateInput, evaluate } from './evaluate.ts';
 export { exact, type Truth, truth } from './exact.ts';
 export { exportModel } from './export.ts';
 export { extend } from './extend.ts';

@@ -122,16 +122,11 @@ it('searches for a recall in portions, and replaces, removes and allows ids', as
     'more.fvecs': more,
   });
   const flags = ['--search-memory', '1'];
-  const { details } = await json(folder, [
-    'run',
-    'vectors',
-    '--data',
-    'data.fvecs',
-    '--data',
-    'more.fvecs',
-    ...SMALL,
-    ...flags,
-  ]);
+  // With one codeword, a code says nothing, so rotations cannot win.
+  const sizes = ['--V', '16', '--M', '4', '--subquantizer-clusters', '1'];
+  const run = ['run', 'vectors', '--data', 'data.fvecs', '--data', 'more.fvecs', ...sizes, ...flags];
+  const { details, best, published } = await json(folder, run);
+  expect([best, published.promoted, details.recalls.length]).toEqual(['lists', true, 6]);
   for (const { asked, found } of details.recalls) expect(found).toBeGreaterThanOrEqual(asked);
 
   const search = ['predict', 'vectors', '--queries', 'queries.fvecs', '--limit', '3', '--recall', '1', ...flags];

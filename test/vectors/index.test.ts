@@ -221,5 +221,6 @@ it('reads ids from lines or from a column, and tells of those that the index lac
   for (const text of ['b, c\n007', 'ID\r\n"b, c"\r\n\r\n007\r\n', 'Title\nwhy;id\nold;b, c\nbad;007\n'])
     expect(await read(text)).toEqual([['b, c', '007']]);
   expect(await read('a\nz')).toEqual([['a', 'z'], 'The index lacks 1 of the 2 ids of --remove, such as "z".']);
+  expect(await read('id\n')).toEqual([[], 'ids.csv holds no id, so --remove names none.']);
   await expect(read('key,why\na,old')).rejects.toThrow('name the column of ids id');
 });

@@ -45,7 +45,9 @@ export class LoadedIndex {
 
   /** `exact` also loads the vectors themselves, which re-ranking and a search for a recall need. */
   static async load(model: VectorsModel, artifacts: Artifacts, exact: boolean): Promise<LoadedIndex> {
-    const { coder, lists } = model;
+    const { coder } = model;
+    // An earlier release that adds a shard keeps the lists, and does not sort the shard into them.
+    const lists = model.shards.every(({ labels }) => labels) ? model.lists : undefined;
     const trained = {
       metric: coder.metric,
       pca: coder.pca && (await artifacts.load(PCA, coder.pca)),
