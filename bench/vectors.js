@@ -61,7 +61,8 @@ async function compareSearches(name, { source = [], faiss }) {
   for (const [index, seconds] of Object.entries(peer('vectors-search', folder, 'build', ...faiss).seconds))
     console.log(`Building ${index}: ${seconds.toFixed(1)} s`);
 
-  const { queries, truth, indexes } = peer('vectors-search', folder, 'search', ...faiss);
+  const { truth, indexes } = peer('vectors-search', folder, 'search', ...faiss);
+  const queries = JSON.parse(readFileSync(join(folder, 'queries.json'), 'utf8'));
   const vectors = queries.map((query) => Float32Array.from(query));
   const ours = await sweepSearches(await VectorIndex.open({ folder }), vectors, truth);
   for (const { asked, recall, perSecond } of ours)

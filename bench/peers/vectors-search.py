@@ -55,7 +55,7 @@ def sweep(name, truth):
         for settings in ladder:
             points.append(measure(settings))
             recall = points[-1]["recall"]
-            if recall >= 0.99 or recall - before < 0.003:
+            if recall >= 0.98 or recall - before < 0.003:
                 break
             before = recall
     # The best of three timings counts. Settings that another clearly beats are not timed again.
@@ -74,4 +74,6 @@ if task == "build":
 else:
     truth = np.load(f"{folder}/truth.npy")
     indexes = {name: sweep(name, truth) for name in names}
-    print(json.dumps({"queries": queries.tolist(), "truth": truth.tolist(), "indexes": indexes}))
+    with open(f"{folder}/queries.json", "w") as file:
+        json.dump(queries.tolist(), file)
+    print(json.dumps({"truth": truth.tolist(), "indexes": indexes}))
