@@ -45,6 +45,12 @@ function rateAt(recall, points) {
   return rates.length > 0 ? Math.max(...rates) : Number.NaN;
 }
 
+async function showListsTime(run) {
+  const stages = await Promise.all(['lists', 'calibrate'].map((step) => stepsOfRun(run, step)));
+  const seconds = spanOf(stages.flatMap(({ steps }) => steps));
+  console.log(`Of that, the lists and their calibration: ${seconds.toFixed(1)} s`);
+}
+
 /** The index that `run vectors` makes with no flag but `--data`, beside faiss's. The run never sees the queries. */
 async function compareSearches(name, { source = [], faiss }) {
   const folder = process.env.VECTORS_CACHE ? resolve(process.env.VECTORS_CACHE, name) : scratch();
@@ -53,10 +59,7 @@ async function compareSearches(name, { source = [], faiss }) {
   if (!existsSync(join(folder, '.headrace/store/models'))) {
     const run = await headrace(['run', 'vectors', '--data', 'data.npy'], { folder });
     console.log(`The whole cold run: ${run.seconds.toFixed(1)} s`);
-    const stages = await Promise.all(['lists', 'calibrate'].map((step) => stepsOfRun(run, step)));
-    console.log(
-      `Of that, the lists and their calibration: ${spanOf(stages.flatMap(({ steps }) => steps)).toFixed(1)} s`,
-    );
+    await showListsTime(run);
   }
   for (const [index, seconds] of Object.entries(peer('vectors-search', folder, 'build', ...faiss).seconds))
     console.log(`Building ${index}: ${seconds.toFixed(1)} s`);
@@ -142,6 +145,7 @@ await runParts({
       'faiss OPQ',
     );
     console.log(`The whole cold run: ${run.seconds.toFixed(1)} s`);
+    await showListsTime(run);
     console.log(`faiss OPQ: ${recallOf(theirs.recall)}`);
   },
 
