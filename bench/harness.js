@@ -73,10 +73,10 @@ export function compare(what, ours, theirs, peerName) {
  * A whole command, cold unless it is given a folder. With `memory`, `peak` is the most memory of all its processes together
  * and `largest` that of any one, in GB, and `processorSeconds` is the time that they all have used.
  */
-export async function headrace(args, { folder = scratch(), memory = false, env = {} } = {}) {
+export async function headrace(args, { folder = scratch(), memory = false, env = {}, cli = CLI } = {}) {
   const marker = `HEADRACE_HOME=${join(folder, '.headrace')}`;
   const started = performance.now();
-  const child = spawn(process.execPath, [CLI, ...args.map(String), '--json'], {
+  const child = spawn(process.execPath, [cli, ...args.map(String), '--json'], {
     cwd: folder,
     env: { ...process.env, HEADRACE_HOME: join(folder, '.headrace'), ...env },
   });
@@ -90,7 +90,7 @@ export async function headrace(args, { folder = scratch(), memory = false, env =
   const { peak, largest } = usage;
   const processorSeconds = [...usage.seconds.values()].reduce((total, seconds) => total + seconds, 0);
   const seconds = (performance.now() - started) / 1000;
-  return { ...JSON.parse(output.stdout), folder, peak, largest, processorSeconds, seconds };
+  return { ...JSON.parse(output.stdout), folder, peak, largest, processorSeconds, seconds, stderr: output.stderr };
 }
 
 /** Linux only. A page that processes share is counted once, in shares. */

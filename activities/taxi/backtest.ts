@@ -1,10 +1,13 @@
 import { formatHour, type Metrics, step } from 'headrace/pipeline';
+import { pick } from './features/arrays.ts';
+import { atHorizon } from './features/columns.ts';
 import { Frame } from './features/frame.ts';
 import { predictBaseline } from './models/baseline.ts';
-import { fitTask, predictFit } from './models/fit.ts';
-import { score } from './models/forecasts.ts';
+import { fitEach, predictWith } from './models/fit.ts';
+import { Scorer } from './models/scores.ts';
 import type { Fold } from './select.ts';
-import { actualPickups, knownHours, TABLE } from './table/table.ts';
+import { openTable } from './table/stored.ts';
+import { allDistricts, knownHours } from './table/table.ts';
 
 export interface FoldScores {
   from: string;
@@ -15,15 +18,21 @@ export interface FoldScores {
 /** One fold of the rolling backtest: retrains every model on all before it, and scores it. */
 export const backtest = step({ pool: 'cpu' }, async (fold: Fold, { artifacts }): Promise<FoldScores> => {
   const { window, seed } = fold;
-  const table = await artifacts.load(TABLE, fold.table);
-  const frame = new Frame(table);
+  const table = await openTable(fold.table, artifacts);
+  const frame = await Frame.of(table);
+  const districts = allDistricts(table);
+  const { horizon } = table.layout;
   const hours = knownHours(table, window.scored);
-  const actual = actualPickups(table, hours);
   const metrics: Metrics = {};
   for (const learner of fold.learners) {
-    const fit = fitTask(frame, { learner, window, seed, districts: { from: 0, to: table.layout.districts.length } });
-    metrics[learner.model] = score(actual, predictFit(fit, frame, hours));
+    const scorer = new Scorer();
+    for await (const { view, predictor } of fitEach(frame, { learner, window, seed, districts }))
+      scorer.add(pick(view.pickups.own.values, hours), predictWith(predictor, view, atHorizon(hours, horizon)));
+    metrics[learner.model] = scorer.scores;
   }
-  metrics.baseline = score(actual, predictBaseline(table, hours));
+  const baseline = new Scorer();
+  for await (const { pickups } of table.read(districts))
+    baseline.add(pick(pickups.own, hours), predictBaseline(pickups.own, hours, horizon));
+  metrics.baseline = baseline.scores;
   return { from: formatHour(table.start + hours[0]), to: formatHour(table.start + hours[hours.length - 1]), metrics };
 });

@@ -51,6 +51,8 @@ export interface CleanInput extends Region {
 export interface Cleaned {
   name: string;
   counts: Ref<Counts>;
+  /** A large table is stored in blocks of days. `counts` is then the first, and these follow it. */
+  laterCounts?: Ref<Counts>[];
   rows: RowCounts;
   /** From its first hour to its last. It is absent where all its rows lie after the cutoff. */
   hours?: Span;
@@ -82,7 +84,8 @@ export const clean = step({ pool: 'cpu' }, async (input: CleanInput, context): P
       const zones = input.zones && byCoordinates ? await loadZoneFinder(artifacts, input.zones) : undefined;
       const time = { dateOrder: input.dateOrder, timeZone: input.timeZone, writtenIn: input.timeZone };
       const endsHours = await readLabels(table, columns, input, notes);
-      const options: GroupOptions = { time, endsHours, zones, area: (input.area as Box) ?? AROUND_NEW_YORK };
+      const area = (input.area as Box) ?? AROUND_NEW_YORK;
+      const options: GroupOptions = { time, endsHours, zones, area, scratch: context.scratch };
 
       let groups = await groupTrips(table, columns, options);
       if (!input.area && liesElsewhere(groups.faults)) {
@@ -99,7 +102,7 @@ export const clean = step({ pool: 'cpu' }, async (input: CleanInput, context): P
       }
 
       const timeZone = input.timeZone ?? NEW_YORK.timeZone;
-      const { counts, rows, strayHour } = tallyGroups(
+      const { blocks, spans, rows, strayHour } = tallyGroups(
         await settleRepeats(groups, timeZone, notes),
         timeZone,
         input.cutoff,
@@ -110,11 +113,14 @@ export const clean = step({ pool: 'cpu' }, async (input: CleanInput, context): P
         notes.warn((await groups.errorInHour(strayHour, cause)).message);
       }
       const placing = !columns.place ? 'single' : byCoordinates && !zones ? 'grid' : 'zone';
+      const stored: Ref<Counts>[] = [];
+      for (const block of blocks) stored.push(await artifacts.save(COUNTS, { placing, ...block }));
       return {
         name: table.name,
-        counts: await artifacts.save(COUNTS, { placing, ...counts }),
+        counts: stored[0],
+        laterCounts: stored.length > 1 ? stored.slice(1) : undefined,
         rows,
-        hours: counts.spans.length > 0 ? extentOf(counts.spans) : undefined,
+        hours: spans.length > 0 ? extentOf(spans) : undefined,
         unusable,
         isCounts: groups.isCounts,
         hasTlcColumns: table.columns.some(({ name }) => TLC_COLUMN.test(headers.keyOf(name))),

@@ -1,15 +1,18 @@
-import { applyIntervals, coverage } from 'headrace/ml';
-import { type Candidate, defineFormat, formatHour, type Ref, saveText, step } from 'headrace/pipeline';
+import { applyIntervals } from 'headrace/ml';
+import { type Candidate, formatHour, type Ref, saveText, step } from 'headrace/pipeline';
 import type { Region } from './clean.ts';
+import { pick } from './features/arrays.ts';
 import { predictBaseline } from './models/baseline.ts';
-import { hourlyCsv } from './models/csv.ts';
-import { gatherForecasts, score, type Trained } from './models/forecasts.ts';
+import { type DistrictRows, hourlyCsv } from './models/csv.ts';
+import { gatherForecasts, readForecast, type Trained } from './models/forecasts.ts';
 import { INTERVALS, type Intervals, type TaxiModel } from './models/model.ts';
+import { type DistrictTest, TEST_ROWS, type TestRows, TestTally } from './models/test-rows.ts';
 import type { Split } from './table/split.ts';
-import { actualPickups, knownHours, TABLE, type Table } from './table/table.ts';
+import { openTable, partitionRefs, type StoredTable } from './table/stored.ts';
+import { allDistricts, knownHours } from './table/table.ts';
 
 export interface EvaluateInput {
-  table: Ref<Table>;
+  table: Ref<StoredTable>;
   split: Split;
   trained: Trained[];
   best: string;
@@ -18,17 +21,6 @@ export interface EvaluateInput {
   simulated: boolean;
   assumed?: string;
 }
-
-/** The test rows. Each array is districts × hours. */
-export interface TestRows {
-  hours: number[];
-  actual: Float64Array;
-  models: Record<string, Float64Array>;
-  /** Boosting's interval, or the best model's where boosting was not trained. */
-  interval: { model: string; low: Float64Array; high: Float64Array };
-}
-
-export const TEST_ROWS = defineFormat<TestRows>('taxi-test-rows', 1);
 
 export interface Evaluation {
   candidate: Candidate<TaxiModel>;
@@ -39,31 +31,35 @@ export interface Evaluation {
 export const evaluate = step({ pool: 'cpu' }, async (input: EvaluateInput, context): Promise<Evaluation> => {
   const { artifacts } = context;
   const { best, region, intervals, simulated, assumed } = input;
-  const table = await artifacts.load(TABLE, input.table);
+  const table = await openTable(input.table, artifacts);
   const { start, layout } = table;
   const hours = knownHours(table, input.split.test.scored);
-  const actual = actualPickups(table, hours);
-  const forecasts = await gatherForecasts(
-    input.trained,
-    { districts: layout.districts.length, hours: hours.length },
-    artifacts,
-  );
-  const scored = forecasts.filter(({ learner }) => learner.model !== 'outlook');
-  const models: TestRows['models'] = Object.fromEntries(
-    scored.map(({ learner, predicted }) => [learner.model, predicted]),
-  );
-  models.baseline = predictBaseline(table, hours);
-
-  const bracketed = 'boosting' in models ? 'boosting' : best;
-  const { low, high } = applyIntervals((await artifacts.load(INTERVALS, intervals))[bracketed][0], models[bracketed]);
+  const forecasts = gatherForecasts(input.trained);
   const fits = Object.fromEntries(forecasts.map((forecast) => [forecast.learner.model, forecast.fits]));
-  const lines = hourlyCsv(table, hours, { actual, ...models, low, high });
-  context.addFile('predictions', await saveText('predictions.csv', lines, context));
+  const readers = forecasts
+    .filter(({ learner }) => learner.model !== 'outlook')
+    .map((forecast) => ({ name: forecast.learner.model, reader: readForecast(forecast, hours.length, artifacts) }));
+  const bracketed = 'boosting' in fits ? 'boosting' : best;
+  const [interval] = (await artifacts.load(INTERVALS, intervals))[bracketed];
+
+  const tally = new TestTally(layout.districts.length);
+  async function* scoreDistricts(): AsyncGenerator<DistrictRows> {
+    for await (const { district, pickups } of table.read(allDistricts(table))) {
+      const actual = pick(pickups.own, hours);
+      const models: DistrictTest['models'] = {};
+      for (const { name, reader } of readers) models[name] = (await reader.next()).value;
+      models.baseline = predictBaseline(pickups.own, hours, layout.horizon);
+      const { low, high } = applyIntervals(interval, models[bracketed]);
+      tally.add({ actual, models, low, high });
+      yield { district, columns: { actual, ...models, low, high } };
+    }
+  }
+  context.addFile('predictions', await saveText('predictions.csv', hourlyCsv(table, hours, scoreDistricts()), context));
   context.addDetails({
     districts: layout.districts.length,
     testFrom: formatHour(start + hours[0]),
     horizon: layout.horizon,
-    intervalCoverage: coverage(actual, low, high),
+    intervalCoverage: tally.coverage,
     simulated,
   });
   return {
@@ -72,18 +68,19 @@ export const evaluate = step({ pool: 'cpu' }, async (input: EvaluateInput, conte
         formatVersion: 1,
         region,
         table: input.table,
+        partitions: partitionRefs(table),
         trainedTo: start + input.split.test.trainTo,
         best,
         fits,
         intervals,
         ...(assumed && { assumed }),
       },
-      metrics: Object.fromEntries(Object.entries(models).map(([name, predicted]) => [name, score(actual, predicted)])),
+      metrics: tally.metrics,
       best,
       measure: { name: 'rmse', better: 'lower' },
       data: { from: formatHour(start), to: formatHour(start + table.hours - 1) },
       simulated,
     },
-    rows: await artifacts.save(TEST_ROWS, { hours, actual, models, interval: { model: bracketed, low, high } }),
+    rows: await artifacts.save(TEST_ROWS, { hours, districts: tally.districts, interval: { model: bracketed, coverage: tally.coverage } }),
   };
 });

@@ -13,7 +13,8 @@ import type { Inputs } from './table/refresh.ts';
 import { describeDistricts } from './table/silences.ts';
 import { type Split, splitHours } from './table/split.ts';
 import { surveyFiles } from './table/survey.ts';
-import { type Layout, TABLE, type Table } from './table/table.ts';
+import { openTable, partitionRefs, type StoredTable, storeTable } from './table/stored.ts';
+import type { Layout } from './table/table.ts';
 
 export interface FeaturesInput
   extends Inputs,
@@ -24,7 +25,8 @@ export interface FeaturesInput
 }
 
 export interface Features {
-  table: Ref<Table>;
+  table: Ref<StoredTable>;
+  partitions: Ref[];
   split: Split;
   /** Every model and setting to try on the validation hours. */
   tasks: Task[];
@@ -32,13 +34,17 @@ export interface Features {
   assumed?: string;
 }
 
-/** Joins counts, holidays, weather and events into one table, and splits it by time. */
+/** Models are compared, and intervals calibrated, on at most this many district-hours. */
+const MOST_VALIDATION_ROWS = 500_000;
+
+/** Joins counts, holidays, weather and events into a table in partitions of districts, and splits it by time. */
 export const features = step(
   { pool: 'cpu' },
   async (input: FeaturesInput, { artifacts, countRows, warn }): Promise<Features> => {
     const { horizon, country = NEW_YORK.country, minPickups } = input;
     const survey = await surveyFiles(input.cleaned, artifacts);
-    const { placing, hasDropoffs } = survey;
+    const { placing } = survey;
+    const hasDropoffs = survey.dropoffSpans.length > 0;
     countRows(survey.rows);
     warn(...survey.warnings);
     const split = splitHours(survey.spans, horizon, input.testFrom);
@@ -64,14 +70,17 @@ export const features = step(
     if (input.events && usedVenues.size === 0) warn(`The events are not used: none is near a district from ${period}.`);
     if (zones && !districts.some(({ centre }) => centre)) warn('No modelled district is among the ids in --zones.');
 
-    const table: Table = {
+    const joined = {
       ...(await joinCounts(survey, layout, artifacts)),
       weather: layout.weather && weather,
       venues: venues.filter(({ name }) => usedVenues.has(name)),
     };
-    warn(...describeDistricts(table), ...describeIdleSettings(input.recipe));
-    const ref = await artifacts.save(TABLE, table);
-    return { table: ref, split, tasks: trialTasks(ref, table, split.validation, input.recipe), assumed };
+    const ref = await storeTable(joined, artifacts);
+    const table = await openTable(ref, artifacts);
+    warn(...(await describeDistricts(table)), ...describeIdleSettings(input.recipe));
+    const validation = { ...split.validation, mostScored: Math.ceil(MOST_VALIDATION_ROWS / districts.length) };
+    const tasks = trialTasks(ref, table, validation, input.recipe);
+    return { table: ref, partitions: partitionRefs(table), split: { ...split, validation }, tasks, assumed };
   },
 );
 

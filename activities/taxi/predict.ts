@@ -1,14 +1,16 @@
-import { applyIntervals, lowerBound } from 'headrace/ml';
-import { calendar, formatDay, formatHour, parseDay, saveText, step } from 'headrace/pipeline';
+import { applyIntervals, concat } from 'headrace/ml';
+import { type Artifacts, calendar, formatDay, formatHour, parseDay, saveText, step } from 'headrace/pipeline';
+import { atHorizon } from './features/columns.ts';
 import { Frame } from './features/frame.ts';
-import { LEAD_BANDS } from './models/boosted.ts';
-import { hourlyCsv } from './models/csv.ts';
-import { INTERVALS, predictModel, type TaxiModel } from './models/model.ts';
+import { bandsOf } from './models/boosted.ts';
+import { type DistrictRows, hourlyCsv } from './models/csv.ts';
+import { INTERVALS, openModel, type TaxiModel } from './models/model.ts';
 import { OUTLOOK_HOURS } from './models/tasks.ts';
 import { weatherOn } from './sources/weather-days.ts';
 import { endingAt, type Inputs, refreshTable } from './table/refresh.ts';
 import { describeDistricts } from './table/silences.ts';
-import { TABLE, type Table } from './table/table.ts';
+import { openTable } from './table/stored.ts';
+import { allDistricts, type Table } from './table/table.ts';
 
 /** Predicts the day after the last known hour: with the best model up to its horizon, and the outlook beyond. */
 export const predict = step(
@@ -20,7 +22,7 @@ export const predict = step(
       table: known,
       rows,
       warnings,
-    } = await refreshTable(await artifacts.load(TABLE, model.table), input, artifacts);
+    } = await refreshTable(await openTable(model.table, artifacts), input, artifacts);
     context.countRows(rows);
     if (model.assumed) warn(model.assumed);
     warn(...warnings);
@@ -32,34 +34,11 @@ export const predict = step(
     }
     const { districts, horizon } = table.layout;
     const ahead = model.fits.outlook ? OUTLOOK_HOURS : horizon;
-    const hours = Array.from({ length: ahead }, (_, lead) => table.hours + lead);
-    const frame = new Frame(table, ahead);
-    const near = await predictModel(model, model.best, { frame, hours: hours.slice(0, horizon) }, artifacts);
-    const beyond = { frame, hours: hours.slice(horizon), cutoff: table.hours - 1 };
-    const far = model.fits.outlook && (await predictModel(model, 'outlook', beyond, artifacts));
-
-    const intervals = await artifacts.load(INTERVALS, model.intervals);
-    const [predicted, low, high] = [0, 0, 0].map(() => new Float64Array(districts.length * ahead));
-    for (let at = 0; at < ahead; at++) {
-      const [values, set] =
-        at < horizon
-          ? [districts.map((_, district) => near[district * horizon + at]), intervals[model.best][0]]
-          : [
-              districts.map((_, district) => far[district * (ahead - horizon) + at - horizon]),
-              intervals.outlook[lowerBound(LEAD_BANDS, at + 1)],
-            ];
-      const ends = applyIntervals(set, Float64Array.from(values));
-      for (const [district, value] of values.entries()) {
-        predicted[district * ahead + at] = value;
-        low[district * ahead + at] = ends.low[district];
-        high[district * ahead + at] = ends.high[district];
-      }
-    }
-
+    const hours = Int32Array.from({ length: ahead }, (_, lead) => table.hours + lead);
     if (ahead < OUTLOOK_HOURS)
       warn(`Only ${ahead} h ahead is predicted, as this version was trained without boosting.`);
-    warn(...describeDistricts(table, { onlyEnded: true }), ...missingWeather(table, hours[ahead - 1]));
-    const lines = hourlyCsv(table, hours, { predicted, low, high });
+    warn(...(await describeDistricts(table, { onlyEnded: true })), ...missingWeather(table, hours[ahead - 1]));
+    const lines = hourlyCsv(table, hours, predictDistricts(model, table, hours, artifacts));
     context.addFile('predictions', await saveText('predictions.csv', lines, context));
     context.addDetails({
       from: formatHour(table.start + hours[0]),
@@ -68,6 +47,31 @@ export const predict = step(
     });
   },
 );
+
+/** `hours` are those that follow the table's last. */
+async function* predictDistricts(
+  model: TaxiModel,
+  table: Table,
+  hours: Int32Array,
+  artifacts: Artifacts,
+): AsyncGenerator<DistrictRows> {
+  const { horizon } = table.layout;
+  const near = atHorizon(hours.subarray(0, horizon), horizon);
+  const far = { hours: hours.subarray(horizon), cutoffs: hours.slice(horizon).fill(table.hours - 1) };
+  const [best, outlook] = [model.best, 'outlook'].map((name) => openModel(model, name, artifacts));
+  const intervals = await artifacts.load(INTERVALS, model.intervals);
+  const intervalsByHour = [
+    ...Array.from(near.hours, () => intervals[model.best][0]),
+    ...Array.from(bandsOf(far), (band) => intervals.outlook[band]),
+  ];
+  for await (const view of (await Frame.of(table, hours.length)).views(allDistricts(table))) {
+    const parts = [await best(view, near), ...(far.hours.length > 0 ? [await outlook(view, far)] : [])];
+    const predicted = concat(Float64Array, parts);
+    const ends = intervalsByHour.map((set, at) => applyIntervals(set, predicted.subarray(at, at + 1)));
+    const [low, high] = (['low', 'high'] as const).map((end) => Float64Array.from(ends, (hour) => hour[end][0]));
+    yield { district: view.district, columns: { predicted, low, high } };
+  }
+}
 
 function missingWeather({ layout, weather, start, hours }: Table, lastHour: number): string[] {
   if (!layout.weather || !weather) return [];

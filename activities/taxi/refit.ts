@@ -1,7 +1,7 @@
 import { step } from 'headrace/pipeline';
 import type { Trained } from './models/forecasts.ts';
 import type { TaxiModel } from './models/model.ts';
-import { TABLE } from './table/table.ts';
+import { TABLE } from './table/stored.ts';
 
 /** Replaces a model's fits with those that were trained on every hour, test hours included. */
 export const refit = step(

@@ -1,7 +1,7 @@
 import { type Candidate, formatHour, type Ref, step } from 'headrace/pipeline';
 import { addReport, count } from 'headrace/report';
 import type { FoldScores } from './backtest.ts';
-import { TEST_ROWS, type TestRows } from './evaluate.ts';
+import { TEST_ROWS, type TestRows } from './models/test-rows.ts';
 import type { TaxiModel } from './models/model.ts';
 import { hourlyData } from './report/hourly.ts';
 import { importanceSection } from './report/importance.ts';
@@ -9,7 +9,7 @@ import { mapSection } from './report/map.ts';
 import * as sections from './report/sections.ts';
 import type { Experiment } from './select.ts';
 import { ZONES } from './sources/zone-shapes.ts';
-import { TABLE } from './table/table.ts';
+import { openTable } from './table/stored.ts';
 
 export interface ReportInput {
   candidate: Candidate<TaxiModel>;
@@ -23,7 +23,7 @@ export const report = step(
   async ({ candidate, experiments, folds, ...input }: ReportInput, context) => {
     const { artifacts } = context;
     const { model, best, simulated } = candidate;
-    const table = await artifacts.load(TABLE, model.table);
+    const table = await openTable(model.table, artifacts);
     const rows = await artifacts.load(TEST_ROWS, input.rows);
     const zones = model.region.zones ? await artifacts.load(ZONES, model.region.zones) : [];
     const data = hourlyData(table, rows, best);
@@ -41,7 +41,7 @@ export const report = step(
           await importanceSection(model, table, artifacts),
           sections.experiments(experiments),
           sections.backtest(folds),
-          sections.trips(table),
+          await sections.trips(table),
           sections.weather(table),
         ],
         data,

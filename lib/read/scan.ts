@@ -1,11 +1,16 @@
 // Hands a table's rows to JavaScript in batches, so that no table is too large to read.
 import type { DuckDBVector } from '@duckdb/node-api';
+import type { Values } from './database.ts';
 import type { Relation } from './relation.ts';
 
 /** What `table.scan` reads from each row, as SQL expressions over `rows`. */
 export interface ScanColumns {
   texts: string[];
   numbers: string[];
+  /** A query over `rows`, whose rows are read in their place. */
+  from?: string;
+  /** The named parameters in any of these. */
+  values?: Values;
 }
 
 /** Some consecutive rows of a scan, with an entry for each expression. A NULL among the numbers is NaN. */
@@ -26,7 +31,7 @@ const VECTORS_PER_TEXT = 3;
  */
 export async function scan(
   relation: Relation,
-  { texts, numbers }: ScanColumns,
+  { texts, numbers, from, values }: ScanColumns,
   start: () => (batch: Batch) => void,
 ): Promise<void> {
   let take: (batch: Batch) => void;
@@ -50,7 +55,7 @@ export async function scan(
     ...texts.map((_, at) => `t${at}, (hash(t${at}) >> 33)::INTEGER, (hash(t${at}) & 2147483647)::INTEGER`),
     ...numbers.map((_, at) => `n${at}`),
   ];
-  await relation.query(`SELECT count(${sink}(${passed})) FROM (SELECT ${selected} FROM rows)`, undefined, () => {
+  await relation.query(`SELECT count(${sink}(${passed})) FROM (SELECT ${selected} FROM ${from ? `(${from})` : 'rows'})`, values, () => {
     take = start();
   });
 }

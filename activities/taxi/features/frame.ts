@@ -1,4 +1,6 @@
-import { type Flow, latestLike, seriesOf, type Table } from '../table/table.ts';
+import type { Span } from 'headrace/pipeline';
+import { slotName } from '../sources/venues.ts';
+import { type Flow, hasNeighbours, type Layout, levelCity, type Outline, type Series, type Table } from '../table/table.ts';
 import { type Calendar, calendarOf } from './calendar.ts';
 import { Signal } from './signal.ts';
 
@@ -11,12 +13,16 @@ export interface Signals {
 
 /** What one district's features are made from. */
 export interface DistrictView {
-  table: Table;
+  table: Outline;
+  /** An index into the layout's districts. */
+  district: number;
   calendar: Calendar;
   pickups: Signals;
   dropoffs?: Signals;
   /** Per slot of venues: the events on in each hour, shifted by `EVENT_MARGIN`. */
   events: Float32Array[];
+  /** The slots' names in a model that all districts share. */
+  sharedSlots: string[];
 }
 
 /** Events just outside the table still count for the hours at its ends. */
@@ -28,33 +34,50 @@ export class Frame {
   private readonly calendar: Calendar;
   private readonly cityPickups: Signal;
   private readonly cityDropoffs?: Signal;
-  private readonly hasNeighbours: boolean;
+  private readonly sharedSlots: string[];
 
-  constructor(table: Table, ahead = 0) {
+  private constructor(table: Table, levelled: Float32Array, ahead: number) {
     this.table = table;
     // One hour more, since a feature looks at the profile of the hour after the one predicted.
     this.calendar = calendarOf(table, ahead + 1);
-    this.cityPickups = new Signal(levelCity(table), this.calendar);
-    this.cityDropoffs = table.dropoffs && new Signal(table.dropoffs.city, this.calendar);
-    this.hasNeighbours = table.layout.districts.some(({ neighbours }) => neighbours.length > 0);
+    this.cityPickups = new Signal(levelled, this.calendar);
+    this.cityDropoffs = table.city.dropoffs && new Signal(table.city.dropoffs, this.calendar);
+    this.sharedSlots = sharedSlots(table.layout);
   }
 
-  view(district: number): DistrictView {
-    const { table, calendar } = this;
+  static async of(table: Table, ahead = 0): Promise<Frame> {
+    return new Frame(table, await levelCity(table), ahead);
+  }
+
+  /** A view of a district that has no hours. It gives the features' names without reading any counts. */
+  static emptyView(table: Table, district: number): DistrictView {
+    const none = new Float32Array(0);
+    const flow = { own: none, neighbours: hasNeighbours(table.layout) ? none : undefined };
+    const city = { pickups: none, dropoffs: table.city.dropoffs && none };
+    const frame = new Frame({ ...table, hours: 0, city, venues: [] }, none, 0);
+    return frame.view({ district, pickups: flow, dropoffs: city.dropoffs && flow });
+  }
+
+  async *views(districts: Span): AsyncGenerator<DistrictView> {
+    for await (const series of this.table.read(districts)) yield this.view(series);
+  }
+
+  private view({ district, pickups, dropoffs }: Series): DistrictView {
+    const { table, calendar, sharedSlots } = this;
     return {
       table,
+      district,
       calendar,
-      pickups: this.signals(table.pickups, this.cityPickups, district),
-      dropoffs: table.dropoffs && this.signals(table.dropoffs, this.cityDropoffs as Signal, district),
+      pickups: this.signals(pickups, this.cityPickups),
+      dropoffs: dropoffs && this.signals(dropoffs, this.cityDropoffs as Signal),
       events: table.layout.districts[district].venues.map((names) => this.eventsAt(new Set(names))),
+      sharedSlots,
     };
   }
 
-  private signals(flow: Flow, city: Signal, district: number): Signals {
-    const { hours } = this.table;
-    const signal = (series: Float32Array): Signal =>
-      new Signal(series.subarray(district * hours, (district + 1) * hours), this.calendar, city);
-    return { own: signal(flow.own), neighbours: this.hasNeighbours ? signal(flow.neighbours) : undefined, city };
+  private signals({ own, neighbours }: Flow, city: Signal): Signals {
+    const signal = (counts: Float32Array): Signal => new Signal(counts, this.calendar, city);
+    return { own: signal(own), neighbours: neighbours && signal(neighbours), city };
   }
 
   private eventsAt(names: Set<string>): Float32Array {
@@ -69,18 +92,11 @@ export class Frame {
   }
 }
 
-/** The city's total, with a stand-in for each unknown district, so that the others do not see demand fall. */
-function levelCity(table: Table): Float32Array {
-  const city = table.pickups.city.slice();
-  for (const district of table.layout.districts.keys()) {
-    let own = seriesOf(table, district);
-    const known = own;
-    for (let hour = own.findIndex((count) => count >= 0); hour >= 0 && hour < own.length; hour++) {
-      if (!Number.isNaN(own[hour]) || Number.isNaN(city[hour])) continue;
-      if (own === known) own = known.slice();
-      own[hour] = latestLike(own, hour) ?? 0;
-      city[hour] += own[hour];
-    }
+/** A slot holds another venue in each district, so it takes a venue's name only where they all agree. */
+function sharedSlots({ districts }: Layout): string[] {
+  const slots: Set<string>[] = [];
+  for (const { venues } of districts) {
+    for (const [slot, names] of venues.entries()) slots[slot] = (slots[slot] ?? new Set()).add(slotName(names));
   }
-  return city;
+  return slots.map((names, slot) => (names.size === 1 ? [...names][0] : `nearby venue ${slot + 1}`));
 }

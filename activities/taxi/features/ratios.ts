@@ -1,86 +1,83 @@
-import type { Layout } from '../table/table.ts';
 import { WEEK_HOURS } from '../week.ts';
-import { type Column, eventColumns, slotName, weatherColumns } from './columns.ts';
+import { logRatio, midway, pick, ratio, shifted, squareRoot, times, where } from './arrays.ts';
+import { type Column, eventColumns, type Moments, weatherColumns } from './columns.ts';
 import type { DistrictView } from './frame.ts';
 import type { Signal } from './signal.ts';
 
 /** The features of boosting. They are mostly logs of ratios, so that one model serves districts of any size. */
 interface RatioColumns {
   /** The first guess: the weekly profile, moved halfway to the last week's level. */
-  start: Column['at'];
+  start: Float64Array;
   /** A log-linear fit uses these. They are never NaN. */
   linear: Column[];
   /** The trees use these as well. */
   others: Column[];
 }
 
-/** Zero where either side is unknown. */
-const logRatio = (a: number, b: number, smoothing: number): number => Math.log((a + smoothing) / (b + smoothing)) || 0;
-
-export function ratioColumns(view: DistrictView): RatioColumns {
+export function ratioColumns(view: DistrictView, moments: Moments): RatioColumns {
   const { calendar, dropoffs, table } = view;
   const { own, neighbours, city } = view.pickups;
-  const halfLevel = (signal: Signal, cutoff: number): number => Math.sqrt(signal.ratio(cutoff, WEEK_HOURS, 5));
-  const recent = (name: string, signal: Signal | undefined, widths: number[]): Column[] =>
-    (signal ? widths : []).map((width) => ({
-      name: `${name}, ${width} h ÷ profile`,
-      at: (_, cutoff) => Math.log((signal as Signal).ratio(cutoff, width, 2) / halfLevel(signal as Signal, cutoff)),
-    }));
-  const beside = (name: string, other: Column['at'], smoothing: number): Column => ({
+  const { hours, cutoffs } = moments;
+  const [profile, holiday] = [pick(own.profile, hours), pick(calendar.holiday, hours)];
+  const beside = (name: string, values: Float64Array, smoothing: number): Column => ({
     name: `${name} ÷ profile`,
-    at: (hour, cutoff) => logRatio(other(hour, cutoff), own.profile[hour], smoothing),
+    values: logRatio(values, profile, smoothing),
   });
-  const start: Column['at'] = (hour, cutoff) => (own.expect(hour, cutoff) + 0.05) * halfLevel(own, cutoff);
+  const start = times(own.expect(moments), halfLevel(own, cutoffs), 0.05);
 
   const linear: Column[] = [
-    { name: 'constant', at: () => 1 },
-    ...recent('pickups, district', own, [1, 2, 4, 12, 24, WEEK_HOURS]),
-    ...recent('pickups, neighbours', neighbours, [1, 4]),
-    ...recent('pickups, city', city, [1, 2, 4, 24, WEEK_HOURS]),
-    ...recent('dropoffs, district', dropoffs?.own, [1, 4]),
-    ...recent('dropoffs, city', dropoffs?.city, [1]),
-    {
-      name: 'pickups, city, trend',
-      at: (_, cutoff) => Math.log(city.ratio(cutoff, 1, 2) / city.ratio(cutoff - 1, 1, 2)),
-    },
-    beside('weekly mean', (hour) => own.weekly[hour], 0.5),
-    beside('daily mean', (hour) => own.daily[hour], 0.5),
-    beside('same hour last week', (hour) => own.values[hour - WEEK_HOURS], 2),
-    beside('profile at the cutoff', (_, cutoff) => own.profile[cutoff], 0.5),
-    beside('weekly mean of the hours either side', (hour) => sides(own, hour, table.layout.horizon), 0.5),
-    beside('weekend mean, on a holiday', (hour) => (calendar.holiday[hour] ? own.weekend[hour] : Number.NaN), 0.5),
+    { name: 'constant', values: new Float64Array(hours.length).fill(1) },
+    ...recent('pickups, district', own, cutoffs, [1, 2, 4, 12, 24, WEEK_HOURS]),
+    ...recent('pickups, neighbours', neighbours, cutoffs, [1, 4]),
+    ...recent('pickups, city', city, cutoffs, [1, 2, 4, 24, WEEK_HOURS]),
+    ...recent('dropoffs, district', dropoffs?.own, cutoffs, [1, 4]),
+    ...recent('dropoffs, city', dropoffs?.city, cutoffs, [1]),
+    { name: 'pickups, city, trend', values: logRatio(city.ratio(cutoffs, 1, 2), city.ratio(shifted(cutoffs, -1), 1, 2)) },
+    beside('weekly mean', pick(own.weekly, hours), 0.5),
+    beside('daily mean', pick(own.daily, hours), 0.5),
+    beside('same hour last week', pick(own.values, hours, -WEEK_HOURS), 2),
+    beside('profile at the cutoff', pick(own.profile, cutoffs), 0.5),
+    beside('weekly mean of the hours either side', sides(own, hours, table.layout.horizon), 0.5),
+    beside('weekend mean, on a holiday', where(holiday, pick(own.weekend, hours)), 0.5),
     {
       name: 'same hour on the last day ÷ its profile',
-      at: (hour) => logRatio(own.values[hour - calendar.dayLag], own.profile[hour - calendar.dayLag], 2),
+      values: logRatio(pick(own.values, hours, -calendar.dayLag), pick(own.profile, hours, -calendar.dayLag), 2),
     },
   ];
   const others: Column[] = [
-    { name: 'weekly profile', at: start },
-    {
-      name: 'pickups, district, 1 h ÷ coming profile',
-      at: (hour, cutoff) => (own.sum(cutoff, 1) + 1) / (start(hour, cutoff) + 1),
-    },
-    { name: 'district ÷ city, 4 h', at: (_, cutoff) => own.ratio(cutoff, 4, 2) / city.ratio(cutoff, 4, 2) },
-    { name: 'hour', at: (hour) => calendar.hourOfDay[hour] },
-    { name: 'day of week', at: (hour) => calendar.dayOfWeek[hour] },
-    { name: 'holiday', at: (hour) => calendar.holiday[hour] },
-    { name: 'hours ahead', at: (hour, cutoff) => hour - cutoff },
-    ...weatherColumns(view),
-    ...eventColumns(view, sharedSlots(table.layout)),
+    { name: 'weekly profile', values: start },
+    { name: 'pickups, district, 1 h ÷ coming profile', values: ratio(own.sum(cutoffs, 1), start, 1) },
+    { name: 'district ÷ city, 4 h', values: ratio(own.ratio(cutoffs, 4, 2), city.ratio(cutoffs, 4, 2)) },
+    { name: 'hour', values: pick(calendar.hourOfDay, hours) },
+    { name: 'day of week', values: pick(calendar.dayOfWeek, hours) },
+    { name: 'holiday', values: holiday },
+    { name: 'hours ahead', values: leadsOf(moments) },
+    ...weatherColumns(view, moments),
+    ...eventColumns(view, moments, view.sharedSlots),
   ];
   return { start, linear, others };
 }
 
-/** The hour after, a week ago, is not yet known at a horizon of a whole week. */
-function sides({ weekly }: Signal, hour: number, horizon: number): number {
-  return horizon < WEEK_HOURS ? (weekly[hour - 1] + weekly[hour + 1]) / 2 : weekly[hour - 1];
+function halfLevel(signal: Signal, cutoffs: Int32Array): Float64Array {
+  return squareRoot(signal.ratio(cutoffs, WEEK_HOURS, 5));
 }
 
-/** A slot holds another venue in each district, so it takes a venue's name only where they all agree. */
-function sharedSlots({ districts }: Layout): string[] {
-  const slots: Set<string>[] = [];
-  for (const { venues } of districts) {
-    for (const [slot, names] of venues.entries()) slots[slot] = (slots[slot] ?? new Set()).add(slotName(names));
-  }
-  return slots.map((names, slot) => (names.size === 1 ? [...names][0] : `nearby venue ${slot + 1}`));
+function recent(name: string, signal: Signal | undefined, cutoffs: Int32Array, widths: number[]): Column[] {
+  if (!signal) return [];
+  const level = halfLevel(signal, cutoffs);
+  return widths.map((width) => ({
+    name: `${name}, ${width} h ÷ profile`,
+    values: logRatio(signal.ratio(cutoffs, width, 2), level),
+  }));
+}
+
+/** The hour after, a week ago, is not yet known at a horizon of a whole week. */
+function sides({ weekly }: Signal, hours: Int32Array, horizon: number): Float64Array {
+  return horizon < WEEK_HOURS ? midway(pick(weekly, hours, -1), pick(weekly, hours, 1)) : pick(weekly, hours, -1);
+}
+
+function leadsOf({ hours, cutoffs }: Moments): Float64Array {
+  const leads = new Float64Array(hours.length);
+  for (let at = 0; at < hours.length; at++) leads[at] = hours[at] - cutoffs[at];
+  return leads;
 }

@@ -1,5 +1,7 @@
 import { WEEK_HOURS } from '../week.ts';
+import { pick } from './arrays.ts';
 import type { Calendar } from './calendar.ts';
+import type { Moments } from './columns.ts';
 
 /** The weight that an earlier week keeps, and an earlier day, with each later one. */
 const WEEK_DECAY = 0.92;
@@ -41,77 +43,90 @@ export class Signal {
     this.values.set(known);
     [this.profile, this.weekly, this.daily, this.weekend] = [0, 0, 0, 0].map(() => new Float64Array(hours));
     [this.seen, this.expected, this.filled] = [0, 0, 0].map(() => new Float64Array(hours + 1));
-    this.findProfiles(calendar, city);
-    for (let hour = 0; hour < hours; hour++) {
-      const value = this.values[hour];
-      const profile = this.profile[hour];
-      const both = !Number.isNaN(value + profile);
-      this.seen[hour + 1] = this.seen[hour] + (both ? value : 0);
-      this.expected[hour + 1] = this.expected[hour] + (both ? profile : 0);
-      this.filled[hour + 1] = this.filled[hour] + (Number.isNaN(value) ? profile || 0 : value);
-    }
+    this.findDailyMeans(calendar);
+    this.findProfile(calendar, city);
+    this.findTotals();
   }
 
-  /** The total of the `width` hours up to `cutoff`. An unknown hour counts as its profile. */
-  sum(cutoff: number, width: number): number {
-    return stretch(this.filled, cutoff, width);
+  /** The total of the `width` hours up to each cutoff. An unknown hour counts as its profile. */
+  sum(cutoffs: Int32Array, width: number): Float64Array {
+    const { filled } = this;
+    const sums = new Float64Array(cutoffs.length);
+    for (let at = 0; at < sums.length; at++) sums[at] = stretch(filled, cutoffs[at], width);
+    return sums;
   }
 
   /** How those hours compare with their profile. `smoothing` trips on both sides keep small counts near 1. */
-  ratio(cutoff: number, width: number, smoothing: number): number {
-    return (stretch(this.seen, cutoff, width) + smoothing) / (stretch(this.expected, cutoff, width) + smoothing);
+  ratio(cutoffs: Int32Array, width: number, smoothing: number): Float64Array {
+    const { seen, expected } = this;
+    const ratios = new Float64Array(cutoffs.length);
+    for (let at = 0; at < ratios.length; at++)
+      ratios[at] = (stretch(seen, cutoffs[at], width) + smoothing) / (stretch(expected, cutoffs[at], width) + smoothing);
+    return ratios;
   }
 
-  /** What is expected of an hour. Before it has a profile, the mean of the day up to the cutoff. */
-  expect(hour: number, cutoff: number): number {
-    const profile = this.profile[hour];
-    return Number.isNaN(profile) ? this.sum(cutoff, 24) / Math.max(1, Math.min(24, cutoff + 1)) : profile;
+  /** What is expected of each hour. Before it has a profile, the mean of the day up to the cutoff. */
+  expect({ hours, cutoffs }: Moments): Float64Array {
+    const expected = pick(this.profile, hours);
+    for (let at = 0; at < expected.length; at++) {
+      if (Number.isNaN(expected[at]))
+        expected[at] = stretch(this.filled, cutoffs[at], 24) / Math.max(1, Math.min(24, cutoffs[at] + 1));
+    }
+    return expected;
   }
 
-  private findProfiles({ hours, dayLag, holiday, weekend }: Calendar, city: Signal | undefined): void {
-    const byWeek = new DecayedMeans(WEEK_HOURS, WEEK_DECAY);
+  // In the decayed means, an unknown value neither counts nor ages the others, so a profile outlasts a gap.
+
+  private findDailyMeans({ hours, dayLag, holiday, weekend: isWeekend }: Calendar): void {
+    const { values, daily, weekend } = this;
     // Working days' 24 hours, then weekends'.
-    const byDay = new DecayedMeans(48, DAY_DECAY);
+    const sums = new Float64Array(48);
+    const weights = new Float64Array(48);
     for (let hour = 0; hour < hours; hour++) {
-      const [weekAgo, daysAgo] = [hour - WEEK_HOURS, hour - dayLag];
-      const [weekSlot, daySlot] = [hour % WEEK_HOURS, hour % 24];
-      if (weekAgo >= 0) byWeek.add(weekSlot, this.values[weekAgo], holiday[weekAgo] ? HOLIDAY_WEIGHT : 1);
-      if (daysAgo >= 0) {
-        const weight = holiday[daysAgo] ? HOLIDAY_WEIGHT : 1;
-        byDay.add(daySlot, this.values[daysAgo], weight * (weekend[daysAgo] ? OTHER_KIND_WEIGHT : 1));
-        byDay.add(daySlot + 24, this.values[daysAgo], weight * (weekend[daysAgo] ? 1 : OTHER_KIND_WEIGHT));
+      const slot = hour % 24;
+      const earlier = hour - dayLag;
+      if (earlier >= 0 && !Number.isNaN(values[earlier])) {
+        const weight = holiday[earlier] ? HOLIDAY_WEIGHT : 1;
+        const asWorking = isWeekend[earlier] ? weight * OTHER_KIND_WEIGHT : weight;
+        const asWeekend = isWeekend[earlier] ? weight : weight * OTHER_KIND_WEIGHT;
+        sums[slot] = DAY_DECAY * sums[slot] + asWorking * values[earlier];
+        weights[slot] = DAY_DECAY * weights[slot] + asWorking;
+        sums[slot + 24] = DAY_DECAY * sums[slot + 24] + asWeekend * values[earlier];
+        weights[slot + 24] = DAY_DECAY * weights[slot + 24] + asWeekend;
       }
-      this.weekly[hour] = byWeek.mean(weekSlot);
-      this.weekend[hour] = byDay.mean(daySlot + 24);
-      const daily = weekend[hour] ? this.weekend[hour] : byDay.mean(daySlot);
-      this.daily[hour] = daily;
-      const prior = city ? (city.profile[hour] * daily) / (city.daily[hour] || Number.MIN_VALUE) : daily;
-      const weight = priorWeeks(prior, !city);
-      this.profile[hour] = (byWeek.sums[weekSlot] + weight * prior) / (byWeek.weights[weekSlot] + weight);
+      weekend[hour] = sums[slot + 24] / weights[slot + 24];
+      daily[hour] = isWeekend[hour] ? weekend[hour] : sums[slot] / weights[slot];
     }
   }
-}
 
-/** Weighted means in slots. An unknown value neither counts nor ages the others, so a profile outlasts a gap. */
-class DecayedMeans {
-  readonly sums: Float64Array;
-  readonly weights: Float64Array;
-  private readonly decay: number;
-
-  constructor(slots: number, decay: number) {
-    this.sums = new Float64Array(slots);
-    this.weights = new Float64Array(slots);
-    this.decay = decay;
+  private findProfile({ hours, holiday }: Calendar, city: Signal | undefined): void {
+    const { values, daily, weekly, profile } = this;
+    const sums = new Float64Array(WEEK_HOURS);
+    const weights = new Float64Array(WEEK_HOURS);
+    const week = sums.length;
+    for (let hour = 0, slot = 0; hour < hours; hour++, slot = slot + 1 < week ? slot + 1 : 0) {
+      const earlier = hour - week;
+      if (earlier >= 0 && !Number.isNaN(values[earlier])) {
+        const weight = holiday[earlier] ? HOLIDAY_WEIGHT : 1;
+        sums[slot] = WEEK_DECAY * sums[slot] + weight * values[earlier];
+        weights[slot] = WEEK_DECAY * weights[slot] + weight;
+      }
+      weekly[hour] = sums[slot] / weights[slot];
+      const prior = city ? (city.profile[hour] * daily[hour]) / (city.daily[hour] || Number.MIN_VALUE) : daily[hour];
+      const priorWeight = priorWeeks(prior, !city);
+      profile[hour] = (sums[slot] + priorWeight * prior) / (weights[slot] + priorWeight);
+    }
   }
 
-  add(slot: number, value: number, weight: number): void {
-    if (Number.isNaN(value)) return;
-    this.sums[slot] = this.decay * this.sums[slot] + weight * value;
-    this.weights[slot] = this.decay * this.weights[slot] + weight;
-  }
-
-  mean(slot: number): number {
-    return this.sums[slot] / this.weights[slot];
+  private findTotals(): void {
+    const { values, profile, seen, expected, filled } = this;
+    for (let hour = 0; hour < values.length; hour++) {
+      const value = values[hour];
+      const both = !Number.isNaN(value + profile[hour]);
+      seen[hour + 1] = seen[hour] + (both ? value : 0);
+      expected[hour + 1] = expected[hour] + (both ? profile[hour] : 0);
+      filled[hour + 1] = filled[hour] + (Number.isNaN(value) ? profile[hour] || 0 : value);
+    }
   }
 }
 

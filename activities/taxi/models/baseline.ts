@@ -1,13 +1,8 @@
-import { latestLike, seriesOf, type Table } from '../table/table.ts';
+import { latestLike } from '../table/table.ts';
 
-/** districts × hours: the same hour last week, or the nearest thing to it that is known. */
-export function predictBaseline(table: Table, hours: number[]): Float64Array {
-  const { horizon, districts } = table.layout;
-  const predicted = new Float64Array(districts.length * hours.length);
-  for (const district of districts.keys()) {
-    const own = seriesOf(table, district);
-    for (const [at, hour] of hours.entries())
-      predicted[district * hours.length + at] = latestLike(own, hour, horizon) ?? 0;
-  }
+/** A district's count in the same hour last week, or the nearest thing to it that is known. */
+export function predictBaseline(own: Float32Array, hours: Int32Array, horizon: number): Float64Array {
+  const predicted = new Float64Array(hours.length);
+  for (let at = 0; at < hours.length; at++) predicted[at] = latestLike(own, hours[at], horizon) ?? 0;
   return predicted;
 }

@@ -9,14 +9,14 @@ import {
   poissonFactor,
   predictBoosting,
   type Random,
-  shuffleFront,
-  sum,
 } from 'headrace/ml';
-import { fillRows, type Moments } from '../features/columns.ts';
-import type { DistrictView, Frame } from '../features/frame.ts';
+import { pick } from '../features/arrays.ts';
+import { atHorizon, fillRows, inBlocks, type Moments, NO_MOMENTS } from '../features/columns.ts';
+import { type DistrictView, Frame } from '../features/frame.ts';
 import { ratioColumns } from '../features/ratios.ts';
 import { type BoostingLearner, OUTLOOK_HOURS } from './tasks.ts';
-import { ownHours } from './training-hours.ts';
+import { ownHours, sample } from './hours.ts';
+import { allDistricts } from '../table/table.ts';
 
 /**
  * One model for all districts, in three layers: the weekly profile; a log-linear correction from recent ratios, which
@@ -47,21 +47,23 @@ interface Rows {
 }
 
 /** For the outlook, each row is given a lead beyond the horizon: at random, but the same whenever it is asked for. */
-export function momentsFor(model: string, hours: number[], district: number, horizon: number): Moments {
+export function momentsFor(model: string, hours: Int32Array, district: number, horizon: number): Moments {
+  if (model !== 'outlook') return atHorizon(hours, horizon);
   const random = createRandom(district, 'lead');
-  const lead = (): number =>
-    model === 'outlook' ? horizon + 1 + Math.floor(random() * (OUTLOOK_HOURS - horizon)) : horizon;
-  return { hours, cutoffs: hours.map((hour) => hour - lead()) };
+  const cutoffs = new Int32Array(hours.length);
+  for (let at = 0; at < hours.length; at++)
+    cutoffs[at] = hours[at] - (horizon + 1 + Math.floor(random() * (OUTLOOK_HOURS - horizon)));
+  return { hours, cutoffs };
 }
 
-export function fitBoosted(
+export async function fitBoosted(
   frame: Frame,
-  { learner, hours, stopping }: { learner: BoostingLearner; hours: number[]; stopping?: number[] },
+  { learner, hours, stopping }: { learner: BoostingLearner; hours: Int32Array; stopping?: Int32Array },
   random: Random,
-): BoostedModel {
-  const rows = collect(frame, learner.model, hours, MOST_ROWS[learner.model], random);
+): Promise<BoostedModel> {
+  const rows = await collect(frame, learner.model, hours, MOST_ROWS[learner.model], random);
   const weights = [...LEAD_BANDS, 0].map((_, band) => fitBand(rows, band, random));
-  const held = stopping && corrected(collect(frame, learner.model, stopping, MOST_ROWS.stopping, random), weights);
+  const held = stopping && corrected(await collect(frame, learner.model, stopping, MOST_ROWS.stopping, random), weights);
   const options = {
     ...TREES,
     minLeafRows: Math.min(TREES.minLeafRows, Math.max(20, Math.ceil(rows.x.rows / 200))),
@@ -80,44 +82,57 @@ export function predictBoosted({ weights, booster }: BoostedModel, view: Distric
 }
 
 function fitBand(rows: Rows, band: number, random: Random): Float64Array {
-  const members: number[] = [];
-  for (let row = 0; row < rows.x.rows; row++) if (rows.bands[row] === band) members.push(row);
-  const chosen = sample(members, MOST_ROWS.linear, random);
+  const chosen = sample(rowsInBand(rows.bands, band), MOST_ROWS.linear, random);
   const trips = chosen.reduce((total, row) => total + rows.y[row], 0);
   // The further ahead, the less of what fits the training weeks holds in the next, so the harder it is shrunk.
   const penalty = 10 + trips * 0.001 * 2 ** band;
   return fitPoissonRegression(rows, { rows: chosen, columns: rows.linear, penalty });
 }
 
+/** The band of `LEAD_BANDS` that each moment falls in. */
+export function bandsOf({ hours, cutoffs }: Moments): Uint8Array {
+  const bands = new Uint8Array(hours.length);
+  for (let at = 0; at < hours.length; at++) bands[at] = lowerBound(LEAD_BANDS, hours[at] - cutoffs[at]);
+  return bands;
+}
+
+export function rowsInBand(bands: Uint8Array, band: number): Int32Array {
+  const members = new Int32Array(bands.length);
+  let count = 0;
+  for (let row = 0; row < bands.length; row++) if (bands[row] === band) members[count++] = row;
+  return members.subarray(0, count);
+}
+
 function corrected(rows: Rows, weights: Float64Array[]): Rows {
+  const { x, bands } = rows;
+  const start = rows.start.slice();
+  for (let row = 0; row < start.length; row++) start[row] *= poissonFactor(weights[bands[row]], x, row);
+  return { ...rows, start };
+}
+
+/** Takes an equal share of the rows from each district, one district at a time. */
+async function collect(frame: Frame, model: string, hours: Int32Array, most: number, random: Random): Promise<Rows> {
+  const { districts, horizon } = frame.table.layout;
+  const each = Math.min(hours.length, Math.ceil(most / districts.length));
+  const rows = allocate(Frame.emptyView(frame.table, 0), each * districts.length);
+  let filled = 0;
+  for await (const view of frame.views(allDistricts(frame.table))) {
+    const chosen = sample(ownHours(view.pickups.own.values, hours), each, random);
+    write(rows, filled, view, momentsFor(model, chosen, view.district, horizon));
+    filled += chosen.length;
+  }
+  const { x, y, start, bands, linear } = rows;
   return {
-    ...rows,
-    start: rows.start.map((start, row) => start * poissonFactor(weights[rows.bands[row]], rows.x, row)),
+    x: { ...x, rows: filled, values: x.values.subarray(0, filled * x.columns) },
+    y: y.subarray(0, filled),
+    start: start.subarray(0, filled),
+    bands: bands.subarray(0, filled),
+    linear,
   };
 }
 
-function collect(frame: Frame, model: string, hours: number[], most: number, random: Random): Rows {
-  const { districts, horizon } = frame.table.layout;
-  const each = Math.ceil(most / districts.length);
-  const chosen = districts.map((_, district) => sample(ownHours(frame.table, district, hours), each, random));
-  const rows = allocate(frame.view(0), sum(chosen.map(({ length }) => length)));
-  let firstRow = 0;
-  for (const [district, own] of chosen.entries()) {
-    write(rows, firstRow, frame.view(district), momentsFor(model, own, district, horizon));
-    firstRow += own.length;
-  }
-  return rows;
-}
-
-function sample(items: number[], most: number, random: Random): number[] {
-  if (items.length <= most) return items;
-  const shuffled = Int32Array.from(items);
-  shuffleFront(shuffled, most, random);
-  return Array.from(shuffled.subarray(0, most).sort());
-}
-
 function allocate(view: DistrictView, rows: number): Rows {
-  const { linear, others } = ratioColumns(view);
+  const { linear, others } = ratioColumns(view, NO_MOMENTS);
   const x = createMatrix(rows, linear.length + others.length);
   return {
     x,
@@ -128,13 +143,12 @@ function allocate(view: DistrictView, rows: number): Rows {
   };
 }
 
-function write(rows: Rows, firstRow: number, view: DistrictView, moments: Moments): void {
-  const { start, linear, others } = ratioColumns(view);
-  const { hours, cutoffs } = moments;
-  fillRows(rows.x, firstRow, [...linear, ...others], moments);
-  for (let at = 0; at < hours.length; at++) {
-    rows.y[firstRow + at] = view.pickups.own.values[hours[at]];
-    rows.start[firstRow + at] = start(hours[at], cutoffs[at]);
-    rows.bands[firstRow + at] = lowerBound(LEAD_BANDS, hours[at] - cutoffs[at]);
+function write(rows: Rows, from: number, view: DistrictView, all: Moments): void {
+  for (const { firstRow, moments } of inBlocks(all)) {
+    const { start, linear, others } = ratioColumns(view, moments);
+    fillRows(rows.x, from + firstRow, [...linear, ...others]);
+    rows.y.set(pick(view.pickups.own.values, moments.hours), from + firstRow);
+    rows.start.set(start, from + firstRow);
+    rows.bands.set(bandsOf(moments), from + firstRow);
   }
 }

@@ -1,12 +1,12 @@
 import { createRandom } from 'headrace/ml';
 import { defineFormat, round4, type Span } from 'headrace/pipeline';
 import type { Moments } from '../features/columns.ts';
-import type { Frame } from '../features/frame.ts';
+import type { DistrictView, Frame } from '../features/frame.ts';
 import { knownHours } from '../table/table.ts';
-import { type BoostedModel, fitBoosted, momentsFor, predictBoosted } from './boosted.ts';
+import { type BoostedModel, fitBoosted, predictBoosted } from './boosted.ts';
+import { trainingHours } from './hours.ts';
 import { type DistrictModel, fitDistrict, predictDistrict } from './per-district.ts';
 import { isBoosting, type Learner, type Task } from './tasks.ts';
-import { trainingHours } from './training-hours.ts';
 
 /** A trained model for a range of districts. */
 export type Fit = { model: Learner['model']; districts: Span } & ({ each: DistrictModel[] } | { shared: BoostedModel });
@@ -15,44 +15,45 @@ export const FIT = defineFormat<Fit>('taxi-fit', 2, {
   1: ({ districts: [from, to], ...rest }: { districts: number[] }) => ({ ...rest, districts: { from, to } }),
 });
 
-const range = ({ from, to }: Span): number[] => Array.from({ length: to - from }, (_, index) => from + index);
+/** What predicts one district. */
+export type Predictor = DistrictModel | BoostedModel;
 
-export function fitTask(frame: Frame, { learner, districts, window, seed }: Omit<Task, 'table'>): Fit {
-  const { model } = learner;
+/** Trains for a task's districts. It gives them one at a time, each with its predictor and the time that this took. */
+export async function* fitEach(
+  frame: Frame,
+  { learner, districts, window, seed }: Omit<Task, 'table'>,
+): AsyncGenerator<{ view: DistrictView; predictor: Predictor; milliseconds: number }> {
   const hours = trainingHours(frame.table, window.trainTo);
-  if (isBoosting(learner)) {
-    const stopping = learner.stopEarly ? knownHours(frame.table, window.scored) : undefined;
-    return { model, districts, shared: fitBoosted(frame, { learner, hours, stopping }, createRandom(seed, model)) };
+  let shared: BoostedModel | undefined;
+  for await (const view of frame.views(districts)) {
+    const started = performance.now();
+    let predictor: Predictor;
+    if (isBoosting(learner)) {
+      const stopping = learner.stopEarly && !shared ? knownHours(frame.table, window.scored) : undefined;
+      shared ??= await fitBoosted(frame, { learner, hours, stopping }, createRandom(seed, learner.model));
+      predictor = shared;
+    } else {
+      // Seeded by the district's id, so that its model does not depend on which partition it falls in.
+      const { id } = frame.table.layout.districts[view.district];
+      predictor = fitDistrict(view, { hours, learner }, createRandom(seed, id));
+    }
+    yield { view, predictor, milliseconds: performance.now() - started };
   }
-  // Seeded by the district's id, so that its model does not depend on which partition it falls in.
-  const each = range(districts).map((district) =>
-    fitDistrict(
-      frame.view(district),
-      { district, hours, learner },
-      createRandom(seed, frame.table.layout.districts[district].id),
-    ),
-  );
-  return { model, districts, each };
 }
 
-/** The fit's districts × hours, at the model's own leads unless `cutoff` fixes the last known hour. */
-export function predictFit(fit: Fit, frame: Frame, hours: number[], cutoff?: number): Float64Array {
-  const districts = range(fit.districts);
-  const predicted = new Float64Array(districts.length * hours.length);
-  for (const [position, district] of districts.entries()) {
-    const view = frame.view(district);
-    const moments: Moments =
-      cutoff === undefined
-        ? momentsFor(fit.model, hours, district, frame.table.layout.horizon)
-        : { hours, cutoffs: hours.map(() => cutoff) };
-    const own =
-      'shared' in fit
-        ? predictBoosted(fit.shared, view, moments)
-        : predictDistrict(fit.each[position], view, district, moments);
-    predicted.set(
-      own.map((value) => round4(Math.max(0, value))),
-      position * hours.length,
-    );
-  }
+/** Puts the predictors of a task's districts together. */
+export function fitOf({ learner: { model }, districts }: Task, predictors: Predictor[]): Fit {
+  const [first] = predictors;
+  return 'booster' in first ? { model, districts, shared: first } : { model, districts, each: predictors as DistrictModel[] };
+}
+
+export function predictorOf(fit: Fit, district: number): Predictor {
+  return 'shared' in fit ? fit.shared : fit.each[district - fit.districts.from];
+}
+
+export function predictWith(predictor: Predictor, view: DistrictView, moments: Moments): Float64Array {
+  const predicted =
+    'booster' in predictor ? predictBoosted(predictor, view, moments) : predictDistrict(predictor, view, moments);
+  for (let at = 0; at < predicted.length; at++) predicted[at] = round4(Math.max(0, predicted[at]));
   return predicted;
 }

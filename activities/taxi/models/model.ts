@@ -1,10 +1,11 @@
 import type { CountIntervals } from 'headrace/ml';
 import { type Artifacts, defineFormat, type Ref } from 'headrace/pipeline';
 import type { Region } from '../clean.ts';
-import type { Frame } from '../features/frame.ts';
-import type { Table } from '../table/table.ts';
+import type { Moments } from '../features/columns.ts';
+import type { DistrictView } from '../features/frame.ts';
+import type { StoredTable } from '../table/stored.ts';
 import { predictBaseline } from './baseline.ts';
-import { FIT, type Fit, predictFit } from './fit.ts';
+import { FIT, type Fit, predictorOf, predictWith } from './fit.ts';
 
 /** The outlook has intervals for each band of leads; every other model has one set. */
 export type Intervals = Record<string, CountIntervals[]>;
@@ -16,7 +17,9 @@ export interface TaxiModel {
   formatVersion: 1;
   region: Region;
   /** The counts that it was trained and tested on, which prediction goes on from. */
-  table: Ref<Table>;
+  table: Ref<StoredTable>;
+  /** The table's partitions, where it has them apart. */
+  partitions?: Ref[];
   /** The first wall-clock hour that the model was not trained on. */
   trainedTo: number;
   best: string;
@@ -27,18 +30,17 @@ export interface TaxiModel {
   assumed?: string;
 }
 
-/** Predicts with one of a version's models. The answer is districts × hours. */
-export async function predictModel(
+/** Predicts with one of a version's models. It must be asked about the districts in order, and holds one fit at a time. */
+export function openModel(
   { fits }: TaxiModel,
   name: string,
-  { frame, hours, cutoff }: { frame: Frame; hours: number[]; cutoff?: number },
   artifacts: Artifacts,
-): Promise<Float64Array> {
-  if (name === 'baseline') return predictBaseline(frame.table, hours);
-  const predicted = new Float64Array(frame.table.layout.districts.length * hours.length);
-  for (const ref of fits[name]) {
-    const fit = await artifacts.load(FIT, ref);
-    predicted.set(predictFit(fit, frame, hours, cutoff), fit.districts.from * hours.length);
-  }
-  return predicted;
+): (view: DistrictView, moments: Moments) => Promise<Float64Array> {
+  let fit: Fit | undefined;
+  let loaded = 0;
+  return async (view, moments) => {
+    if (name === 'baseline') return predictBaseline(view.pickups.own.values, moments.hours, view.table.layout.horizon);
+    while (!fit || fit.districts.to <= view.district) fit = await artifacts.load(FIT, fits[name][loaded++]);
+    return predictWith(predictorOf(fit, view.district), view, moments);
+  };
 }

@@ -9,11 +9,12 @@ import {
   type Random,
   type Ridge,
 } from 'headrace/ml';
-import { atHorizon, type Column, fillRows, type Moments } from '../features/columns.ts';
+import { pick } from '../features/arrays.ts';
+import { atHorizon, fillRows, inBlocks, type Moments, NO_MOMENTS, widthOf } from '../features/columns.ts';
 import { countColumns } from '../features/counts.ts';
 import type { DistrictView } from '../features/frame.ts';
 import type { DistrictLearner } from './tasks.ts';
-import { ownHours } from './training-hours.ts';
+import { ownHours } from './hours.ts';
 
 export type DistrictModel = { ridge: Ridge } | { forest: Ensemble };
 
@@ -22,29 +23,25 @@ const FOREST = { minLeafRows: 8, featureShare: 0.4 };
 
 export function fitDistrict(
   view: DistrictView,
-  { district, hours: all, learner }: { district: number; hours: number[]; learner: DistrictLearner },
+  { hours: all, learner }: { hours: Int32Array; learner: DistrictLearner },
   random: Random,
 ): DistrictModel {
-  const columns = countColumns(view, district, { oneHot: learner.model === 'linear' });
-  const known = ownHours(view.table, district, all);
+  const { values } = view.pickups.own;
+  const known = ownHours(values, all);
   // A district that starts after these hours has nothing to learn from, and is forecast as empty.
-  const hours = known.length > 0 ? known : all;
-  const x = matrixOf(columns, atHorizon(hours, view.table.layout.horizon));
-  const y = new Float64Array(hours.map((hour) => view.pickups.own.values[hour] || 0));
+  const [hours, y] = known.length > 0 ? [known, pick(values, known)] : [all, new Float64Array(all.length)];
+  const x = matrixOf(view, atHorizon(hours, view.table.layout.horizon), { oneHot: learner.model === 'linear' });
   if (learner.model === 'linear') return { ridge: fitRidge(x, y, RIDGE_PENALTY) };
   return { forest: fitForest(x, y, { ...FOREST, trees: learner.trees, maxDepth: learner.depth }, random) };
 }
 
-export function predictDistrict(
-  model: DistrictModel,
-  view: DistrictView,
-  district: number,
-  moments: Moments,
-): Float64Array {
-  const x = matrixOf(countColumns(view, district, { oneHot: 'ridge' in model }), moments);
+export function predictDistrict(model: DistrictModel, view: DistrictView, moments: Moments): Float64Array {
+  const x = matrixOf(view, moments, { oneHot: 'ridge' in model });
   return 'ridge' in model ? predictRidge(model.ridge, x) : predictForest(model.forest, x);
 }
 
-function matrixOf(columns: Column[], moments: Moments): Matrix {
-  return fillRows(createMatrix(moments.hours.length, columns.length), 0, columns, moments);
+function matrixOf(view: DistrictView, all: Moments, options: { oneHot: boolean }): Matrix {
+  const x = createMatrix(all.hours.length, widthOf(countColumns(view, NO_MOMENTS, options)));
+  for (const { firstRow, moments } of inBlocks(all)) fillRows(x, firstRow, countColumns(view, moments, options));
+  return x;
 }

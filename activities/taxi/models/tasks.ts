@@ -2,7 +2,8 @@ import type { LossName } from 'headrace/ml';
 import type { Ref, Span } from 'headrace/pipeline';
 import type { Params } from '../pipeline.ts';
 import type { Window } from '../table/split.ts';
-import type { Table } from '../table/table.ts';
+import type { StoredTable } from '../table/stored.ts';
+import { allDistricts, cutSpan } from '../table/table.ts';
 
 export type Recipe = Pick<Params, 'models' | 'trees' | 'depth' | 'rounds' | 'leaves' | 'loss' | 'seed'>;
 
@@ -22,7 +23,7 @@ export type Learner = DistrictLearner | BoostingLearner;
 
 /** One activity's worth of training. */
 export interface Task {
-  table: Ref<Table>;
+  table: Ref<StoredTable>;
   window: Window;
   learner: Learner;
   districts: Span;
@@ -31,14 +32,14 @@ export interface Task {
 
 export const OUTLOOK_HOURS = 24;
 
-/** A partition is about this many rows: long enough to be worth an activity, short enough to spread. */
-const ROWS_PER_PARTITION = 50_000;
+/** A forest's task is cut further where its district-hours × trees are more than this. */
+const MOST_TREE_ROWS = 5_000_000;
 
 export function isBoosting(learner: Learner): learner is BoostingLearner {
   return learner.model === 'boosting' || learner.model === 'outlook';
 }
 
-export function trialTasks(ref: Ref<Table>, table: Table, window: Window, recipe: Recipe): Task[] {
+export function trialTasks(ref: Ref<StoredTable>, table: StoredTable, window: Window, recipe: Recipe): Task[] {
   const { rounds, leaves, loss, models } = recipe;
   const boosting = { trees: rounds, leaves, loss, stopEarly: true };
   const forests = [...new Set(recipe.trees)].flatMap((trees) =>
@@ -56,12 +57,9 @@ export function trialTasks(ref: Ref<Table>, table: Table, window: Window, recipe
 }
 
 /** Boosting takes all districts at once. The other models take them a partition at a time. */
-export function tasksOf(task: Omit<Task, 'districts'>, table: Table): Task[] {
-  const total = table.layout.districts.length;
-  const wanted = isBoosting(task.learner) ? 1 : Math.ceil((total * table.hours) / ROWS_PER_PARTITION);
-  const size = Math.ceil(total / Math.min(total, wanted));
-  return Array.from({ length: Math.ceil(total / size) }, (_, index) => ({
-    ...task,
-    districts: { from: index * size, to: Math.min(total, (index + 1) * size) },
-  }));
+export function tasksOf(task: Omit<Task, 'districts'>, table: StoredTable): Task[] {
+  const { learner } = task;
+  if (isBoosting(learner)) return [{ ...task, districts: allDistricts(table) }];
+  const most = MOST_TREE_ROWS / (table.hours * (learner.model === 'forest' ? learner.trees : 1));
+  return table.partitions.flatMap((partition) => cutSpan(partition.districts, most)).map((districts) => ({ ...task, districts }));
 }

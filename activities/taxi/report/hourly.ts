@@ -1,34 +1,25 @@
-import { mean } from 'headrace/ml';
 import { round4 } from 'headrace/pipeline';
-import type { TestRows } from '../evaluate.ts';
-import { score } from '../models/forecasts.ts';
+import { MOST_WEEKS_SHOWN, type TestRows } from '../models/test-rows.ts';
 import type { Table } from '../table/table.ts';
-import { WEEK_HOURS } from '../week.ts';
 import type { ReportData } from './data.ts';
 
-/** Districts × hours that a report carries, which keeps it near 3 MB. The scores use every row. */
-const MOST_CELLS = 200_000;
+const tenths = (values: Float64Array): number[] => Array.from(values, (value) => Math.round(value * 10) / 10);
 
+/** The first test hours of the busiest districts. Their scores use every row. */
 export function hourlyData(table: Table, rows: TestRows, best: string): ReportData {
-  const { length } = rows.hours;
-  const of = (values: Float64Array, index: number): Float64Array =>
-    values.subarray(index * length, (index + 1) * length);
-  const busiest = table.layout.districts
-    .map((district, index) => ({ district, index, mean: mean(of(rows.actual, index)) || 0 }))
+  const busiest = rows.districts
+    .map((district, index) => ({ ...district, index, mean: district.mean || 0 }))
     .sort((a, b) => b.mean - a.mean)
-    .slice(0, Math.floor(MOST_CELLS / WEEK_HOURS));
-  const shown = Math.min(length, WEEK_HOURS * Math.floor(MOST_CELLS / WEEK_HOURS / busiest.length));
-  const districts = busiest.map(({ district: { id, name }, index, mean }) => {
-    const series = (values: Float64Array): number[] =>
-      Array.from(of(values, index).subarray(0, shown), (v) => Math.round(v * 10) / 10);
-    const { rmse, mpe } = score(of(rows.actual, index), of(rows.models[best], index));
+    .slice(0, MOST_WEEKS_SHOWN);
+  const districts = busiest.map(({ index, mean, scores, actual, models, low, high }) => {
+    const { id, name } = table.layout.districts[index];
+    const { rmse, mpe } = scores[best];
     return {
       ...{ name: name === id ? id : `${name} (${id})`, index },
       ...{ mean: round4(mean), rmse: round4(rmse), mpe: round4(mpe) },
-      ...{ actual: series(rows.actual), predicted: series(rows.models[best]) },
-      ...{ low: series(rows.interval.low), high: series(rows.interval.high) },
+      ...{ actual: tenths(actual), predicted: tenths(models[best]), low: tenths(low), high: tenths(high) },
     };
   });
-  const hours = rows.hours.slice(0, shown).map((hour) => table.start + hour);
+  const hours = Array.from(rows.hours.subarray(0, busiest[0].actual.length), (hour) => table.start + hour);
   return { best, hours, districts };
 }

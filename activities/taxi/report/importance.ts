@@ -1,7 +1,7 @@
 import { type Ensemble, importanceOf, sum } from 'headrace/ml';
 import { type Artifacts, round4 } from 'headrace/pipeline';
 import { barChart, type Html, html, section } from 'headrace/report';
-import type { Column } from '../features/columns.ts';
+import { type Column, NO_MOMENTS } from '../features/columns.ts';
 import { countColumns } from '../features/counts.ts';
 import { Frame } from '../features/frame.ts';
 import { ratioColumns } from '../features/ratios.ts';
@@ -14,12 +14,11 @@ const TITLES: Record<string, string> = { gain: 'gain', level: 'early splits' };
 
 /** For each tree model, its features' shares of the gain and of the splits' weights, summed over all districts. */
 export async function importanceSection(model: TaxiModel, table: Table, artifacts: Artifacts): Promise<Html | false> {
-  const frame = new Frame(table);
   const pairs: Html[] = [];
   for (const name of ['forest', 'boosting']) {
     const totals = { gain: new Map<string, number>(), level: new Map<string, number>() };
     for (const ref of model.fits[name] ?? []) {
-      for (const [ensemble, columns] of ensemblesOf(await artifacts.load(FIT, ref), frame)) {
+      for (const [ensemble, columns] of ensemblesOf(await artifacts.load(FIT, ref), table)) {
         const importance = importanceOf(ensemble, columns.length);
         for (const [index, { name: feature }] of columns.entries()) {
           for (const by of ['gain', 'level'] as const)
@@ -39,15 +38,15 @@ export async function importanceSection(model: TaxiModel, table: Table, artifact
   return pairs.length > 0 && section('Feature importance', note, pairs);
 }
 
-function* ensemblesOf(fit: Fit, frame: Frame): Generator<[Ensemble, Column[]]> {
+function* ensemblesOf(fit: Fit, table: Table): Generator<[Ensemble, Column[]]> {
   if ('shared' in fit) {
-    const { linear, others } = ratioColumns(frame.view(0));
+    const { linear, others } = ratioColumns(Frame.emptyView(table, 0), NO_MOMENTS);
     yield [fit.shared.booster.ensemble, [...linear, ...others]];
     return;
   }
   for (const [position, model] of fit.each.entries()) {
-    const district = fit.districts.from + position;
-    if ('forest' in model) yield [model.forest, countColumns(frame.view(district), district, { oneHot: false })];
+    const view = Frame.emptyView(table, fit.districts.from + position);
+    if ('forest' in model) yield [model.forest, countColumns(view, NO_MOMENTS, { oneHot: false })];
   }
 }
 

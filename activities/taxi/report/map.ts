@@ -1,6 +1,6 @@
 import { idKey } from 'headrace/read';
 import { chart, count, type Html, html, mapChart, section } from 'headrace/report';
-import type { TestRows } from '../evaluate.ts';
+import type { TestRows } from '../models/test-rows.ts';
 import type { Shape, Zones } from '../sources/zone-shapes.ts';
 import type { District, Table } from '../table/table.ts';
 import type { ReportData } from './data.ts';

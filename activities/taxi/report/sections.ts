@@ -1,4 +1,4 @@
-import { coverage, mean, sum } from 'headrace/ml';
+import { mean, sum } from 'headrace/ml';
 import { calendar, formatDay, formatHour } from 'headrace/pipeline';
 import {
   chart,
@@ -16,19 +16,19 @@ import {
   tiles,
 } from 'headrace/report';
 import type { FoldScores } from '../backtest.ts';
-import type { TestRows } from '../evaluate.ts';
+import type { TestRows } from '../models/test-rows.ts';
 import type { Experiment } from '../select.ts';
 import { ELEMENT_NAMES, ELEMENT_UNITS, ELEMENTS, weatherOn } from '../sources/weather-days.ts';
-import { knownHours, type Table } from '../table/table.ts';
+import { allDistricts, knownHours, type Table } from '../table/table.ts';
 import { DAY_NAMES, WEEK_HOURS } from '../week.ts';
 import type { ReportData } from './data.ts';
 
 const tenths = (value: number): number => Math.round(value * 10) / 10;
 
-export function week({ actual, interval: { model, low, high } }: TestRows): Html {
+export function week({ interval: { model, coverage } }: TestRows): Html {
   return section(
     'Predicted against actual',
-    `The band is the 80% interval of ${model}. It covers ${percent(coverage(actual, low, high), 1)} of all test rows.`,
+    `The band is the 80% interval of ${model}. It covers ${percent(coverage, 1)} of all test rows.`,
     html`<div class="controls"><select id="district" aria-label="District"></select><select id="week-of" aria-label="Week"></select></div>`,
     chart('week'),
   );
@@ -92,23 +92,25 @@ export function backtest(folds: FoldScores[]): Html | false {
   );
 }
 
-export function trips(counts: Table): Html {
-  const { start, pickups, venues } = counts;
+export async function trips(counts: Table): Promise<Html> {
+  const { start, city, venues } = counts;
+  let modelled = 0;
+  for await (const { pickups } of counts.read(allDistricts(counts))) modelled += knownTotal(pickups.own);
   const hours = knownHours(counts, { from: 0, to: counts.hours });
-  const total = sum(hours.map((hour) => pickups.city[hour]));
-  const peak = hours.reduce((top, hour) => (pickups.city[hour] > pickups.city[top] ? hour : top));
+  const total = knownTotal(city.pickups);
+  const peak = hours.reduce((top, hour) => (city.pickups[hour] > city.pickups[top] ? hour : top));
   const figures: [string, string][] = [
     ['pickups', count(total)],
     ['hours with data', `${count(hours.length)} of ${count(counts.hours)}`],
-    ['in modelled districts', percent(sum(pickups.own.filter((n) => n > 0)) / total, 1)],
-    [`peak, ${formatHour(start + peak)}`, count(pickups.city[peak])],
+    ['in modelled districts', percent(modelled / total, 1)],
+    [`peak, ${formatHour(start + peak)}`, count(city.pickups[peak])],
   ];
   if (venues.length > 0) figures.push(['venues in use', count(venues.length)]);
   const days = daysOf(counts);
   const perDay = days.map((day) => dayTotal(counts, day));
   const daily = lineChart({ x: days.map(formatDay), series: { pickups: perDay }, yIncludes: [0] });
   const slots: number[][] = Array.from({ length: WEEK_HOURS }, () => []);
-  for (const [at, trips] of pickups.city.entries())
+  for (const [at, trips] of city.pickups.entries())
     slots[calendar.dayOfWeek(calendar.dayOf(start + at)) * 24 + calendar.hourOfDay(start + at)].push(trips);
   return section(
     'Trips',
@@ -151,13 +153,19 @@ export function weather(counts: Table): Html | false {
   );
 }
 
+function knownTotal(counts: Float32Array): number {
+  let total = 0;
+  for (let hour = 0; hour < counts.length; hour++) total += counts[hour] || 0;
+  return total;
+}
+
 function daysOf({ start, hours }: Table): number[] {
   const first = calendar.dayOf(start);
   return Array.from({ length: calendar.dayOf(start + hours - 1) - first + 1 }, (_, at) => first + at);
 }
 
 /** A day's city-wide pickups. A day that lacks more than the hour of a clock change has no total. */
-function dayTotal({ start, pickups }: Table, day: number): number {
-  const known = pickups.city.subarray(Math.max(0, day * 24 - start), day * 24 + 24 - start).filter(Number.isFinite);
+function dayTotal({ start, city }: Table, day: number): number {
+  const known = city.pickups.subarray(Math.max(0, day * 24 - start), day * 24 + 24 - start).filter(Number.isFinite);
   return known.length >= 23 ? Math.round(sum(known)) : Number.NaN;
 }

@@ -29,12 +29,7 @@ export async function checkGroups(table: Table, columns: TripColumns, groups: Gr
   if (sum(UNREADABLE.map((reason) => faults.share(reason))) > 0.5) throw await explain();
   if (faults.kept === 0) return (await explain()).message;
 
-  const hours = new Set<number>();
-  for (let [at, last] = [0, Number.NaN]; at < groups.hour.length; at++) {
-    if (groups.fault[at] !== 0 || groups.hour[at] === last) continue;
-    last = groups.hour[at];
-    hours.add(last);
-  }
+  const hours = new Set(groups.byHour.keys());
   if (hours.size > 2 && [...hours].every((hour) => calendar.hourOfDay(hour) === 0))
     throw refuse('its times are dates with no hour, and the forecast is hourly. Give a table with the time of day.');
   if (!columns.count && !columns.place && hours.size >= 24 && faults.kept <= 1.01 * hours.size && isDense(hours))

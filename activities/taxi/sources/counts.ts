@@ -1,3 +1,4 @@
+import { lowerBound } from 'headrace/ml';
 import { defineFormat, type Span } from 'headrace/pipeline';
 
 /** Sparse counts, in order of hour. Two spellings of one zone id may give it two entries in an hour. */
@@ -12,11 +13,14 @@ export interface Tally {
 /** A district is a cell of 0.01°, a zone id, or the one place of a table that names none. */
 export type Placing = 'grid' | 'zone' | 'single';
 
-/** One input table, cleaned. It holds nothing of the file but its trips, so equal trips give an equal artifact. */
+/**
+ * One input table, cleaned, or a block of days from a large one. It holds nothing of the file but its trips, so equal
+ * trips give an equal artifact.
+ */
 export interface Counts {
   placing: Placing;
   districts: string[];
-  /** The hours that the table speaks for. Inside them no row means zero; outside, unknown. */
+  /** The hours that the whole table speaks for. Inside them no row means zero; outside, unknown. */
   spans: Span[];
   pickups: Tally;
   dropoffs?: Tally;
@@ -30,6 +34,14 @@ export const COUNTS = defineFormat<Counts>('taxi-counts', 3, {
 /** From the first hour of ordered spans to their last. */
 export function extentOf(spans: Span[]): Span {
   return { from: spans[0].from, to: spans[spans.length - 1].to };
+}
+
+/** The known pickups of each district, in the hours before `end`. */
+export function pickupsByDistrict({ districts, pickups }: Counts, end = Number.POSITIVE_INFINITY): Float64Array {
+  const sums = new Float64Array(districts.length);
+  const entries = lowerBound(pickups.hour, end);
+  for (let at = 0; at < entries; at++) sums[pickups.district[at]] += pickups.count[at] || 0;
+  return sums;
 }
 
 export const SINGLE_PLACE = 'all';

@@ -8,7 +8,9 @@ import {
   type TimeOptions,
   timeColumns,
 } from 'headrace/read';
-import { type PlaceKey, placeSql } from './place-sql.ts';
+import { byDistrictId } from './counts.ts';
+import { type Block, Grouper } from './grouper.ts';
+import { placeSql } from './place-sql.ts';
 import type { TripColumns } from './trip-columns.ts';
 import type { ZoneFinder } from './zone-finder.ts';
 
@@ -21,7 +23,6 @@ export const FAULTS = [
   'no place',
   'outside the area',
   'outside the zones',
-  'repeated',
 ] as const;
 
 export interface GroupOptions {
@@ -30,6 +31,8 @@ export interface GroupOptions {
   endsHours: boolean;
   area: Box;
   zones?: ZoneFinder;
+  /** A folder for the groups that do not fit in memory. */
+  scratch: string;
 }
 
 export const UNKNOWN_COUNT = FAULTS.indexOf('no readable count');
@@ -37,35 +40,39 @@ export const UNKNOWN_COUNT = FAULTS.indexOf('no readable count');
 /** In place of a fault, it marks a group of dropoffs. */
 export const DROPOFF = -1;
 
-/** One entry for each fault, hour and place that has pickups, and each hour and place that has dropoffs, by hour. */
-export interface Groups {
-  fault: number[];
-  hour: number[];
-  place: PlaceKey[];
-  rows: number[];
-  trips: number[];
-  districtOf(place: PlaceKey): string;
+/** A group for each fault, hour and place that has pickups, and each hour and place that has dropoffs. */
+export interface Grouped {
+  /** Their `sums` start with the rows and the trips. */
+  blocks: Iterable<Block>;
+  /** The district of each place's code, in which the places are ordered. The code of no place has none. */
+  districts: (string | undefined)[];
+}
+
+export interface Groups extends Grouped, HourSurvey {
   isCounts: boolean;
-  /** Of a table of counts in which some group has several rows. */
-  repeats?: Repeats;
   faults: FaultTally;
+  /** Rows that were dropped as repeats, and are in no group. */
+  repeated: number;
+  /**
+   * Reads a table of counts again, to see what its rows that share a place and an exact time amount to. After the rows and
+   * the trips, the `sums` are:
+   * - the trips, with equal rows counted once;
+   * - the rows that equal an earlier one;
+   * - the times with several rows that all have one count above 1, as parts of a total seldom do;
+   * - the times with rows that differ.
+   */
+  withRepeats(): Promise<Grouped>;
   /** An error about the first row in an hour. */
   errorInHour(hour: number, cause: (cell: string) => string): Promise<InputError>;
 }
 
-/** Per group: what its rows that share a place and an exact time amount to. */
-interface Repeats {
-  /** The trips, with equal rows counted once. */
-  once: number[];
-  /** The rows that equal an earlier one. */
-  copies: number[];
-  /** The times with several rows that all have one count above 1. Parts of a total seldom do. */
-  alike: number[];
-  /** The times with rows that differ. */
-  unlike: number[];
+/** Of the rows that have no fault. */
+interface HourSurvey {
+  /** Each hour that has any, with its trips, or its rows where those are more. */
+  byHour: Map<number, number>;
+  /** The hours in which some place has several. */
+  crowdedHours: number[];
 }
-
-type Row = Record<'fault' | 'hour' | 'rows' | 'trips', number> & { place: PlaceKey };
 
 /** Whole numbers divide faster than fractions, but towards zero, so the count starts long before any date. */
 const HOURS_BEFORE_1970 = 100_000_000;
@@ -103,28 +110,20 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
   const [west, south, east, north] = options.area;
   const values = { west, south, east, north };
 
-  const groups = await table.query<Row>(
-    endPlace
-      ? `SELECT coalesce(fault, ${DROPOFF}) AS fault, coalesce(hour, end_hour) AS hour,
-                coalesce(place, end_place) AS place, count(*)::DOUBLE AS rows
-         FROM (SELECT ${pickup}, CASE WHEN NOT (${endPlace.faults(ends).join(' OR ')}) THEN ${endPlace.key(ends)} END AS end_place,
-                      CASE WHEN NOT overflows AND end_time >= time THEN ${hourOf('end_time')} END AS end_hour
-               FROM (${judged}))
-         GROUP BY GROUPING SETS ((fault, hour, place), (end_hour, end_place))
-         HAVING grouping(fault) = 0 OR (end_hour IS NOT NULL AND end_place IS NOT NULL)
-         ORDER BY 2, 3`
-      : `SELECT fault, hour, place, count(*)::DOUBLE AS rows ${count ? ', sum(trips) AS trips' : ''}
-         FROM (SELECT ${pickup}, trips FROM (${judged}))
-         GROUP BY fault, hour, place
-         ORDER BY hour, place ${count ? ', fault' : ''}`,
-    values,
-  );
-
-  // Most tables have one row for an hour and a place, and need no second look.
-  const mayRepeat = count && groups.rows.some((rows, at) => rows > 1 && groups.fault[at] === 0);
-  const repeats = mayRepeat
-    ? await table.query<Record<keyof Repeats, number>>(repeatsSql(judged, pickup, starts), values)
-    : undefined;
+  const summed = endPlace
+    ? `SELECT coalesce(fault, ${DROPOFF}) AS fault, coalesce(hour, end_hour) AS hour,
+              coalesce(place, end_place) AS place, count(*) AS rows
+       FROM (SELECT ${pickup}, CASE WHEN NOT (${endPlace.faults(ends).join(' OR ')}) THEN ${endPlace.key(ends)} END AS end_place,
+                    CASE WHEN NOT overflows AND end_time >= time THEN ${hourOf('end_time')} END AS end_hour
+             FROM (${judged}))
+       GROUP BY GROUPING SETS ((fault, hour, place), (end_hour, end_place))
+       HAVING grouping(fault) = 0 OR (end_hour IS NOT NULL AND end_place IS NOT NULL)`
+    : `SELECT fault, hour, place, count(*) AS rows FROM (SELECT ${pickup} FROM (${judged})) GROUP BY fault, hour, place`;
+  const gather = (from: string, amounts: string[]): Promise<Grouped> =>
+    gatherGroups(table, { from, amounts, values }, place.districtOf, options.scratch);
+  // Counts have about a row for each group, and DuckDB would take many times as long to sum them as `Grouper` does.
+  const grouped = await (count ? gather(`SELECT ${pickup}, trips FROM (${judged})`, ['1', 'trips']) : gather(summed, ['rows', 'rows']));
+  const { rowsByFault, ...survey } = surveyGroups(grouped.blocks);
 
   const where = columns.place && ('zone' in columns.place ? columns.place.zone : columns.place.lat);
   const blame: Pick<Fault, 'column' | 'cure'>[] = [
@@ -140,29 +139,70 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
     reason: FAULTS[at + 1],
     when,
   }));
-  const rowsByFault = FAULTS.map(() => 0);
-  for (let at = 0; at < groups.rows.length; at++)
-    if (groups.fault[at] !== DROPOFF) rowsByFault[groups.fault[at]] += groups.rows[at];
   return {
-    ...groups,
-    trips: count ? groups.trips : groups.rows,
+    ...grouped,
+    ...survey,
     isCounts: count !== undefined,
-    repeats,
-    districtOf: place.districtOf,
+    repeated: 0,
+    withRepeats: () => gather(repeatsSql(judged, pickup, starts), REPEAT_AMOUNTS),
     faults: new FaultTally(table, faults, rowsByFault, values),
     errorInHour: (hour, cause) => table.errorAt(`${hourOf(time)} = $hour`, columns.time, cause, { hour }),
   };
 }
 
-/** In the groups' order. `pickup` gives the fault, hour and place of the `judged` rows, and `starts` their place as written. */
+/** Sums the `amounts` of a query's rows by their `hour`, `place` and `fault`. */
+async function gatherGroups(
+  table: Table,
+  { from, amounts, values }: { from: string; amounts: string[]; values: Record<string, number> },
+  districtOf: (key: string) => string,
+  scratch: string,
+): Promise<Grouped> {
+  let grouper = new Grouper(scratch, amounts.length);
+  let keys: (string | null)[] = [];
+  await table.scan({ texts: ['place'], numbers: ['hour', 'fault', ...amounts], from, values }, () => {
+    grouper = new Grouper(scratch, amounts.length);
+    return ({ texts: [places], numbers: [hours, faults, ...sums] }) => {
+      grouper.add([hours, places.codes, faults, ...sums]);
+      keys = places.cells;
+    };
+  });
+  const districts = keys.map((key) => (key === null ? undefined : districtOf(key)));
+  const inOrder = [...keys.keys()].sort(
+    (a, b) => byDistrictId(districts[a] ?? '', districts[b] ?? '') || byDistrictId(keys[a] ?? '', keys[b] ?? ''),
+  );
+  const ranks = new Int32Array(keys.length);
+  for (const [rank, code] of inOrder.entries()) ranks[code] = rank;
+  return { blocks: grouper.finish(ranks), districts };
+}
+
+export function surveyGroups(blocks: Iterable<Block>): HourSurvey & { rowsByFault: number[] } {
+  const survey = { byHour: new Map<number, number>(), crowdedHours: [] as number[], rowsByFault: FAULTS.map(() => 0) };
+  for (const { hour, fault, sums } of blocks) {
+    const [rows, trips] = sums;
+    for (let at = 0, total = 0, isCrowded = false; at < hour.length; at++) {
+      if (fault[at] !== DROPOFF) survey.rowsByFault[fault[at]] += rows[at];
+      if (fault[at] === 0) {
+        total += Math.max(rows[at], trips[at]);
+        isCrowded ||= rows[at] > 1;
+      }
+      if (at + 1 < hour.length && hour[at + 1] === hour[at]) continue;
+      if (total > 0) survey.byHour.set(hour[at], total);
+      if (isCrowded) survey.crowdedHours.push(hour[at]);
+      total = 0;
+      isCrowded = false;
+    }
+  }
+  return survey;
+}
+
+/** See `Groups.withRepeats`. */
+const REPEAT_AMOUNTS = ['n', 'total', 'once', 'n - kinds', 'n > 1 AND kinds = 1 AND once > 1', 'kinds > 1'];
+
+/** A row for each place and exact time. `pickup` gives the fault, hour and place of the `judged` rows, and `starts` their place as written. */
 function repeatsSql(judged: string, pickup: string, starts: string[]): string {
   const moment = ['fault', 'time', 'minute', ...starts];
   return `
-    WITH equal AS (SELECT ${moment}, trips, count(*) AS rows FROM (${judged}) GROUP BY ALL),
-    moments AS (
-      SELECT ${pickup}, sum(rows) AS n, sum(trips) AS once, count(*) AS kinds
-      FROM equal GROUP BY ${moment})
-    SELECT sum(once) AS once, sum(n - kinds)::DOUBLE AS copies,
-           count(*) FILTER (n > 1 AND kinds = 1 AND moments.once > 1) AS alike, count(*) FILTER (kinds > 1) AS unlike
-    FROM moments GROUP BY fault, hour, place ORDER BY hour, place, fault`;
+    SELECT ${pickup}, sum(rows) AS n, sum(trips * rows) AS total, sum(trips) AS once, count(*) AS kinds
+    FROM (SELECT ${moment}, trips, count(*) AS rows FROM (${judged}) GROUP BY ALL)
+    GROUP BY ${moment}`;
 }

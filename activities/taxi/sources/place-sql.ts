@@ -3,8 +3,6 @@ import { cellId, SINGLE_PLACE } from './counts.ts';
 import type { PlaceColumns } from './trip-columns.ts';
 import type { ZoneFinder } from './zone-finder.ts';
 
-export type PlaceKey = number | string | null;
-
 /** How a row's place is read, in SQL. */
 interface PlaceSql {
   /** What is parsed from the file, once a row. The rest is written in terms of these, under names that the query gives. */
@@ -13,7 +11,8 @@ interface PlaceSql {
   key(parsed: string[]): string;
   /** No place; outside the area; outside the zones. */
   faults(parsed: string[]): string[];
-  districtOf(key: PlaceKey): string;
+  /** From the key as text. */
+  districtOf(key: string): string;
 }
 
 /** A cell's two coordinates share one integer, which groups faster than a pair. */
@@ -35,7 +34,7 @@ export async function placeSql(table: Table, columns: PlaceColumns | undefined, 
       parsed: [`CASE WHEN lower(${text}) NOT IN ('na', 'n/a', 'nan', 'null') THEN ${text} END`],
       key: ([id]) => id,
       faults: ([id]) => [`(${id}) IS NULL`],
-      districtOf: (id) => canonicalId(id as string),
+      districtOf: canonicalId,
     };
   }
   const degrees: [string, string] = [await table.degrees(columns.lat), await table.degrees(columns.lon)];
@@ -44,7 +43,7 @@ export async function placeSql(table: Table, columns: PlaceColumns | undefined, 
       parsed: [...degrees, `${table.compute(degrees, zones.find)}::INTEGER`],
       key: (parsed) => parsed[2],
       faults: (parsed) => [absent(parsed), outside(parsed), `${parsed[2]} IS NULL`],
-      districtOf: (index) => zones.ids[index as number],
+      districtOf: (index) => zones.ids[Number(index)],
     };
   }
   return {
@@ -52,8 +51,8 @@ export async function placeSql(table: Table, columns: PlaceColumns | undefined, 
     key: ([lat, lon]) => `${hundredths(lat)} * ${CELL_STRIDE} + ${hundredths(lon)} + ${CELL_ORIGIN}`,
     faults: (parsed) => [absent(parsed), outside(parsed)],
     districtOf(key) {
-      const north = Math.floor((key as number) / CELL_STRIDE);
-      return cellId(north, (key as number) - north * CELL_STRIDE - CELL_ORIGIN);
+      const north = Math.floor(Number(key) / CELL_STRIDE);
+      return cellId(north, Number(key) - north * CELL_STRIDE - CELL_ORIGIN);
     },
   };
 }

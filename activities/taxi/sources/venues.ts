@@ -33,3 +33,7 @@ export function slotVenues(centre: Point | undefined, venues: Venue[], training:
   const rest = ranked.slice(MOST_SLOTS - 1);
   return [...ranked.slice(0, MOST_SLOTS - 1).map((name) => [name]), ...(rest.length > 0 ? [rest] : [])];
 }
+
+export function slotName(venues: string[]): string {
+  return venues.length === 1 ? venues[0] : 'other venues nearby';
+}

@@ -1,7 +1,7 @@
 import { type Artifacts, InputError } from 'headrace/pipeline';
 import { idKey } from 'headrace/read';
 import { count } from 'headrace/report';
-import { byDistrictId, COUNTS, cellId, cellOf, type Placing } from '../sources/counts.ts';
+import { byDistrictId, COUNTS, cellId, cellOf, type Placing, pickupsByDistrict } from '../sources/counts.ts';
 import type { Zones } from '../sources/zone-shapes.ts';
 import type { Survey } from './survey.ts';
 import type { District } from './table.ts';
@@ -14,10 +14,9 @@ export async function busyDistricts(
 ): Promise<string[]> {
   const totals = new Map<string, number>();
   for (const part of survey.parts) {
-    const { districts, pickups } = await artifacts.load(COUNTS, part);
-    const sums = new Float64Array(districts.length);
-    for (let at = 0; pickups.hour[at] < testFrom; at++) sums[pickups.district[at]] += pickups.count[at] || 0;
-    for (const [index, written] of districts.entries()) {
+    const counts = await artifacts.load(COUNTS, part);
+    const sums = pickupsByDistrict(counts, testFrom);
+    for (const [index, written] of counts.districts.entries()) {
       const [id] = survey.spellings.get(written) ?? [written];
       totals.set(id, (totals.get(id) ?? 0) + sums[index]);
     }

@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { sum } from 'headrace/ml';
-import { formatHour, type Span } from 'headrace/pipeline';
-import type { Counts, Tally } from '../sources/counts.ts';
+import { type Artifacts, formatHour, type Ref, type Span } from 'headrace/pipeline';
+import { COUNTS, type Counts, type Tally } from '../sources/counts.ts';
 
 /** Two files repeat each other where so many hours, and this share of those that both have, agree in every district. */
 const [FEWEST_HOURS, LEAST_SHARE] = [12, 0.9];
@@ -9,40 +9,57 @@ const [FEWEST_HOURS, LEAST_SHARE] = [12, 0.9];
 /** Finds the hours that one export repeats from another. Two fleets, or two shards of one export, do not agree so. */
 export class Overlaps {
   readonly #earlier: { name: string; digests: Map<number, number>; spans: Span[] }[] = [];
+  readonly #artifacts: Artifacts;
 
-  /** The same counts, less the hours that an earlier file has given. */
-  trim({ name, isCounts }: { name: string; isCounts?: boolean }, counts: Counts): { counts: Counts; warning?: string } {
-    const digests = digestsByHour(counts);
+  constructor(artifacts: Artifacts) {
+    this.#artifacts = artifacts;
+  }
+
+  /** A file's blocks, less the hours that an earlier file has given. */
+  async trim(
+    { name, isCounts }: { name: string; isCounts?: boolean },
+    blocks: Ref<Counts>[],
+  ): Promise<{ parts: Ref<Counts>[]; warning?: string }> {
+    const digests = new Map<number, number>();
+    let spans: Span[] = [];
+    for (const block of blocks) {
+      const counts = await this.#artifacts.load(COUNTS, block);
+      addDigests(digests, counts);
+      spans = counts.spans;
+    }
     const matches = this.#earlier
       .map((file) => ({
         name: file.name,
-        hours: repeatedHours(digests, file.digests, isCounts && sharedHours(counts.spans, file.spans) < FEWEST_HOURS),
+        hours: repeatedHours(digests, file.digests, isCounts && sharedHours(spans, file.spans) < FEWEST_HOURS),
       }))
       .filter(({ hours }) => hours.length > 0);
-    this.#earlier.push({ name, digests, spans: counts.spans });
-    if (matches.length === 0) return { counts };
+    this.#earlier.push({ name, digests, spans });
+    if (matches.length === 0) return { parts: blocks };
     const repeated = new Set(matches.flatMap(({ hours }) => hours));
     const [{ name: other, hours }] = matches;
+    const parts: Ref<Counts>[] = [];
+    for (const block of blocks) {
+      const counts = await this.#artifacts.load(COUNTS, block);
+      const [pickups, dropoffs] = [without(counts.pickups, repeated), counts.dropoffs && without(counts.dropoffs, repeated)];
+      parts.push(await this.#artifacts.save(COUNTS, { ...counts, pickups, dropoffs }));
+    }
     return {
-      counts: {
-        ...counts,
-        pickups: without(counts.pickups, repeated),
-        dropoffs: counts.dropoffs && without(counts.dropoffs, repeated),
-      },
+      parts,
       warning: `${name} repeats ${other} from ${formatHour(hours[0])} to ${formatHour(hours[hours.length - 1])}. Those hours count once.`,
     };
   }
 }
 
-/** For each hour that has any trips. */
-function digestsByHour({ districts, pickups }: Counts): Map<number, number> {
-  const weights = districts.map((id) => crc32(id));
-  const digests = new Map<number, number>();
-  for (let at = 0; at < pickups.hour.length; at++) {
-    const [hour, count] = [pickups.hour[at], pickups.count[at]];
-    if (count > 0) digests.set(hour, (digests.get(hour) ?? 0) + weights[pickups.district[at]] * count);
+/** Adds a digest for each hour that has any trips. */
+function addDigests(digests: Map<number, number>, { districts, pickups }: Counts): void {
+  const weights = Float64Array.from(districts, (id) => crc32(id));
+  const { hour, district, count } = pickups;
+  for (let at = 0, digest = 0; at < hour.length; at++) {
+    if (count[at] > 0) digest += weights[district[at]] * count[at];
+    if (at + 1 < hour.length && hour[at + 1] === hour[at]) continue;
+    if (digest > 0) digests.set(hour[at], digest);
+    digest = 0;
   }
-  return digests;
 }
 
 function sharedHours(own: Span[], other: Span[]): number {

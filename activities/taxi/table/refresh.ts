@@ -7,7 +7,7 @@ import { WEEK_HOURS } from '../week.ts';
 import { holidaysFor, joinCounts } from './join.ts';
 import { FEWEST_DUE } from './silences.ts';
 import { checkSpan, describeGaps, type Survey, surveyFiles } from './survey.ts';
-import { emptyFlow, type Flow, latestLike, seriesOf, type Table } from './table.ts';
+import { allDistricts, type Flow, latestLike, type Outline, type Series, type Table, unknownCounts } from './table.ts';
 
 export interface Inputs {
   cleaned: Cleaned[];
@@ -36,62 +36,84 @@ export async function refreshTable(
   const { layout } = history;
   const survey = await surveyFiles(inputs.cleaned, artifacts);
   const newer = await joinCounts(survey, layout, artifacts);
-  if (survey.placing !== layout.placing || !newer.pickups.own.some((pickups) => pickups > 0)) {
+  if (survey.placing !== layout.placing || !(await hasPickups(newer))) {
     throw new InputError(
       `${inputs.cleaned[0].name} has no pickups in the model's districts, such as ${layout.districts[0].id}.`,
     );
   }
-  if (layout.placing === 'zone') markAbsent(newer, history, new Set([...survey.spellings.keys()].map(idKey)));
-  const start = Math.min(history.start, newer.start);
-  const end = newer.start + newer.hours;
-  checkSpan({ from: start, to: end });
-  const overlay = (kind: 'pickups' | 'dropoffs'): Flow => {
-    const flow = emptyFlow(layout.districts.length, end - start);
-    for (const layer of [history, newer]) paste(layer[kind] as Flow, layer, flow, { from: start, to: end });
-    return flow;
-  };
-  const table: Table = {
-    ...{ layout, start, hours: end - start, weather, venues, newcomers: newer.newcomers },
-    pickups: overlay('pickups'),
-    dropoffs: layout.hasDropoffs ? overlay('dropoffs') : undefined,
-    holidays: await holidaysFor(layout, { from: start, to: end }),
-  };
+  const span = { from: Math.min(history.start, newer.start), to: newer.start + newer.hours };
+  const layers = [history, layout.placing === 'zone' ? withAbsentUnknown(newer, history, survey) : newer];
+  const table = { ...(await overlay(layers, span)), weather, venues, newcomers: newer.newcomers };
   const gaps = describeGaps([{ from: history.start, to: history.start + history.hours }, survey.spans[0]]);
   return { table, rows: survey.rows, warnings: [...survey.warnings, ...gaps] };
 }
 
-/** A zone with no row at all in the newer data, where its history makes many due, was left out of the export. */
-function markAbsent(newer: Pick<Table, 'start' | 'hours' | 'pickups'>, history: Table, present: Set<string>): void {
-  for (const [district, { id }] of history.layout.districts.entries()) {
-    const [own, past] = [seriesOf(newer, district), seriesOf(history, district)];
-    if (present.has(idKey(id))) continue;
-    const dueAt = (hour: number): number => latestLike(past, newer.start + hour - history.start) ?? 0;
-    const due = own.subarray(0, WEEK_HOURS).reduce((total, trips, hour) => total + (trips === 0 ? dueAt(hour) : 0), 0);
-    if (due >= FEWEST_DUE) own.fill(Number.NaN);
-  }
-}
-
 /** The same table, cut at an hour or run on to it with hours that are unknown. */
 export async function endingAt(table: Table, end: number): Promise<Table> {
-  const { layout, start } = table;
+  const { start } = table;
   if (end <= start) throw new InputError(`--until: the model's data starts later, at ${formatHour(start)}.`);
-  checkSpan({ from: start, to: end });
-  const resized = (source: Flow): Flow => {
-    const flow = emptyFlow(layout.districts.length, end - start);
-    paste(source, table, flow, { from: start, to: end });
-    return flow;
-  };
-  const flows = { pickups: resized(table.pickups), dropoffs: table.dropoffs && resized(table.dropoffs) };
-  return { ...table, ...flows, hours: end - start, holidays: await holidaysFor(layout, { from: start, to: end }) };
+  return { ...table, ...(await overlay([table], { from: start, to: end })) };
 }
 
-function paste(source: Flow, { start, hours }: Pick<Table, 'start' | 'hours'>, target: Flow, { from, to }: Span): void {
-  for (const series of ['own', 'neighbours', 'city'] as const) {
-    for (const [at, value] of source[series].entries()) {
-      const hour = start + (at % hours);
-      if (hour < to && !Number.isNaN(value)) target[series][Math.floor(at / hours) * (to - from) + hour - from] = value;
+type Layer = Omit<Table, 'weather' | 'venues'>;
+
+async function hasPickups(layer: Layer): Promise<boolean> {
+  for await (const { pickups } of layer.read(allDistricts(layer))) if (pickups.own.some((trips) => trips > 0)) return true;
+  return false;
+}
+
+/** A zone with no row at all in the newer data, where its history makes many due, was left out of the export. */
+function withAbsentUnknown(newer: Layer, history: Table, { spellings }: Survey): Layer {
+  const present = new Set([...spellings.keys()].map(idKey));
+  async function wasDue({ district, pickups }: Series): Promise<boolean> {
+    const past: Series = (await history.read({ from: district, to: district + 1 }).next()).value;
+    const dueAt = (hour: number): number => latestLike(past.pickups.own, newer.start + hour - history.start) ?? 0;
+    const firstWeek = pickups.own.subarray(0, WEEK_HOURS);
+    return firstWeek.reduce((total, trips, hour) => total + (trips === 0 ? dueAt(hour) : 0), 0) >= FEWEST_DUE;
+  }
+  async function* read(districts: Span): AsyncGenerator<Series> {
+    for await (const series of newer.read(districts)) {
+      const isAbsent = !present.has(idKey(newer.layout.districts[series.district].id)) && (await wasDue(series));
+      yield isAbsent ? { ...series, pickups: { ...series.pickups, own: unknownCounts(newer.hours) } } : series;
     }
   }
+  return { ...newer, read };
+}
+
+/** The layers' counts in the hours of a span, which starts no later than they do. Each hour has the last that is known. */
+async function overlay(layers: Layer[], span: Span): Promise<Layer> {
+  checkSpan(span);
+  const [{ layout }] = layers;
+  const hours = span.to - span.from;
+  function merge(series: (Float32Array | undefined)[]): Float32Array | undefined {
+    if (!series[0]) return undefined;
+    const merged = unknownCounts(hours);
+    for (const [at, counts] of series.entries()) if (counts) paste(counts, merged.subarray(layers[at].start - span.from));
+    return merged;
+  }
+  const mergeFlows = (flows: (Flow | undefined)[]): Flow | undefined =>
+    flows[0] && {
+      own: merge(flows.map((flow) => flow?.own)) as Float32Array,
+      neighbours: merge(flows.map((flow) => flow?.neighbours)),
+    };
+  async function* read(districts: Span): AsyncGenerator<Series> {
+    const readers = layers.map((layer) => layer.read(districts));
+    for (let district = districts.from; district < districts.to; district++) {
+      const series: Series[] = await Promise.all(readers.map(async (reader) => (await reader.next()).value));
+      const pickups = mergeFlows(series.map((own) => own.pickups)) as Flow;
+      yield { district, pickups, dropoffs: mergeFlows(series.map((own) => own.dropoffs)) };
+    }
+  }
+  const city: Outline['city'] = {
+    pickups: merge(layers.map((layer) => layer.city.pickups)) as Float32Array,
+    dropoffs: merge(layers.map((layer) => layer.city.dropoffs)),
+  };
+  return { layout, start: span.from, hours, city, holidays: await holidaysFor(layout, span), read };
+}
+
+function paste(source: Float32Array, target: Float32Array): void {
+  const end = Math.min(source.length, target.length);
+  for (let hour = 0; hour < end; hour++) if (!Number.isNaN(source[hour])) target[hour] = source[hour];
 }
 
 function overlayWeather(older: Weather | undefined, newer: Weather): Weather {

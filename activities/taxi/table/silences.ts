@@ -5,7 +5,7 @@ import { formatHour, type Span } from 'headrace/pipeline';
 import { quote } from 'headrace/read';
 import { counted, listSome } from 'headrace/report';
 import { WEEK_HOURS } from '../week.ts';
-import { seriesOf, type Table } from './table.ts';
+import { allDistricts, type Table } from './table.ts';
 
 /** A stretch in which fewer trips were due may well have had none. */
 export const FEWEST_DUE = 30;
@@ -39,18 +39,29 @@ export function findSilences(heard: Uint8Array, trips: number): Span[] {
   return [...pauses, ...ends.filter((span) => lengthOf(span) >= 2 * usual + SLACK_HOURS && wasDue(span))];
 }
 
+/** Makes a district's silences unknown. `heard` is 1 in the hours with a row, and `city` is NaN in those that no file covers. */
+export function markSilences(own: Float32Array, heard: Uint8Array, city: Float32Array): void {
+  const [covered, heardInCovered] = [new Int32Array(city.length), new Uint8Array(city.length)];
+  let [hours, trips] = [0, 0];
+  for (let hour = 0; hour < city.length; hour++) {
+    if (Number.isNaN(city[hour])) continue;
+    trips += own[hour] || 0;
+    heardInCovered[hours] = heard[hour];
+    covered[hours++] = hour;
+  }
+  for (const { from, to } of findSilences(heardInCovered.subarray(0, hours), trips))
+    for (const hour of covered.subarray(from, to)) own[hour] = Number.NaN;
+}
+
 /** Warnings that name the districts which are unknown for long, and those that are busy but have no model. */
-export function describeDistricts(table: Table, { onlyEnded = false } = {}): string[] {
+export async function describeDistricts(table: Table, { onlyEnded = false } = {}): Promise<string[]> {
   const [ended, paused]: string[][] = [[], []];
-  const { city } = table.pickups;
+  const city = table.city.pickups;
   const last = city.findLastIndex((count) => count >= 0);
-  for (const [district, { id }] of table.layout.districts.entries()) {
-    const own = seriesOf(table, district);
-    const lastKnown = own.findLastIndex((count) => count >= 0);
-    const unknown = own.reduce(
-      (hours, count, at) => hours + Number(at < lastKnown && Number.isNaN(count) && city[at] >= 0),
-      0,
-    );
+  for await (const { district, pickups } of table.read(allDistricts(table))) {
+    const { id } = table.layout.districts[district];
+    const lastKnown = pickups.own.findLastIndex((count) => count >= 0);
+    const unknown = countUnknown(pickups.own, city, lastKnown);
     if (last - lastKnown >= SLACK_HOURS)
       ended.push(
         `${quote(id)} after ${formatHour(table.start + lastKnown)}, ${counted(last - lastKnown, 'hour')} early`,
@@ -76,4 +87,11 @@ export function describeDistricts(table: Table, { onlyEnded = false } = {}): str
         `These districts are busy in the last week, but have no model and no forecast, as they were new or quiet in the training hours: ${list}. Train with a later --test-from, or a lower --min-pickups.`,
     ),
   ];
+}
+
+/** The hours before `end` that are unknown in a district, though known in the city. */
+function countUnknown(own: Float32Array, city: Float32Array, end: number): number {
+  let hours = 0;
+  for (let hour = 0; hour < end; hour++) if (Number.isNaN(own[hour]) && city[hour] >= 0) hours++;
+  return hours;
 }

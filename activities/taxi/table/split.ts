@@ -4,6 +4,8 @@ import { calendar, formatHour, InputError, parseDay, type Span } from 'headrace/
 export interface Window {
   trainTo: number;
   scored: Span;
+  /** Where more hours than this are scored, each district is scored on a sample of them. */
+  mostScored?: number;
 }
 
 export interface Split {
@@ -46,7 +48,7 @@ function lastFifth(hours: number[]): number {
 }
 
 /** Cuts the known test hours into blocks. Each is predicted by models trained on everything before it. */
-export function foldWindows(hours: number[], folds: number, horizon: number): Window[] {
+export function foldWindows(hours: Int32Array, folds: number, horizon: number): Window[] {
   if (folds > hours.length) throw new InputError(`--folds ${folds}: the test period has only ${hours.length} hours.`);
-  return calendar.evenSpans(hours, folds).map((scored) => windowOf(scored, horizon));
+  return calendar.evenSpans([...hours], folds).map((scored) => windowOf(scored, horizon));
 }

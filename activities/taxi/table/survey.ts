@@ -13,14 +13,16 @@ import {
 import { groupSpellings, quote } from 'headrace/read';
 import { listSome } from 'headrace/report';
 import type { Cleaned } from '../clean.ts';
-import { COUNTS, type Counts, extentOf, type Placing } from '../sources/counts.ts';
+import { COUNTS, type Counts, extentOf, type Placing, pickupsByDistrict } from '../sources/counts.ts';
 import { Overlaps } from './overlaps.ts';
 
 /** What the cleaned files amount to, taken together. */
 export interface Survey {
+  /** Every block of every file. */
   parts: Ref<Counts>[];
   placing: Placing;
-  hasDropoffs: boolean;
+  /** The hours that files with dropoffs cover. */
+  dropoffSpans: Span[];
   /** The covered hours, in order and apart. */
   spans: Span[];
   /** For each district's id, all its spellings, the busiest first. */
@@ -33,33 +35,29 @@ const LONGEST_SPAN_YEARS = 40;
 const PLACINGS = { grid: 'coordinates', zone: 'zone ids', single: 'no place' };
 
 export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Promise<Survey> {
-  const files: { name: string; sha256: string; ref: Ref<Counts>; placing: Placing; spans: Span[]; trips: number }[] =
-    [];
+  const files: (FileSurvey & { name: string; digests: string; parts: Ref<Counts>[] })[] = [];
   const rows: RowCounts[] = [];
   const warnings: string[] = [];
-  const [totals, overlaps] = [new Map<string, number>(), new Overlaps()];
-  let hasDropoffs = false;
+  const [totals, overlaps] = [new Map<string, number>(), new Overlaps(artifacts)];
   if (cleaned.every(({ unusable }) => unusable)) throw new InputError(cleaned[0].unusable as string);
-  for (const { name, counts: ref, rows: own, hours, unusable, isCounts } of cleaned) {
+  for (const { name, counts, laterCounts = [], rows: own, hours, unusable, isCounts } of cleaned) {
     if (unusable || !hours) {
       if (unusable) warnings.push(unusable);
       rows.push(hours ? own : sumRows([own, { read: 0, kept: -own.kept, dropped: { [AFTER_CUTOFF]: own.kept } }]));
       continue;
     }
-    const twin = files.find((file) => file.sha256 === ref.sha256);
+    const blocks = [counts, ...laterCounts];
+    const digests = blocks.map(({ sha256 }) => sha256).join();
+    const twin = files.find((file) => file.digests === digests);
     if (twin) {
       warnings.push(
         `${name} holds the same trips as ${twin.name === name ? 'another input' : twin.name}, and counts once.`,
       );
       continue;
     }
-    const whole = await artifacts.load(COUNTS, ref);
-    const { counts, warning } = overlaps.trim({ name, isCounts }, whole);
-    const { placing, spans, districts, pickups, dropoffs } = counts;
-    const sums = new Float64Array(districts.length);
-    for (let at = 0; at < pickups.count.length; at++) sums[pickups.district[at]] += pickups.count[at] || 0;
-    for (const [at, id] of districts.entries()) totals.set(id, (totals.get(id) ?? 0) + sums[at]);
-    const trips = sum(sums);
+    const { parts, warning } = cleaned.length > 1 ? await overlaps.trim({ name, isCounts }, blocks) : { parts: blocks };
+    const surveyed = await surveyFile(parts, totals, artifacts);
+    const { placing, spans, trips } = surveyed;
     if (warning) warnings.push(warning);
     const alike = files.find(
       (file) => isDeepStrictEqual(file.spans, spans) && Math.abs(file.trips - trips) < 0.005 * trips,
@@ -74,16 +72,8 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
         `${files[0].name} has ${PLACINGS[files[0].placing]}, but ${name} has ${PLACINGS[placing]}. ${cure}`,
       );
     }
-    files.push({
-      name,
-      sha256: ref.sha256,
-      ref: counts === whole ? ref : await artifacts.save(COUNTS, counts),
-      placing,
-      spans,
-      trips,
-    });
+    files.push({ ...surveyed, name, digests, parts });
     rows.push(own);
-    hasDropoffs ||= dropoffs !== undefined;
   }
   const spans = mergeSpans(files.flatMap((file) => file.spans));
   if (spans.length === 0)
@@ -91,18 +81,38 @@ export async function surveyFiles(cleaned: Cleaned[], artifacts: Artifacts): Pro
       `No row of the input can be used. They were dropped for: ${Object.keys(sumRows(rows).dropped).join('; ')}.`,
     );
   checkSpan(extentOf(spans));
-  const parts = files.map(({ ref }) => ref);
+  const parts = files.flatMap((file) => file.parts);
   const busiestFirst = [...totals].sort(([, a], [, b]) => b - a).map(([id]) => id);
   const spellings = groupSpellings(busiestFirst);
   return {
     parts,
     placing: files[0].placing,
-    hasDropoffs,
+    dropoffSpans: files.flatMap((file) => (file.hasDropoffs ? file.spans : [])),
     spans,
     spellings,
     rows: sumRows(rows),
     warnings: [...warnings, ...describeSpellings(spellings), ...describeGaps(spans)],
   };
+}
+
+interface FileSurvey extends Pick<Counts, 'placing' | 'spans'> {
+  trips: number;
+  hasDropoffs: boolean;
+}
+
+/** Adds each district's pickups to `totals`. */
+async function surveyFile(parts: Ref<Counts>[], totals: Map<string, number>, artifacts: Artifacts): Promise<FileSurvey> {
+  const file: FileSurvey = { placing: 'single', spans: [], trips: 0, hasDropoffs: false };
+  for (const part of parts) {
+    const counts = await artifacts.load(COUNTS, part);
+    const sums = pickupsByDistrict(counts);
+    for (const [at, id] of counts.districts.entries()) totals.set(id, (totals.get(id) ?? 0) + sums[at]);
+    file.placing = counts.placing;
+    file.spans = counts.spans;
+    file.trips += sum(sums);
+    file.hasDropoffs ||= counts.dropoffs !== undefined;
+  }
+  return file;
 }
 
 export function checkSpan({ from, to }: Span): void {

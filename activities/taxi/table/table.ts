@@ -1,4 +1,4 @@
-import { defineFormat, type Point, type Span } from 'headrace/pipeline';
+import type { Point, Span } from 'headrace/pipeline';
 import type { Placing } from '../sources/counts.ts';
 import type { Venue } from '../sources/venues.ts';
 import type { Weather } from '../sources/weather-days.ts';
@@ -29,23 +29,35 @@ export interface Layout {
   };
 }
 
-/** Counts by hour. NaN is an hour that no input covers, or that a clock change skips or repeats. */
+/** A district's counts by hour. NaN is an hour that no input covers, or that a clock change skips or repeats. */
 export interface Flow {
-  /** districts × hours. One district alone may be unknown too: its count was unreadable, or its series had stopped. */
+  /** It may be unknown in other hours too: its count was unreadable, or its series had stopped. */
   own: Float32Array;
-  /** districts × hours */
-  neighbours: Float32Array;
-  /** Every place, modelled or not. */
-  city: Float32Array;
+  /** Absent where no district has neighbours. */
+  neighbours?: Float32Array;
 }
 
-export interface Table {
+/** One district's part of a table. */
+export interface Series {
+  /** An index into `Layout.districts`. */
+  district: number;
+  pickups: Flow;
+  dropoffs?: Flow;
+}
+
+/** The part of a table that all districts share. */
+export interface Outline {
   layout: Layout;
   /** The first hour. Everywhere else in this pipeline, hours count from it. */
   start: number;
   hours: number;
-  pickups: Flow;
-  dropoffs?: Flow;
+  /** Counts by hour in every place, modelled or not. */
+  city: {
+    pickups: Float32Array;
+    dropoffs?: Float32Array;
+    /** What `levelCity` gives, where it has been worked out. */
+    levelled?: Float32Array;
+  };
   /** Days, which reach past the last hour. */
   holidays: number[];
   weather?: Weather;
@@ -54,33 +66,36 @@ export interface Table {
   newcomers?: string[];
 }
 
-export const TABLE = defineFormat<Table>('taxi-table', 2, { 1: (knownForAllOrNone) => knownForAllOrNone });
+/** A table is read a district at a time, so that it is never in memory as a whole. */
+export interface Table extends Outline {
+  /** The series of these districts, in order. */
+  read(districts: Span): AsyncGenerator<Series>;
+}
 
-export function emptyFlow(districts: number, hours: number): Flow {
-  const unknown = (length: number): Float32Array => new Float32Array(length).fill(Number.NaN);
-  return { own: unknown(districts * hours), neighbours: unknown(districts * hours), city: unknown(hours) };
+export function allDistricts({ layout }: Pick<Outline, 'layout'>): Span {
+  return { from: 0, to: layout.districts.length };
+}
+
+/** Cuts a span into the fewest pieces of at most `most`, and at least one, as nearly equal as they can be. */
+export function cutSpan({ from, to }: Span, most: number): Span[] {
+  const pieces = Math.ceil((to - from) / Math.max(1, Math.floor(most)));
+  const edge = (piece: number): number => from + Math.floor((piece * (to - from)) / pieces);
+  return Array.from({ length: pieces }, (_, piece) => ({ from: edge(piece), to: edge(piece + 1) }));
+}
+
+export function hasNeighbours({ districts }: Layout): boolean {
+  return districts.some(({ neighbours }) => neighbours.length > 0);
+}
+
+export function unknownCounts(hours: number): Float32Array {
+  return new Float32Array(hours).fill(Number.NaN);
 }
 
 /** The hours of a span whose counts are known: the only ones that are trained on or scored. */
-export function knownHours({ pickups }: Table, { from, to }: Span): number[] {
+export function knownHours({ city }: Outline, { from, to }: Span): Int32Array {
   const hours: number[] = [];
-  for (let hour = from; hour < to; hour++) if (!Number.isNaN(pickups.city[hour])) hours.push(hour);
-  return hours;
-}
-
-/** districts × the given hours, NaN where unknown. */
-export function actualPickups(
-  table: Table,
-  hours: number[],
-  districts = [...table.layout.districts.keys()],
-): Float64Array {
-  const actual = new Float64Array(districts.length * hours.length);
-  for (const [position, district] of districts.entries()) {
-    const { own } = table.pickups;
-    for (let at = 0; at < hours.length; at++)
-      actual[position * hours.length + at] = own[district * table.hours + hours[at]];
-  }
-  return actual;
+  for (let hour = from; hour < to; hour++) if (!Number.isNaN(city.pickups[hour])) hours.push(hour);
+  return new Int32Array(hours);
 }
 
 /** A district's count in the same hour of the latest week that has it; else of the latest day; else its latest count. */
@@ -92,6 +107,20 @@ export function latestLike(own: Float32Array, hour: number, horizon = 1): number
   return undefined;
 }
 
-export function seriesOf({ pickups, hours }: Pick<Table, 'pickups' | 'hours'>, district: number): Float32Array {
-  return pickups.own.subarray(district * hours, (district + 1) * hours);
+/** The city's pickups, with a stand-in for each unknown district, so that the others do not see demand fall. */
+export async function levelCity(table: Table): Promise<Float32Array> {
+  if (table.city.levelled) return table.city.levelled;
+  const city = table.city.pickups.slice();
+  for await (const { pickups } of table.read(allDistricts(table))) addStandIns(city, pickups.own);
+  return city;
+}
+
+function addStandIns(city: Float32Array, known: Float32Array): void {
+  let own = known;
+  for (let hour = own.findIndex((count) => count >= 0); hour >= 0 && hour < own.length; hour++) {
+    if (!Number.isNaN(own[hour]) || Number.isNaN(city[hour])) continue;
+    if (own === known) own = known.slice();
+    own[hour] = latestLike(own, hour) ?? 0;
+    city[hour] += own[hour];
+  }
 }
