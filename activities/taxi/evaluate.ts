@@ -81,6 +81,10 @@ export const evaluate = step({ pool: 'cpu' }, async (input: EvaluateInput, conte
       data: { from: formatHour(start), to: formatHour(start + table.hours - 1) },
       simulated,
     },
-    rows: await artifacts.save(TEST_ROWS, { hours, districts: tally.districts, interval: { model: bracketed, coverage: tally.coverage } }),
+    rows: await artifacts.save(TEST_ROWS, {
+      hours,
+      districts: tally.districts,
+      interval: { model: bracketed, coverage: tally.coverage },
+    }),
   };
 });

@@ -12,8 +12,8 @@ import { joinCounts } from './table/join.ts';
 import type { Inputs } from './table/refresh.ts';
 import { describeDistricts } from './table/silences.ts';
 import { type Split, splitHours } from './table/split.ts';
-import { surveyFiles } from './table/survey.ts';
 import { openTable, partitionRefs, type StoredTable, storeTable } from './table/stored.ts';
+import { surveyFiles } from './table/survey.ts';
 import type { Layout } from './table/table.ts';
 
 export interface FeaturesInput

@@ -1,8 +1,8 @@
 import { type Candidate, formatHour, type Ref, step } from 'headrace/pipeline';
 import { addReport, count } from 'headrace/report';
 import type { FoldScores } from './backtest.ts';
-import { TEST_ROWS, type TestRows } from './models/test-rows.ts';
 import type { TaxiModel } from './models/model.ts';
+import { TEST_ROWS, type TestRows } from './models/test-rows.ts';
 import { hourlyData } from './report/hourly.ts';
 import { importanceSection } from './report/importance.ts';
 import { mapSection } from './report/map.ts';

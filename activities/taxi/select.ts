@@ -88,7 +88,9 @@ export const select = step({ pool: 'cpu' }, async (input: SelectInput, { artifac
       chosen: winners.includes(trial),
     })),
     plan: {
-      tasks: learners.flatMap((learner) => tasksFor(scored.includes(learner) ? split.test : unscored(split.test.trainTo), learner)),
+      tasks: learners.flatMap((learner) =>
+        tasksFor(scored.includes(learner) ? split.test : unscored(split.test.trainTo), learner),
+      ),
       folds: backtest.map((window) => ({ table: input.table, window, learners: scored, seed })),
       refits: needed.flatMap((learner) => tasksFor(unscored(table.hours), learner)),
     },

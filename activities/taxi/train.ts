@@ -34,5 +34,8 @@ async function run(task: Task, artifacts: Artifacts): Promise<{ trained: Trained
   const [first] = predictors;
   const learner = 'booster' in first ? { ...task.learner, trees: first.booster.ensemble.roots.length } : task.learner;
   const forecast = await writer.finish();
-  return { trained: { learner, districts: task.districts, forecast, milliseconds: Math.round(milliseconds) }, predictors };
+  return {
+    trained: { learner, districts: task.districts, forecast, milliseconds: Math.round(milliseconds) },
+    predictors,
+  };
 }

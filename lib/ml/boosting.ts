@@ -2,7 +2,7 @@ import { checkTargets } from './checks.ts';
 import { createLoss, type LossName } from './losses.ts';
 import type { Matrix } from './matrix.ts';
 import { createRandom, type Random } from './random.ts';
-import { addOutputs, addTreeOutputs, type Ensemble, type TreeNode, toEnsemble } from './trees/ensemble.ts';
+import { addOutputs, type Ensemble, runningSums, type TreeNode, toEnsemble } from './trees/ensemble.ts';
 import { Grower, minGainFor } from './trees/grower.ts';
 import { PATIENCE, type TreeOptions, withDefaults } from './trees/options.ts';
 
@@ -65,10 +65,15 @@ export function fitBoosting(
     minGain: ['squared', 'huber'].includes(lossName) ? minGainFor(y) : undefined,
   });
   const fitted = combine(multiplies, new Float64Array(x.rows).fill(bias), examples.start);
-  const allRows = Uint32Array.from({ length: x.rows }, (_, row) => row);
+  const allRows = new Uint32Array(x.rows).map((_, row) => row);
 
   const { examples: held, patience = PATIENCE } = settings.earlyStopping ?? {};
-  const heldSums = new Float64Array(held?.x.rows ?? 0).fill(bias);
+  const shape = {
+    leaves: Math.max(1, Math.min(Math.ceil(options.maxLeaves), x.rows)),
+    hasCategories: Boolean(options.categorical?.length),
+  };
+  const running = held && runningSums(held.x, shape);
+  const heldSums = running?.sums.fill(bias) ?? new Float64Array(0);
   const heldLoss = (rows: Examples): number =>
     createLoss(lossName, settings.quantile, rows.deltas).total(
       rows.y,
@@ -88,8 +93,8 @@ export function fitBoosting(
       move(fitted, rows, multiplies ? Math.exp(node.value) : 1, multiplies ? 0 : node.value);
     }
     trees.push(nodes);
-    if (!held) continue;
-    addTreeOutputs(nodes, held.x, heldSums);
+    if (!held || !running) continue;
+    running.add(nodes);
     const now = heldLoss(held);
     if (now < best.loss) best = { trees: trees.length, loss: now };
     else if (trees.length - best.trees >= patience) break;

@@ -21,9 +21,7 @@ const spread = (predicted: number): number => Math.sqrt(predicted + 0.25 + (0.15
  * allow. For any other kind of number, use `conformalMargins`.
  */
 export function calibrateIntervals(allActual: Float64Array, allPredicted: Float64Array, share: number): CountIntervals {
-  const [actual, predicted] = [allActual, allPredicted].map((all) =>
-    all.filter((_, row) => !Number.isNaN(allActual[row])),
-  );
+  const { actual, predicted } = knownRows(allActual, allPredicted);
   const groups = Math.max(1, Math.min(MOST_GROUPS, Math.floor(actual.length / FEWEST_ROWS)));
   const sorted = predicted.slice().sort();
   const cuts = Array.from(
@@ -31,10 +29,11 @@ export function calibrateIntervals(allActual: Float64Array, allPredicted: Float6
     (_, index) => sorted[Math.floor(((index + 1) * sorted.length) / groups)],
   );
   const limits = [...new Set(cuts)].filter((limit) => limit < sorted[sorted.length - 1]);
+  const scales = scalesOf(limits, predicted);
   const errors: number[][] = Array.from({ length: limits.length + 1 }, () => []);
-  for (const [row, value] of predicted.entries())
-    errors[lowerBound(limits, value)].push((actual[row] - value) / spread(value));
-  const ordered = errors.map((group) => Float64Array.from(group).sort());
+  for (let row = 0; row < predicted.length; row++)
+    errors[scales.groups[row]].push((actual[row] - predicted[row]) / scales.spreads[row]);
+  const ordered = errors.map((group) => new Float64Array(group).sort());
   const withTails = (tail: number): CountIntervals => ({
     limits,
     low: ordered.map((group) => quantileOfSorted(group, tail)),
@@ -44,7 +43,7 @@ export function calibrateIntervals(allActual: Float64Array, allPredicted: Float6
   let [wide, narrow] = [0, 0.5];
   for (let round = 0; round < 8; round++) {
     const tail = (wide + narrow) / 2;
-    const { low, high } = applyIntervals(withTails(tail), predicted);
+    const { low, high } = endsOf(withTails(tail), predicted, scales);
     if (coverage(actual, low, high) >= share) wide = tail;
     else narrow = tail;
   }
@@ -56,10 +55,47 @@ export function applyIntervals(
   intervals: CountIntervals,
   predicted: Float64Array,
 ): Record<'low' | 'high', Float64Array> {
-  const end = (errors: number[], value: number): number =>
-    Math.round(value + errors[lowerBound(intervals.limits, value)] * spread(value));
-  return {
-    low: predicted.map((value) => Math.max(0, Math.min(Math.floor(value), end(intervals.low, value)))),
-    high: predicted.map((value) => Math.max(Math.ceil(value), end(intervals.high, value))),
-  };
+  return endsOf(intervals, predicted, scalesOf(intervals.limits, predicted));
+}
+
+function knownRows(actual: Float64Array, predicted: Float64Array): Record<'actual' | 'predicted', Float64Array> {
+  const known = { actual: new Float64Array(actual.length), predicted: new Float64Array(actual.length) };
+  let count = 0;
+  for (let row = 0; row < actual.length; row++) {
+    if (Number.isNaN(actual[row])) continue;
+    known.actual[count] = actual[row];
+    known.predicted[count++] = predicted[row];
+  }
+  return { actual: known.actual.subarray(0, count), predicted: known.predicted.subarray(0, count) };
+}
+
+/** Per prediction: its group and its `spread`. */
+interface Scales {
+  groups: Int32Array;
+  spreads: Float64Array;
+}
+
+function scalesOf(limits: number[], predicted: Float64Array): Scales {
+  const scales = { groups: new Int32Array(predicted.length), spreads: new Float64Array(predicted.length) };
+  const sorted = new Float64Array(limits);
+  for (let row = 0; row < predicted.length; row++) {
+    scales.groups[row] = lowerBound(sorted, predicted[row]);
+    scales.spreads[row] = spread(predicted[row]);
+  }
+  return scales;
+}
+
+function endsOf(
+  intervals: CountIntervals,
+  predicted: Float64Array,
+  { groups, spreads }: Scales,
+): Record<'low' | 'high', Float64Array> {
+  const [below, above] = [new Float64Array(intervals.low), new Float64Array(intervals.high)];
+  const [low, high] = [new Float64Array(predicted.length), new Float64Array(predicted.length)];
+  for (let row = 0; row < predicted.length; row++) {
+    const value = predicted[row];
+    low[row] = Math.max(0, Math.min(Math.floor(value), Math.round(value + below[groups[row]] * spreads[row])));
+    high[row] = Math.max(Math.ceil(value), Math.round(value + above[groups[row]] * spreads[row]));
+  }
+  return { low, high };
 }

@@ -1,4 +1,5 @@
-import type { Matrix } from './matrix.ts';
+import { createMatrix, type Matrix, pickRows } from './matrix.ts';
+import { RowSums } from './products.ts';
 import { solveSymmetric } from './solve.ts';
 
 const NEWTON_STEPS = 4;
@@ -15,42 +16,58 @@ export function fitPoissonRegression(
   examples: { x: Matrix; y: ArrayLike<number>; start: ArrayLike<number> },
   { rows, columns, penalty }: { rows: ArrayLike<number>; columns: number; penalty: number },
 ): Float64Array {
-  const { x, y, start } = examples;
+  const { x, y, start } = gather(examples, rows, columns);
+  const sums = new RowSums(columns);
   const weights = new Float64Array(columns);
-  const curvatures = new Float64Array(rows.length);
-  for (let step = 0; step < NEWTON_STEPS; step++) {
-    const descent = weights.map((weight) => -penalty * weight);
-    for (let index = 0; index < rows.length; index++) {
-      const row = rows[index];
-      const fitted = start[row] * poissonFactor(weights, x, row);
-      const error = y[row] - fitted;
-      for (let i = 0, at = row * x.columns; i < columns; i++) descent[i] += error * x.values[at + i];
+  const [errors, curvatures] = [new Float64Array(x.rows), new Float64Array(x.rows)];
+  for (let step = 0; step < NEWTON_STEPS && x.rows > 0; step++) {
+    for (let row = 0; row < x.rows; row++) {
+      const fitted = step === 0 ? start[row] : start[row] * poissonFactor(weights, x, row);
+      errors[row] = y[row] - fitted;
       // Overstating the curvature where a count is far above its fit keeps the step from overshooting.
-      curvatures[index] = fitted + Math.max(0, error / 2);
+      curvatures[row] = fitted + Math.max(0, errors[row] / 2);
     }
-    const hessian = sampledHessian(x, rows, columns, curvatures);
-    const change = solveSymmetric((i, j) => hessian[i * columns + j] + (i === j ? penalty : 0), descent);
+    const descent = sums.weighted(x, errors).map((gradient, i) => gradient - penalty * weights[i]);
+    const sample = sampleByCurvature(curvatures);
+    const hessian = sums.products(pickRows(x, sample.rows), sample.weights);
+    const change = solveSymmetric((i, j) => hessian(i, j) + (i === j ? penalty : 0), descent);
     for (let i = 0; i < columns; i++) weights[i] += change[i];
   }
   return weights;
 }
 
-/** columns × columns, lower triangle. Rows are drawn in proportion to their curvature, so no heavy one is missed. */
-function sampledHessian(x: Matrix, rows: ArrayLike<number>, columns: number, curvatures: Float64Array): Float64Array {
-  const hessian = new Float64Array(columns * columns);
-  const share = rows.length > CURVATURE_ROWS ? curvatures.reduce((a, b) => a + b) / CURVATURE_ROWS : 0;
-  let owed = 0;
+/** A copy of the listed rows, with only their first `columns` columns. */
+function gather(
+  examples: { x: Matrix; y: ArrayLike<number>; start: ArrayLike<number> },
+  rows: ArrayLike<number>,
+  columns: number,
+): { x: Matrix; y: Float64Array; start: Float64Array } {
+  const x = createMatrix(rows.length, columns);
+  const [y, start] = [new Float64Array(rows.length), new Float64Array(rows.length)];
+  const { values, columns: width } = examples.x;
   for (let index = 0; index < rows.length; index++) {
-    owed += curvatures[index];
+    const row = rows[index];
+    for (let column = 0; column < columns; column++) x.values[index * columns + column] = values[row * width + column];
+    y[index] = examples.y[row];
+    start[index] = examples.start[row];
+  }
+  return { x, y, start };
+}
+
+/** Rows are drawn in proportion to their curvature, so no heavy one is missed. Each stands for those that were passed over. */
+function sampleByCurvature(curvatures: Float64Array): { rows: number[]; weights: Float64Array } {
+  let total = 0;
+  for (let row = 0; row < curvatures.length; row++) total += curvatures[row];
+  const share = curvatures.length > CURVATURE_ROWS ? total / CURVATURE_ROWS : 0;
+  const [rows, weights]: number[][] = [[], []];
+  for (let row = 0, owed = 0; row < curvatures.length; row++) {
+    owed += curvatures[row];
     if (owed < share) continue;
-    const at = rows[index] * x.columns;
-    for (let i = 0; i < columns; i++) {
-      const cell = owed * x.values[at + i];
-      for (let j = 0; j <= i; j++) hessian[i * columns + j] += cell * x.values[at + j];
-    }
+    rows.push(row);
+    weights.push(owed);
     owed = 0;
   }
-  return hessian;
+  return { rows, weights: new Float64Array(weights) };
 }
 
 /** What the fit multiplies a row's start by. */

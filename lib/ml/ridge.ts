@@ -1,4 +1,5 @@
 import type { Matrix } from './matrix.ts';
+import { RowSums } from './products.ts';
 import { solveSymmetric } from './solve.ts';
 
 /** A linear model that predicts a number. It is plain data, and can be stored as it is. */
@@ -12,35 +13,22 @@ export interface Ridge {
 
 /** Least squares with `penalty` on the weights of the standardised columns. The intercept is not penalised. */
 export function fitRidge(x: Matrix, y: ArrayLike<number>, penalty = 1): Ridge {
-  const { rows, columns, values } = x;
-  const means = columnMeans(x);
-  /** columns × columns, lower triangle */
-  const gram = new Float64Array(columns * columns);
-  const moments = new Float64Array(columns);
-  // One-hot columns are mostly zero, so only a row's other cells are multiplied, and centring comes after.
-  const [filled, cells] = [new Int32Array(columns), new Float64Array(columns)];
+  const { rows } = x;
+  const sums = new RowSums(x.columns);
+  const means = sums.findMeans(x);
+  // Centring comes after the sums, so that the zeros of one-hot columns cost nothing.
+  const gram = sums.products(x);
+  const outputs = new Float64Array(rows);
   let total = 0;
   for (let row = 0; row < rows; row++) {
-    let count = 0;
-    for (let column = 0; column < columns; column++) {
-      const value = values[row * columns + column];
-      if (value === 0) continue;
-      filled[count] = column;
-      cells[count++] = Number.isNaN(value) ? means[column] : value;
-    }
-    for (let i = 0; i < count; i++) {
-      const [start, cell] = [filled[i] * columns, cells[i]];
-      for (let j = 0; j <= i; j++) gram[start + filled[j]] += cell * cells[j];
-      moments[filled[i]] += cell * y[row];
-    }
+    outputs[row] = y[row];
     total += y[row];
   }
+  const moments = sums.weighted(x, outputs);
 
-  const covariance = (i: number, j: number): number => gram[i * columns + j] - rows * means[i] * means[j];
+  const covariance = (i: number, j: number): number => gram(i, j) - rows * means[i] * means[j];
   // A constant column gets a scale of zero, and so a weight of zero.
-  const scales = means.map((_, i) =>
-    covariance(i, i) > 1e-9 * gram[i * columns + i] ? (covariance(i, i) / rows) ** -0.5 : 0,
-  );
+  const scales = means.map((_, i) => (covariance(i, i) > 1e-9 * gram(i, i) ? (covariance(i, i) / rows) ** -0.5 : 0));
   const standardised = (i: number, j: number): number =>
     covariance(i, j) * scales[i] * scales[j] + (i === j ? penalty : 0);
   const targets = moments.map((moment, i) => (moment - means[i] * total) * scales[i]);
@@ -63,15 +51,6 @@ export function predictRidge({ intercept, weights, means }: Ridge, { rows, colum
 }
 
 /** The mean of each column's known values, or 0 if it has none. */
-export function columnMeans({ rows, columns, values }: Matrix): Float64Array {
-  const [sums, counts] = [new Float64Array(columns), new Float64Array(columns)];
-  for (let row = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++) {
-      const value = values[row * columns + column];
-      if (Number.isNaN(value)) continue;
-      sums[column] += value;
-      counts[column]++;
-    }
-  }
-  return sums.map((sum, column) => sum / (counts[column] || 1));
+export function columnMeans(x: Matrix): Float64Array {
+  return new RowSums(x.columns).findMeans(x);
 }

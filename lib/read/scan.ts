@@ -55,9 +55,13 @@ export async function scan(
     ...texts.map((_, at) => `t${at}, (hash(t${at}) >> 33)::INTEGER, (hash(t${at}) & 2147483647)::INTEGER`),
     ...numbers.map((_, at) => `n${at}`),
   ];
-  await relation.query(`SELECT count(${sink}(${passed})) FROM (SELECT ${selected} FROM ${from ? `(${from})` : 'rows'})`, values, () => {
-    take = start();
-  });
+  await relation.query(
+    `SELECT count(${sink}(${passed})) FROM (SELECT ${selected} FROM ${from ? `(${from})` : 'rows'})`,
+    values,
+    () => {
+      take = start();
+    },
+  );
 }
 
 function readNumbers(vector: DuckDBVector, rows: number): Float64Array {

@@ -1,10 +1,25 @@
+import { Frame } from '../../activities/taxi/features/frame.ts';
 import pipeline from '../../activities/taxi/pipeline.ts';
 import { COUNTS } from '../../activities/taxi/sources/counts.ts';
 import * as steps from '../../activities/taxi/steps.ts';
-import { TABLE } from '../../activities/taxi/table/table.ts';
+import { openTable } from '../../activities/taxi/table/stored.ts';
+import { allDistricts } from '../../activities/taxi/table/table.ts';
 import { parseCsv } from '../support/files.ts';
 import { stepBench } from '../support/steps.ts';
 import { textOf } from './city.ts';
+
+export async function collect(items) {
+  const all = [];
+  for await (const item of items) all.push(item);
+  return all;
+}
+
+export const seriesIn = (table) => collect(table.read(allDistricts(table)));
+export const viewsOf = async (table) => collect((await Frame.of(table)).views(allDistricts(table)));
+export const momentAt = (hour: number, cutoff: number) => ({
+  hours: Int32Array.of(hour),
+  cutoffs: Int32Array.of(cutoff),
+});
 
 /** The taxi steps, called directly. */
 export async function taxiBench() {
@@ -31,7 +46,8 @@ export async function taxiBench() {
       recipe: params,
     });
     const warnings = [...inputs.cleaned.flatMap((file) => file.warnings), ...features.warnings];
-    return { ...features, warnings, ref: features.table, table: await artifacts.load(TABLE, features.table) };
+    const table = await openTable(features.table, artifacts);
+    return { ...features, warnings, ref: features.table, table, series: await seriesIn(table) };
   };
   const train = async (inputs, given = {}) => {
     const { ref: table, split, tasks } = await join(inputs, given);

@@ -133,8 +133,8 @@ describe('counts', () => {
 
 describe('several files', () => {
   const month = (from, to) => clean(tripsCsv(`2021-${from}-01 00:00`, `2021-${to}-01 00:00`));
-  const unknownHours = ({ start, pickups }) =>
-    [...pickups.city.keys()].filter((at) => Number.isNaN(pickups.city[at])).map((at) => textOf(start + at));
+  const unknownHours = ({ start, city }) =>
+    [...city.pickups.keys()].filter((at) => Number.isNaN(city.pickups[at])).map((at) => textOf(start + at));
 
   it('leave a missing month unknown, not zero', async () => {
     const { table, warnings } = await join({ cleaned: [await month('04', '05'), await month('06', '07')] });

@@ -21,10 +21,9 @@ const table = (line, { from = 0, to = HOURS, header = 'time,zone,count' } = {}) 
 const counts = (content, options = {}) => bench.clean(content, { kind: 'counts', timeZone: 'UTC', ...options });
 const join = async (...contents) =>
   bench.join({ cleaned: await Promise.all(contents.map((content) => counts(content))) }, PLACE);
-const seriesOf = ({ table: { layout, hours, pickups } }, id) => {
-  const at = layout.districts.findIndex((district) => district.id === id);
-  return [...pickups.own.subarray(at * hours, (at + 1) * hours)];
-};
+const seriesOf = ({ table: { layout }, series }, id) => [
+  ...series[layout.districts.findIndex((district) => district.id === id)].pickups.own,
+];
 const unknownIn = (series) => [...series.keys()].filter((at) => Number.isNaN(series[at]));
 
 describe('an unknown count', () => {

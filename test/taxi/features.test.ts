@@ -1,9 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { countColumns } from '../../activities/taxi/features/counts.ts';
-import { Frame } from '../../activities/taxi/features/frame.ts';
 import { ratioColumns } from '../../activities/taxi/features/ratios.ts';
 import { parseCsv } from '../support/files.ts';
-import { taxiBench } from './bench.ts';
+import { momentAt, taxiBench, viewsOf } from './bench.ts';
 import { CELLS, HOUR, hourOf, textOf, tripsCsv } from './city.ts';
 
 const { clean, join, train, run, outcome, steps, text } = await taxiBench();
@@ -13,11 +12,11 @@ describe('the fast features equal a plain version, computed from the trips', asy
   const trips = parseCsv(csv);
   const first = hourOf('2014-05-05 00:00');
   const { table } = await join({ cleaned: [await clean(csv)] });
-  const view = new Frame(table).view(0);
-  const { linear } = ratioColumns(view);
-  const columns = Object.fromEntries(
-    [...countColumns(view, 0, { oneHot: false }), ...linear].map(({ name, at }) => [name, at]),
-  );
+  const [view] = await viewsOf(table);
+  const featuresAt = (moment) => {
+    const columns = [...countColumns(view, moment, { oneHot: false }), ...ratioColumns(view, moment).linear];
+    return Object.fromEntries(columns.map(({ name, values }) => [name, values[0]]));
+  };
 
   const places = { district: [CELLS[0]], neighbours: [CELLS[1], CELLS[2]], city: CELLS };
   const events = {
@@ -69,7 +68,7 @@ describe('the fast features equal a plain version, computed from the trips', asy
       (profile('district', hour) * (counted('pickups', 'district', cutoff, 4) + 5)) / (due + 5);
     expected['daily mean ÷ profile'] = Math.log((daily('district', hour) + 0.5) / (profile('district', hour) + 0.5));
     for (const [name, value] of Object.entries(expected))
-      expect(columns[name](hour - first, cutoff - first), name).toBeCloseTo(value, 8);
+      expect(featuresAt(momentAt(hour - first, cutoff - first))[name], name).toBeCloseTo(value, 8);
   });
 });
 

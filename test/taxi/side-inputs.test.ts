@@ -1,20 +1,18 @@
 import { describe, expect, it } from 'vitest';
 import { countColumns } from '../../activities/taxi/features/counts.ts';
-import { Frame } from '../../activities/taxi/features/frame.ts';
 import { VENUES } from '../../activities/taxi/sources/venues.ts';
 import { WEATHER } from '../../activities/taxi/sources/weather-days.ts';
 import { ZONES } from '../../activities/taxi/sources/zone-shapes.ts';
-import { taxiBench } from './bench.ts';
+import { momentAt, taxiBench, viewsOf } from './bench.ts';
 import { hourOf, textOf, tripsCsv } from './city.ts';
 
 const { run, outcome, steps, file, artifacts, clean, listed, join } = await taxiBench();
 const cleaned = [await clean(tripsCsv('2014-06-01 00:00', '2014-06-11 00:00'))];
 
-const featureAt = (table, district, name, time) => {
-  const column = countColumns(new Frame(table).view(district), district, { oneHot: false }).find(
-    (c) => c.name === name,
-  );
-  return column?.at(hourOf(time) - table.start, hourOf(time) - table.start - 1);
+const featureAt = (view, name, time) => {
+  const hour = hourOf(time) - view.table.start;
+  const columns = countColumns(view, momentAt(hour, hour - 1), { oneHot: false });
+  return columns.find((column) => column.name === name)?.values[0];
 };
 
 describe('weather', () => {
@@ -65,7 +63,11 @@ describe('weather', () => {
   it('shows a day’s own weather only as a forecast, and the training mean where there is none', async () => {
     const weather = await read('DATE,PRCP\n2014-06-02,2\n2014-06-03,6\n2014-06-10,50', { units: 'metric' });
     const rainAt = async (weatherIsForecast, time) =>
-      featureAt((await join({ cleaned, weather }, { weatherIsForecast })).table, 0, 'precipitation', time);
+      featureAt(
+        (await viewsOf((await join({ cleaned, weather }, { weatherIsForecast })).table))[0],
+        'precipitation',
+        time,
+      );
     expect([
       await rainAt(false, '2014-06-03 23:00'),
       await rainAt(true, '2014-06-03 00:00'),
@@ -100,7 +102,8 @@ describe('events', () => {
       cleaned,
       events: (await read('venue,lat,lon,start\nHall,40.75,-73.99,2014-06-02 19:30')).output,
     });
-    const at = (district, offset, time) => featureAt(table, district, `Hall (${offset} h)`, `2014-06-02 ${time}`);
+    const views = await viewsOf(table);
+    const at = (district, offset, time) => featureAt(views[district], `Hall (${offset} h)`, `2014-06-02 ${time}`);
     expect([
       at(0, '−3', '16:00'),
       at(0, '+0', '19:00'),

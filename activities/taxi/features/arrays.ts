@@ -1,7 +1,12 @@
 // Arithmetic on whole arrays. Each has a loop of its own, which runs several times as fast as a shared one with a callback.
 
 /** The value at each index plus `shift`, or `outside` where there is none. */
-export function pick(values: Float32Array | Float64Array, indexes: Int32Array, shift = 0, outside = Number.NaN): Float64Array {
+export function pick(
+  values: Float32Array | Float64Array,
+  indexes: Int32Array,
+  shift = 0,
+  outside = Number.NaN,
+): Float64Array {
   const picked = new Float64Array(indexes.length);
   for (let at = 0; at < picked.length; at++) {
     const index = indexes[at] + shift;

@@ -58,7 +58,10 @@ function writeOneHot({ values: cells, columns }: Matrix, first: number, values: 
 }
 
 /** A day's weather is known once the day has ended, unless it is a forecast. */
-export function weatherColumns({ table: { layout, weather, start } }: DistrictView, { hours, cutoffs }: Moments): Column[] {
+export function weatherColumns(
+  { table: { layout, weather, start } }: DistrictView,
+  { hours, cutoffs }: Moments,
+): Column[] {
   if (!layout.weather || !weather) return [];
   const { isForecast, means } = layout.weather;
   const days = isForecast

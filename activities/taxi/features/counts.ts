@@ -28,6 +28,8 @@ export function countColumns(view: DistrictView, moments: Moments, { oneHot }: {
 
 function recentSums(what: string, { own, neighbours, city }: Signals, cutoffs: Int32Array): Column[] {
   return Object.entries({ district: own, neighbours, city }).flatMap(([where, signal]) =>
-    signal ? [1, 4].map((width) => ({ name: `${what}, ${where}, ${width} h`, values: signal.sum(cutoffs, width) })) : [],
+    signal
+      ? [1, 4].map((width) => ({ name: `${what}, ${where}, ${width} h`, values: signal.sum(cutoffs, width) }))
+      : [],
   );
 }

@@ -1,6 +1,14 @@
 import type { Span } from 'headrace/pipeline';
 import { slotName } from '../sources/venues.ts';
-import { type Flow, hasNeighbours, type Layout, levelCity, type Outline, type Series, type Table } from '../table/table.ts';
+import {
+  type Flow,
+  hasNeighbours,
+  type Layout,
+  levelCity,
+  type Outline,
+  type Series,
+  type Table,
+} from '../table/table.ts';
 import { type Calendar, calendarOf } from './calendar.ts';
 import { Signal } from './signal.ts';
 

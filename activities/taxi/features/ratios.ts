@@ -32,7 +32,10 @@ export function ratioColumns(view: DistrictView, moments: Moments): RatioColumns
     ...recent('pickups, city', city, cutoffs, [1, 2, 4, 24, WEEK_HOURS]),
     ...recent('dropoffs, district', dropoffs?.own, cutoffs, [1, 4]),
     ...recent('dropoffs, city', dropoffs?.city, cutoffs, [1]),
-    { name: 'pickups, city, trend', values: logRatio(city.ratio(cutoffs, 1, 2), city.ratio(shifted(cutoffs, -1), 1, 2)) },
+    {
+      name: 'pickups, city, trend',
+      values: logRatio(city.ratio(cutoffs, 1, 2), city.ratio(shifted(cutoffs, -1), 1, 2)),
+    },
     beside('weekly mean', pick(own.weekly, hours), 0.5),
     beside('daily mean', pick(own.daily, hours), 0.5),
     beside('same hour last week', pick(own.values, hours, -WEEK_HOURS), 2),

@@ -61,7 +61,8 @@ export class Signal {
     const { seen, expected } = this;
     const ratios = new Float64Array(cutoffs.length);
     for (let at = 0; at < ratios.length; at++)
-      ratios[at] = (stretch(seen, cutoffs[at], width) + smoothing) / (stretch(expected, cutoffs[at], width) + smoothing);
+      ratios[at] =
+        (stretch(seen, cutoffs[at], width) + smoothing) / (stretch(expected, cutoffs[at], width) + smoothing);
     return ratios;
   }
 

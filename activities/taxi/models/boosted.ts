@@ -14,9 +14,9 @@ import { pick } from '../features/arrays.ts';
 import { atHorizon, fillRows, inBlocks, type Moments, NO_MOMENTS } from '../features/columns.ts';
 import { type DistrictView, Frame } from '../features/frame.ts';
 import { ratioColumns } from '../features/ratios.ts';
-import { type BoostingLearner, OUTLOOK_HOURS } from './tasks.ts';
-import { ownHours, sample } from './hours.ts';
 import { allDistricts } from '../table/table.ts';
+import { ownHours, sample } from './hours.ts';
+import { type BoostingLearner, OUTLOOK_HOURS } from './tasks.ts';
 
 /**
  * One model for all districts, in three layers: the weekly profile; a log-linear correction from recent ratios, which
@@ -63,7 +63,8 @@ export async function fitBoosted(
 ): Promise<BoostedModel> {
   const rows = await collect(frame, learner.model, hours, MOST_ROWS[learner.model], random);
   const weights = [...LEAD_BANDS, 0].map((_, band) => fitBand(rows, band, random));
-  const held = stopping && corrected(await collect(frame, learner.model, stopping, MOST_ROWS.stopping, random), weights);
+  const held =
+    stopping && corrected(await collect(frame, learner.model, stopping, MOST_ROWS.stopping, random), weights);
   const options = {
     ...TREES,
     minLeafRows: Math.min(TREES.minLeafRows, Math.max(20, Math.ceil(rows.x.rows / 200))),

@@ -44,7 +44,9 @@ export async function* fitEach(
 /** Puts the predictors of a task's districts together. */
 export function fitOf({ learner: { model }, districts }: Task, predictors: Predictor[]): Fit {
   const [first] = predictors;
-  return 'booster' in first ? { model, districts, shared: first } : { model, districts, each: predictors as DistrictModel[] };
+  return 'booster' in first
+    ? { model, districts, shared: first }
+    : { model, districts, each: predictors as DistrictModel[] };
 }
 
 export function predictorOf(fit: Fit, district: number): Predictor {

@@ -67,7 +67,11 @@ export function gatherForecasts(trained: Trained[]): Forecast[] {
 }
 
 /** Each district's predictions in turn, for that many scored hours. */
-export async function* readForecast({ parts }: Forecast, hours: number, artifacts: Artifacts): AsyncGenerator<Float64Array> {
+export async function* readForecast(
+  { parts }: Forecast,
+  hours: number,
+  artifacts: Artifacts,
+): AsyncGenerator<Float64Array> {
   for (const part of parts) {
     const predicted = await artifacts.load(FORECAST, part);
     for (let from = 0; from < predicted.length; from += hours) yield predicted.subarray(from, from + hours);

@@ -13,8 +13,8 @@ import { pick } from '../features/arrays.ts';
 import { atHorizon, fillRows, inBlocks, type Moments, NO_MOMENTS, widthOf } from '../features/columns.ts';
 import { countColumns } from '../features/counts.ts';
 import type { DistrictView } from '../features/frame.ts';
-import type { DistrictLearner } from './tasks.ts';
 import { ownHours } from './hours.ts';
+import type { DistrictLearner } from './tasks.ts';
 
 export type DistrictModel = { ridge: Ridge } | { forest: Ensemble };
 

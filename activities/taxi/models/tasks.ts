@@ -61,5 +61,7 @@ export function tasksOf(task: Omit<Task, 'districts'>, table: StoredTable): Task
   const { learner } = task;
   if (isBoosting(learner)) return [{ ...task, districts: allDistricts(table) }];
   const most = MOST_TREE_ROWS / (table.hours * (learner.model === 'forest' ? learner.trees : 1));
-  return table.partitions.flatMap((partition) => cutSpan(partition.districts, most)).map((districts) => ({ ...task, districts }));
+  return table.partitions
+    .flatMap((partition) => cutSpan(partition.districts, most))
+    .map((districts) => ({ ...task, districts }));
 }

@@ -122,7 +122,9 @@ export async function groupTrips(table: Table, columns: TripColumns, options: Gr
   const gather = (from: string, amounts: string[]): Promise<Grouped> =>
     gatherGroups(table, { from, amounts, values }, place.districtOf, options.scratch);
   // Counts have about a row for each group, and DuckDB would take many times as long to sum them as `Grouper` does.
-  const grouped = await (count ? gather(`SELECT ${pickup}, trips FROM (${judged})`, ['1', 'trips']) : gather(summed, ['rows', 'rows']));
+  const grouped = await (count
+    ? gather(`SELECT ${pickup}, trips FROM (${judged})`, ['1', 'trips'])
+    : gather(summed, ['rows', 'rows']));
   const { rowsByFault, ...survey } = surveyGroups(grouped.blocks);
 
   const where = columns.place && ('zone' in columns.place ? columns.place.zone : columns.place.lat);

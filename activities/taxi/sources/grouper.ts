@@ -52,7 +52,8 @@ export class Grouper {
   /** The blocks, which can be gone through many times. `ranks` has each place's position in the order of places. */
   finish(ranks: Int32Array): Iterable<Block> {
     const always = { from: Number.NEGATIVE_INFINITY, to: Number.POSITIVE_INFINITY };
-    if (this.#runs.length === 0) return [{ ...sumGroups(firstEntries(this.#held, this.#length), ranks), hours: always }];
+    if (this.#runs.length === 0)
+      return [{ ...sumGroups(firstEntries(this.#held, this.#length), ranks), hours: always }];
     this.#spill();
     const edges = [always.from, ...this.#firstDaysOfBlocks(), always.to];
     const read = (from: number, to: number): Entries => sumGroups(this.#read(from, to), ranks);
@@ -67,7 +68,8 @@ export class Grouper {
   #spill(): void {
     const groups = sumGroups(firstEntries(this.#held, this.#length));
     const run: Run = { path: join(this.#scratch, randomUUID()), length: groups.hour.length, days: [], starts: [0] };
-    for (const column of columnsOf(groups)) appendFileSync(run.path, Buffer.from(column.buffer, column.byteOffset, column.byteLength));
+    for (const column of columnsOf(groups))
+      appendFileSync(run.path, Buffer.from(column.buffer, column.byteOffset, column.byteLength));
     for (let at = 0; at < run.length; run.starts.push(at)) {
       const day = calendar.dayOf(groups.hour[at]);
       run.days.push(day);
@@ -96,12 +98,20 @@ export class Grouper {
 
   #read(fromDay: number, toDay: number): Entries {
     const slices = this.#runs
-      .map((run) => ({ run, from: run.starts[lowerBound(run.days, fromDay)], to: run.starts[lowerBound(run.days, toDay)] }))
+      .map((run) => ({
+        run,
+        from: run.starts[lowerBound(run.days, fromDay)],
+        to: run.starts[lowerBound(run.days, toDay)],
+      }))
       .filter(({ from, to }) => to > from);
     const entries = createEntries(sum(slices.map(({ from, to }) => to - from)), this.#held.sums.length);
     let filled = 0;
     for (const { run, from, to } of slices) {
-      readRun(run, from, columnsOf(entries).map((column) => column.subarray(filled, filled + to - from)));
+      readRun(
+        run,
+        from,
+        columnsOf(entries).map((column) => column.subarray(filled, filled + to - from)),
+      );
       filled += to - from;
     }
     return entries;

@@ -11,7 +11,8 @@ const MOSTLY = 0.9;
 /** Where such rows nearly always agree, they are copies, and count once. Otherwise they are summed. It warns of both. */
 export async function settleRepeats(groups: Groups, timeZone: string, notes: Notes): Promise<Groups> {
   // The hour that a clock change repeats stands twice by right.
-  const isChange = (hour: number): boolean => calendar.clockChangeHours(timeZone, { from: hour, to: hour + 1 }).size > 0;
+  const isChange = (hour: number): boolean =>
+    calendar.clockChangeHours(timeZone, { from: hour, to: hour + 1 }).size > 0;
   // Most tables have one row for an hour and a place, and need no second look.
   if (!groups.isCounts || groups.crowdedHours.every(isChange)) return groups;
   const { blocks, districts } = await groups.withRepeats();

@@ -38,7 +38,11 @@ export function tallyGroups(
   }
 
   const { repeated } = groups;
-  const ledger: Ledger = { rows: { read: repeated, kept: 0, dropped: {} }, filled: 0, isUsed: new Uint8Array(groups.districts.length) };
+  const ledger: Ledger = {
+    rows: { read: repeated, kept: 0, dropped: {} },
+    filled: 0,
+    isUsed: new Uint8Array(groups.districts.length),
+  };
   for (const block of groups.blocks) account(ledger, block, groups.districts, ruleOf);
   const { rows, strayHour, filled, isUsed } = ledger;
   if (repeated > 0) rows.dropped.repeated = repeated;
@@ -75,7 +79,12 @@ interface Ledger {
 }
 
 /** Enters a block's rows in the ledger. */
-function account(ledger: Ledger, block: Block, districts: Groups['districts'], ruleOf: (hour: number) => HourRule): void {
+function account(
+  ledger: Ledger,
+  block: Block,
+  districts: Groups['districts'],
+  ruleOf: (hour: number) => HourRule,
+): void {
   const { hour, place, fault } = block;
   const [amounts] = block.sums;
   const { rows, isUsed } = ledger;
@@ -97,7 +106,11 @@ function account(ledger: Ledger, block: Block, districts: Groups['districts'], r
   }
 }
 
-function keptOf({ hour, place, fault }: Block, districts: Groups['districts'], ruleOf: (hour: number) => HourRule): Kept {
+function keptOf(
+  { hour, place, fault }: Block,
+  districts: Groups['districts'],
+  ruleOf: (hour: number) => HourRule,
+): Kept {
   const [pickups, dropoffs] = [new Int32Array(hour.length), new Int32Array(hour.length)];
   let [pickupCount, dropoffCount] = [0, 0];
   for (let at = 0, rule = ruleOf(hour[0]); at < hour.length; at++) {
@@ -137,12 +150,17 @@ function withHolesUnknown(tally: Tally, spans: Span[], districts: number): Tally
     for (let hour = from; hour < to; hour++) {
       for (let district = 0; district < districts; district++) {
         const first = read;
-        while (tally.hour[read] === hour && tally.district[read] === district) write(hour, district, tally.count[read++]);
+        while (tally.hour[read] === hour && tally.district[read] === district)
+          write(hour, district, tally.count[read++]);
         if (read === first) write(hour, district, Number.NaN);
       }
     }
   }
-  return { hour: whole.hour.subarray(0, written), district: whole.district.subarray(0, written), count: whole.count.subarray(0, written) };
+  return {
+    hour: whole.hour.subarray(0, written),
+    district: whole.district.subarray(0, written),
+    count: whole.count.subarray(0, written),
+  };
 }
 
 function clip(spans: Span[], bounds: Span): Span[] {

@@ -55,7 +55,10 @@ export async function joinCounts(
   }
   const zeroIn = (spans: Span[]): Float32Array =>
     spans.reduce((counts, { from, to }) => counts.fill(0, from - start, to - start), unknownCounts(hours));
-  const blank = { pickups: zeroIn(survey.spans), dropoffs: layout.hasDropoffs ? zeroIn(survey.dropoffSpans) : undefined };
+  const blank = {
+    pickups: zeroIn(survey.spans),
+    dropoffs: layout.hasDropoffs ? zeroIn(survey.dropoffSpans) : undefined,
+  };
   const spellings = groupSpellings([...layout.districts.map(({ id }) => id), ...survey.spellings.keys()]);
   const join: Join = { survey, layout, start, spellings, blank, artifacts };
 

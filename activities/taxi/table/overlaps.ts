@@ -40,7 +40,10 @@ export class Overlaps {
     const parts: Ref<Counts>[] = [];
     for (const block of blocks) {
       const counts = await this.#artifacts.load(COUNTS, block);
-      const [pickups, dropoffs] = [without(counts.pickups, repeated), counts.dropoffs && without(counts.dropoffs, repeated)];
+      const [pickups, dropoffs] = [
+        without(counts.pickups, repeated),
+        counts.dropoffs && without(counts.dropoffs, repeated),
+      ];
       parts.push(await this.#artifacts.save(COUNTS, { ...counts, pickups, dropoffs }));
     }
     return {

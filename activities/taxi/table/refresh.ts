@@ -58,7 +58,8 @@ export async function endingAt(table: Table, end: number): Promise<Table> {
 type Layer = Omit<Table, 'weather' | 'venues'>;
 
 async function hasPickups(layer: Layer): Promise<boolean> {
-  for await (const { pickups } of layer.read(allDistricts(layer))) if (pickups.own.some((trips) => trips > 0)) return true;
+  for await (const { pickups } of layer.read(allDistricts(layer)))
+    if (pickups.own.some((trips) => trips > 0)) return true;
   return false;
 }
 
@@ -88,7 +89,8 @@ async function overlay(layers: Layer[], span: Span): Promise<Layer> {
   function merge(series: (Float32Array | undefined)[]): Float32Array | undefined {
     if (!series[0]) return undefined;
     const merged = unknownCounts(hours);
-    for (const [at, counts] of series.entries()) if (counts) paste(counts, merged.subarray(layers[at].start - span.from));
+    for (const [at, counts] of series.entries())
+      if (counts) paste(counts, merged.subarray(layers[at].start - span.from));
     return merged;
   }
   const mergeFlows = (flows: (Flow | undefined)[]): Flow | undefined =>

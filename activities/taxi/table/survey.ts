@@ -101,7 +101,11 @@ interface FileSurvey extends Pick<Counts, 'placing' | 'spans'> {
 }
 
 /** Adds each district's pickups to `totals`. */
-async function surveyFile(parts: Ref<Counts>[], totals: Map<string, number>, artifacts: Artifacts): Promise<FileSurvey> {
+async function surveyFile(
+  parts: Ref<Counts>[],
+  totals: Map<string, number>,
+  artifacts: Artifacts,
+): Promise<FileSurvey> {
   const file: FileSurvey = { placing: 'single', spans: [], trips: 0, hasDropoffs: false };
   for (const part of parts) {
     const counts = await artifacts.load(COUNTS, part);

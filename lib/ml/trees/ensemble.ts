@@ -1,5 +1,6 @@
 import type { Matrix } from '../matrix.ts';
 import { MOST_CATEGORIES } from './binning.ts';
+import { BLOCK_ROWS, Walker } from './many-rows.ts';
 import { summerOf } from './one-row.ts';
 
 /**
@@ -89,14 +90,18 @@ function sideOfCode(sets: Uint8Array, start: number, code: number): number {
   return 1 - ((sets[start + (bin >> 3)] >> (bin & 7)) & 1);
 }
 
-/** Rows go through every tree in blocks small enough to stay in the processor's cache. */
-const BLOCK_ROWS = 256;
+/** Below this many rows × trees, setting up a `Walker` takes longer than it saves. */
+const FEWEST_WALKS = 10_000;
 
 /** Adds every tree's output for each row to `sums`. */
-export function addOutputs(ensemble: Ensemble, { rows, columns, values }: Matrix, sums: Float64Array): Float64Array {
+export function addOutputs(ensemble: Ensemble, x: Matrix, sums: Float64Array): Float64Array {
+  const { rows, columns, values } = x;
   const sumRow = rows === 1 && summerOf(ensemble, columns);
   if (sumRow) return sums.fill(sumRow(values.length === columns ? values : values.subarray(0, columns), sums[0]), 0, 1);
   const { roots, feature, value, left, missingLeft, categories } = ensemble;
+  const isMany = rows >= BLOCK_ROWS / 2 && rows * roots.length >= FEWEST_WALKS;
+  if (isMany && !categories && fitsColumns(feature, columns)) return walkInBlocks(ensemble, x, sums);
+  // Rows go through every tree in blocks small enough to stay in the processor's cache.
   for (let block = 0; block < rows; block += BLOCK_ROWS) {
     const end = Math.min(rows, block + BLOCK_ROWS);
     for (let tree = 0; tree < roots.length; tree++) {
@@ -114,6 +119,43 @@ export function addOutputs(ensemble: Ensemble, { rows, columns, values }: Matrix
     }
   }
   return sums;
+}
+
+function fitsColumns(feature: Int16Array, columns: number): boolean {
+  for (let node = 0; node < feature.length; node++) if (feature[node] >= columns) return false;
+  return true;
+}
+
+function walkInBlocks(ensemble: Ensemble, x: Matrix, sums: Float64Array): Float64Array {
+  const { roots, feature } = ensemble;
+  const walker = new Walker({ rows: BLOCK_ROWS, columns: x.columns, trees: roots.length, nodes: feature.length });
+  walker.setTrees(ensemble);
+  for (let from = 0; from < x.rows; from += BLOCK_ROWS) {
+    const to = Math.min(x.rows, from + BLOCK_ROWS);
+    walker.setRows(x, from, to);
+    walker.sums.set(sums.subarray(from, to));
+    walker.walk();
+    sums.set(walker.sums.subarray(0, to - from), from);
+  }
+  return sums;
+}
+
+/** Sums, for the same rows, the outputs of trees that come one at a time. Each has at most `leaves` leaves. */
+export function runningSums(
+  x: Matrix,
+  { leaves, hasCategories }: { leaves: number; hasCategories: boolean },
+): { sums: Float64Array; add(tree: TreeNode[]): void } {
+  if (hasCategories) {
+    const sums = new Float64Array(x.rows);
+    return { sums, add: (tree) => addTreeOutputs(tree, x, sums) };
+  }
+  const walker = new Walker({ rows: x.rows, columns: x.columns, trees: 1, nodes: 2 * leaves });
+  walker.setRows(x, 0, x.rows);
+  function add(tree: TreeNode[]): void {
+    walker.setTrees(toEnsemble([tree]));
+    walker.walk();
+  }
+  return { sums: walker.sums, add };
 }
 
 /** Adds the output of one tree that is still being boosted, without the cost of flattening it. */

@@ -1,7 +1,7 @@
 import type { Matrix } from '../matrix.ts';
 import { type Random, shuffleFront } from '../random.ts';
 import { mean } from '../statistics.ts';
-import { assignBins, categoryCuts, findCuts } from './binning.ts';
+import { assignBins, binningBytes, categoryCuts, findCuts } from './binning.ts';
 import { findCategorySplit } from './category-split.ts';
 import type { TreeNode } from './ensemble.ts';
 import { type Kernels, loadKernels } from './kernels.ts';
@@ -51,7 +51,9 @@ const MIN_GAIN = 1e-7;
 /** The least gain of a split under the squared loss. Gains shrink with the square of the target's unit, so it must too. */
 export function minGainFor(y: ArrayLike<number>): number {
   const centre = mean(y);
-  const variance = mean(Float64Array.from(y, (value) => (value - centre) ** 2));
+  let squares = 0;
+  for (let row = 0; row < y.length; row++) squares += (y[row] - centre) ** 2;
+  const variance = squares / y.length;
   return variance > 0 ? MIN_GAIN * Math.min(1, 1e4 * variance) : MIN_GAIN;
 }
 
@@ -92,9 +94,18 @@ export class Grower {
     this.bins = Math.max(2, ...this.cuts.map(({ length }) => length + 1));
     this.histogramBytes = this.stride * this.bins * CELL_BYTES;
     const histograms = (Number.isFinite(options.maxLeaves) ? options.maxLeaves : options.maxDepth) + 2;
-    const sizes = [rows * CELL_BYTES, rows * 4, rows * 4 + 4, rows * this.stride, rows * columns, 32, 256];
+    const sizes = [
+      rows * CELL_BYTES,
+      rows * 4,
+      rows * 4 + 4,
+      rows * this.stride,
+      rows * columns,
+      32,
+      256,
+      binningBytes(columns),
+    ];
     const { kernels, buffer, offsets } = loadKernels([...sizes, ...Array(histograms).fill(this.histogramBytes)]);
-    const [cells, order, spare, byRow, byColumn, best, goesLeft, ...free] = offsets;
+    const [cells, order, spare, byRow, byColumn, best, goesLeft, room, ...free] = offsets;
     this.kernels = kernels;
     this.cells = new Float32Array(buffer, cells, rows * 4);
     this.rows = new Uint32Array(buffer, order, rows);
@@ -105,7 +116,7 @@ export class Grower {
     this.goesLeft = new Uint8Array(buffer, goesLeft, 256);
     this.floats = new Float32Array(buffer);
     this.freeHistograms = free;
-    assignBins(x, this.cuts, this.stride, this.byRow, this.byColumn);
+    assignBins(x, this.cuts, { kernels, room, stride: this.stride, byRow: this.byRow, byColumn: this.byColumn });
     this.features = [...this.cuts.keys()].filter((column) => {
       const bins = this.byColumn.subarray(column * rows, (column + 1) * rows);
       return this.cuts[column].length > 1 || (bins.includes(0) && bins.includes(1));
@@ -133,7 +144,7 @@ export class Grower {
       // Without a limit on leaves the order is free, and depth first holds the fewest histograms.
       if (Number.isFinite(maxLeaves)) open.sort((a, b) => a.gain - b.gain);
       const parent = open.pop() as Candidate;
-      const [small, large] = this.split(parent, nodes).sort((a, b) => a.to - a.from - (b.to - b.from));
+      const { small, large } = this.split(parent, nodes);
       if (this.maySplit(large) && open.length + leaves.length + 2 < maxLeaves) {
         const histogram = this.histogramOf(small);
         this.kernels.subtract(parent.histogram, histogram, this.histogramBytes);
@@ -211,7 +222,7 @@ export class Grower {
   private split(
     { node, from, to, depth, gain, feature, lastLeft, missingLeft, goesLeft }: Candidate,
     nodes: TreeNode[],
-  ): Branch[] {
+  ): Record<'small' | 'large', Branch> {
     const column = this.byColumn.byteOffset + feature * this.rows.length;
     const rows = this.rows.byteOffset + from * 4;
     if (goesLeft) this.goesLeft.set(goesLeft);
@@ -220,12 +231,14 @@ export class Grower {
       : this.kernels.partition(column, rows, to - from, lastLeft, missingLeft, this.spare);
     const middle = from + leftRows;
     node.goesLeft = goesLeft;
-    Object.assign(node, { feature, value: this.cuts[feature][lastLeft - 1], left: nodes.length, missingLeft, gain });
-    const [left, right] = [newNode(), newNode()];
-    nodes.push(left, right);
-    return [
-      { node: left, from, to: middle, depth: depth + 1 },
-      { node: right, from: middle, to, depth: depth + 1 },
-    ];
+    node.feature = feature;
+    node.value = this.cuts[feature][lastLeft - 1];
+    node.left = nodes.length;
+    node.missingLeft = missingLeft;
+    node.gain = gain;
+    const left = { node: newNode(), from, to: middle, depth: depth + 1 };
+    const right = { node: newNode(), from: middle, to, depth: depth + 1 };
+    nodes.push(left.node, right.node);
+    return leftRows <= to - middle ? { small: left, large: right } : { small: right, large: left };
   }
 }

@@ -118,3 +118,33 @@ export function partitionBySet(column: usize, rows: usize, count: usize, goesLef
   memory.copy(left, spare, right - spare);
   return (left - rows) >> 2;
 }
+
+/** How many of 16 floats are below the value. */
+function countBelow(floats: usize, value: v128): usize {
+  const low = i16x8.narrow_i32x4_s(f32x4.lt(v128.load(floats), value), f32x4.lt(v128.load(floats, 16), value));
+  const high = i16x8.narrow_i32x4_s(f32x4.lt(v128.load(floats, 32), value), f32x4.lt(v128.load(floats, 48), value));
+  return <usize>popcnt(i8x16.bitmask(i8x16.narrow_i16x8_s(low, high)));
+}
+
+/**
+ * Writes the bins of one column, for `rows` rows of `width` bytes. `cuts` is 256 cut points, filled up with Infinity, and
+ * then every 16th of them, by which a value finds its group of 16.
+ */
+export function assignBins(
+  values: usize,
+  rows: usize,
+  width: usize,
+  cuts: usize,
+  byRow: usize,
+  stride: usize,
+  byColumn: usize,
+): void {
+  for (let row: usize = 0; row < rows; row++) {
+    const value = v128.load32_splat(values + row * width);
+    const first = countBelow(cuts + 1024, value) << 4;
+    const isKnown = <usize>i32x4.extract_lane(f32x4.eq(value, value), 0);
+    const bin = (first + countBelow(cuts + (first << 2), value) + 1) & isKnown;
+    store<u8>(byRow + row * stride, <u8>bin);
+    store<u8>(byColumn + row, <u8>bin);
+  }
+}

@@ -15,6 +15,15 @@ export interface Kernels {
   scan(histogram: number, used: number, feature: number, minRows: number, penalty: number, best: number): void;
   partition(column: number, rows: number, count: number, lastLeft: number, missingLeft: number, spare: number): number;
   partitionBySet(column: number, rows: number, count: number, goesLeft: number, spare: number): number;
+  assignBins(
+    values: number,
+    rows: number,
+    width: number,
+    cuts: number,
+    byRow: number,
+    stride: number,
+    byColumn: number,
+  ): void;
 }
 
 export function loadKernels(regionBytes: number[]): Instance<Kernels> {
