@@ -1,9 +1,9 @@
 import { checkTargets } from './checks.ts';
-import { createLoss, type LossName } from './losses.ts';
-import type { Matrix } from './matrix.ts';
-import { createRandom, type Random } from './random.ts';
+import { createLoss, type Loss, type LossName } from './losses.ts';
+import { type Matrix, pickRows, rowsByLabel } from './matrix.ts';
+import { createRandom, type Random, shuffleFront } from './random.ts';
 import { addOutputs, type Ensemble, runningSums, type TreeNode, toEnsemble } from './trees/ensemble.ts';
-import { Grower, minGainFor } from './trees/grower.ts';
+import { Grower, type GrowOptions, minGainFor } from './trees/grower.ts';
 import { PATIENCE, type TreeOptions, withDefaults } from './trees/options.ts';
 
 /** Rows to learn from: their features `x`, in which NaN is a missing value, and their targets `y`. */
@@ -25,6 +25,11 @@ export interface BoostingOptions extends TreeOptions {
   /** For the quantile loss. Default: 0.5. */
   quantile?: number;
   /**
+   * With more rows than this, they are dealt at random into equal shares of at most this many, which take turns to grow the
+   * trees. A tree then costs only a share's time, and the booster still learns from every row. Default: all rows.
+   */
+  rowsPerTree?: number;
+  /**
    * Stops once `patience` trees in a row (50, by default) have not lowered the loss on these rows, and keeps the trees
    * up to the best.
    */
@@ -40,6 +45,9 @@ export interface Booster {
   ensemble: Ensemble;
 }
 
+/** A share of the rows grows this many trees in a row, since catching up with the others' trees takes a pass over it. */
+const TREES_PER_TURN = 3;
+
 /**
  * Gradient-boosted trees for regression, grown leaf by leaf from histograms. Each split learns which way missing values
  * go. A `random` generator takes the place of the seed.
@@ -52,20 +60,20 @@ export function fitBoosting(
   settings: BoostingOptions = {},
   random: Random = createRandom(settings.seed ?? 0),
 ): Booster {
-  const { x, y, weights } = examples;
+  const { x, y } = examples;
   checkTargets(x, y);
   const options = withDefaults(settings, x.rows);
   const lossName = settings.loss ?? 'squared';
+  const { rowsPerTree = Number.POSITIVE_INFINITY } = settings;
+  if (!(rowsPerTree >= 1)) throw new RangeError(`rowsPerTree must be at least 1, not ${rowsPerTree}.`);
   const loss = createLoss(lossName, settings.quantile, examples.deltas);
   const { multiplies } = loss;
   const bias = loss.bias(y, combine(multiplies, new Float64Array(x.rows), examples.start));
   if (options.trees === 0) return { multiplies, bias, ensemble: toEnsemble([]) };
-  const grower = new Grower(x, {
-    ...options,
-    minGain: ['squared', 'huber'].includes(lossName) ? minGainFor(y) : undefined,
-  });
-  const fitted = combine(multiplies, new Float64Array(x.rows).fill(bias), examples.start);
-  const allRows = new Uint32Array(x.rows).map((_, row) => row);
+  const minGain = ['squared', 'huber'].includes(lossName) ? minGainFor(y) : undefined;
+  const shares = deal(examples, Math.ceil(x.rows / Math.floor(rowsPerTree)), random).map((share) =>
+    growerOf(share, { ...options, minGain, bias, loss: createLoss(lossName, settings.quantile, share.deltas) }),
+  );
 
   const { examples: held, patience = PATIENCE } = settings.earlyStopping ?? {};
   const shape = {
@@ -84,14 +92,7 @@ export function fitBoosting(
 
   const trees: TreeNode[][] = [];
   while (trees.length < options.trees) {
-    loss.derive(y, fitted, grower.cells);
-    if (weights) weigh(grower.cells, weights);
-    grower.rows.set(allRows);
-    const { nodes, leaves } = grower.grow(x.rows, random);
-    for (const { node, rows } of leaves) {
-      node.value = Math.fround(options.learningRate * loss.step(grower.newtonStep(rows), rows, y, fitted));
-      move(fitted, rows, multiplies ? Math.exp(node.value) : 1, multiplies ? 0 : node.value);
-    }
+    const nodes = shares[Math.floor(trees.length / TREES_PER_TURN) % shares.length](trees, random);
     trees.push(nodes);
     if (!held || !running) continue;
     running.add(nodes);
@@ -100,6 +101,49 @@ export function fitBoosting(
     else if (trees.length - best.trees >= patience) break;
   }
   return { multiplies, bias, ensemble: toEnsemble(held ? trees.slice(0, best.trees) : trees) };
+}
+
+function deal(examples: Examples, shares: number, random: Random): Examples[] {
+  if (shares <= 1) return [examples];
+  const { x, y, start, weights, deltas } = examples;
+  const shareOfRow = new Int32Array(x.rows).map((_, row) => row % shares);
+  shuffleFront(shareOfRow, x.rows, random);
+  return rowsByLabel(shareOfRow, shares).map((rows) => {
+    const own = (values: ArrayLike<number>): Float64Array => new Float64Array(rows.map((row) => values[row]));
+    return {
+      x: pickRows(x, rows),
+      y: own(y),
+      start: start && own(start),
+      weights: weights && own(weights),
+      deltas: deltas && own(deltas),
+    };
+  });
+}
+
+/** Gives a function that grows, on these examples, the tree that follows the earlier ones. */
+function growerOf(
+  { x, y, start, weights }: Examples,
+  { loss, bias, learningRate, ...options }: GrowOptions & { loss: Loss; bias: number; learningRate: number },
+): (earlier: TreeNode[][], random: Random) => TreeNode[] {
+  const { multiplies } = loss;
+  const grower = new Grower(x, options);
+  const allRows = new Uint32Array(x.rows).map((_, row) => row);
+  let fitted = combine(multiplies, new Float64Array(x.rows).fill(bias), start);
+  let treesInFitted = 0;
+  return (earlier, random) => {
+    if (treesInFitted < earlier.length)
+      fitted = predictBoosting({ multiplies, bias: 0, ensemble: toEnsemble(earlier.slice(treesInFitted)) }, x, fitted);
+    loss.derive(y, fitted, grower.cells);
+    if (weights) weigh(grower.cells, weights);
+    grower.rows.set(allRows);
+    const { nodes, leaves } = grower.grow(x.rows, random);
+    for (const { node, rows } of leaves) {
+      node.value = Math.fround(learningRate * loss.step(grower.newtonStep(rows), rows, y, fitted));
+      move(fitted, rows, multiplies ? Math.exp(node.value) : 1, multiplies ? 0 : node.value);
+    }
+    treesInFitted = earlier.length + 1;
+    return nodes;
+  };
 }
 
 /** The prediction for each row. A booster that was fitted with first guesses needs them here too, as `start`. */

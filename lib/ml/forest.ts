@@ -40,26 +40,40 @@ export function fitForest(
   const { trees: treeCount = 100, maxDepth = 20, minLeafRows = 3, featureShare = 0.5, categorical } = options;
   const limits = { maxDepth, minLeafRows, maxLeaves: Number.POSITIVE_INFINITY, minGain: minGainFor(y) };
   const grower = new Grower(x, { ...limits, featureShare, categorical, penalty: 0, bins: BINS });
-  const { cells, rows } = grower;
   // Centred, since histograms are summed in single precision.
   const centre = mean(y);
+  const gradients = new Float64Array(x.rows);
+  for (let row = 0; row < x.rows; row++) gradients[row] = centre - y[row];
   const draws = new Uint16Array(x.rows);
   const trees: TreeNode[][] = [];
   while (trees.length < treeCount) {
-    draws.fill(0);
-    for (let draw = 0; draw < x.rows; draw++) draws[Math.floor(random() * x.rows)]++;
-    let drawn = 0;
-    for (let row = 0; row < x.rows; row++) {
-      cells[row * 4] = (centre - y[row]) * draws[row];
-      cells[row * 4 + 1] = draws[row];
-      cells[row * 4 + 2] = 1;
-      if (draws[row] > 0) rows[drawn++] = row;
-    }
-    const { nodes, leaves } = grower.grow(drawn, random);
+    drawRows(draws, random);
+    const { nodes, leaves } = grower.grow(listDrawn(grower, draws, gradients), random);
     for (const leaf of leaves) leaf.node.value = centre + grower.newtonStep(leaf.rows);
     trees.push(nodes);
   }
   return toEnsemble(trees);
+}
+
+/** A bootstrap sample, as the number of times that each row is drawn. */
+function drawRows(draws: Uint16Array, random: Random): void {
+  const rows = draws.fill(0).length;
+  for (let draw = 0; draw < rows; draw++) draws[(random() * rows) | 0]++;
+}
+
+/** Hands the drawn rows to the grower, each weighted by its draws, and answers how many they are. */
+function listDrawn({ cells, rows }: Grower, draws: Uint16Array, gradients: Float64Array): number {
+  let drawn = 0;
+  for (let row = 0; row < draws.length; row++) {
+    const weight = draws[row];
+    cells[row * 4] = gradients[row] * weight;
+    cells[row * 4 + 1] = weight;
+    cells[row * 4 + 2] = 1;
+    // A branch here would be mispredicted for a third of the rows.
+    rows[drawn] = row;
+    drawn += (0 - weight) >>> 31;
+  }
+  return drawn;
 }
 
 /** The mean of the trees' outputs for each row. */

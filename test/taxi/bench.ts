@@ -15,7 +15,11 @@ export async function collect(items) {
 }
 
 export const seriesIn = (table) => collect(table.read(allDistricts(table)));
-export const viewsOf = async (table) => collect((await Frame.of(table)).views(allDistricts(table)));
+export async function viewsOf(table) {
+  const frame = await Frame.of(table);
+  const viewOf = async (_, district) => (await frame.views({ from: district, to: district + 1 }).next()).value;
+  return Promise.all(table.layout.districts.map(viewOf));
+}
 export const momentAt = (hour: number, cutoff: number) => ({
   hours: Int32Array.of(hour),
   cutoffs: Int32Array.of(cutoff),

@@ -1,5 +1,7 @@
 // Arithmetic on whole arrays. Each has a loop of its own, which runs several times as fast as a shared one with a callback.
 
+import { newArray } from './workspace.ts';
+
 /** The value at each index plus `shift`, or `outside` where there is none. */
 export function pick(
   values: Float32Array | Float64Array,
@@ -7,7 +9,7 @@ export function pick(
   shift = 0,
   outside = Number.NaN,
 ): Float64Array {
-  const picked = new Float64Array(indexes.length);
+  const picked = newArray(indexes.length);
   for (let at = 0; at < picked.length; at++) {
     const index = indexes[at] + shift;
     picked[at] = index >= 0 && index < values.length ? values[index] : outside;
@@ -17,40 +19,40 @@ export function pick(
 
 /** (a + `shift`) × b */
 export function times(a: Float64Array, b: Float64Array, shift = 0): Float64Array {
-  const products = new Float64Array(a.length);
+  const products = newArray(a.length);
   for (let at = 0; at < a.length; at++) products[at] = (a[at] + shift) * b[at];
   return products;
 }
 
 /** (a + `smoothing`) ÷ (b + `smoothing`) */
 export function ratio(a: Float64Array, b: Float64Array, smoothing = 0): Float64Array {
-  const ratios = new Float64Array(a.length);
+  const ratios = newArray(a.length);
   for (let at = 0; at < a.length; at++) ratios[at] = (a[at] + smoothing) / (b[at] + smoothing);
   return ratios;
 }
 
 /** The log of `ratio`, or zero where either side is unknown. */
 export function logRatio(a: Float64Array, b: Float64Array, smoothing = 0): Float64Array {
-  const logs = new Float64Array(a.length);
+  const logs = newArray(a.length);
   for (let at = 0; at < a.length; at++) logs[at] = Math.log((a[at] + smoothing) / (b[at] + smoothing)) || 0;
   return logs;
 }
 
 export function squareRoot(values: Float64Array): Float64Array {
-  const roots = new Float64Array(values.length);
+  const roots = newArray(values.length);
   for (let at = 0; at < roots.length; at++) roots[at] = Math.sqrt(values[at]);
   return roots;
 }
 
 /** The values where `flags` is not zero, and NaN elsewhere. */
 export function where(flags: Float64Array, values: Float64Array): Float64Array {
-  const kept = new Float64Array(values.length);
+  const kept = newArray(values.length);
   for (let at = 0; at < kept.length; at++) kept[at] = flags[at] === 0 ? Number.NaN : values[at];
   return kept;
 }
 
 export function midway(a: Float64Array, b: Float64Array): Float64Array {
-  const means = new Float64Array(a.length);
+  const means = newArray(a.length);
   for (let at = 0; at < a.length; at++) means[at] = (a[at] + b[at]) / 2;
   return means;
 }

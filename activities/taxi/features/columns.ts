@@ -4,6 +4,7 @@ import { EVENT_OFFSETS } from '../sources/venues.ts';
 import { ELEMENT_NAMES, weatherOn } from '../sources/weather-days.ts';
 import { pick, shifted } from './arrays.ts';
 import { type DistrictView, EVENT_MARGIN } from './frame.ts';
+import { inWorkspace, newArray } from './workspace.ts';
 
 /** The hours to predict, each with the last hour whose counts it may use. */
 export interface Moments {
@@ -23,16 +24,17 @@ export interface Column {
 export const NO_MOMENTS: Moments = { hours: new Int32Array(0), cutoffs: new Int32Array(0) };
 
 /** Features are computed for this many rows at a time, which stay in the processor's cache. */
-const BLOCK_ROWS = 2048;
+const BLOCK_ROWS = 1024;
 
 export function atHorizon(hours: Int32Array, horizon: number): Moments {
   return { hours, cutoffs: shifted(hours, -horizon) };
 }
 
-export function* inBlocks({ hours, cutoffs }: Moments): Generator<{ firstRow: number; moments: Moments }> {
-  for (let firstRow = 0; firstRow < hours.length; firstRow += BLOCK_ROWS) {
-    const end = firstRow + BLOCK_ROWS;
-    yield { firstRow, moments: { hours: hours.subarray(firstRow, end), cutoffs: cutoffs.subarray(firstRow, end) } };
+/** Calls `write` for each block of the moments. It must copy what it wants to keep of the columns that it computes. */
+export function inBlocks({ hours, cutoffs }: Moments, write: (block: Moments, firstRow: number) => void): void {
+  for (let from = 0; from < hours.length; from += BLOCK_ROWS) {
+    const to = from + BLOCK_ROWS;
+    inWorkspace(() => write({ hours: hours.subarray(from, to), cutoffs: cutoffs.subarray(from, to) }, from));
   }
 }
 
@@ -69,7 +71,7 @@ export function weatherColumns(
     : cutoffs.map((cutoff) => calendar.dayOf(start + cutoff + 1) - 1);
   return means.flatMap((mean, element) => {
     if (Number.isNaN(mean)) return [];
-    const values = new Float64Array(days.length);
+    const values = newArray(days.length);
     for (let at = 0; at < days.length; at++) {
       const value = weatherOn(weather, days[at], element);
       values[at] = Number.isNaN(value) ? mean : value;

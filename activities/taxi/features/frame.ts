@@ -66,26 +66,34 @@ export class Frame {
     return frame.view({ district, pickups: flow, dropoffs: city.dropoffs && flow });
   }
 
+  /** Each view lasts until the next is asked for, which takes over its memory. */
   async *views(districts: Span): AsyncGenerator<DistrictView> {
-    for await (const series of this.table.read(districts)) yield this.view(series);
+    let view: DistrictView | undefined;
+    for await (const series of this.table.read(districts)) {
+      view = this.view(series, view);
+      yield view;
+    }
   }
 
-  private view({ district, pickups, dropoffs }: Series): DistrictView {
+  private view({ district, pickups, dropoffs }: Series, spent?: DistrictView): DistrictView {
     const { table, calendar, sharedSlots } = this;
     return {
       table,
       district,
       calendar,
-      pickups: this.signals(pickups, this.cityPickups),
-      dropoffs: dropoffs && this.signals(dropoffs, this.cityDropoffs as Signal),
+      pickups: this.signals(pickups, this.cityPickups, spent?.pickups),
+      dropoffs: dropoffs && this.signals(dropoffs, this.cityDropoffs as Signal, spent?.dropoffs),
       events: table.layout.districts[district].venues.map((names) => this.eventsAt(new Set(names))),
       sharedSlots,
     };
   }
 
-  private signals({ own, neighbours }: Flow, city: Signal): Signals {
-    const signal = (counts: Float32Array): Signal => new Signal(counts, this.calendar, city);
-    return { own: signal(own), neighbours: neighbours && signal(neighbours), city };
+  private signals({ own, neighbours }: Flow, city: Signal, spent?: Signals): Signals {
+    return {
+      own: new Signal(own, this.calendar, { city, spent: spent?.own }),
+      neighbours: neighbours && new Signal(neighbours, this.calendar, { city, spent: spent?.neighbours }),
+      city,
+    };
   }
 
   private eventsAt(names: Set<string>): Float32Array {

@@ -3,6 +3,7 @@ import { logRatio, midway, pick, ratio, shifted, squareRoot, times, where } from
 import { type Column, eventColumns, type Moments, weatherColumns } from './columns.ts';
 import type { DistrictView } from './frame.ts';
 import type { Signal } from './signal.ts';
+import { newArray } from './workspace.ts';
 
 /** The features of boosting. They are mostly logs of ratios, so that one model serves districts of any size. */
 interface RatioColumns {
@@ -26,7 +27,7 @@ export function ratioColumns(view: DistrictView, moments: Moments): RatioColumns
   const start = times(own.expect(moments), halfLevel(own, cutoffs), 0.05);
 
   const linear: Column[] = [
-    { name: 'constant', values: new Float64Array(hours.length).fill(1) },
+    { name: 'constant', values: newArray(hours.length).fill(1) },
     ...recent('pickups, district', own, cutoffs, [1, 2, 4, 12, 24, WEEK_HOURS]),
     ...recent('pickups, neighbours', neighbours, cutoffs, [1, 4]),
     ...recent('pickups, city', city, cutoffs, [1, 2, 4, 24, WEEK_HOURS]),
@@ -80,7 +81,7 @@ function sides({ weekly }: Signal, hours: Int32Array, horizon: number): Float64A
 }
 
 function leadsOf({ hours, cutoffs }: Moments): Float64Array {
-  const leads = new Float64Array(hours.length);
+  const leads = newArray(hours.length);
   for (let at = 0; at < hours.length; at++) leads[at] = hours[at] - cutoffs[at];
   return leads;
 }

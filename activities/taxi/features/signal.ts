@@ -2,6 +2,7 @@ import { WEEK_HOURS } from '../week.ts';
 import { pick } from './arrays.ts';
 import type { Calendar } from './calendar.ts';
 import type { Moments } from './columns.ts';
+import { newArray } from './workspace.ts';
 
 /** The weight that an earlier week keeps, and an earlier day, with each later one. */
 const WEEK_DECAY = 0.92;
@@ -36,13 +37,21 @@ export class Signal {
   private readonly expected: Float64Array;
   private readonly filled: Float64Array;
 
-  /** A district's prior is the `city`'s profile, scaled to the district's share at that time of day. */
-  constructor(known: Float32Array, calendar: Calendar, city?: Signal) {
+  /**
+   * A district's prior is the `city`'s profile, scaled to the district's share at that time of day. It takes over the
+   * arrays of a `spent` signal with the same calendar, which must not be used again.
+   */
+  constructor(known: Float32Array, calendar: Calendar, { city, spent }: { city?: Signal; spent?: Signal } = {}) {
     const { hours } = calendar;
-    this.values = new Float32Array(hours).fill(Number.NaN);
+    this.values = (spent?.values ?? new Float32Array(hours)).fill(Number.NaN, known.length);
     this.values.set(known);
-    [this.profile, this.weekly, this.daily, this.weekend] = [0, 0, 0, 0].map(() => new Float64Array(hours));
-    [this.seen, this.expected, this.filled] = [0, 0, 0].map(() => new Float64Array(hours + 1));
+    this.profile = spent?.profile ?? new Float64Array(hours);
+    this.weekly = spent?.weekly ?? new Float64Array(hours);
+    this.daily = spent?.daily ?? new Float64Array(hours);
+    this.weekend = spent?.weekend ?? new Float64Array(hours);
+    this.seen = spent?.seen ?? new Float64Array(hours + 1);
+    this.expected = spent?.expected ?? new Float64Array(hours + 1);
+    this.filled = spent?.filled ?? new Float64Array(hours + 1);
     this.findDailyMeans(calendar);
     this.findProfile(calendar, city);
     this.findTotals();
@@ -51,7 +60,7 @@ export class Signal {
   /** The total of the `width` hours up to each cutoff. An unknown hour counts as its profile. */
   sum(cutoffs: Int32Array, width: number): Float64Array {
     const { filled } = this;
-    const sums = new Float64Array(cutoffs.length);
+    const sums = newArray(cutoffs.length);
     for (let at = 0; at < sums.length; at++) sums[at] = stretch(filled, cutoffs[at], width);
     return sums;
   }
@@ -59,7 +68,7 @@ export class Signal {
   /** How those hours compare with their profile. `smoothing` trips on both sides keep small counts near 1. */
   ratio(cutoffs: Int32Array, width: number, smoothing: number): Float64Array {
     const { seen, expected } = this;
-    const ratios = new Float64Array(cutoffs.length);
+    const ratios = newArray(cutoffs.length);
     for (let at = 0; at < ratios.length; at++)
       ratios[at] =
         (stretch(seen, cutoffs[at], width) + smoothing) / (stretch(expected, cutoffs[at], width) + smoothing);

@@ -31,7 +31,15 @@ export interface BoostedModel {
 /** The most hours ahead in each band but the last. */
 export const LEAD_BANDS = [1, 2, 4, 8, 16];
 
-const TREES = { learningRate: 0.05, maxDepth: 12, minLeafRows: 200, penalty: 10, featureShare: 0.5, bins: 64 };
+const TREES = {
+  learningRate: 0.05,
+  maxDepth: 12,
+  minLeafRows: 200,
+  penalty: 10,
+  featureShare: 0.5,
+  bins: 64,
+  rowsPerTree: 256_000,
+};
 const PATIENCE = 20;
 /** Beyond these, rows are sampled. They bound time and memory whatever the size of the table. */
 const MOST_ROWS = { boosting: 1_000_000, outlook: 100_000, stopping: 100_000, linear: 100_000 };
@@ -145,11 +153,11 @@ function allocate(view: DistrictView, rows: number): Rows {
 }
 
 function write(rows: Rows, from: number, view: DistrictView, all: Moments): void {
-  for (const { firstRow, moments } of inBlocks(all)) {
+  inBlocks(all, (moments, firstRow) => {
     const { start, linear, others } = ratioColumns(view, moments);
     fillRows(rows.x, from + firstRow, [...linear, ...others]);
     rows.y.set(pick(view.pickups.own.values, moments.hours), from + firstRow);
     rows.start.set(start, from + firstRow);
     rows.bands.set(bandsOf(moments), from + firstRow);
-  }
+  });
 }

@@ -42,6 +42,6 @@ export function predictDistrict(model: DistrictModel, view: DistrictView, moment
 
 function matrixOf(view: DistrictView, all: Moments, options: { oneHot: boolean }): Matrix {
   const x = createMatrix(all.hours.length, widthOf(countColumns(view, NO_MOMENTS, options)));
-  for (const { firstRow, moments } of inBlocks(all)) fillRows(x, firstRow, countColumns(view, moments, options));
+  inBlocks(all, (moments, firstRow) => fillRows(x, firstRow, countColumns(view, moments, options)));
   return x;
 }

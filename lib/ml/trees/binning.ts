@@ -1,4 +1,4 @@
-import type { Matrix } from '../matrix.ts';
+import { type Matrix, pickRows } from '../matrix.ts';
 import type { Kernels } from './kernels.ts';
 
 const SAMPLE_ROWS_PER_BIN = 80;
@@ -26,21 +26,24 @@ export function categoryCuts({ rows, columns, values }: Matrix, column: number):
  * Each feature's ascending cut points, at its quantiles. Bin 0 holds the missing values, and bin b holds those up to
  * `cuts[b − 1]`, so the last cut is always Infinity.
  */
-export function findCuts({ rows, columns, values }: Matrix, binCount: number): Float32Array[] {
-  const size = Math.min(rows, SAMPLE_ROWS_PER_BIN * binCount);
+export function findCuts(x: Matrix, binCount: number): Float32Array[] {
+  const size = Math.min(x.rows, SAMPLE_ROWS_PER_BIN * binCount);
   // The golden ratio spreads the sample evenly without falling in step with a daily or weekly cycle.
-  const sampled = new Uint32Array(size).map((_, index) =>
-    size === rows ? index : Math.floor(((index * 0.6180339887498949) % 1) * rows),
+  const spread = (_: number, index: number): number => Math.floor(((index * 0.6180339887498949) % 1) * x.rows);
+  const sample = size === x.rows ? x : pickRows(x, new Int32Array(size).map(spread));
+  const [floats, spare, starts] = [new Float32Array(size), new Int32Array(size), new Int32Array(256)];
+  return Array.from({ length: x.columns }, (_, column) =>
+    cutsOf(sortFloats(knownValues(sample, column, floats), spare, starts), binCount - 1),
   );
-  const [sample, spare] = [new Float32Array(size), new Int32Array(size)];
-  return Array.from({ length: columns }, (_, column) => {
-    let known = 0;
-    for (let index = 0; index < size; index++) {
-      const value = values[sampled[index] * columns + column];
-      if (!Number.isNaN(value)) sample[known++] = value;
-    }
-    return cutsOf(sortFloats(sample.subarray(0, known), spare), binCount - 1);
-  });
+}
+
+function knownValues({ rows, columns, values }: Matrix, column: number, into: Float32Array): Float32Array {
+  let known = 0;
+  for (let row = 0; row < rows; row++) {
+    const value = values[row * columns + column];
+    if (!Number.isNaN(value)) into[known++] = value;
+  }
+  return into.subarray(0, known);
 }
 
 /** Fills each bin with an equal share of what is left, so that one very common value does not use up the others. */
@@ -61,26 +64,40 @@ function cutsOf(sorted: Float32Array, bins: number): Float32Array {
 }
 
 /** A radix sort, which at this size is several times as fast as the built-in one. `spare` is as long, or longer. */
-function sortFloats(floats: Float32Array, spare: Int32Array): Float32Array {
+function sortFloats(floats: Float32Array, spare: Int32Array, starts: Int32Array): Float32Array {
   const bits = new Int32Array(floats.buffer, floats.byteOffset, floats.length);
-  const starts = new Int32Array(257);
-  for (let shift = 0; shift < 32; shift += 16) {
-    sortByByte(bits, spare, bits.length, shift, starts);
-    sortByByte(spare, bits, bits.length, shift + 8, starts);
+  const differing = flipOrder(bits);
+  let [from, to]: Int32Array[] = [bits, spare.subarray(0, bits.length)];
+  for (let shift = 0; shift < 32; shift += 8) {
+    // Whole numbers, for one, agree in their last bytes.
+    if (((differing >>> shift) & 255) === 0) continue;
+    sortByByte(from, to, shift, starts);
+    [from, to] = [to, from];
   }
+  bits.set(from);
+  flipOrder(bits);
   return floats;
 }
 
-function sortByByte(from: Int32Array, to: Int32Array, length: number, shift: number, starts: Int32Array): void {
-  starts.fill(0);
-  for (let at = 0; at < length; at++) starts[byteOf(from[at], shift) + 1]++;
-  for (let byte = 0; byte < 256; byte++) starts[byte + 1] += starts[byte];
-  for (let at = 0; at < length; at++) to[starts[byteOf(from[at], shift)]++] = from[at];
+/** Turns floats' bits into whole numbers in the same order, or back. Answers with the bits in which any of them differ. */
+function flipOrder(bits: Int32Array): number {
+  let differing = 0;
+  for (let at = 0; at < bits.length; at++) {
+    bits[at] ^= (bits[at] >> 31) >>> 1;
+    differing |= bits[at] ^ bits[0];
+  }
+  return differing;
 }
 
-/** A float's bits are in the order of its value once the sign is flipped, and in a negative one all the others too. */
-function byteOf(bits: number, shift: number): number {
-  return ((bits ^ ((bits >> 31) | (1 << 31))) >>> shift) & 255;
+function sortByByte(from: Int32Array, to: Int32Array, shift: number, starts: Int32Array): void {
+  const sign = shift === 24 ? 128 : 0;
+  starts.fill(0);
+  for (let at = 0; at < from.length; at++) starts[((from[at] >>> shift) & 255) ^ sign]++;
+  for (let byte = 0, start = 0; byte < 256; byte++) {
+    start += starts[byte];
+    starts[byte] = start - starts[byte];
+  }
+  for (let at = 0; at < from.length; at++) to[starts[((from[at] >>> shift) & 255) ^ sign]++] = from[at];
 }
 
 /** Rows are copied to the kernels' memory in blocks of about this many values. */
