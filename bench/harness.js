@@ -3,7 +3,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { loadSettings } from '../dist/lib/config/load.js';
 import { writerOf } from '../dist/lib/runs/handed.js';
@@ -50,6 +50,19 @@ export function peer(script, ...args) {
   return { wall: (performance.now() - started) / 1000, ...JSON.parse(output.trim().split('\n').at(-1)) };
 }
 
+/** The command of an earlier commit: from the built checkout that HEADRACE_RELEASE names, or else cloned and built. */
+export function releaseCli(commit) {
+  const checkout = process.env.HEADRACE_RELEASE ?? scratch();
+  if (!process.env.HEADRACE_RELEASE) {
+    const run = (command, ...args) => execFileSync(command, args, { cwd: checkout, stdio: ['ignore', 2, 2] });
+    run('git', 'clone', '--quiet', '--no-checkout', here('..'), '.');
+    run('git', 'checkout', '--quiet', commit);
+    // Installing builds it too.
+    run('npm', 'ci');
+  }
+  return resolve(checkout, 'dist/cli/main.js');
+}
+
 export async function time(work) {
   const started = performance.now();
   await work();
@@ -70,7 +83,8 @@ export function compare(what, ours, theirs, peerName) {
 }
 
 /**
- * A whole command, cold unless it is given a folder. With `memory`, `peak` is the most memory of all its processes together
+ * A whole command, cold unless it is given a folder, and today's unless it is given a `cli`.
+ * With `memory`, `peak` is the most memory of all its processes together
  * and `largest` that of any one, in GB, and `processorSeconds` is the time that they all have used.
  */
 export async function headrace(args, { folder = scratch(), memory = false, env = {}, cli = CLI } = {}) {

@@ -1,19 +1,35 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { atHorizon, fillRows } from '../dist/activities/taxi/features/columns.js';
+import { pick } from '../dist/activities/taxi/features/arrays.js';
+import { atHorizon, fillRows, NO_MOMENTS } from '../dist/activities/taxi/features/columns.js';
 import { countColumns } from '../dist/activities/taxi/features/counts.js';
 import { Frame } from '../dist/activities/taxi/features/frame.js';
 import { ratioColumns } from '../dist/activities/taxi/features/ratios.js';
 import pipeline from '../dist/activities/taxi/pipeline.js';
 import { clean, features } from '../dist/activities/taxi/steps.js';
-import { actualPickups, knownHours, TABLE } from '../dist/activities/taxi/table/table.js';
+import { openTable } from '../dist/activities/taxi/table/stored.js';
+import { allDistricts, knownHours } from '../dist/activities/taxi/table/table.js';
 import { WEEK_HOURS } from '../dist/activities/taxi/week.js';
 import { fitBoosting } from '../dist/lib/ml/boosting.js';
 import { fitForest } from '../dist/lib/ml/forest.js';
 import { createMatrix } from '../dist/lib/ml/matrix.js';
 import { createRandom } from '../dist/lib/ml/random.js';
-import { compare, headrace, peer, race, realData, runParts, scratch, sql, stepContext, time } from './harness.js';
+import {
+  compare,
+  headrace,
+  peer,
+  race,
+  realData,
+  releaseCli,
+  runParts,
+  scratch,
+  sql,
+  stepContext,
+  time,
+} from './harness.js';
+import { writeCityCounts } from './taxi-counts.js';
 
+const RELEASE = 'f55e2e0';
 const UBER = realData('taxi/uber-2014');
 const uberFiles = () => readdirSync(UBER).map((name) => join(UBER, name));
 const cleanFile = (file, context) => clean.run({ file, kind: 'trips', columns: {} }, context);
@@ -27,24 +43,30 @@ async function uberTable() {
     { ...params, weather: undefined, events: undefined, zones: undefined, cleaned, recipe: params },
     context,
   );
-  return { table: await context.artifacts.load(TABLE, joined.table), split: joined.split };
+  return { table: await openTable(joined.table, context.artifacts), split: joined.split };
 }
 
 /** The rows of some hours, district by district. */
-function rowsOf(table, span, columnsOf) {
-  const [frame, hours, { districts }] = [new Frame(table), knownHours(table, span), table.layout];
-  const x = createMatrix(districts.length * hours.length, columnsOf(frame.view(0), 0).length);
-  for (const index of districts.keys())
-    fillRows(x, index * hours.length, columnsOf(frame.view(index), index), atHorizon(hours, 1));
-  return { x, y: actualPickups(table, hours), each: hours.length, districts: districts.length };
+async function rowsOf(table, span, columnsOf) {
+  const [hours, districts] = [knownHours(table, span), table.layout.districts.length];
+  const x = createMatrix(districts * hours.length, columnsOf(Frame.emptyView(table, 0), NO_MOMENTS).length);
+  const y = new Float64Array(x.rows);
+  for await (const view of (await Frame.of(table)).views(allDistricts(table))) {
+    fillRows(x, view.district * hours.length, columnsOf(view, atHorizon(hours, 1)));
+    y.set(pick(view.pickups.own.values, hours), view.district * hours.length);
+  }
+  return { x, y, each: hours.length, districts };
 }
 
-const boostingColumns = (view) => [...ratioColumns(view).linear, ...ratioColumns(view).others];
+function boostingColumns(view, moments) {
+  const { linear, others } = ratioColumns(view, moments);
+  return [...linear, ...others];
+}
 
 /** The Uber run's training rows, also written where the peer can read them. */
 async function trainingRows(columnsOf) {
   const [{ table, split }, folder] = [await uberTable(), scratch()];
-  const rows = rowsOf(table, { from: WEEK_HOURS, to: split.test.trainTo }, columnsOf);
+  const rows = await rowsOf(table, { from: WEEK_HOURS, to: split.test.trainTo }, columnsOf);
   writeFileSync(join(folder, 'x'), rows.x.values);
   writeFileSync(join(folder, 'y'), rows.y);
   return { ...rows, folder };
@@ -61,6 +83,24 @@ async function generateTrips(perMonth) {
       FROM range(${perMonth}) t(i)) TO '${join(folder, `${month}.csv`)}'`);
   }
   return folder;
+}
+
+/** Runs a command, and prints what it took. */
+async function measure(what, args, options) {
+  const run = await headrace(args, { ...options, memory: true });
+  const scores = Object.entries(run.metrics ?? {}).map(([model, { rmse }]) => `${model} ${rmse.toFixed(3)}`);
+  console.log(
+    `${what}: ${run.seconds.toFixed(0)} s, ${run.processorSeconds.toFixed(0)} processor seconds, ${run.steps.ran} steps, ` +
+      `largest process ${run.largest.toFixed(2)} GB${scores.length > 0 ? `; RMSE ${scores.join(', ')}` : ''}`,
+  );
+  for (const warning of run.stderr.match(/\w+Warning: .*/g) ?? []) console.log(`  It printed ${warning}`);
+  return run;
+}
+
+function cityCounts(zones) {
+  const path = join(scratch(), 'counts.csv');
+  writeCityCounts(path, { zones, years: 7 });
+  return path;
 }
 
 await runParts({
@@ -133,8 +173,9 @@ await runParts({
       test: split.test.scored,
     };
     for (const [name, span] of Object.entries(spans)) {
-      const { x, y } = rowsOf(table, span, boostingColumns);
-      const start = rowsOf(table, span, (view) => [{ at: ratioColumns(view).start }]).x.values;
+      const { x, y } = await rowsOf(table, span, boostingColumns);
+      const start = (await rowsOf(table, span, (view, moments) => [{ values: ratioColumns(view, moments).start }])).x
+        .values;
       for (const [column, values] of Object.entries({ x: x.values, y, start: Float64Array.from(start) }))
         writeFileSync(join(folder, `${name}.${column}`), values);
     }
@@ -166,8 +207,8 @@ await runParts({
   },
 
   async forest() {
-    const { x, y, folder, each, districts } = await trainingRows((view, index) =>
-      countColumns(view, index, { oneHot: false }),
+    const { x, y, folder, each, districts } = await trainingRows((view, moments) =>
+      countColumns(view, moments, { oneHot: false }),
     );
     const ours = () =>
       time(() => {
@@ -216,6 +257,31 @@ await runParts({
       runs.push(await headrace(['run', 'taxi', '--trips', await generateTrips(perMonth)], { memory: true }));
     compare(`${runs[1].rows.read} trips`, runs[1].seconds, runs[0].seconds, 'a tenth of them');
     console.log(`Peak memory of all processes: ${runs[1].peak.toFixed(2)} GB`);
+  },
+
+  async city() {
+    const command = ['run', 'taxi', '--counts', cityCounts(263)];
+    const ours = await measure('263 zones over seven years', command);
+    const released = await measure(`The same with ${RELEASE}`, command, { cli: releaseCli(RELEASE) });
+    compare('Processor time', ours.processorSeconds, released.processorSeconds, RELEASE);
+    compare('Wall time', ours.seconds, released.seconds, RELEASE);
+  },
+
+  async citySizes() {
+    for (const zones of [66, 526]) await measure(`${zones} zones`, ['run', 'taxi', '--counts', cityCounts(zones)]);
+  },
+
+  async cityAgain() {
+    const [csv, parquet] = [cityCounts(263), join(scratch(), 'counts.parquet')];
+    await sql(`COPY (FROM '${csv}') TO '${parquet}'`);
+    const command = ['run', 'taxi', '--counts', parquet];
+    const { folder } = await measure('From Parquet', command);
+    await measure(
+      'Tested on the last year, compared and refitted',
+      [...command, '--test-from', '2015-01-01', '--refit'],
+      { folder },
+    );
+    await measure('predict', ['predict', 'taxi'], { folder });
   },
 
   async sixYears() {

@@ -187,3 +187,37 @@ it('gives a row alone exactly what it gives that row among others, however often
       together.map((all) => all[at]),
     );
 });
+
+describe('boosting on a share of the rows for each tree', () => {
+  const rate = ([a, b]) => (a > 0.5 ? 12 : 3) * (1 + b);
+  const examples = draw(6000, 1, (row, random) => poisson(random, rate(row)));
+  const truth = draw(1000, 2, rate);
+  const options = { ...BOOSTED, loss: 'poisson', trees: 60, maxLeaves: 4 };
+  const errorOf = (booster) => rmse(truth.y, predictBoosting(booster, truth.x));
+
+  it('is as accurate as on all rows, and better than on one share alone', () => {
+    const oneShare = { x: { ...examples.x, rows: 600 }, y: examples.y.subarray(0, 600) };
+    const inTurns = errorOf(fitBoosting(examples, { ...options, rowsPerTree: 600 }));
+    expect(inTurns).toBeLessThan(1.35 * errorOf(fitBoosting(examples, options)));
+    expect(inTurns).toBeLessThan(0.8 * errorOf(fitBoosting(oneShare, options)));
+  });
+
+  it('keeps each row with its first guess and its weight', () => {
+    const start = examples.y.map((_, row) => 1 + (row % 7));
+    const weights = examples.y.map((_, row) => row % 2);
+    const y = start.map((guess, row) => guess * (weights[row] ? 3 : 1));
+    const booster = fitBoosting({ x: examples.x, y, start, weights }, { ...options, rowsPerTree: 1000 });
+    expect(
+      rmse(
+        truth.y.map(() => 3),
+        predictBoosting(booster, truth.x),
+      ),
+    ).toBeLessThan(0.02);
+  });
+
+  it('changes nothing where the rows are no more than a share, and refuses an empty share', () => {
+    const few = { ...options, trees: 5 };
+    expect(fitBoosting(examples, { ...few, rowsPerTree: 6000 })).toEqual(fitBoosting(examples, few));
+    expect(() => fitBoosting(examples, { rowsPerTree: 0 })).toThrow('rowsPerTree must be at least 1, not 0.');
+  });
+});
