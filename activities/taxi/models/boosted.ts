@@ -31,6 +31,7 @@ export interface BoostedModel {
 /** The most hours ahead in each band but the last. */
 export const LEAD_BANDS = [1, 2, 4, 8, 16];
 
+/** `rowsPerTree` cuts the largest sample into four shares. */
 const TREES = {
   learningRate: 0.05,
   maxDepth: 12,

@@ -31,7 +31,9 @@ export function firstEntries({ hour, place, fault, sums }: Entries, length: numb
 /** One entry for each group, in order of hour, place and fault. `ranks` orders the places, where their codes should not. */
 export function sumGroups(entries: Entries, ranks?: Int32Array): Entries {
   const { hour, place, fault } = entries;
-  const order = [fault, ranks ? lookUp(ranks, place) : place, hour].reduce(sortedBy, countTo(hour.length));
+  const rank = ranks ? lookUp(ranks, place) : place;
+  if (isGrouped(hour, rank)) return entries;
+  const order = [fault, rank, hour].reduce(sortedBy, countTo(hour.length));
   const groups = createEntries(order.length, entries.sums.length);
   const groupOf = new Int32Array(order.length);
   let count = 0;
@@ -47,6 +49,13 @@ export function sumGroups(entries: Entries, ranks?: Int32Array): Entries {
   }
   for (const [index, amounts] of entries.sums.entries()) addUp(amounts, groupOf, groups.sums[index]);
   return firstEntries(groups, count);
+}
+
+/** Whether each entry has a later hour or place than the one before it, as in most tables of counts. */
+function isGrouped(hour: Int32Array, rank: Int32Array): boolean {
+  for (let at = 1; at < hour.length; at++)
+    if (hour[at] < hour[at - 1] || (hour[at] === hour[at - 1] && rank[at] <= rank[at - 1])) return false;
+  return true;
 }
 
 function countTo(length: number): Int32Array {

@@ -19,8 +19,8 @@ import {
 } from './table.ts';
 
 const MOST_CELLS = 100_000_000;
-/** The district-hours that one pass over the cleaned files adds up. */
-const CELLS_PER_PASS = 6_000_000;
+/** The hourly counts that one pass over the cleaned files adds up. A district has up to four for each hour. */
+const COUNTS_PER_PASS = 20_000_000;
 /** A prediction reaches at most a week past the data. */
 const DAYS_AHEAD = 9;
 
@@ -37,13 +37,13 @@ interface Join {
 
 /**
  * Adds the cleaned files up into the hourly series that a layout needs. The city's are added at once, and the districts'
- * when they are read, as many in a pass as `cellsPerPass` allows.
+ * when they are read, as many in a pass as `countsPerPass` allows.
  */
 export async function joinCounts(
   survey: Survey,
   layout: Layout,
   artifacts: Artifacts,
-  cellsPerPass = CELLS_PER_PASS,
+  countsPerPass = COUNTS_PER_PASS,
 ): Promise<Omit<Table, 'weather' | 'venues'>> {
   const { from: start, to: end } = extentOf(survey.spans);
   const hours = end - start;
@@ -62,7 +62,8 @@ export async function joinCounts(
   const spellings = groupSpellings([...layout.districts.map(({ id }) => id), ...survey.spellings.keys()]);
   const join: Join = { survey, layout, start, spellings, blank, artifacts };
 
-  const passes = cutSpan(allDistricts({ layout }), cellsPerPass / hours);
+  const countsPerDistrict = hours * (layout.hasDropoffs ? 2 : 1) * (hasNeighbours(layout) ? 2 : 1);
+  const passes = cutSpan(allDistricts({ layout }), countsPerPass / countsPerDistrict);
   let latest: { pass: Span; series: Series[] } | undefined;
   async function* read({ from, to }: Span): AsyncGenerator<Series> {
     for (const pass of passes.filter((districts) => districts.from < to && districts.to > from)) {
