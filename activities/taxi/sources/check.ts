@@ -1,7 +1,7 @@
 import { sum } from 'headrace/ml';
 import { calendar, InputError } from 'headrace/pipeline';
 import { quote, type Table } from 'headrace/read';
-import { FAULTS, type Groups } from './group-trips.ts';
+import { FAULTS, type Groups } from './groups.ts';
 import type { TripColumns } from './trip-columns.ts';
 
 const UNREADABLE = FAULTS.slice(1, FAULTS.indexOf('no place'));

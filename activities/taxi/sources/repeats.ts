@@ -3,8 +3,8 @@
 import { calendar } from 'headrace/pipeline';
 import { type Notes, quote } from 'headrace/read';
 import { counted } from 'headrace/report';
-import { type Groups, surveyGroups } from './group-trips.ts';
 import type { Block } from './grouper.ts';
+import { type Groups, surveyGroups } from './groups.ts';
 
 const MOSTLY = 0.9;
 

@@ -2,8 +2,8 @@ import { sum } from 'headrace/ml';
 import { AFTER_CUTOFF, calendar, type RowCounts, type Span } from 'headrace/pipeline';
 import { byDistrictId, type Counts, type Tally } from './counts.ts';
 import { findCoverage } from './coverage.ts';
-import { DROPOFF, FAULTS, type Groups, UNKNOWN_COUNT } from './group-trips.ts';
 import type { Block } from './grouper.ts';
+import { DROPOFF, FAULTS, type Groups, UNKNOWN_COUNT } from './groups.ts';
 
 export const STRAY_DATE = 'stray date';
 /** The reasons after which it is not known where or when a row belonged. */
