@@ -76,6 +76,8 @@ export function fitBoosting(
   );
 
   const { examples: held, patience = PATIENCE } = settings.earlyStopping ?? {};
+  if (held && held.x.columns < x.columns)
+    throw new RangeError(`x has ${x.columns} columns, but the rows for early stopping have ${held.x.columns}.`);
   const shape = {
     leaves: Math.max(1, Math.min(Math.ceil(options.maxLeaves), x.rows)),
     hasCategories: Boolean(options.categorical?.length),

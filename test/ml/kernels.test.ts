@@ -74,6 +74,17 @@ it('takes many rows down small and large trees to the leaves that one row at a t
   );
 });
 
+it('walks only the trees whose roots are listed, in any order', () => {
+  const random = createRandom(1);
+  const x = randomMatrix(random, 2600, 3);
+  const trees = [5, 0, 100, 20, 90].map((splits) => randomTree(random, x, splits));
+  const [ensemble, listed] = [toEnsemble(trees), [3, 3, 0, 1]];
+  const roots = Int32Array.from(listed, (tree) => ensemble.roots[tree]);
+  expect([...addOutputs({ ...ensemble, roots }, x, new Float64Array(x.rows))]).toEqual(
+    rowsOf(x).map((row) => listed.reduce((sum, tree) => sum + leafOf(trees[tree], row), 0)),
+  );
+});
+
 it('puts each value in the bin of the first cut that is not below it', () => {
   forRandom(
     [

@@ -188,6 +188,16 @@ it('gives a row alone exactly what it gives that row among others, however often
     );
 });
 
+it('refuses rows for early stopping that lack columns', () => {
+  const earlyStopping = { examples: { x: matrixOf([[1]]), y: [1] } };
+  expect(() =>
+    fitBoosting(
+      draw(9, 1, ([a]) => a),
+      { earlyStopping },
+    ),
+  ).toThrow('early stopping have 1.');
+});
+
 describe('boosting on a share of the rows for each tree', () => {
   const rate = ([a, b]) => (a > 0.5 ? 12 : 3) * (1 + b);
   const examples = draw(6000, 1, (row, random) => poisson(random, rate(row)));

@@ -35,8 +35,10 @@ export function addTrees(
     const root = <usize>load<u32>(roots + (tree << 2));
     const nodes = <usize>load<u32>(roots + (tree << 2), 4) - root;
     const values = value + (root << 2);
-    if (nodes <= MOST_SWEPT_NODES) {
-      sweep(block, nodes, feature + (root << 1), values, left + (root << 2), missingLeft + root, spare);
+    // Where some roots have been left out or repeated, the distance to the next one may not be the tree's size.
+    const isLeaf = load<u16>(feature + (root << 1)) === LEAF;
+    if (isLeaf || (nodes > 0 && nodes <= MOST_SWEPT_NODES)) {
+      sweep(block, isLeaf ? 1 : nodes, feature + (root << 1), values, left + (root << 2), missingLeft + root, spare);
       for (let row: usize = 0; row < ROWS; row++) addLeaf(sums, row, values, <usize>load<u8>(spare + row));
     } else {
       follow(block, feature + (root << 1), values, left + (root << 2), missingLeft + root, spare);
