@@ -6,7 +6,6 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CLI, compare, headrace, race, realData, releaseCli, runParts, scratch, time } from './harness.js';
 
-
 const UBER = ['run', 'taxi', '--trips', realData('taxi/uber-2014'), '--test-from', '2014-06-01'];
 const ROUNDS = 9;
 /** A person takes longer than this between one result and the next change. */

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Client, WorkflowFailedError, type WorkflowHandle } from '@temporalio/client';
 import { InputError, PermanentError } from '../errors.ts';
@@ -57,8 +58,11 @@ export async function follow(
       else observer.notice(`Retrying the workflow: ${fault}`);
     }
   });
+  // Here the SDK leaves one for each long poll, and Node would warn of a leak after the tenth.
+  const waiting = AbortSignal.any([signal]);
+  setMaxListeners(0, waiting);
   try {
-    const result: StoredResult = await client.withAbortSignal(AbortSignal.any([signal]), () => handle.result());
+    const result: StoredResult = await client.withAbortSignal(waiting, () => handle.result());
     observer.status([]);
     observer.progress(result.stages);
     return result;

@@ -6,6 +6,7 @@ import { startDevServer } from '../../infra/dev-server.ts';
 import { findTemporal } from '../../infra/engines.ts';
 import { leaseServer } from '../../infra/local-server.ts';
 import { connectClient, localCluster } from '../../lib/client/cluster.ts';
+import { follow } from '../../lib/client/follow.ts';
 import { startOverHttp } from '../../lib/client/start-over-http.ts';
 import { loadSettings } from '../../lib/config/load.ts';
 import { folderWith } from '../support/files.ts';
@@ -52,6 +53,28 @@ it('gives a server that takes work before it has printed its address, and starts
   ]);
   const [{ workflowExecutionStartedEventAttributes: started }] = (await handle.fetchHistory()).events;
   expect(started.input.payloads.map((payload) => defaultPayloadConverter.fromPayload(payload))).toEqual([input]);
+});
+
+it('follows a run through many long polls without a warning of a leak', async () => {
+  const real = await findTemporal(true, () => {});
+  const shortPolls = scripted(`exec "${real}" "$@" --dynamic-config-value 'history.longPollExpirationInterval="20ms"'`);
+  const server = await startDevServer({ ...shortPolls, forRunsOnly: true });
+  onTestFinished(() => void server.process.kill('SIGKILL'));
+  const client = await connectClient(localCluster(server.address));
+  onTestFinished(() => client.connection.close());
+  const [warn, polls] = [
+    vi.spyOn(process, 'emitWarning'),
+    vi.spyOn(client.workflowService, 'getWorkflowExecutionHistory'),
+  ];
+  const [handle, stop] = [
+    await client.workflow.start('own', { workflowId: 'long', taskQueue: 'idle' }),
+    new AbortController(),
+  ];
+  const following = follow(handle, { client }, { progress() {}, notice() {}, status() {} }, stop.signal);
+  await vi.waitUntil(() => polls.mock.calls.length > 15, 30_000);
+  stop.abort(new Error('stopped'));
+  await expect(following).rejects.toThrow('stopped');
+  expect(warn).not.toHaveBeenCalled();
 });
 
 it('names the cause when the server never starts', async () => {
