@@ -28,8 +28,6 @@ export interface SessionOptions {
   /** A run that has begun stays on its `taskQueue`. */
   run: { runId: string; pipeline?: string; taskQueue?: string };
   say(line: string): void;
-  /** Called where `dev` serves this project, before the client is loaded. */
-  beforeConnecting?(dev: { httpUrl: string; taskQueue: string }): Promise<void>;
 }
 
 export async function openSession(options: SessionOptions): Promise<Session> {
@@ -47,7 +45,15 @@ export async function openSession(options: SessionOptions): Promise<Session> {
   };
   const serve = async (cluster: Cluster | Promise<Cluster>): Promise<void> => {
     const { startPools } = await import('../workers/start.ts');
-    held.pools = await startPools({ settings, pipeline: run.pipeline, pools: POOLS, taskQueue: ownQueue, cluster });
+    const { pipeline } = run;
+    held.pools = await startPools({
+      settings,
+      pipeline,
+      isForOneRun: pipeline !== undefined,
+      pools: POOLS,
+      taskQueue: ownQueue,
+      cluster,
+    });
     held.pools.ended.catch((error: unknown) => broken.abort(error));
   };
   const close = async (): Promise<void> => {
@@ -75,8 +81,6 @@ export async function openSession(options: SessionOptions): Promise<Session> {
       if (dev && (run.taskQueue || dev.build === servedBy(settings, sharedQueue).build)) {
         uiUrl = running?.uiUrl;
         isDevHere = dev.folder === settings.folder;
-        if (isDevHere && running?.httpUrl)
-          await options.beforeConnecting?.({ httpUrl: running.httpUrl, taskQueue: sharedQueue });
       } else {
         if (dev) say('dev runs another build of Headrace, so this command runs the pools itself. Restart dev.');
         const { lease } = await leaseServer(settings, { serves: servedBy(settings, ownQueue), forRunsOnly: true, say });

@@ -14,6 +14,7 @@ export class Snapshots implements PayloadStores {
   private readonly pins = new Map<string, Promise<Snapshot>>();
   private readonly pinnedStores = new Map<string, Store>();
   private readonly stores = new Map<string, Store>();
+  private isReserved = false;
   private reading: Promise<unknown> = Promise.resolve();
 
   private constructor(first: Snapshot, overrides: Partial<Settings>) {
@@ -28,6 +29,11 @@ export class Snapshots implements PayloadStores {
 
   get latest(): Snapshot {
     return this.current;
+  }
+
+  /** Gives the next new run the latest snapshot, with no new reading. It is for the command that has just made that one. */
+  reserveLatest(): void {
+    this.isReserved = true;
   }
 
   /** Reads the disk again. It never joins a reading that is under way, which may have missed an edit. */
@@ -69,7 +75,9 @@ export class Snapshots implements PayloadStores {
   }
 
   private async choose(isWanted?: (snapshot: Snapshot) => Promise<boolean>): Promise<Snapshot> {
-    const earlier = this.current;
+    const [earlier, isReserved] = [this.current, this.isReserved];
+    this.isReserved = false;
+    if (isReserved) return earlier;
     const onDisk = await this.take();
     return isWanted && !(await isWanted(onDisk)) && (await isWanted(earlier)) ? earlier : onDisk;
   }

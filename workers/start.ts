@@ -20,6 +20,8 @@ export interface PoolOptions {
   snapshots?: Snapshots;
   /** The pipeline that is about to run, whose workflows are then bundled ahead. */
   pipeline?: string;
+  /** Set where one run starts at once, so that it need not read the code again. */
+  isForOneRun?: boolean;
   pools: readonly Pool[];
   taskQueue: string;
   /** May still be starting: the workers get ready meanwhile. */
@@ -62,6 +64,7 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
     const snapshots = options.snapshots ?? (await Snapshots.open(settings.folder));
     // A fault is the run's to report.
     if (options.pipeline) await snapshots.latest.check(options.pipeline).catch(() => {});
+    if (options.isForOneRun) snapshots.reserveLatest();
     const { namespace, connection: address } = await options.cluster;
     const connection = await NativeConnection.connect(address);
 
@@ -81,6 +84,8 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
     if (pools.includes('io'))
       starting.push(createWorkflowWorker({ ...shared, taskQueue, sinks }, snapshots, options.pipeline));
     const workers = await Promise.all(starting);
+    // Its steps load while the sandbox's thread starts.
+    if (options.pipeline) void snapshots.latest.stepsOf(options.pipeline).catch(() => {});
 
     const shutDown = (): void => {
       for (const worker of workers) if (worker.getState() === 'RUNNING') worker.shutdown();

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import type { SessionOptions } from '../../infra/session.ts';
 import type { NewRun } from '../../lib/client/new-run.ts';
 import { checkCopies, checkOutputFolder, saveCopies, saveFiles } from '../../lib/client/save-files.ts';
 import { InputError, messageOf, PermanentError } from '../../lib/errors.ts';
@@ -9,7 +8,7 @@ import type { StoredResult } from '../../lib/runs/result.ts';
 import { refsIn } from '../../lib/store/ref.ts';
 import { checkWritable } from '../../lib/store/writable.ts';
 import { commandLine, printJson, say } from '../terminal/output.ts';
-import { createObserver } from '../terminal/progress.ts';
+import { createObserver, sayStarted } from '../terminal/progress.ts';
 import { printResult } from '../terminal/result.ts';
 import { Interrupted, onInterrupt } from './interrupt.ts';
 import type { Workspace } from './workspace.ts';
@@ -57,21 +56,17 @@ export async function attend(
   }
 }
 
-export async function execute(
-  { settings, artifacts, log, pipelines }: Workspace,
-  run: NewRun & { taskQueue?: string },
-): Promise<StoredResult> {
+export async function execute(workspace: Workspace, run: NewRun & { taskQueue?: string }): Promise<StoredResult> {
+  const { settings, artifacts, log, pipelines } = workspace;
+  const quick = run.taskQueue ? undefined : await (await import('./quick-run.ts')).tryQuickRun(workspace, run);
+  if (quick?.result) {
+    createObserver(quick.startedAt).progress(quick.result.stages);
+    return quick.result;
+  }
   const { openSession } = await import('../../infra/session.ts');
-  const early: { hasStarted?: boolean; interrupted?: AbortSignal } = {};
-  const beforeConnecting: SessionOptions['beforeConnecting'] = async ({ httpUrl, taskQueue }) => {
-    if (run.taskQueue) return;
-    const { startOverHttp } = await import('../../lib/client/start-over-http.ts');
-    early.interrupted = onInterrupt();
-    await log.save({ ...run, taskQueue });
-    early.hasStarted = await startOverHttp(httpUrl, taskQueue, run);
-  };
-  const session = await openSession({ settings, store: artifacts.store, run, say, beforeConnecting });
-  const interrupted = early.interrupted ?? onInterrupt();
+  const taskQueue = quick?.taskQueue ?? run.taskQueue;
+  const session = await openSession({ settings, store: artifacts.store, run: { ...run, taskQueue }, say });
+  const interrupted = quick?.interrupted ?? onInterrupt();
   const resume = commandLine('resume', run.runId);
   try {
     const [{ launch }, { follow }] = [
@@ -81,12 +76,11 @@ export async function execute(
     const pipeline = (await pipelines()).find(({ name }) => name === run.pipeline);
     const signal = AbortSignal.any([interrupted, session.broken]);
     const attempt = async (status: NewRun['status']): Promise<StoredResult> => {
-      const handle = early.hasStarted
+      const handle = quick
         ? session.client.workflow.getHandle(run.runId)
         : await launch(session, { ...run, status }, { pipeline, log, say });
-      say(`Run ${run.runId}`);
-      if (session.uiUrl) say(`${session.uiUrl}/namespaces/default/workflows/${encodeURIComponent(run.runId)}`);
-      return follow(handle, { client: session.client, log }, createObserver(), signal);
+      if (!quick) sayStarted(run.runId, session.uiUrl);
+      return follow(handle, { client: session.client, log }, createObserver(quick?.startedAt), signal);
     };
     return await attempt(run.status).catch((error: unknown) => {
       // A resumed run may be found outdated only now, when a worker first meets it.

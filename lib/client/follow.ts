@@ -30,8 +30,8 @@ export async function follow(
 ): Promise<StoredResult> {
   const ended = new AbortController();
   const watching = AbortSignal.any([signal, ended.signal]);
-  const repeat = async (interval: number, look: () => Promise<void>): Promise<void> => {
-    while (await sleep(interval, true, { signal: watching }).catch(() => false)) {
+  const repeat = async (interval: number, look: () => Promise<void>, first = interval): Promise<void> => {
+    for (let wait = first; await sleep(wait, true, { signal: watching }).catch(() => false); wait = interval) {
       // Progress is a courtesy: a look that fails must not fail the run.
       // The SDK leaves a listener on each signal that it is given, so every look gets its own.
       await client.withAbortSignal(AbortSignal.any([watching]), look).catch(() => {});
@@ -45,9 +45,10 @@ export async function follow(
         `The version has passed the gate, and waits for: headrace approve ${handle.workflowId} (or reject)`,
       );
   });
-  void repeat(RETRY_INTERVAL_MS, async () =>
-    retries(await describeTree(client, handle.workflowId)).forEach(observer.notice),
-  );
+  const noticeRetries = async (): Promise<void> =>
+    retries(await describeTree(client, handle.workflowId)).forEach(observer.notice);
+  // The first look is at once, since the run may have begun earlier.
+  void repeat(RETRY_INTERVAL_MS, noticeRetries, 0);
   void repeat(HEALTH_INTERVAL_MS, async () => {
     const tree = await describeTree(client, handle.workflowId);
     observer.status(heartbeats(tree));

@@ -1,5 +1,4 @@
-// Temporal's client takes a quarter of a second to load, which is most of a run whose steps are all in the cache. The
-// local server's HTTP API lets such a run begin meanwhile.
+// Starts a run through the local server's HTTP API, for a caller that has not loaded Temporal's client.
 import { randomUUID } from 'node:crypto';
 import { request } from 'node:http';
 import { workflowType } from '../pipeline/workflow-types.ts';
