@@ -4,6 +4,7 @@ import { get } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort, LOOPBACK } from './ports.ts';
+import { startBehindStandIn } from './stand-in.ts';
 
 export interface DevServerOptions {
   executable: string;
@@ -12,7 +13,7 @@ export interface DevServerOptions {
   /** Used where they are free. */
   port?: number;
   uiPort?: number;
-  /** Answers as soon as workflows can run, which is up to a second before the UI and the schedules work. */
+  /** Answers as soon as workflows can run, which may be a second before the UI and the schedules work. */
   forRunsOnly?: boolean;
 }
 
@@ -61,10 +62,13 @@ async function tryStart({
     ...['--sqlite-pragma', 'journal_mode=WAL', '--sqlite-pragma', 'synchronous=NORMAL'],
     ...DYNAMIC_CONFIG.flatMap((value) => ['--dynamic-config-value', value]),
   ];
-  const child = spawn(executable, args, {
-    stdio: ['ignore', 'pipe', openSync(join(folder, 'server.log'), 'w')],
-    env: { ...process.env, TEMPORAL_VERSION_CHECK_DISABLED: '1' },
-  });
+  const child = startBehindStandIn(executable, folder, (path) =>
+    spawn(path, args, {
+      argv0: executable,
+      stdio: ['ignore', 'pipe', openSync(join(folder, 'server.log'), 'w')],
+      env: { ...process.env, TEMPORAL_VERSION_CHECK_DISABLED: '1' },
+    }),
+  );
   const pidFile = join(folder, 'server.pid');
   writeFileSync(pidFile, String(child.pid));
   child.once('exit', () => rmSync(pidFile, { force: true }));
@@ -84,7 +88,7 @@ async function tryStart({
   return ready ? { address: `${LOOPBACK}:${port}`, uiUrl, httpUrl, process: child } : undefined;
 }
 
-/** The server runs workflows well before it prints its address, as it first takes a digest of its own program. */
+/** Without a stand-in for its program, the server runs workflows well before it prints its address. */
 async function untilServing(httpPort: number, uiPort: number, signal: AbortSignal): Promise<void> {
   const answers = (port: number, path: string): Promise<boolean> =>
     new Promise((resolve) => {

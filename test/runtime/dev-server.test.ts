@@ -1,10 +1,12 @@
-import { chmodSync } from 'node:fs';
-import { join } from 'node:path';
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readFileSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { defaultPayloadConverter } from '@temporalio/common';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { startDevServer } from '../../infra/dev-server.ts';
 import { findTemporal } from '../../infra/engines.ts';
 import { leaseServer } from '../../infra/local-server.ts';
+import { startBehindStandIn } from '../../infra/stand-in.ts';
 import { connectClient, localCluster } from '../../lib/client/cluster.ts';
 import { follow } from '../../lib/client/follow.ts';
 import { startOverHttp } from '../../lib/client/start-over-http.ts';
@@ -76,6 +78,25 @@ it('follows a run through many long polls without a warning of a leak', async ()
   await expect(following).rejects.toThrow('stopped');
   expect(warn).not.toHaveBeenCalled();
 });
+
+it.skipIf(process.platform !== 'linux')(
+  'runs a program of the cache, and leaves a small file where it started from',
+  () => {
+    const [cache, folder] = [folderWith({ shell: readFileSync('/bin/sh') }), folderWith()];
+    const [cached, size] = [join(cache, 'shell'), statSync('/bin/sh').size];
+    chmodSync(cached, 0o755);
+    vi.stubEnv('HEADRACE_CACHE', cache);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const start = (path) => ({ path, said: String(execFileSync(path, ['-c', 'echo ran'], { argv0: 'sh' })) });
+    for (const _ of [1, 2]) {
+      const { path, said } = startBehindStandIn(cached, folder, start);
+      expect([said, dirname(path), statSync(path).size < 500]).toEqual(['ran\n', folder, true]);
+    }
+    expect(statSync(cached)).toMatchObject({ size, nlink: 1 });
+    expect(startBehindStandIn('/bin/sh', folder, start).path).toBe('/bin/sh');
+    expect(startBehindStandIn(cached, join(folder, 'absent'), start).path).toBe(cached);
+  },
+);
 
 it('names the cause when the server never starts', async () => {
   await expect(startDevServer(scripted(LOSE_THE_PORT))).rejects.toThrow(/did not start: .*address already in use/);
