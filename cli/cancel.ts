@@ -14,13 +14,14 @@ export function addCancel(program: Command): void {
       const run = await findRun(workspace, runId);
       if (run.status !== 'running') throw new InputError(`Run ${runId} is not running: it is ${run.status}.`);
       const { openSession } = await import('../infra/session.ts');
-      const { client, close } = await openSession({
+      const { connect, close } = await openSession({
         settings: workspace.settings,
         store: workspace.artifacts.store,
         run,
         say,
       });
       try {
+        const client = await connect();
         const handle = client.workflow.getHandle(runId);
         await handle.cancel();
         await client.withAbortSignal(AbortSignal.timeout(PATIENCE_MS), () => handle.result()).catch(() => {});

@@ -9,7 +9,10 @@ import { joinServer, type Lease, leaseServer, servedBy } from './local-server.ts
 
 /** A connection to Temporal, with workers behind `taskQueue`: other processes', or else this one's. */
 export interface Session {
-  client: Client;
+  /** Always gives the same client. That of the local server is made on first need. */
+  connect(): Promise<Client>;
+  /** Of the local server's HTTP API. */
+  httpUrl?: string;
   taskQueue: string;
   /** Whether the pools run in this process, so that the run stops when it does. */
   ownsPools: boolean;
@@ -36,7 +39,7 @@ export async function openSession(options: SessionOptions): Promise<Session> {
   // A queue of its own keeps a command's steps from another command, which may end sooner or use another store.
   const ownQueue = run.taskQueue ?? `${settings.server.taskQueue}-${run.runId}`;
   const broken = new AbortController();
-  const held: { client?: Client; pools?: RunningPools; leases: Lease[] } = { leases: [] };
+  const held: { client?: Promise<Client>; pools?: RunningPools; leases: Lease[] } = { leases: [] };
 
   const hold = (lease: Lease): Cluster => {
     held.leases.push(lease);
@@ -59,7 +62,7 @@ export async function openSession(options: SessionOptions): Promise<Session> {
   const close = async (): Promise<void> => {
     // Workers cannot say goodbye to a server that is gone, and would keep trying.
     if (!broken.signal.aborted) await held.pools?.stop();
-    await held.client?.connection.close();
+    await (await held.client?.catch(() => undefined))?.connection.close();
     await Promise.all(held.leases.map((lease) => lease.release()));
   };
 
@@ -68,8 +71,8 @@ export async function openSession(options: SessionOptions): Promise<Session> {
     let uiUrl: string | undefined;
     let isDevHere = false;
     if (cluster) {
-      held.client = await connectClient(cluster, store);
-      if (await mustServe(held.client, options)) {
+      held.client = connectClient(cluster, store);
+      if (await mustServe(await held.client, options)) {
         say(`No worker is running on ${cluster.connection.address}, so this command runs the pools itself.`);
         await serve(cluster);
       }
@@ -87,12 +90,16 @@ export async function openSession(options: SessionOptions): Promise<Session> {
         const starting = lease.then(hold);
         [cluster] = await Promise.all([starting, serve(starting)]);
       }
-      held.client = await connectClient(cluster as Cluster, store);
     }
+    const connect = (): Promise<Client> => {
+      held.client ??= connectClient(cluster as Cluster, store);
+      return held.client;
+    };
+    const httpUrl = held.leases.at(-1)?.httpUrl;
     const taskQueue = held.pools ? ownQueue : sharedQueue;
     const ownsPools = Boolean(held.pools);
     const sharesCode = ownsPools || isDevHere;
-    return { client: held.client, taskQueue, ownsPools, sharesCode, uiUrl, broken: broken.signal, close };
+    return { connect, httpUrl, taskQueue, ownsPools, sharesCode, uiUrl, broken: broken.signal, close };
   } catch (error) {
     await close();
     throw error;

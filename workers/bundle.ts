@@ -1,6 +1,6 @@
 // Temporal's bundler takes seconds, so it bundles the kit once, in the build. A project's workflows are appended to that.
 import { randomUUID } from 'node:crypto';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { WorkflowBundleWithSourceMapAndFilename } from '@temporalio/worker/lib/workflow/workflow-worker-thread/input';
@@ -72,7 +72,7 @@ async function link(workflows: Script, handles: string): Promise<Script> {
 
 /** A bundle as the SDK's sandboxes take it. The SDK's own reader also runs it once, for debuggers, which slows every start. */
 export async function readBundle(path: string): Promise<WorkflowBundleWithSourceMapAndFilename> {
-  const text = await readFile(path, 'utf8');
+  const text = readFileSync(path, 'utf8');
   const { code, map } = withoutMap(text);
   return { code: process.env.TEMPORAL_DEBUG ? text : code, sourceMap: JSON.parse(map), filename: path };
 }

@@ -7,3 +7,4 @@ export {
   Runtime,
   Worker,
 } from '@temporalio/worker';
+export { compileWorkerOptions } from '@temporalio/worker/lib/worker-options';

@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Cluster } from '../lib/client/cluster.ts';
 import type { Settings } from '../lib/config/schema.ts';
 import { memoryBytes, usualSlots } from '../lib/config/slots.ts';
@@ -12,7 +14,7 @@ import { engineLog } from './logging.ts';
 import { outdatedRunSinks } from './outdated-runs.ts';
 import { NativeConnection, Worker } from './sdk.bundled.ts';
 import { Snapshots } from './snapshots.ts';
-import { createWorkflowWorker } from './workflow-worker.ts';
+import { createWorkflowWorker, startBuiltInSandbox } from './workflow-worker.ts';
 
 export interface PoolOptions {
   settings: Settings;
@@ -57,6 +59,8 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
     replacementOf: options.replacementOf,
   };
   const closeProcesses = (): Promise<unknown> => Promise.all([processes.cpu.close(), processes.gpu.close()]);
+  const isBuiltIn = options.isForOneRun && !existsSync(join(settings.folder, 'pipelines', options.pipeline ?? ''));
+  const started = isBuiltIn ? startBuiltInSandbox() : undefined;
   try {
     // A command's own start keeps two cores busy, and its steps may all come from the cache.
     if (pools.includes('cpu')) processes.cpu.warm(options.pipeline ? Math.min(ready, usualSlots() - 2) : ready);
@@ -82,7 +86,9 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
     );
     const sinks = outdatedRunSinks({ connection, namespace, snapshots, log });
     if (pools.includes('io'))
-      starting.push(createWorkflowWorker({ ...shared, taskQueue, sinks }, snapshots, options.pipeline));
+      starting.push(
+        createWorkflowWorker({ ...shared, taskQueue, sinks }, snapshots, { pipeline: options.pipeline, started }),
+      );
     const workers = await Promise.all(starting);
     // Its steps load while the sandbox's thread starts.
     if (options.pipeline) void snapshots.latest.stepsOf(options.pipeline).catch(() => {});

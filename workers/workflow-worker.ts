@@ -1,31 +1,46 @@
 // A Temporal worker has one bundle for life. This one picks a bundle for each run, from that run's snapshot, through
 // the SDK's own seam for making sandboxes. That seam is not public, which is why the SDK's version is pinned.
-import type { WorkerOptions } from '@temporalio/worker';
+import type { Logger, WorkerOptions } from '@temporalio/worker';
 import type { Workflow, WorkflowCreateOptions, WorkflowCreator } from '@temporalio/worker/lib/workflow/interface';
 import { buildStamp } from '../lib/code/files.ts';
 import { SUFFIXES } from '../lib/pipeline/workflow-types.ts';
 import { BUILT_IN_BUNDLE, KIT_BUNDLE, readBundle } from './bundle.ts';
-import { Worker } from './sdk.bundled.ts';
+import { engineLog } from './logging.ts';
+import { compileWorkerOptions, Runtime, Worker } from './sdk.bundled.ts';
 import type { Snapshots } from './snapshots.ts';
 
-type CreatorArguments = Parameters<(typeof Worker)['createWorkflowCreator']>;
+/** Reaches the SDK's maker of sandboxes, which only a subclass may call. */
+class SandboxMaker extends Worker {
+  static async open(path: string, log: Logger): Promise<WorkflowCreator> {
+    const defaults = compileWorkerOptions({ taskQueue: 'sandbox' }, log, Runtime.instance().metricMeter);
+    return Worker.createWorkflowCreator(await readBundle(path), defaults, log);
+  }
+}
+
+/** Starts the thread of the built-in pipelines' sandbox, which takes half a second, for a worker that is still to be made. */
+export function startBuiltInSandbox(): Sandbox {
+  return startSandbox(builtInBundle());
+}
+
+function startSandbox(bundle: Bundle): Sandbox {
+  const creator = SandboxMaker.open(bundle.path, engineLog());
+  creator.catch(() => {});
+  return { ...bundle, creator, workflows: 0 };
+}
 
 /** `pipeline` is the one that is about to run. Its sandbox starts at once, or else the built-in pipelines' does. */
-export function createWorkflowWorker(options: WorkerOptions, snapshots: Snapshots, pipeline?: string): Promise<Worker> {
+export function createWorkflowWorker(
+  options: WorkerOptions,
+  snapshots: Snapshots,
+  { pipeline, started }: { pipeline?: string; started?: Sandbox },
+): Promise<Worker> {
   class SnapshotWorker extends Worker {
-    protected static override getOrCreateBundle(): Promise<CreatorArguments[0]> {
+    protected static override getOrCreateBundle(): ReturnType<typeof readBundle> {
       return readBundle(BUILT_IN_BUNDLE);
     }
 
-    protected static override async createWorkflowCreator(
-      ...[builtIn, ...rest]: CreatorArguments
-    ): Promise<WorkflowCreator> {
-      const stamp = buildStamp();
-      const open = async (path: string): Promise<WorkflowCreator> => {
-        const isParsed = path === BUILT_IN_BUNDLE && buildStamp() === stamp;
-        return Worker.createWorkflowCreator(isParsed ? builtIn : await readBundle(path), ...rest);
-      };
-      const sandboxes = new Sandboxes(snapshots, open);
+    protected static override async createWorkflowCreator(): Promise<WorkflowCreator> {
+      const sandboxes = new Sandboxes(snapshots, started);
       await sandboxes.warm(pipeline);
       return sandboxes;
     }
@@ -38,7 +53,7 @@ export function createWorkflowWorker(options: WorkerOptions, snapshots: Snapshot
   });
 }
 
-interface Bundle {
+export interface Bundle {
   /** The project's pipeline that it holds. The built-in bundle has none. */
   pipeline?: string;
   path: string;
@@ -46,7 +61,7 @@ interface Bundle {
 }
 
 /** A thread of sandboxes for one bundle. */
-interface Sandbox extends Bundle {
+export interface Sandbox extends Bundle {
   creator: Promise<WorkflowCreator>;
   workflows: number;
 }
@@ -55,12 +70,11 @@ const builtInBundle = (): Bundle => ({ path: BUILT_IN_BUNDLE, key: buildStamp() 
 
 class Sandboxes implements WorkflowCreator {
   private readonly snapshots: Snapshots;
-  private readonly open: (path: string) => Promise<WorkflowCreator>;
   private readonly all = new Set<Sandbox>();
 
-  constructor(snapshots: Snapshots, open: (path: string) => Promise<WorkflowCreator>) {
+  constructor(snapshots: Snapshots, started?: Sandbox) {
     this.snapshots = snapshots;
-    this.open = open;
+    if (started) this.keep(started);
   }
 
   async warm(pipeline: string | undefined): Promise<void> {
@@ -117,7 +131,10 @@ class Sandboxes implements WorkflowCreator {
     if (known) return known;
     for (const older of this.all)
       if (older.pipeline === bundle.pipeline && older.workflows === 0) void this.close(older);
-    const sandbox = { ...bundle, creator: this.open(bundle.path), workflows: 0 };
+    return this.keep(startSandbox(bundle));
+  }
+
+  private keep(sandbox: Sandbox): Sandbox {
     sandbox.creator.catch(() => this.all.delete(sandbox));
     this.all.add(sandbox);
     return sandbox;

@@ -8,7 +8,6 @@ import type { StoredResult } from '../../lib/runs/result.ts';
 import { refsIn } from '../../lib/store/ref.ts';
 import { checkWritable } from '../../lib/store/writable.ts';
 import { commandLine, printJson, say } from '../terminal/output.ts';
-import { createObserver, sayStarted } from '../terminal/progress.ts';
 import { printResult } from '../terminal/result.ts';
 import { Interrupted, onInterrupt } from './interrupt.ts';
 import type { Workspace } from './workspace.ts';
@@ -56,31 +55,20 @@ export async function attend(
   }
 }
 
-export async function execute(workspace: Workspace, run: NewRun & { taskQueue?: string }): Promise<StoredResult> {
-  const { settings, artifacts, log, pipelines } = workspace;
-  const quick = run.taskQueue ? undefined : await (await import('./quick-run.ts')).tryQuickRun(workspace, run);
-  if (quick?.result) {
-    createObserver(quick.startedAt).progress(quick.result.stages);
-    return quick.result;
-  }
+export async function execute(
+  { settings, artifacts, log, pipelines }: Workspace,
+  run: NewRun & { taskQueue?: string },
+): Promise<StoredResult> {
   const { openSession } = await import('../../infra/session.ts');
-  const taskQueue = quick?.taskQueue ?? run.taskQueue;
-  const session = await openSession({ settings, store: artifacts.store, run: { ...run, taskQueue }, say });
-  const interrupted = quick?.interrupted ?? onInterrupt();
+  const session = await openSession({ settings, store: artifacts.store, run, say });
+  const interrupted = onInterrupt();
   const resume = commandLine('resume', run.runId);
   try {
-    const [{ launch }, { follow }] = [
-      await import('../../lib/client/launch.ts'),
-      await import('../../lib/client/follow.ts'),
-    ];
     const pipeline = (await pipelines()).find(({ name }) => name === run.pipeline);
     const signal = AbortSignal.any([interrupted, session.broken]);
     const attempt = async (status: NewRun['status']): Promise<StoredResult> => {
-      const handle = quick
-        ? session.client.workflow.getHandle(run.runId)
-        : await launch(session, { ...run, status }, { pipeline, log, say });
-      if (!quick) sayStarted(run.runId, session.uiUrl);
-      return follow(handle, { client: session.client, log }, createObserver(quick?.startedAt), signal);
+      const { seeThrough } = await import('./see-through.ts');
+      return seeThrough(session, { ...run, status }, { pipeline, log, signal });
     };
     return await attempt(run.status).catch((error: unknown) => {
       // A resumed run may be found outdated only now, when a worker first meets it.

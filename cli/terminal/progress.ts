@@ -4,12 +4,8 @@ import { plain, say } from './output.ts';
 
 const BAR_WIDTH = 20;
 
-export function sayStarted(runId: string, uiUrl: string | undefined): void {
-  say(`Run ${runId}`);
-  if (uiUrl) say(`${uiUrl}/namespaces/default/workflows/${encodeURIComponent(runId)}`);
-}
-
-export function createObserver(started = performance.now()): Observer {
+export function createObserver(): Observer {
+  const started = performance.now();
   const elapsed = (): string => duration(performance.now() - started);
   const said = new Set<string>();
   const sayOnce = (line: string, ending = ''): void => {

@@ -30,6 +30,10 @@ export async function open(folder: string): Promise<Opened> {
     run: { runId: `program-${randomBytes(4).toString('hex')}` },
     say: () => {},
   });
+  const client = await session.connect().catch(async (error: unknown) => {
+    await session.close();
+    throw error;
+  });
   return {
     close: session.close,
     async start(name, kind, params, folderOf) {
@@ -37,16 +41,12 @@ export async function open(folder: string): Promise<Opened> {
         throw new InputError('The config names another store than it did at connect(). Close, and connect again.');
       const pipeline = pipelineNamed(await loadPipelines(folder), name);
       const run = await prepareRun(pipeline, kind, params, { artifacts, settings, from: folder });
-      const handle = await launch(session, run, { pipeline, log, say: () => {} });
+      const handle = await launch({ ...session, client }, run, { pipeline, log, say: () => {} });
       return {
         runId: run.runId,
         async result({ out = folderOf(run.runId), onProgress = () => {} } = {}) {
           const observer = { progress: onProgress, notice() {}, status() {} };
-          return saveFiles(
-            await follow(handle, { client: session.client, log }, observer, session.broken),
-            out,
-            artifacts,
-          );
+          return saveFiles(await follow(handle, { client, log }, observer, session.broken), out, artifacts);
         },
         cancel: async () => void (await handle.cancel()),
         approve: () => handle.signal('approve'),

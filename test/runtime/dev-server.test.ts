@@ -9,7 +9,7 @@ import { leaseServer } from '../../infra/local-server.ts';
 import { startBehindStandIn } from '../../infra/stand-in.ts';
 import { connectClient, localCluster } from '../../lib/client/cluster.ts';
 import { follow } from '../../lib/client/follow.ts';
-import { startOverHttp } from '../../lib/client/start-over-http.ts';
+import { resultIfSoon, startOverHttp } from '../../lib/client/quick-run.ts';
 import { loadSettings } from '../../lib/config/load.ts';
 import { folderWith } from '../support/files.ts';
 
@@ -55,6 +55,13 @@ it('gives a server that takes work before it has printed its address, and starts
   ]);
   const [{ workflowExecutionStartedEventAttributes: started }] = (await handle.fetchHistory()).events;
   expect(started.input.payloads.map((payload) => defaultPayloadConverter.fromPayload(payload))).toEqual([input]);
+
+  // Whatever the run's record says, only a workflow that has completed has a result.
+  const log = { get: async () => ({ result: 'recorded' }), failuresOf: async () => [] };
+  const soon = () => resultIfSoon(server.httpUrl, run.runId, { log, signal: new AbortController().signal });
+  expect(await soon()).toBeUndefined();
+  await handle.terminate();
+  expect(await soon()).toBeUndefined();
 });
 
 it('follows a run through many long polls without a warning of a leak', async () => {
