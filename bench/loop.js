@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CLI, compare, headrace, race, realData, releaseCli, runParts, scratch, time } from './harness.js';
 
 const UBER = ['run', 'taxi', '--trips', realData('taxi/uber-2014'), '--test-from', '2014-06-01'];
-const ROUNDS = 9;
+const ROUNDS = 7;
 /** A person takes longer than this between one result and the next change. */
 const PAUSE_MS = 2000;
 

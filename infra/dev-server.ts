@@ -34,7 +34,6 @@ const DYNAMIC_CONFIG = [
   'history.transferProcessorMaxPollRPS=1000',
   // By default it deletes finished tasks every 30 s. A server that never lives so long would go through them all at each start.
   ...['transfer', 'timer', 'visibility'].map((queue) => `history.${queue}ProcessorUpdateAckInterval="400ms"`),
-  'matching.updateAckInterval="700ms"',
 ];
 
 /** Starts Temporal's dev server on loopback. It tries again where another program took a port first. */

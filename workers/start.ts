@@ -50,7 +50,7 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
   const print = (text: string): void => log.info(text.trimEnd(), { source: 'compute process' });
   const ready = Math.min(2, settings.pools.cpu);
   const processes = {
-    cpu: new ProcessPool({ log: print, mostIdleBytes: 500e6, together: ready, spares: options.isEdited ? ready : 0 }),
+    cpu: new ProcessPool({ log: print, mostIdleBytes: 500e6, spares: options.isEdited ? ready : 0 }),
     gpu: new ProcessPool({ log: print, gpus: settings.gpus, mostIdleBytes: 3e9 }),
   };
   const resources = {

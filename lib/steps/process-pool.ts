@@ -14,8 +14,6 @@ interface ProcessOptions {
   gpus?: string[];
   /** Native code seldom gives memory back, so a process that holds more after a step is replaced. */
   mostIdleBytes: number;
-  /** How many it starts with its first step, since others are then likely to follow. Default: 1. */
-  together?: number;
   /** How many unused processes it keeps ready, for code that changes from run to run. Default: 0. */
   spares?: number;
 }
@@ -36,16 +34,14 @@ export class ProcessPool {
   private readonly log: (text: string) => void;
   private readonly gpus: string[];
   private readonly mostIdleBytes: number;
-  private readonly together: number;
   private readonly spares: number;
   private restocking: NodeJS.Timeout | undefined;
   private isClosed = false;
 
-  constructor({ log, gpus = [], mostIdleBytes, together = 1, spares = 0 }: ProcessOptions) {
+  constructor({ log, gpus = [], mostIdleBytes, spares = 0 }: ProcessOptions) {
     this.log = log;
     this.gpus = gpus;
     this.mostIdleBytes = mostIdleBytes;
-    this.together = together;
     this.spares = spares;
   }
 
@@ -62,7 +58,6 @@ export class ProcessPool {
   async run(job: Job, source: JobSource, link: JobLink, isRecent = false): Promise<JobResult> {
     link.signal.throwIfAborted();
     const heapMb = (job.memoryMb ?? 0) * 2 ** 20 > getHeapStatistics().heap_size_limit ? job.memoryMb : undefined;
-    if (this.all.size === 0 && !heapMb && !isRecent) this.warm(this.together);
     const child = heapMb ? this.spawn(heapMb) : this.take(source.id, isRecent);
     const message = { job, source: this.serves.has(child) ? undefined : source };
     this.serves.set(child, source.id);

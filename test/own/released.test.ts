@@ -1,10 +1,10 @@
 // `released-template/` is the pipeline that the first release's `new` wrote. Users have built on it, so never edit it.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Worker } from '@temporalio/worker';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { loadModel } from '../../public/index.ts';
 import { engineLog } from '../../workers/logging.ts';
+import { Worker } from '../../workers/sdk.bundled.ts';
 import { Snapshot } from '../../workers/snapshot.ts';
 import { recordings } from '../pipelines/released.ts';
 import { json } from '../support/cli.ts';

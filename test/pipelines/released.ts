@@ -4,7 +4,6 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { historyToJSON } from '@temporalio/common/proto-utils';
-import { Worker } from '@temporalio/worker';
 import { leaseServer } from '../../infra/local-server.ts';
 import { connectClient, localCluster } from '../../lib/client/cluster.ts';
 import { loadSettings } from '../../lib/config/load.ts';
@@ -14,6 +13,7 @@ import { FolderStore } from '../../lib/store/folder.ts';
 import { unpack } from '../../lib/store/pack.ts';
 import { refsIn } from '../../lib/store/ref.ts';
 import { engineLog } from '../../workers/logging.ts';
+import { Worker } from '../../workers/sdk.bundled.ts';
 import { ROOT } from '../support/files.ts';
 
 /** `HEADRACE_RECORD=0.2.0 npm test` adds this release's recordings. `next` records the histories of unreleased workflows. */
