@@ -65,7 +65,8 @@ async function tryStart({
     spawn(path, args, {
       argv0: executable,
       stdio: ['ignore', 'pipe', openSync(join(folder, 'server.log'), 'w')],
-      env: { ...process.env, TEMPORAL_VERSION_CHECK_DISABLED: '1' },
+      // Its heap is small, so by default it spends a tenth of its time collecting garbage.
+      env: { GOGC: '300', ...process.env, TEMPORAL_VERSION_CHECK_DISABLED: '1' },
     }),
   );
   const pidFile = join(folder, 'server.pid');

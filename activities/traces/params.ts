@@ -1,6 +1,6 @@
 import { param } from 'headrace/pipeline';
 import { z } from 'zod';
-import { NORMALIZERS } from './phrases/normalize.ts';
+import { NORMALIZERS } from './phrases/normalizers.ts';
 import { bundleOf, metadataCandidates } from './sources/local-files.ts';
 
 const FORMATS = "JSON Lines, GeoJSON, GPX, TCX, Google's location history, tables of points or GeoLife folders";

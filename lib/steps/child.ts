@@ -1,6 +1,4 @@
 // The entry point of a compute process. It runs one job at a time, for as long as its worker lives.
-import { pathToFileURL } from 'node:url';
-import { ENTRY_POINTS } from '../code/files.ts';
 import { liveWithParent } from './parent.ts';
 import { type Job, type JobReply, type JobSource, WARM_UP } from './protocol.ts';
 import { runJob } from './run-job.ts';
@@ -11,7 +9,10 @@ liveWithParent();
 let source: JobSource;
 
 process.on('message', async (message: { job: Job; source?: JobSource } | typeof WARM_UP) => {
-  if (message === WARM_UP) return warmUp();
+  if (message === WARM_UP) {
+    // What fails to load here is reported by the first step that needs it.
+    return import('./warm-up.ts').then(({ warmUp }) => warmUp(() => source !== undefined)).catch(() => {});
+  }
   source = message.source ?? source;
   process.send?.(await attempt(message.job));
 });
@@ -30,10 +31,4 @@ async function attempt(job: Job): Promise<JobReply> {
   } catch (error) {
     return { thrown: describeThrown(error, source.settings.folder) };
   }
-}
-
-/** A module that fails to load is reported by the first step that needs it. */
-async function warmUp(): Promise<void> {
-  const kit = ['pipeline', 'ml', 'report'].map((part) => pathToFileURL(ENTRY_POINTS[`headrace/${part}`]).href);
-  for (const module of [...kit, './model-steps.js', '@duckdb/node-api']) await import(module).catch(() => {});
 }

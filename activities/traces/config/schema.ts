@@ -1,6 +1,6 @@
 // trace-classifier's config file. A key that a file leaves out has the value of that project's sample config.
 import { z } from 'zod';
-import { NORMALIZERS } from '../phrases/normalize.ts';
+import { NORMALIZERS } from '../phrases/normalizers.ts';
 import { OPS, type Op } from '../phrases/words.ts';
 
 const count = z.int().min(1);

@@ -1,6 +1,5 @@
 import { mean, quantile } from 'headrace/ml';
-
-export const NORMALIZERS = ['mean-mad', 'z-score', 'median-mad', 'min-max', 'none'] as const;
+import type { NORMALIZERS } from './normalizers.ts';
 
 type Normalizer = (typeof NORMALIZERS)[number];
 
