@@ -35,7 +35,8 @@ const SLOW = [
   'test/pipelines/**',
   'test/**/real-data.test.ts',
   'test/read/published-files.test.ts',
-  'test/ml/table-template.test.ts',
+  'test/{ml/table-template,read/dialects,series/clean,vectors/index}.test.ts',
+  'test/{taxi/{clean,features},temperature/providers}.test.ts',
 ];
 
 const quickFiles = (): string[] =>

@@ -13,6 +13,10 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const server = await startDevServer({ executable: await findTemporal(false, console.log), folder: scratch() });
 const [client, env] = [await connectClient(localCluster(server.address)), { TEMPORAL_ADDRESS: server.address }];
 
+/** The two numbers of steps that a slope is taken between. */
+const SIZES = { inProcess: [100, 600], default: [10, 40] };
+const inMs = (seconds) => (1000 * seconds).toFixed(1);
+
 function squaresProject() {
   const folder = scratch();
   cpSync(here('project'), folder, { recursive: true });
@@ -57,8 +61,7 @@ await runParts({
 
   /** What one more step costs: the slope between two sizes, on every side. Both workers stay up, as on a cluster. */
   async overhead() {
-    const sizes = { inProcess: [100, 600], default: [10, 40] };
-    const [small, large] = sizes.inProcess;
+    const [small, large] = SIZES.inProcess;
     const slopeOf = (seconds) => async () => ((await seconds(large)) - (await seconds(small))) / (large - small);
     Runtime.install({ logger: new DefaultLogger('ERROR') });
     // Every item is new, so that each step misses the cache and then adds to it.
@@ -75,7 +78,7 @@ await runParts({
     const stop = await startWorker(folder, 'io');
     const [ours, theirs] = await worker.runUntil(
       race(
-        3,
+        5,
         slopeOf(async (items) => (await squares(folder, ...newItems(items), '--batch', 1)).details.seconds),
         slopeOf((items) =>
           client.workflow.execute('bare', { workflowId: `${Date.now()}`, taskQueue: 'bare', args: [items] }),
@@ -84,10 +87,15 @@ await runParts({
     );
     await stop();
     await connection.close();
-    const dagster = peer('steps-dagster', scratch(), JSON.stringify(sizes));
-    const each = [ours, theirs, dagster.default, dagster.inProcess].map((seconds) => (1000 * seconds).toFixed(1));
     console.log(
-      `Milliseconds a step: ${each[0]}; a bare activity ${each[1]}; Dagster ${dagster.version} ${each[2]}, or ${each[3]} in one process`,
+      `Milliseconds a step: ${inMs(ours)}; a bare activity ${inMs(theirs)}; ratio ${(ours / theirs).toFixed(2)}`,
+    );
+  },
+
+  dagster() {
+    const { version, ...seconds } = peer('steps-dagster', scratch(), JSON.stringify(SIZES));
+    console.log(
+      `Milliseconds a step in Dagster ${version}: ${inMs(seconds.default)}, or ${inMs(seconds.inProcess)} in one process`,
     );
   },
 
