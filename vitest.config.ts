@@ -51,6 +51,7 @@ export default defineConfig(({ mode }) => ({
     maxWorkers: 3,
     sequence: { sequencer: SlowFirst },
     server: { deps: { external: [/\/dist\//] } },
-    env: { AWS_EC2_METADATA_DISABLED: 'true', HEADRACE_OFFLINE: '1' },
+    // Node reads any extra certificates at each start, which adds up over the thousands of processes that the tests start.
+    env: { AWS_EC2_METADATA_DISABLED: 'true', HEADRACE_OFFLINE: '1', NODE_EXTRA_CA_CERTS: '' },
   },
 }));
