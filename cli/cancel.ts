@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { untilAborted } from '../lib/client/abortable.ts';
 import { InputError } from '../lib/errors.ts';
 import { findRun, openWorkspace } from './shared/workspace.ts';
 import { print, say } from './terminal/output.ts';
@@ -24,7 +25,7 @@ export function addCancel(program: Command): void {
         const client = await connect();
         const handle = client.workflow.getHandle(runId);
         await handle.cancel();
-        await client.withAbortSignal(AbortSignal.timeout(PATIENCE_MS), () => handle.result()).catch(() => {});
+        await untilAborted(client, AbortSignal.timeout(PATIENCE_MS), () => handle.result()).catch(() => {});
       } catch (error) {
         if ((error as Error).name !== 'WorkflowNotFoundError') throw error;
         // It never reached Temporal, or was terminated there: only its record is left to close.

@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Client, WorkflowFailedError, type WorkflowHandle } from '@temporalio/client';
 import { InputError, PermanentError } from '../errors.ts';
@@ -6,6 +5,7 @@ import { explainFailure } from '../runs/failure.ts';
 import type { RunLog } from '../runs/log.ts';
 import { APPROVAL, type StageProgress, type StoredResult } from '../runs/result.ts';
 import { isLostPayload } from '../store/payloads.ts';
+import { untilAborted } from './abortable.ts';
 import { describeTree, heartbeats, idlePools, retries, workflowFaults } from './delays.ts';
 
 export interface Observer {
@@ -33,8 +33,7 @@ export async function follow(
   const repeat = async (interval: number, look: () => Promise<void>, first = interval): Promise<void> => {
     for (let wait = first; await sleep(wait, true, { signal: watching }).catch(() => false); wait = interval) {
       // Progress is a courtesy: a look that fails must not fail the run.
-      // The SDK leaves a listener on each signal that it is given, so every look gets its own.
-      await client.withAbortSignal(AbortSignal.any([watching]), look).catch(() => {});
+      await untilAborted(client, watching, look).catch(() => {});
     }
   };
   void repeat(PROGRESS_INTERVAL_MS, async () => {
@@ -59,11 +58,8 @@ export async function follow(
       else observer.notice(`Retrying the workflow: ${fault}`);
     }
   });
-  // Here the SDK leaves one for each long poll, and Node would warn of a leak after the tenth.
-  const waiting = AbortSignal.any([signal]);
-  setMaxListeners(0, waiting);
   try {
-    const result: StoredResult = await client.withAbortSignal(waiting, () => handle.result());
+    const result: StoredResult = await untilAborted(client, watching, () => handle.result());
     observer.status([]);
     observer.progress(result.stages);
     return result;

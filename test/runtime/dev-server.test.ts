@@ -86,6 +86,25 @@ it('follows a run through many long polls without a warning of a leak', async ()
   expect(warn).not.toHaveBeenCalled();
 });
 
+it('stops following a run whenever the signal comes: before it begins, between two calls, or with the server gone', async () => {
+  const server = await startDevServer({ executable: await findTemporal(true, () => {}), folder: folderWith() });
+  onTestFinished(() => void server.process.kill('SIGKILL'));
+  const client = await connectClient(localCluster(server.address));
+  onTestFinished(() => client.connection.close());
+  const handle = await client.workflow.start('own', { workflowId: 'endless', taskQueue: 'idle' });
+  const [reason, silent] = [new Error('stopped'), { progress() {}, notice() {}, status() {} }];
+  await expect(follow(handle, { client }, silent, AbortSignal.abort(reason))).rejects.toBe(reason);
+
+  const between = new AbortController();
+  const result = () => Promise.resolve(between.abort(reason)).then(() => handle.result());
+  await expect(follow({ ...handle, result }, { client }, silent, between.signal)).rejects.toBe(reason);
+
+  const gone = new AbortController();
+  const following = follow(handle, { client }, silent, gone.signal);
+  server.process.once('exit', () => gone.abort(reason)).kill('SIGKILL');
+  await expect(following).rejects.toBe(reason);
+}, 30_000);
+
 it.skipIf(process.platform !== 'linux')(
   'runs a program of the cache, and leaves a small file where it started from',
   () => {
