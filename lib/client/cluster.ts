@@ -36,12 +36,13 @@ export function localCluster(address: string): Cluster {
 export async function connectClient({ namespace, connection: options }: Cluster, store?: Store): Promise<Client> {
   const { Client, Connection } = await import('@temporalio/client');
   const { payloadStorage } = await import('../store/payloads.ts');
+  const { RETRIES } = await import('./retries.ts');
   const dataConverter = store && { externalStorage: payloadStorage({ writeTo: () => store, readFrom: () => [store] }) };
   try {
     return new Client({
       namespace,
       dataConverter,
-      connection: await Connection.connect({ ...options, connectTimeout: '5s' }),
+      connection: await Connection.connect({ ...options, connectTimeout: '5s', interceptors: RETRIES }),
     });
   } catch (error) {
     const cure = 'Check TEMPORAL_ADDRESS and its TLS or API key, or unset it to use a local server.';

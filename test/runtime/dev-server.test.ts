@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { defaultPayloadConverter } from '@temporalio/common';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { startDevServer } from '../../infra/dev-server.ts';
@@ -103,6 +104,12 @@ it('stops following a run whenever the signal comes: before it begins, between t
   const following = follow(handle, { client }, silent, gone.signal);
   server.process.once('exit', () => gone.abort(reason)).kill('SIGKILL');
   await expect(following).rejects.toBe(reason);
+
+  // A call that waits for its next try fails with the connection, and throws nothing from its timer.
+  const retried = handle.describe().catch((error) => error.cause.message);
+  await sleep(30);
+  await client.connection.close();
+  expect(await retried).toMatch(/CANCELLED: Channel has been shut down/);
 }, 30_000);
 
 it.skipIf(process.platform !== 'linux')(
