@@ -1,12 +1,13 @@
 // Bundles each `*.bundled.ts` with the packages that it imports, so that an install need not have them. What
-// package.json lists under `dependencies` stays outside.
+// package.json lists under `dependencies` stays outside, except Zod, which is listed there for its types.
 import { copyFileSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import { globSync } from 'tinyglobby';
 import { noteLicences } from './build-licences.js';
+import { THREAD, trimThread } from './build-sandbox-thread.js';
 
-const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const { zod: _, ...dependencies } = JSON.parse(readFileSync('package.json', 'utf8')).dependencies;
 const fromSdk = createRequire(import.meta.resolve('@temporalio/worker'));
 
 const AS_COMMON_JS = `import { createRequire as makeRequire } from 'node:module';
@@ -26,22 +27,26 @@ const leaveOut = {
   },
 };
 
-const entries = Object.fromEntries(globSync('{lib,workers}/**/*.bundled.ts').map((path) => [path.slice(0, -3), path]));
-// The SDK looks for these two beside its own code.
-entries['workers/workflow-worker-thread'] = fromSdk.resolve('./workflow/workflow-worker-thread');
-copyFileSync(fromSdk.resolve('source-map/lib/mappings.wasm'), 'dist/workers/mappings.wasm');
+async function bundle(entryPoints, plugin) {
+  const { metafile } = await build({
+    entryPoints,
+    outdir: 'dist',
+    bundle: true,
+    metafile: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    banner: { js: AS_COMMON_JS },
+    define: { 'require.resolve': 'pathBeside' },
+    plugins: [plugin],
+    logLevel: 'error',
+  });
+  noteLicences(metafile);
+}
 
-const { metafile } = await build({
-  entryPoints: entries,
-  outdir: 'dist',
-  bundle: true,
-  metafile: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  banner: { js: AS_COMMON_JS },
-  define: { 'require.resolve': 'pathBeside' },
-  plugins: [leaveOut],
-  logLevel: 'error',
-});
-noteLicences(metafile);
+const sources = globSync('{lib,workers}/**/*.bundled.ts');
+await bundle(Object.fromEntries(sources.map((path) => [path.slice(0, -3), path])), leaveOut);
+
+// The SDK looks for these two beside its own code.
+await bundle({ 'workers/workflow-worker-thread': THREAD }, trimThread);
+copyFileSync(fromSdk.resolve('source-map/lib/mappings.wasm'), 'dist/workers/mappings.wasm');

@@ -2,11 +2,11 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
 import asc from 'assemblyscript/asc';
 import { build } from 'esbuild';
 import { globSync } from 'tinyglobby';
 import { noteLicences } from './build-licences.js';
+import { writeWorkflowBundle } from './build-workflows.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
@@ -51,12 +51,4 @@ const entry = ["export * from './index.js';", "export { default } from './index.
 writeFileSync('dist/workflows/entry.js', entry.join('\n'));
 
 // Last, since checkout.js takes this file's age for the build's.
-const { code } = await bundleWorkflowCode({
-  workflowsPath: fileURLToPath(new URL('../dist/workflows/entry.js', import.meta.url)),
-  logger: new DefaultLogger('ERROR'),
-  webpackConfigHook: (config) => ({
-    ...config,
-    resolve: { ...config.resolve, alias: { ...config.resolve.alias, ...alias } },
-  }),
-});
-writeFileSync('dist/workflows/workflows.bundle.js', code);
+await writeWorkflowBundle('dist/workflows/entry.js', 'dist/workflows/workflows.bundle.js', alias);

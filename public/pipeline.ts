@@ -1,7 +1,5 @@
 // `headrace/pipeline`: what a pipeline's parameters and steps are made of.
 
-/** Zod, for parameter schemas. */
-export { z } from 'zod';
 export type { Settings } from '../lib/config/schema.ts';
 export type { StepContext } from '../lib/context/context.ts';
 export { type Cell, saveCsv, saveSample, saveText } from '../lib/context/save-text.ts';
@@ -43,6 +41,8 @@ export type { Artifacts } from '../lib/store/artifacts.ts';
 export { defineFormat, type Format } from '../lib/store/format.ts';
 export type { FileRef, Ref, Source } from '../lib/store/ref.ts';
 export { formatDay, formatHour, parseDay, type Span } from '../lib/time.ts';
+/** Zod, for parameter schemas. */
+export { z } from '../lib/zod.bundled.ts';
 /** Days and hours as whole numbers since 1970, time zones and public holidays. */
 export * as calendar from './groups/calendar.ts';
 /** Requests to a public service, from a step that is not cached. The config's `downloads` settings apply to them. */

@@ -10,8 +10,8 @@ import {
   saveText,
   services,
   step,
+  z,
 } from 'headrace/pipeline';
-import { z } from 'zod';
 
 const VARIABLES =
   'temperature_2m,dew_point_2m,relative_humidity_2m,pressure_msl,wind_speed_10m,wind_direction_10m,precipitation';

@@ -1,6 +1,5 @@
 import { dirname } from 'node:path';
-import { param } from 'headrace/pipeline';
-import { z } from 'zod';
+import { param, z } from 'headrace/pipeline';
 
 export const OPEN_METEO = 'open-meteo';
 

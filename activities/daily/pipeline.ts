@@ -1,6 +1,6 @@
-import { z } from 'zod';
 import * as param from '../../lib/pipeline/param-types.ts';
 import type { Pipeline } from '../../lib/pipeline/pipeline.ts';
+import { z } from '../../lib/zod.bundled.ts';
 
 const shared = {
   forecast: z

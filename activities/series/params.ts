@@ -1,5 +1,4 @@
-import { param } from 'headrace/pipeline';
-import { z } from 'zod';
+import { param, z } from 'headrace/pipeline';
 import { predictSourceParams, sourceFlagsTakeEffect, sourceParams } from './source-params.ts';
 
 export const runParams = z

@@ -1,6 +1,5 @@
 // The parameters that say which files to read, and how.
-import { param } from 'headrace/pipeline';
-import { z } from 'zod';
+import { param, z } from 'headrace/pipeline';
 import { parseEvery } from './sources/every.ts';
 
 function columns(description: string): z.ZodDefault<z.ZodArray<z.ZodString>> {

@@ -1,5 +1,4 @@
-import { param } from 'headrace/pipeline';
-import { z } from 'zod';
+import { param, z } from 'headrace/pipeline';
 import { NOAA_STATION_ID, TLC_SERVICES } from './sources/services.ts';
 
 const MONTH = String.raw`(19|20)\d\d-(0[1-9]|1[0-2])`;

@@ -1,6 +1,5 @@
-import { type FileRef, InputError, localFile, type Ref, step } from 'headrace/pipeline';
+import { type FileRef, InputError, localFile, type Ref, step, z } from 'headrace/pipeline';
 import { canonicalId, headers, parse, readText } from 'headrace/read';
-import { z } from 'zod';
 import { centreOf, findNeighbours, type Shape, ZONES, type Zones } from './sources/zone-shapes.ts';
 
 const ID_PROPERTIES = ['locationid', 'zoneid', 'districtid', 'id', 'objectid'];

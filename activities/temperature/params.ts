@@ -1,6 +1,5 @@
-import { param } from 'headrace/pipeline';
+import { param, z } from 'headrace/pipeline';
 import { TEMPERATURE_UNITS, type TemperatureUnit } from 'headrace/read';
-import { z } from 'zod';
 
 const RADIUS_KM = 30;
 

@@ -1,7 +1,6 @@
 import { concat } from 'headrace/ml';
-import { type FileRef, InputError, step } from 'headrace/pipeline';
+import { type FileRef, InputError, step, z } from 'headrace/pipeline';
 import { describeNetwork, loadTensorFlow } from 'headrace/tensorflow';
-import { z } from 'zod';
 import { checkOps, readSettings } from './config/file.ts';
 import { preprocessing } from './config/schema.ts';
 import { ARCHITECTURES } from './models/architectures.ts';

@@ -1,5 +1,4 @@
-import { param } from 'headrace/pipeline';
-import { z } from 'zod';
+import { param, z } from 'headrace/pipeline';
 import { NORMALIZERS } from './phrases/normalizers.ts';
 import { bundleOf, metadataCandidates } from './sources/local-files.ts';
 

@@ -1,5 +1,4 @@
-import { param } from 'headrace/pipeline';
-import { z } from 'zod';
+import { param, z } from 'headrace/pipeline';
 
 const FORMATS = '.fvecs, .bvecs, .npy, Parquet, JSON Lines, CSV, xlsx, or pickled TSV';
 const ratio = (description: string): z.ZodOptional<z.ZodNumber> =>

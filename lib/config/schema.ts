@@ -1,5 +1,5 @@
-import { z } from 'zod';
 import { isTimeZone } from '../time.ts';
+import { z } from '../zod.bundled.ts';
 
 /** What may name a line of models. It becomes a part of keys and paths. */
 export const NAME = /^[a-z0-9][a-z0-9_-]{0,63}$/i;

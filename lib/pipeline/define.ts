@@ -1,5 +1,5 @@
-import { z } from 'zod';
 import type { FileRef } from '../store/ref.ts';
+import { z } from '../zod.bundled.ts';
 import * as param from './param-types.ts';
 import type { ModelSource, PipelineDefinition } from './pipeline.ts';
 

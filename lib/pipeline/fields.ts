@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import { z } from '../zod.bundled.ts';
 
 export interface FileOptions {
   /** A value that matches, and is no file, stays as it is, for the pipeline to download. */

@@ -1,9 +1,9 @@
-import { z } from 'zod';
 import { importChecked } from '../code/load.ts';
 import type { PipelineCode } from '../code/project.ts';
 import { InputError, messageOf } from '../errors.ts';
 import { suggest } from '../nearest.ts';
 import type { RunRecord } from '../runs/log.ts';
+import { z } from '../zod.bundled.ts';
 import { isOwn, type Pipeline, type PipelineDefinition } from './pipeline.ts';
 
 export function checkName(name: string, taken: string[]): void {

@@ -1,7 +1,7 @@
-import { z } from 'zod';
 import { NAME, NAME_RULE } from '../config/schema.ts';
 import type { Source } from '../store/ref.ts';
 import { isTimeZone } from '../time.ts';
+import { z } from '../zod.bundled.ts';
 import { type FileOptions, flagOf } from './fields.ts';
 
 const storedFile = z.object({ name: z.string(), sha256: z.string().regex(/^[0-9a-f]{64}$/), size: z.int().min(0) });

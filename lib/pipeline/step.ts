@@ -1,7 +1,7 @@
-import { z } from 'zod';
 import type { StepContext } from '../context/context.ts';
 import { InputError } from '../errors.ts';
 import { POOLS, type Pool } from '../pools.ts';
+import { z } from '../zod.bundled.ts';
 
 /** Where and how a step runs. */
 export interface StepOptions {

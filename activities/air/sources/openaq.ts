@@ -8,8 +8,8 @@ import {
   type Span,
   type StepContext,
   services,
+  z,
 } from 'headrace/pipeline';
-import { z } from 'zod';
 
 const KEY_VARIABLE = 'OPENAQ_API_KEY';
 export const NO_KEY =

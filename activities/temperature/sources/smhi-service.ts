@@ -1,6 +1,5 @@
-import { distanceKm, InputError, type Point, type ServiceFile } from 'headrace/pipeline';
+import { distanceKm, InputError, type Point, type ServiceFile, z } from 'headrace/pipeline';
 import { delimited, type LocalFile, parse } from 'headrace/read';
-import { z } from 'zod';
 
 const SMHI = { service: 'smhi', baseUrl: 'https://opendata-download-metobs.smhi.se/api/version/1.0' };
 

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type { z } from 'headrace/pipeline';
 import type { configSchema } from './schema.ts';
 
 /** What a run without `--config` uses. It was chosen by cross-validation among GeoLife's training users. */

@@ -1,6 +1,6 @@
+import type { z } from 'headrace/pipeline';
 import { type FileRef, InputError, localFile, type StepContext } from 'headrace/pipeline';
 import { parse, readText } from 'headrace/read';
-import type { z } from 'zod';
 import type { Wording } from '../phrases/words.ts';
 import { isObject } from '../sources/json-object.ts';
 

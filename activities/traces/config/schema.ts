@@ -1,5 +1,5 @@
 // trace-classifier's config file. A key that a file leaves out has the value of that project's sample config.
-import { z } from 'zod';
+import { z } from 'headrace/pipeline';
 import { NORMALIZERS } from '../phrases/normalizers.ts';
 import { OPS, type Op } from '../phrases/words.ts';
 

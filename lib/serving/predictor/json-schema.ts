@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import { z } from '../../zod.bundled.ts';
 import type { JsonSchema } from '../runners/protocol.ts';
 
 /** What flags and schedules keep in a schema's metadata. */
