@@ -1,10 +1,14 @@
 // Instants and wall clocks are both in milliseconds since 1970. A zone is a name, or an offset such as `UTC+1`.
-import { DateTime, Info, type Zone } from 'luxon';
+import { createRequire } from 'node:module';
+import type { Zone } from 'luxon';
 import { InputError } from './errors.ts';
 import { HOUR_MS, type Span } from './time.ts';
 import { quote } from './wording.ts';
 
 export type Shift = (time: number) => number;
+
+/** Loaded on first need, which spares most commands its start. */
+const luxon = (): typeof import('luxon') => createRequire(import.meta.url)('luxon');
 
 const MINUTE = 60_000;
 const QUARTER_HOUR = 15 * MINUTE;
@@ -17,7 +21,7 @@ export function wallClockIn(timeZone: string): Shift {
 
 /** Makes a fast `instantIn` for one zone. A time that comes twice is the first, and a skipped one follows the gap. */
 export function instantsIn(timeZone: string): Shift {
-  const zone = zoneNamed(timeZone);
+  const [zone, { DateTime }] = [zoneNamed(timeZone), luxon()];
   return byQuarterHour((wall) => {
     const readings = DateTime.fromMillis(wall, { zone: 'utc' }).setZone(zone, { keepLocalTime: true });
     return (Math.min(...readings.getPossibleOffsets().map(Number)) - wall) / MINUTE;
@@ -57,7 +61,7 @@ export function clockChangeHours(timeZone: string, { from, to }: Span): Set<numb
 }
 
 function zoneNamed(name: string): Zone {
-  const zone = Info.normalizeZone(name);
+  const zone = luxon().Info.normalizeZone(name);
   if (zone.isValid) return zone;
   throw new InputError(`${quote(name)} is not a time zone. Give a name such as America/New_York.`);
 }

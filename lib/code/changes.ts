@@ -6,22 +6,26 @@ const firstSeen = new Map<string, string>();
 
 const FULL_LOOK_INTERVAL_MS = 1000;
 
-/** By a step's files: when all were last found unchanged, and those that are looked at every time. */
-const looks = new WeakMap<DiskFile[], { at: number; few: DiskFile[] }>();
+/** By a step's files: when those that are looked at every time were last found unchanged, and when all were. */
+const looks = new WeakMap<DiskFile[], { few: DiskFile[]; fewAt: number; allAt: number }>();
 
 /**
- * The first of these files that has been written since it was fingerprinted. Most are this package's own, which a build
- * or an upgrade replaces together. So for a second after a look at them all, one stands for the rest.
+ * The first of these files that has been written between its fingerprint and `until`, a time of `performance.now()`.
+ * Steps that end together share a look. Most files are this package's own, which a build or an upgrade replaces together.
+ * So for a second after a look at them all, one stands for the rest.
  */
-export function changedAmong(files: DiskFile[]): string | undefined {
-  const isChanged = ({ path, stamp }: DiskFile): boolean => stampOf(path) !== stamp;
-  const last = looks.get(files);
-  if (last && performance.now() - last.at < FULL_LOOK_INTERVAL_MS) return last.few.find(isChanged)?.path;
-  const changed = files.find(isChanged)?.path;
-  if (changed) return changed;
+export function changedAmong(files: DiskFile[], until = performance.now()): string | undefined {
+  const [last, now] = [looks.get(files), performance.now()];
+  if (last && last.fewAt > until) return undefined;
+  const recent = last && now - last.allAt < FULL_LOOK_INTERVAL_MS ? last : undefined;
+  const changed = (recent?.few ?? files).find(({ path, stamp }) => stampOf(path) !== stamp)?.path;
+  if (!changed) looks.set(files, { few: last?.few ?? fewOf(files), fewAt: now, allAt: recent?.allAt ?? now });
+  return changed;
+}
+
+function fewOf(files: DiskFile[]): DiskFile[] {
   const firstOwn = files.find(({ path }) => isOwn(path));
-  looks.set(files, { at: performance.now(), few: files.filter((file) => file === firstOwn || !isOwn(file.path)) });
-  return undefined;
+  return files.filter((file) => file === firstOwn || !isOwn(file.path));
 }
 
 /** Whether this process may hold an earlier state of one of these files. Node never loads a module twice. */

@@ -101,7 +101,7 @@ export class CodeGraph {
     const [needs, unscanned]: string[][] = [[], []];
     for (const key of keys) {
       const [kind, path] = [key.slice(0, key.indexOf(' ')), key.slice(key.indexOf(' ') + 1)];
-      const known = kind === 'module' && isOwn(path) && (ownFiles.get(path) ?? indexedFile(path));
+      const known = kind === 'module' && isOwn(path) && (ownFiles.get(path) ?? indexedFile(path, this.packages));
       if (kind === 'package') needs.push(...this.add(key, this.packageNode(path)));
       else if (kind === 'asset') needs.push(...this.add(key, assetNode(path)));
       else if (known) needs.push(...this.addScanned(path, known));

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { sha256 } from '../store/digest.ts';
 import { OWN_FOLDER, packageFolderOf, readJson, stampOf } from './files.ts';
-import { findPackage } from './packages.ts';
+import type { Packages } from './packages.ts';
 import { type ScannedFile, scan } from './scan.ts';
 import type { SourceFile } from './source-file.ts';
 
@@ -25,18 +25,18 @@ export async function writeOwnFilesIndex(paths: string[]): Promise<void> {
 }
 
 /** What the build found in a module, unless that has been edited since, or one of its packages is linked or absent. */
-export function indexedFile(path: string): ScannedFile | undefined {
+export function indexedFile(path: string, packages: Packages): ScannedFile | undefined {
   index ??= readJson<Index>(INDEX);
-  const file = index[`./${relative(OWN_FOLDER, path)}`];
+  const file = index[`./${path.slice(OWN_FOLDER.length)}`];
   const stamp = stampOf(path);
   if (!file || stamp === 'absent' || sha256(readFileSync(path)) !== file.digest) return undefined;
-  const imports = file.imports.flatMap((name) => placed(name) ?? []);
+  const imports = file.imports.flatMap((name) => placed(name, packages) ?? []);
   if (imports.length < file.imports.length) return undefined;
   return { ...file, imports, assets: file.assets.map((name) => join(OWN_FOLDER, name)), stamp };
 }
 
-function placed(name: string): string | undefined {
+function placed(name: string, packages: Packages): string | undefined {
   if (name.startsWith('./')) return join(OWN_FOLDER, name);
-  const [folder] = findPackage(name, OWN_FOLDER);
+  const [folder] = packages.find(name, OWN_FOLDER);
   return folder && packageFolderOf(folder) ? join(folder, 'package.json') : undefined;
 }

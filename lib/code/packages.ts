@@ -14,9 +14,10 @@ interface Manifest {
 
 type Lockfile = { packages: Record<string, { resolved?: string; integrity?: string }> };
 
-/** Reads installed packages' manifests. It remembers npm's records, so it describes one moment. */
+/** Reads installed packages' manifests. It remembers what it finds, so it describes one moment. */
 export class Packages {
   private readonly lockfiles = new Map<string, Partial<Lockfile>>();
+  private readonly found = new Map<string, string[]>();
 
   /** What stands for a package's code, and the real folders of the packages that it depends on. */
   describe(folder: string): { identity: string; dependencies: string[] } {
@@ -34,8 +35,22 @@ export class Packages {
     };
     return {
       identity: `${manifest.name}@${manifest.version}${this.originOf(folder)}`,
-      dependencies: names.sort().flatMap((name) => findPackage(name, folder).filter((path) => !isBinary(name, path))),
+      dependencies: names.sort().flatMap((name) => this.find(name, folder).filter((path) => !isBinary(name, path))),
     };
+  }
+
+  /** The real folder of a package as seen from another folder, if it is installed. */
+  find(name: string, from: string): string[] {
+    const key = `${from}\n${name}`;
+    const folders = this.found.get(key) ?? this.look(name, from);
+    this.found.set(key, folders);
+    return folders;
+  }
+
+  private look(name: string, from: string): string[] {
+    const candidate = join(from, basename(from) === 'node_modules' ? '' : 'node_modules', name);
+    if (existsSync(join(candidate, 'package.json'))) return [realpathSync(candidate)];
+    return dirname(from) === from ? [] : this.find(name, dirname(from));
   }
 
   /** A package from git or a tarball can change and keep its version. npm records its commit or its digest. */
@@ -47,11 +62,4 @@ export class Packages {
     if (resolved.startsWith('git')) return resolved.slice(resolved.indexOf('#'));
     return resolved === '' || resolved.includes('/-/') ? '' : integrity;
   }
-}
-
-/** The real folder of a package as seen from another folder, if it is installed. */
-export function findPackage(name: string, from: string): string[] {
-  const candidate = join(from, basename(from) === 'node_modules' ? '' : 'node_modules', name);
-  if (existsSync(join(candidate, 'package.json'))) return [realpathSync(candidate)];
-  return dirname(from) === from ? [] : findPackage(name, dirname(from));
 }

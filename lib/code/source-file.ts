@@ -1,7 +1,7 @@
 // What a script names besides its imports, which no resolver sees.
 import { createRequire, isBuiltin } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { type Import, init, parse } from 'es-module-lexer';
+import { type Import, parse } from 'es-module-lexer';
 import { sha256 } from '../store/digest.ts';
 
 export interface SourceFile {
@@ -20,8 +20,6 @@ export const SCRIPT = /\.[cm]?[jt]sx?$/;
 const ASSET = /new URL\(\s*(['"`])([^'"`$:]+)\1\s*,\s*import\.meta\.url/g;
 const NAMED_REQUIRE = /([\w$]+)\s*=\s*(?:\w+\.)?createRequire\(/g;
 const LITERAL_ARGUMENT = /^\s*(['"`])([^'"`$]+)\1\s*\)/;
-
-await init();
 
 /** Nothing, for a file that the lexer cannot read. The compiler then has the last word. */
 export function lex(text: string): { imports: readonly Import[]; exports: string[]; isModule: boolean } {

@@ -1,8 +1,16 @@
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
-import iconv from 'iconv-lite';
+import { createRequire } from 'node:module';
 import { NotATableError, readStart } from './format.ts';
 import type { LocalFile } from './unpack.ts';
+
+let loaded: typeof import('iconv-lite') | undefined;
+
+/** Loaded on first need, as most files are UTF-8. */
+function iconv(): NonNullable<typeof loaded> {
+  loaded ??= createRequire(import.meta.url)('iconv-lite') as NonNullable<typeof loaded>;
+  return loaded;
+}
 
 type WideEncoding = 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
@@ -18,7 +26,7 @@ const CONTROL_CHARACTERS = /[\x00-\x08\x0e-\x19]/g;
 /** The file's text in pieces, with no byte-order mark and with LF for every kind of line end. */
 export async function* decode(file: LocalFile): AsyncGenerator<string> {
   const wide = wideEncoding(await readStart(file, 1024));
-  const decoder = wide ? iconv.getDecoder(wide) : narrowDecoder();
+  const decoder = wide ? iconv().getDecoder(wide) : narrowDecoder();
   let first = true;
   let afterReturn = false;
   const tidy = (piece: string): string => {
@@ -76,7 +84,7 @@ function decodeNarrow(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
   return bytes.toString('latin1').replace(/[\x80-\xff]+/g, (run) => {
     const runBytes = Buffer.from(run, 'latin1');
-    return isUtf8(runBytes) ? runBytes.toString() : iconv.decode(runBytes, 'windows-1252');
+    return isUtf8(runBytes) ? runBytes.toString() : iconv().decode(runBytes, 'windows-1252');
   });
 }
 

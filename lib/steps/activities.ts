@@ -99,6 +99,7 @@ async function runItem(
         ),
       );
 
+  const ended = performance.now();
   const timing = { startedAt: new Date(started).toISOString(), milliseconds: Date.now() - started };
   const kept = { input: await stow(input, artifacts), output: await stow(output, artifacts) };
   const added = refsIn(handed);
@@ -114,7 +115,7 @@ async function runItem(
     ...timing,
   };
   await new RunLog(artifacts.store).addStep(runId, record);
-  const changed = cached || !step.cache ? undefined : changedAmong(step.onDisk);
+  const changed = cached || !step.cache ? undefined : changedAmong(step.onDisk, ended);
   if (changed)
     warnings.push(
       `${shownPath(changed, source.settings.folder)} changed during the run, so step ${name} may have used either version of it, and was not cached.`,

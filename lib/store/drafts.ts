@@ -9,7 +9,7 @@ import { promisify } from 'node:util';
 import { hasCode } from '../errors.ts';
 import { inFolderOf } from '../folders.ts';
 
-const SMALL_BYTES = 64_000;
+export const SMALL_BYTES = 64_000;
 const flush = promisify(fdatasync);
 
 /** Answers with the draft's path. Unless it is expendable, its bytes are then on the disk. */

@@ -1,4 +1,4 @@
-import { type Dirent, statSync } from 'node:fs';
+import { type Dirent, readFileSync, renameSync, statSync } from 'node:fs';
 import { open, readdir, readFile, rename, rm, stat, utimes } from 'node:fs/promises';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import type { Readable } from 'node:stream';
@@ -6,7 +6,7 @@ import { hasCode } from '../errors.ts';
 import { inFolderOf } from '../folders.ts';
 import { withLock } from '../lock.ts';
 import { sha256 } from './digest.ts';
-import { discardDraft, linkNew, writeDraft } from './drafts.ts';
+import { discardDraft, linkNew, SMALL_BYTES, writeDraft } from './drafts.ts';
 import type { PutOptions, Store, StoredBytes, StoredKey } from './store.ts';
 
 export class FolderStore implements Store {
@@ -25,8 +25,10 @@ export class FolderStore implements Store {
   async get(key: string): Promise<StoredBytes | undefined> {
     const path = this.pathOf(key);
     // Most of the cache's look-ups miss, and a read that fails costs ten times this.
-    if (!statSync(path, { throwIfNoEntry: false })) return undefined;
-    const bytes = await unlessAbsent(readFile(path));
+    const info = statSync(path, { throwIfNoEntry: false });
+    if (!info) return undefined;
+    const read = async (): Promise<Buffer> => (info.size <= SMALL_BYTES ? readFileSync(path) : readFile(path));
+    const bytes = await unlessAbsent(read());
     return bytes && { bytes, tag: sha256(bytes) };
   }
 
@@ -50,7 +52,7 @@ export class FolderStore implements Store {
   async put(key: string, body: Uint8Array | Readable, options?: PutOptions): Promise<void> {
     const [path, draft] = [this.pathOf(key), await this.draft(body, options)];
     try {
-      await inFolderOf(path, () => rename(draft, path));
+      await inFolderOf(path, async () => (options?.expendable ? renameSync : rename)(draft, path));
     } catch (error) {
       discardDraft(draft);
       throw error;

@@ -72,6 +72,13 @@ it("notices a change to a step's file, or a new build, in the instant after it f
   expect([changedAmong(edited), changedAmong(rebuilt)]).toEqual([undefined, undefined]);
   for (const file of rebuilt.slice(0, 2)) file.stamp = 'that of an earlier build';
   expect(changedAmong(rebuilt)).toBe(rebuilt[0].path);
+  const beforeLook = performance.now();
+  expect(changedAmong(edited)).toBeUndefined();
   writeFileSync(data, '22');
-  expect(changedAmong(edited)).toBe(data);
+  // A step that had ended before that look cannot have seen the edit.
+  expect([changedAmong(edited, beforeLook), changedAmong(edited), changedAmong(edited)]).toEqual([
+    undefined,
+    data,
+    data,
+  ]);
 });
