@@ -1,8 +1,8 @@
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { appendFileSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { get } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ask } from '../lib/client/ask.ts';
 import { freePort, LOOPBACK } from './ports.ts';
 import { startBehindStandIn } from './stand-in.ts';
 
@@ -55,6 +55,7 @@ async function tryStart({
   ...wanted
 }: DevServerOptions): Promise<DevServer | undefined> {
   const [port, uiPort, httpPort] = [await freePort(wanted.port), await freePort(wanted.uiPort), await freePort()];
+  const [uiUrl, httpUrl] = [uiPort, httpPort].map((own) => `http://${LOOPBACK}:${own}`);
   const args = [
     ...['server', 'start-dev', '--ip', LOOPBACK, '--port', `${port}`, '--ui-port', `${uiPort}`],
     ...['--http-port', `${httpPort}`, '--db-filename', join(folder, 'temporal.db'), '--log-level', 'error'],
@@ -81,22 +82,17 @@ async function tryStart({
       if (new RegExp(`:${port}\\s`).test(printed)) resolve(true);
     });
     child.once('close', () => resolve(false)).once('error', reject);
-    if (forRunsOnly) void untilServing(httpPort, uiPort, settled.signal).then(() => resolve(true));
+    if (forRunsOnly) void untilServing(httpUrl, uiUrl, settled.signal).then(() => resolve(true));
   }).finally(() => settled.abort());
   if (!ready) appendFileSync(join(folder, 'server.log'), printed);
-  const [uiUrl, httpUrl] = [uiPort, httpPort].map((own) => `http://${LOOPBACK}:${own}`);
   return ready ? { address: `${LOOPBACK}:${port}`, uiUrl, httpUrl, process: child } : undefined;
 }
 
 /** Without a stand-in for its program, the server runs workflows well before it prints its address. */
-async function untilServing(httpPort: number, uiPort: number, signal: AbortSignal): Promise<void> {
-  const answers = (port: number, path: string): Promise<boolean> =>
-    new Promise((resolve) => {
-      const options = { host: LOOPBACK, port, path, agent: false, signal };
-      get(options, (response) => resolve(response.resume().statusCode === 200)).on('error', () => resolve(false));
-    });
+async function untilServing(httpUrl: string, uiUrl: string, signal: AbortSignal): Promise<void> {
+  const answers = async (url: string): Promise<boolean> => (await ask(url, signal)) !== undefined;
   const isServing = async (): Promise<boolean> =>
-    (await answers(httpPort, '/api/v1/namespaces/default')) && answers(uiPort, '/api/v1/settings');
+    (await answers(`${httpUrl}/api/v1/namespaces/default`)) && answers(`${uiUrl}/api/v1/settings`);
   while (!signal.aborted && !(await isServing())) await sleep(PROBE_INTERVAL_MS);
 }
 

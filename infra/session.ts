@@ -48,11 +48,9 @@ export async function openSession(options: SessionOptions): Promise<Session> {
   };
   const serve = async (cluster: Cluster | Promise<Cluster>): Promise<void> => {
     const { startPools } = await import('../workers/start.ts');
-    const { pipeline } = run;
     held.pools = await startPools({
       settings,
-      pipeline,
-      isForOneRun: pipeline !== undefined,
+      pipeline: run.pipeline,
       pools: POOLS,
       taskQueue: ownQueue,
       cluster,

@@ -20,10 +20,8 @@ export interface PoolOptions {
   settings: Settings;
   /** Where runs get their code. Default: new ones, of the settings' folder. */
   snapshots?: Snapshots;
-  /** The pipeline that is about to run, whose workflows are then bundled ahead. */
+  /** That of a run which starts at once. Its workflows are bundled ahead, and it does not read the code again. */
   pipeline?: string;
-  /** Set where one run starts at once, so that it need not read the code again. */
-  isForOneRun?: boolean;
   pools: readonly Pool[];
   taskQueue: string;
   /** May still be starting: the workers get ready meanwhile. */
@@ -59,16 +57,18 @@ export async function startPools(options: PoolOptions): Promise<RunningPools> {
     replacementOf: options.replacementOf,
   };
   const closeProcesses = (): Promise<unknown> => Promise.all([processes.cpu.close(), processes.gpu.close()]);
-  const isBuiltIn = options.isForOneRun && !existsSync(join(settings.folder, 'pipelines', options.pipeline ?? ''));
+  const isBuiltIn = options.pipeline && !existsSync(join(settings.folder, 'pipelines', options.pipeline));
   const started = isBuiltIn ? startBuiltInSandbox() : undefined;
   try {
     // A command's own start keeps two cores busy, and its steps may all come from the cache.
     if (pools.includes('cpu')) processes.cpu.warm(options.pipeline ? Math.min(ready, usualSlots() - 2) : ready);
     await sweepScratch(settings.home);
     const snapshots = options.snapshots ?? (await Snapshots.open(settings.folder));
-    // A fault is the run's to report.
-    if (options.pipeline) await snapshots.latest.check(options.pipeline).catch(() => {});
-    if (options.isForOneRun) snapshots.reserveLatest();
+    if (options.pipeline) {
+      // A fault is the run's to report.
+      await snapshots.latest.check(options.pipeline).catch(() => {});
+      snapshots.reserveLatest();
+    }
     const { namespace, connection: address } = await options.cluster;
     const connection = await NativeConnection.connect(address);
 

@@ -1,7 +1,7 @@
 import type { Session } from '../../infra/session.ts';
 import { launch } from '../../lib/client/launch.ts';
 import type { NewRun } from '../../lib/client/new-run.ts';
-import { resultIfSoon, startOverHttp } from '../../lib/client/quick-run.ts';
+import { resultIfSoon } from '../../lib/client/quick-run.ts';
 import type { Pipeline } from '../../lib/pipeline/pipeline.ts';
 import type { RunLog } from '../../lib/runs/log.ts';
 import type { StoredResult } from '../../lib/runs/result.ts';
@@ -15,13 +15,12 @@ export async function seeThrough(
   { pipeline, log, signal }: { pipeline?: Pipeline; log: RunLog; signal: AbortSignal },
 ): Promise<StoredResult> {
   const { runId } = run;
-  const httpUrl = await startQuickly(session, run, log);
-  if (!httpUrl) await launch({ ...session, client: await session.connect() }, run, { pipeline, log, say });
+  await launch(session, run, { pipeline, log, say });
   say(`Run ${runId}`);
   if (session.uiUrl) say(`${session.uiUrl}/namespaces/default/workflows/${encodeURIComponent(runId)}`);
 
   const observer = createObserver();
-  const result = httpUrl && (await resultIfSoon(httpUrl, runId, { log, signal }));
+  const result = !run.taskQueue && session.httpUrl && (await resultIfSoon(session.httpUrl, runId, { log, signal }));
   if (result) {
     observer.progress(result.stages);
     return result;
@@ -29,15 +28,4 @@ export async function seeThrough(
   signal.throwIfAborted();
   const [client, { follow }] = await Promise.all([session.connect(), import('../../lib/client/follow.ts')]);
   return follow(client.workflow.getHandle(runId), { client, log }, observer, signal);
-}
-
-/** Starts a new run without the client, where that can be done, and answers with the address that took it. */
-async function startQuickly(
-  { httpUrl, taskQueue, sharesCode }: Session,
-  run: NewRun & { taskQueue?: string },
-  log: RunLog,
-): Promise<string | undefined> {
-  if (run.taskQueue || !httpUrl || !sharesCode) return undefined;
-  await log.save({ ...run, taskQueue });
-  return (await startOverHttp(httpUrl, taskQueue, run)) ? httpUrl : undefined;
 }

@@ -1,31 +1,37 @@
 // Loading and connecting Temporal's client takes a third of a second, and many a run takes little longer. So a command
 // starts its run through the local server's HTTP API, and needs the client only if the run goes on or has a fault.
 import { randomUUID } from 'node:crypto';
-import { request } from 'node:http';
-import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { workflowType } from '../pipeline/workflow-types.ts';
 import type { RunLog } from '../runs/log.ts';
 import type { StoredResult } from '../runs/result.ts';
 import { INLINE_BYTES } from '../store/inline.ts';
-import type { NewRun } from './new-run.ts';
+import { ask } from './ask.ts';
 
 const START_TIMEOUT_MS = 10_000;
 const PATIENCE_MS = 2000;
 const FAULT_INTERVAL_MS = 150;
 
+/** As the client's `start` takes them. */
+export interface StartOptions {
+  workflowId: string;
+  taskQueue: string;
+  args: unknown[];
+  staticSummary: string;
+}
+
 /** Says whether the workflow has started. If not, the client is to start it, or to find out why it cannot. */
-export async function startOverHttp(httpUrl: string, taskQueue: string, run: NewRun): Promise<boolean> {
+export async function startOverHttp(httpUrl: string, type: string, options: StartOptions): Promise<boolean> {
+  const { workflowId, taskQueue, args, staticSummary } = options;
   // Only the client can put a large argument in the store.
-  if (Buffer.byteLength(JSON.stringify(run.input)) > INLINE_BYTES / 2) return false;
+  if (Buffer.byteLength(JSON.stringify(args)) > INLINE_BYTES / 2) return false;
   const body = {
-    workflowType: { name: workflowType(run.pipeline, run.kind) },
+    workflowType: { name: type },
     taskQueue: { name: taskQueue },
-    input: { payloads: [payloadOf(run.input)] },
-    userMetadata: { summary: payloadOf(`${run.kind} ${run.pipeline}`) },
+    input: { payloads: args.map(payloadOf) },
+    userMetadata: { summary: payloadOf(staticSummary) },
     requestId: randomUUID(),
   };
-  const url = `${workflowUrl(httpUrl, run.runId)}?noPayloadShorthand`;
+  const url = `${workflowUrl(httpUrl, workflowId)}?noPayloadShorthand`;
   return (await ask(url, AbortSignal.timeout(START_TIMEOUT_MS), body)) !== undefined;
 }
 
@@ -53,18 +59,6 @@ export async function resultIfSoon(
 
 const workflowUrl = (httpUrl: string, runId: string): string =>
   `${httpUrl}/api/v1/namespaces/default/workflows/${encodeURIComponent(runId)}`;
-
-/** The body of an answer of success, or else undefined. */
-function ask(url: string, signal: AbortSignal, body?: object): Promise<string | undefined> {
-  return new Promise((resolve) => {
-    request(url, { method: body ? 'POST' : 'GET', agent: false, signal }, async (response) => {
-      const answer = await text(response).catch(() => undefined);
-      resolve(response.statusCode === 200 ? answer : undefined);
-    })
-      .on('error', () => resolve(undefined))
-      .end(body && JSON.stringify(body));
-  });
-}
 
 function payloadOf(value: unknown): object {
   const base64 = (plain: string): string => Buffer.from(plain).toString('base64');

@@ -41,7 +41,8 @@ export async function open(folder: string): Promise<Opened> {
         throw new InputError('The config names another store than it did at connect(). Close, and connect again.');
       const pipeline = pipelineNamed(await loadPipelines(folder), name);
       const run = await prepareRun(pipeline, kind, params, { artifacts, settings, from: folder });
-      const handle = await launch({ ...session, client }, run, { pipeline, log, say: () => {} });
+      await launch(session, run, { pipeline, log, say: () => {} });
+      const handle = client.workflow.getHandle(run.runId);
       return {
         runId: run.runId,
         async result({ out = folderOf(run.runId), onProgress = () => {} } = {}) {

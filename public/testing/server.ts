@@ -59,8 +59,9 @@ export async function startTestServer(settings: Settings, overrides: Partial<Set
       if (unknown) throw new InputError(`${name} has no step "${unknown}" to replace. ${suggest(unknown, steps)}`);
       const run = await prepareRun(pipeline, kind, params, { artifacts, settings, from: settings.folder });
       replacements.set(run.runId, replace);
-      const handle = await launch({ client, taskQueue, ownsPools: true }, run, { pipeline, log, say() {} });
-      const result = await follow(handle, { client, log }, SILENT, broken.signal);
+      const own = { connect: async () => client, taskQueue, ownsPools: true, sharesCode: true };
+      await launch(own, run, { pipeline, log, say() {} });
+      const result = await follow(client.workflow.getHandle(run.runId), { client, log }, SILENT, broken.signal);
       return saveFiles(result, join(settings.home, 'out', run.runId), artifacts);
     },
     async stop() {

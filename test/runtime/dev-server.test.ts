@@ -10,7 +10,8 @@ import { leaseServer } from '../../infra/local-server.ts';
 import { startBehindStandIn } from '../../infra/stand-in.ts';
 import { connectClient, localCluster } from '../../lib/client/cluster.ts';
 import { follow } from '../../lib/client/follow.ts';
-import { resultIfSoon, startOverHttp } from '../../lib/client/quick-run.ts';
+import { launch } from '../../lib/client/launch.ts';
+import { resultIfSoon } from '../../lib/client/quick-run.ts';
 import { loadSettings } from '../../lib/config/load.ts';
 import { folderWith } from '../support/files.ts';
 
@@ -39,11 +40,15 @@ it('gives a server that takes work before it has printed its address, and starts
   // To Temporal's HTTP API, an object with these two keys could also be a payload.
   const input = { metadata: { encoding: 'AAAA' }, data: 'Zürich <1>' };
   const run = { runId: 'own-predict-1', pipeline: 'own', kind: 'predict', input };
-  expect(await startOverHttp(server.httpUrl, 'queue', run)).toBe(true);
-  expect(await startOverHttp(server.httpUrl, 'queue', run)).toBe(false);
-  expect(await startOverHttp(server.httpUrl, 'queue', { ...run, runId: 'large', input: 'x'.repeat(20_000) })).toBe(
-    false,
-  );
+  const pools = {
+    connect: () => Promise.reject(new Error('It needs the client.')),
+    httpUrl: server.httpUrl,
+    taskQueue: 'queue',
+  };
+  const start = (own) => launch(pools, own, { log: { save() {} } });
+  await start(run);
+  await expect(start(run)).rejects.toThrow('It needs the client.');
+  await expect(start({ ...run, runId: 'large', input: 'x'.repeat(20_000) })).rejects.toThrow('It needs the client.');
 
   const client = await connectClient(localCluster(server.address));
   onTestFinished(() => client.connection.close());

@@ -31,7 +31,8 @@ it('loads, of all packages, only those that an install has, and each of them', a
   const packages = [...imported, ...required]
     .filter((name) => !isBuiltin(name) && !/^(\.|<|headrace\b)/.test(name))
     .map((name) => /^(@[^/]+\/)?[^/]+/.exec(name)[0]);
-  expect([...new Set(packages)].sort()).toEqual(Object.keys(dependencies).sort());
+  // Zod is installed for its types.
+  expect([...new Set(packages), 'zod'].sort()).toEqual(Object.keys(dependencies).sort());
 });
 
 it("asks for the versions that Temporal's bundled worker was made for", () => {
@@ -42,8 +43,12 @@ it("asks for the versions that Temporal's bundled worker was made for", () => {
   expect(dependencies).toMatchObject(Object.fromEntries(shared));
 });
 
+it('asks for the types of the very Zod that it bundles', () => {
+  expect(dependencies.zod).toBe(manifestOf('node_modules/zod').version);
+});
+
 it('ships the licences of what it bundles', () => {
   const licences = readFileSync(join(ROOT, 'dist/LICENSES.txt'), 'utf8');
-  for (const name of ['@temporalio/worker', 'date-holidays', '@observablehq/plot'])
+  for (const name of ['@temporalio/worker', 'zod', 'date-holidays', '@observablehq/plot'])
     expect(licences).toContain(readFileSync(join(ROOT, 'node_modules', name, 'LICENSE'), 'utf8'));
 });

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect, it, onTestFinished } from 'vitest';
 import { changedAmong } from '../../lib/code/changes.ts';
 import { OWN_FOLDER, stampOf } from '../../lib/code/files.ts';
@@ -25,7 +26,14 @@ async function poolWith(options = {}) {
   onTestFinished(() => pool.close());
   const run = (name, snapshot = 'first', isRecent = false) =>
     withBoundedScratch(settings, never, async (scratch, signal) => {
-      const job = { owner: 'own', name, steps: join(folder, 'steps.mjs'), key: 'key', scratch, forced: false };
+      const job = {
+        owner: 'own',
+        name,
+        steps: pathToFileURL(join(folder, 'steps.mjs')).href,
+        key: 'key',
+        scratch,
+        forced: false,
+      };
       const source = { id: snapshot, settings, project: { pipelines: [] } };
       return (await pool.run(job, source, { signal, progress() {} }, isRecent)).output;
     });
