@@ -7,7 +7,7 @@ import { FIELDS, type Neighbourhood } from './neighbourhood.ts';
 
 const LIMITS = [1, 2, 5, 10, 20, 50, 100, 300, 1000];
 const RECALLS = [0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.88, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995];
-/** The same as in scan.as.ts. */
+/** The same as in nearest.as.ts and scan.as.ts. */
 const [CODE_VARIANCE, SURE_SHARE] = [0.4, 0.75];
 /** The share of the allowed misses that go to the codes. The others go to lists that are not scanned. */
 const CODES_SHARE = 0.15;

@@ -19,7 +19,7 @@ interface Kernels {
 }
 
 const [ROUNDS, BLOCK, HIDDEN] = [4, 32, 0xffff_ffff];
-/** The same as in scan.as.ts. */
+/** The same as in query.as.ts. */
 const ROUNDED_LENGTH = 32_000;
 /** Longer vectors get one bit a dimension, and others two. */
 const MOST_DIMENSIONS_AT_TWO_BITS = 128;
@@ -30,7 +30,7 @@ function codeShapeOf(dimension: number): { nibbleWidth: number; nibbles: number 
   return { nibbleWidth, nibbles: roundUp(dimension / nibbleWidth, 4) };
 }
 
-/** In the order of the constants in scan.as.ts. */
+/** In the order of the constants in layout.as.ts. */
 function sizesOf({ rows: lists, columns: dimension }: Matrix, rows: number, blocks: number) {
   const { nibbleWidth, nibbles } = codeShapeOf(dimension);
   const [stride, turned] = [roundUp(dimension, 4), nibbles * nibbleWidth];
@@ -170,7 +170,7 @@ export class Scanner {
     return { rows, distances };
   }
 
-  /** See `measureCentroids` in scan.as.ts. The rows that fill the last block are infinitely far. */
+  /** See `measureCentroids` in query.as.ts. The rows that fill the last block are infinitely far. */
   private packCentroids(): void {
     const { floats, at } = this.memory;
     const centre = centreOf(this.centroids);
