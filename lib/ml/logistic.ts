@@ -1,7 +1,6 @@
 import { checkClasses } from './checks.ts';
 import { minimise } from './lbfgs.ts';
 import type { Matrix } from './matrix.ts';
-import { columnMeans } from './ridge.ts';
 import { classShares, softmaxRow } from './softmax.ts';
 
 /** A linear model that predicts the probability of each class. It is plain data, and can be stored as it is. */
@@ -76,6 +75,20 @@ export function predictLogistic({ classes, weights, means }: Logistic, x: Matrix
   for (let row = 0; row < x.rows; row++)
     predictRow(rows, row, weights, probabilities.subarray(row * classes, (row + 1) * classes));
   return probabilities;
+}
+
+/** The mean of each column's known values, or 0 if it has none. `RowSums` would take memory in the square of the columns. */
+function columnMeans({ rows, columns, values }: Matrix): Float64Array {
+  const [sums, counts] = [new Float64Array(columns), new Float64Array(columns)];
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++) {
+      const value = values[row * columns + column];
+      if (Number.isNaN(value)) continue;
+      sums[column] += value;
+      counts[column]++;
+    }
+  }
+  return sums.map((sum, column) => sum / (counts[column] || 1));
 }
 
 /** With two classes, one score is enough, and class 0 keeps a score of zero. */

@@ -49,8 +49,3 @@ export function predictRidge({ intercept, weights, means }: Ridge, { rows, colum
   }
   return predictions;
 }
-
-/** The mean of each column's known values, or 0 if it has none. */
-export function columnMeans(x: Matrix): Float64Array {
-  return new RowSums(x.columns).findMeans(x);
-}

@@ -1,6 +1,7 @@
 // Each tuned kernel beside its plain twin.
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { fitLogistic } from '../../lib/ml/logistic.ts';
 import { createMatrix } from '../../lib/ml/matrix.ts';
 import { RowSums } from '../../lib/ml/products.ts';
 import { createRandom } from '../../lib/ml/random.ts';
@@ -145,4 +146,10 @@ it('sums dense and sparse rows exactly as plain loops do, with the mean for a mi
       );
     },
   );
+});
+
+it('fits a logistic model to more columns than their products would have memory for', () => {
+  const x = createMatrix(2, 30_000);
+  x.values[29_999] = 4;
+  expect(fitLogistic(x, [1, 0]).means[29_999]).toBe(2);
 });
