@@ -62,6 +62,18 @@ describe('a request', () => {
     ]);
   });
 
+  it("may have the protocols' own fields, and is told of any other that was ignored", async () => {
+    const warningsWith = async (fields) => {
+      const { body } = await server.predict('scale', { ...row(7), ...fields });
+      expect(body.predictions).toEqual([{ predicted: 14 }]);
+      return body.warnings;
+    };
+    expect(await warningsWith({ id: '1', signature_name: '', parameters: {}, trace: null })).toBeUndefined();
+    expect(await warningsWith({ x: 1, parameters: { top: 3 } })).toEqual([
+      'These fields of the body were ignored: "x", "parameters.top".',
+    ]);
+  });
+
   it('gives a forecaster its parameters, and rows in the place of files, and writes nothing to the store', async () => {
     const before = await store.list('artifacts/');
     expect(
@@ -120,6 +132,8 @@ describe('a request', () => {
     ['total', { inputs: { data: [{ amount: 1 }, { amount: [] }] } }, 400, /^inputs.data\[1\]: "amount" must be/],
     ['pairs', { instances: [{ left: 13, words: ['a', 'b'] }] }, 422, /^instances\[0\]: .*not finite/],
     ['total', { inputs: { nam: 1 } }, 400, /unknown field "nam". There are: data, extraAmount, address, fails\.$/],
+    ['total', { inputs: {}, extraAmount: 1 }, 400, /^"extraAmount" has no effect there. Give it inside inputs\.$/],
+    ['total', { inputs: {}, parameters: { extraAmount: 1 } }, 400, /^"parameters.extraAmount" has no effect there/],
     ['total', { inputs: { model: 1 } }, 400, /^inputs.model cannot be given/],
     ['total', { inputs: { force: ['sum'] } }, 400, /^inputs.force cannot be given/],
     ['scale/versions/3', row(1), 404, /scale has no version 3/],

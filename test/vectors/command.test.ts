@@ -153,6 +153,9 @@ it('searches for a recall in portions, and replaces, removes and allows ids', as
   const ask = async (settings) =>
     (await server.predict('vectors', { instances: [{ vector: queries[1], ...settings }] })).body;
   expect((await ask({ limit: 1, recall: 0.95 })).predictions).toEqual([[{ id: '7', distance: 0 }]]);
+  expect((await server.predict('vectors', { instances: [queries[1]], recall: 0.95 })).body).toEqual({
+    error: '"recall" has no effect there. Give it inside each instance: {"vector": …, "recall": …}.',
+  });
   expect((await ask({ recall: 95 })).error).toMatch(/^instances\[0\]\.recall: /);
 });
 

@@ -9,6 +9,7 @@ import { Artifacts } from '../../store/artifacts.ts';
 import { decode } from '../../store/tagged.ts';
 import { Refusal } from '../refusal.ts';
 import { MISPLACED, NEEDS_PROCESS, type Outcome, type Signature, type Spec } from '../runners/protocol.ts';
+import { contentOf } from './body.ts';
 import { forecasterDoor } from './forecasters.ts';
 import { itemDoor, rowDoor } from './instances.ts';
 import { LocalStore } from './local-store.ts';
@@ -62,7 +63,8 @@ export async function openServed(spec: Spec, pipeline: Pipeline): Promise<Served
       const heard: string[] = [];
       warnings = heard;
       try {
-        const answers = await door.enter(contentOf(body, signature), predict);
+        const content = contentOf(body, signature, (text) => heard.push(text));
+        const answers = await door.enter(content, predict);
         const told = heard.length > 0 ? [...new Set(heard)].map(door.reword) : undefined;
         const response = { [ANSWER_KEYS[signature.takes]]: answers, model: used, warnings: told };
         return { status: 200, text: JSON.stringify(response, plainly) };
@@ -79,19 +81,6 @@ export async function openServed(spec: Spec, pipeline: Pipeline): Promise<Served
 function doorOf(model: AnyModel, opening: Opening): Promise<Door> {
   if (model.kind === 'rows') return rowDoor(opening);
   return model.kind === 'items' ? itemDoor(model, opening) : forecasterDoor(model, opening);
-}
-
-function contentOf(body: string, { takes }: Signature): unknown {
-  let parsed: Record<string, unknown> | null;
-  try {
-    parsed = JSON.parse(body);
-  } catch (error) {
-    throw new Refusal(400, `The body is not JSON: ${messageOf(error)}`);
-  }
-  const [shape, other] = takes === 'instances' ? ['[…]', 'inputs'] : ['{…}', 'instances'];
-  if (parsed?.[takes] === undefined || parsed[other] !== undefined)
-    throw new Refusal(400, `This model takes a body of the form {"${takes}": ${shape}}.`);
-  return parsed[takes];
 }
 
 /** For what a model may answer with, and JSON lacks. */
