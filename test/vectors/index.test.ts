@@ -187,6 +187,9 @@ it('refuses bad settings, ids and vectors, and then changes nothing', async () =
   expect(() => index.search(vector, { recall: 0.9, quota: 5 })).toThrow('picks its own settings');
   expect(() => index.search(vector, { allow: '12' })).toThrow('allow takes an array or a set');
   expect(() => index.search(vector.with(0, 1e30))).toThrow('10 finite numbers');
+  // JSON turns NaN into null.
+  expect(() => index.add([{ id: 'a', vector: vector.with(3, null) }])).toThrow('10 finite numbers');
+  expect(() => index.search(vector.with(3, null))).toThrow('10 finite numbers');
   expect(() => index.remove('12')).toThrow('remove takes an array or a set');
   expect(() => index.remove([1, undefined])).toThrow('an id must be');
   expect(() => index.add([{ id: 'a', vector }, { vector }])).toThrow('an id must be');

@@ -138,7 +138,8 @@ export function copyVector(vector: ArrayLike<number>, target: Float32Array, name
   let isSound = vector?.length === target.length;
   for (let at = 0; isSound && at < target.length; at++) {
     target[at] = vector[at];
-    isSound = Math.abs(target[at]) < LARGEST;
+    // JSON turns NaN into null, which would be taken for 0.
+    isSound = vector[at] !== null && Math.abs(target[at]) < LARGEST;
   }
   if (!isSound)
     throw new InputError(
