@@ -1,4 +1,4 @@
-import { type FileRef, InputError, localFile, type Ref, step } from 'headrace/pipeline';
+import { type Artifacts, type FileRef, InputError, localFile, type Ref, step } from 'headrace/pipeline';
 import { quote, startReading, unpack } from 'headrace/read';
 import { count } from 'headrace/report';
 import { idsOf } from './index/ids.ts';
@@ -22,18 +22,34 @@ export const readIds = step(
         for (const id of await readIdList(member)) ids.add(id);
     }
     if (ids.size === 0) context.warn(`${files[0].name} holds no id, so ${flag} names none.`);
-    const unknown = new Set(ids);
-    for await (const own of idsOf(shards, context.artifacts)) for (const id of own) unknown.delete(id);
+    const { held, unknown } = await matchIds(ids, shards, context.artifacts);
     const [example] = unknown;
-    if (unknown.size === ids.size && /[,;\t|]/.test(example ?? ''))
+    if (unknown.length === ids.size && /[,;\t|]/.test(example ?? ''))
       throw new InputError(
         `it has no id of the index, but lines such as ${quote(example)}. Give one id a line, or name the column of ids id.`,
         { file: files[0].name },
       );
     if (example !== undefined)
       context.warn(
-        `The index lacks ${count(unknown.size)} of the ${count(ids.size)} ids of ${flag}, such as ${quote(example)}.`,
+        `The index lacks ${count(unknown.length)} of the ${count(ids.size)} ids of ${flag}, such as ${quote(example)}.`,
       );
-    return context.artifacts.save(IDS, [...ids]);
+    return context.artifacts.save(IDS, [...held, ...unknown]);
   },
 );
+
+/** `held` is spelled as the index has it. An id that the index lacks stands for any whose accents alone are encoded otherwise. */
+async function matchIds(
+  ids: Set<string>,
+  shards: Partition[],
+  artifacts: Artifacts,
+): Promise<{ held: Set<string>; unknown: string[] }> {
+  const spellings = new Map(Array.from(ids, (id) => [id.normalize(), new Set<string>()]));
+  for await (const own of idsOf(shards, artifacts)) for (const id of own) spellings.get(id.normalize())?.add(id);
+  const [held, unknown] = [new Set<string>(), [] as string[]];
+  for (const id of ids) {
+    const alike = spellings.get(id.normalize()) as Set<string>;
+    if (alike.size === 0) unknown.push(id);
+    for (const spelling of alike.has(id) ? [id] : alike) held.add(spelling);
+  }
+  return { held, unknown };
+}

@@ -227,3 +227,18 @@ it('reads ids from lines or from a column, and tells of those that the index lac
   expect(await read('id\n')).toEqual([[], 'ids.csv holds no id, so --remove names none.']);
   await expect(read('key,why\na,old')).rejects.toThrow('name the column of ids id');
 });
+
+it('finds an id of a file however its accents are encoded, and takes the exact spelling where the index has both', async () => {
+  const { artifacts, file, outcome } = await stepBench();
+  const [composed, decomposed] = ['NFC', 'NFD'].map((form) => 'café.jpg'.normalize(form));
+  const read = async (held, text) => {
+    const { shards } = await plainModel(vectorsOf(2, 1), artifacts, { ids: held });
+    const files = [await file('ids.txt', text)];
+    const { output, warnings } = await outcome(readIds, { files, flag: '--remove', shards });
+    return [...(await artifacts.load(IDS, output)), ...warnings];
+  };
+  for (const text of [composed, decomposed]) {
+    for (const id of [composed, decomposed]) expect(await read([id, 'b'], text)).toEqual([id]);
+    expect(await read([composed, decomposed], text)).toEqual([text]);
+  }
+});

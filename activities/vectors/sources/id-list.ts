@@ -29,7 +29,7 @@ export async function readIdList(file: UnpackedFile): Promise<string[]> {
     for await (const [text] of readLines(file)) ids.push(unquoted(text));
     if (/^id$/i.test(ids[0])) ids.shift();
   }
-  return ids.filter(Boolean).map((id) => id.normalize());
+  return ids.filter(Boolean);
 }
 
 /** Only of a table with several columns. */
