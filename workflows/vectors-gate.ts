@@ -1,9 +1,10 @@
 // Tests a vector index, and gives the gate what it decides by.
 import { fanOut, type findModel, pick, publish, refuse } from 'headrace/workflow';
 import type {
-  Candidate,
+  CalibrateInput,
   Comparison,
   EvaluateInput,
+  Part,
   Partition,
   Queries,
   Searched,
@@ -25,28 +26,62 @@ interface Test {
 }
 
 /** Gathers the test's queries, and each one's nearest row: from the user's file, or by exact search. */
-export async function prepareTest(given: Partition[], { params, split, engine }: Job): Promise<Test> {
-  const queries = [
-    ...given,
-    ...(await fanOut(
-      steps.holdOut,
-      split.parts.filter(({ heldOut }) => heldOut.length > 0),
-    )),
-  ];
+export async function prepareTest(given: Partition[], job: Job): Promise<Test> {
+  const { params, split } = job;
+  const queries = [...given, ...(await queriesFrom(split.parts))];
   const asked = { queries, without: split.heldOut, limit: 100, ...pick(params, 'quota', 'rerank', 'searchMemory') };
   const files = await readVectors(params.groundTruth, {}, { quiet: true });
   if (files.length > 0)
     return { asked, truth: await steps.truth({ files, queries: rowsOf(queries), rows: split.sizes.rows }) };
-  const tasks = split.parts.map((part) => ({ ...part, queries, metric: params.metric }));
-  return { asked, truth: await steps.truth({ parts: await multiply(steps.exact, engine, tasks) }) };
+  return { asked, truth: await searchExactly(split.parts, queries, job) };
 }
 
-/** Makes the candidate. Rotations gain nothing on some embeddings, which is no reason to refuse an index that has lists. */
-export async function evaluate(input: EvaluateInput, asked: Queries): Promise<Candidate<VectorsModel>> {
-  const candidate = await steps.evaluate(input);
-  const { best, metrics, model } = candidate;
-  if (!model.lists || (best === 'lopq' && metrics.lopq.recallAt1 > metrics.baseline.recallAt1)) return candidate;
-  return steps.evaluate({ ...input, lists: await score(model, { ...asked, recall: model.recall ?? USUAL_RECALL }) });
+function queriesFrom(parts: Part[]): Promise<Partition[]> {
+  return fanOut(
+    steps.holdOut,
+    parts.filter(({ heldOut }) => heldOut.length > 0),
+  );
+}
+
+/** Each query's nearest row, of those that are not held out. */
+async function searchExactly(parts: Part[], queries: Partition[], { params, engine }: Job): Promise<Truth> {
+  const tasks = parts.map((part) => ({ ...part, queries, metric: params.metric }));
+  return steps.truth({ parts: await multiply(steps.exact, engine, tasks) });
+}
+
+interface Contenders {
+  model: VectorsModel;
+  /** The baseline's index. */
+  plain: VectorsModel;
+  survey: CalibrateInput;
+}
+
+/** Chooses the model that the gate judges, without the test's queries. Where that is the lists, it then searches them for those. */
+export async function nominate(
+  { model, plain, survey }: Contenders,
+  { asked }: Test,
+  job: Job,
+): Promise<Pick<EvaluateInput, 'best' | 'lists'>> {
+  const best = model.recall ? 'lists' : await validate([model, plain], asked, job);
+  if (best === 'lopq') return { best };
+  // The user's queries are the test's, so the effort that they raised must not count here.
+  const { queries, ...fitted } = survey.fitted;
+  const judged = queries ? await steps.calibrate({ ...survey, fitted }) : model;
+  return { best, lists: await score(judged, { ...asked, recall: model.recall ?? USUAL_RECALL }) };
+}
+
+/** Searches LOPQ and the baseline for the validation queries. Neither those nor the test's rows can be found. */
+async function validate(indexes: VectorsModel[], settings: Queries, job: Job): Promise<'lopq' | 'lists'> {
+  const { parts, validation } = job.split;
+  const queries = await queriesFrom(validation);
+  if (queries.length === 0) return 'lists';
+  const hidden = parts.map((part, at) => ({ ...part, heldOut: [...part.heldOut, ...validation[at].heldOut] }));
+  const without = hidden.flatMap(({ first, heldOut }) => heldOut.map((row) => first + row));
+  const [truth, [lopq, baseline]] = await Promise.all([
+    searchExactly(hidden, queries, job),
+    Promise.all(indexes.map((index) => score(index, { ...settings, queries, without }))),
+  ]);
+  return steps.choose({ truth, lopq, baseline });
 }
 
 /** Searches the current version with the same queries and quota, if it indexes the same vectors. */

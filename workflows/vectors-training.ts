@@ -1,6 +1,7 @@
 // Builds a vector index: its PCA, its quantizers, its codes and its lists.
 import { fanOut, inGroups, pick } from 'headrace/workflow';
 import type {
+  CalibrateInput,
   Coder,
   Encoded,
   Engine,
@@ -114,11 +115,11 @@ interface Tuning {
   queries?: Partition[];
 }
 
-/** Sorts the vectors into lists, and measures which effort reaches which recall. */
-export async function addLists(model: VectorsModel, { engine, ...tuning }: Tuning): Promise<VectorsModel> {
+/** Sorts the vectors into lists, and finds all that `calibrate` needs to tell which effort reaches which recall. */
+export async function surveyLists(model: VectorsModel, { engine, ...tuning }: Tuning): Promise<CalibrateInput> {
   const [fitted] = await multiply(steps.lists, engine, [{ model, ...tuning }]);
   const tasks = model.shards.map(({ vectors }) => ({ vectors, metric: model.coder.metric, fitted }));
-  return steps.calibrate({ model, fitted, surveys: await multiply(steps.survey, engine, tasks) });
+  return { model, fitted, surveys: await multiply(steps.survey, engine, tasks) };
 }
 
 const slices = (count: number): Slice[] => Array.from({ length: count }, (_, index) => ({ index, count }));

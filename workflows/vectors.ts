@@ -2,11 +2,11 @@ import { patched } from '@temporalio/workflow';
 import { findModel, pick, publish, refuse, result, workflow } from 'headrace/workflow';
 import type { Params, PredictParams, VectorsModel } from '../activities/vectors/steps.ts';
 import * as steps from '../activities/vectors/steps.ts';
-import { compare, evaluate, prepareTest, publishEdit } from './vectors-gate.ts';
+import { compare, nominate, prepareTest, publishEdit } from './vectors-gate.ts';
 import { importModel, partitionsOf, readIds, readInputs, readVectors, upstreamModel } from './vectors-inputs.ts';
 import { score, sweep, traceCurves } from './vectors-search.ts';
 import { engineFor, rowsOf } from './vectors-tasks.ts';
-import { addLists, encode, features, train } from './vectors-training.ts';
+import { encode, features, surveyLists, train } from './vectors-training.ts';
 
 /** The patch that gave indexes their lists. */
 const LISTS = 'vectors-lists';
@@ -43,12 +43,14 @@ export const run = workflow(
     const { plain, best, ...selected } = await steps.select({ lopq, baseline, quota: params.quota });
     const { recall, seed } = params;
     const tuning = { seed, engine: job.engine, without: split.heldOut, queries: inputs.queries };
-    const model = patched(LISTS) ? await addLists({ ...selected.model, recall }, tuning) : selected.model;
+    const survey = patched(LISTS) ? await surveyLists({ ...selected.model, recall }, tuning) : undefined;
+    const model = survey ? await steps.calibrate(survey) : selected.model;
+    const nominee = survey ? await nominate({ model, plain, survey }, test, job) : { best };
     const [found, foundByPlain] = await Promise.all([score(model, test.asked), score(plain, test.asked)]);
     const answers = recall ? await score(model, { ...test.asked, recall }) : found;
     const curves = model.lists && (await traceCurves(model, test.asked));
     const [candidate] = await Promise.all([
-      evaluate({ model, best, simulated, truth: test.truth, lopq: found, baseline: foundByPlain }, test.asked),
+      steps.evaluate({ model, ...nominee, simulated, truth: test.truth, lopq: found, baseline: foundByPlain }),
       steps.predict({ found: answers, queries: test.asked.queries, data: inputs.data }),
       steps.writeCodes({ shards: model.shards, first: 0 }),
       sweep(model, test.asked, found).then((searches) =>
@@ -81,7 +83,8 @@ export const predict = workflow(
     const publishes = params.add || removed !== undefined;
     const { added, ...edited } = await steps.extend({ base, shards, removed, joins: publishes || queries.length > 0 });
     const needsLists = publishes && !edited.model.lists && edited.model.shards.length > 0;
-    const model = needsLists && patched(LISTS) ? await addLists(edited.model, { seed: 1, engine }) : edited.model;
+    const survey = needsLists && patched(LISTS) ? await surveyLists(edited.model, { seed: 1, engine }) : undefined;
+    const model = survey ? await steps.calibrate(survey) : edited.model;
     const codes = data.length > 0 ? await steps.writeCodes(added) : undefined;
 
     const recall = params.recall ?? (params.quota || params.rerank ? undefined : model.recall);

@@ -6,12 +6,14 @@ import type { Selected } from './select.ts';
 
 export type Recall = Record<'recallAt1' | 'recallAt10' | 'recallAt100', number>;
 
-export interface EvaluateInput extends Pick<Selected, 'model' | 'best'> {
+export interface EvaluateInput {
+  model: VectorsModel;
+  best: Selected['best'] | 'lists';
   truth: Truth;
   /** What each of the two indexes found. */
   lopq: Searched[];
   baseline: Searched[];
-  /** What a search for a recall found. It is scored only where LOPQ does not beat the baseline. */
+  /** What a search for a recall found. It is scored only where `lists` is the best. */
   lists?: Searched[];
   simulated: boolean;
 }
@@ -21,7 +23,7 @@ export const evaluate = step(
   { pool: 'cpu' },
   async (
     { model, best, truth, simulated, ...found }: EvaluateInput,
-    { artifacts, addDetails, warn },
+    { artifacts, addDetails },
   ): Promise<Candidate<VectorsModel>> => {
     const lopq = await measure(found.lopq, truth, artifacts);
     const baseline = await measure(found.baseline, truth, artifacts);
@@ -29,11 +31,8 @@ export const evaluate = step(
     const metrics = { lopq: lopq.recall, baseline: baseline.recall };
     const candidate = { metrics, best, model, measure: { name: 'recallAt1', better: 'higher' as const }, simulated };
     if (!found.lists) return candidate;
-    warn(
-      "LOPQ's rotations gain nothing on these vectors, so the gate judges a search for a recall, as the model lists.",
-    );
     const lists = await measure(found.lists, truth, artifacts);
-    return { ...candidate, metrics: { lists: lists.recall, ...metrics }, best: 'lists' };
+    return { ...candidate, metrics: { lists: lists.recall, ...metrics } };
   },
 );
 
@@ -56,10 +55,16 @@ export async function measure(
   truth: Truth,
   artifacts: Artifacts,
 ): Promise<{ queries: number; recall: Recall }> {
+  const ranks = await ranksOf(parts, truth, artifacts);
+  const within = (R: number): number => ranks.filter((rank) => rank >= 0 && rank < R).length / ranks.length;
+  return { queries: ranks.length, recall: { recallAt1: within(1), recallAt10: within(10), recallAt100: within(100) } };
+}
+
+/** For each query, the place of its nearest row among those found, from 0, or else −1. */
+export async function ranksOf(parts: Searched[], truth: Truth, artifacts: Artifacts): Promise<number[]> {
   const { rows: nearest } = await artifacts.load(NEAREST, truth);
   const ranks: number[] = [];
   for (const { results } of parts)
     for (const { rows } of await artifacts.load(RESULTS, results)) ranks.push(rows.indexOf(nearest[ranks.length]));
-  const within = (R: number): number => ranks.filter((rank) => rank >= 0 && rank < R).length / ranks.length;
-  return { queries: ranks.length, recall: { recallAt1: within(1), recallAt10: within(10), recallAt100: within(100) } };
+  return ranks;
 }

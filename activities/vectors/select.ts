@@ -15,13 +15,14 @@ export interface Selected {
   model: VectorsModel;
   /** The baseline's index, which has no rotations. */
   plain: VectorsModel;
+  /** Only a run from before indexes had lists goes by it. Others `choose`. */
   best: 'lopq' | 'baseline';
 }
 
 export const usualQuota = (shards: Shard[]): number =>
   Math.max(1000, Math.min(10_000, Math.round(rowsIn(shards) / 10)));
 
-/** Makes both indexes, and takes the one whose codes are closer to the vectors for the best. */
+/** Makes both indexes, and notes how close their codes are to the vectors. */
 export const select = step(
   { pool: 'io' },
   ({ lopq, baseline, ...input }: { lopq: Encoded; baseline: Encoded; quota?: number }, { addDetails }): Selected => {

@@ -1,4 +1,4 @@
-import { createRandom, pickRows } from 'headrace/ml';
+import { createRandom, pickRows, type Random } from 'headrace/ml';
 import { step } from 'headrace/pipeline';
 import { IDS, type Partition, rowsIn, VECTORS } from './sources/collector.ts';
 
@@ -21,33 +21,52 @@ export interface Split {
   training: Pick<Part, 'partition' | 'heldOut'>[];
   /** The rows of the data that serve as queries, in order. They are neither trained on nor found in the test. */
   heldOut: number[];
+  /** The same partitions, with the rows that serve as validation queries. None of those is among the test's. */
+  validation: Part[];
   sizes: { rows: number; trainingRows: number };
 }
 
 export type SplitInput = Record<'data' | 'train' | 'queries', Partition[]> & { seed: number };
 
-/** Chooses the rows of the data to test with, unless the user gave queries. */
+/** Chooses the rows of the data to validate with, and those to test with unless the user gave queries. */
 export const split = step({ pool: 'io' }, ({ data, train, queries, seed }: SplitInput, { countRows }): Split => {
   const rows = rowsIn(data);
   countRows({ read: rows, kept: rows, dropped: {} });
-  const wanted = queries.length > 0 ? 0 : Math.min(MOST_QUERIES, Math.ceil(QUERY_SHARE * rows), rows - 1);
-  const random = createRandom(seed, 'queries');
-  const drawn = new Set<number>();
-  while (drawn.size < wanted) drawn.add(Math.floor(random() * rows));
-  const heldOut = [...drawn].sort((a, b) => a - b);
-
-  let end = 0;
-  const parts = data.map((partition): Part => {
-    const first = end;
-    end += partition.rows;
-    return { partition, first, heldOut: heldOut.filter((row) => row >= first && row < end).map((row) => row - first) };
-  });
+  const share = Math.min(MOST_QUERIES, Math.ceil(QUERY_SHARE * rows));
+  const wanted = queries.length > 0 ? 0 : Math.min(share, rows - 1);
+  const heldOut = drawRows(wanted, rows, new Set(), createRandom(seed, 'queries'));
+  const validating = drawRows(
+    Math.min(share, rows - wanted - 1),
+    rows,
+    new Set(heldOut),
+    createRandom(seed, 'validation'),
+  );
+  const [parts, validation] = [partsOf(data, heldOut), partsOf(data, validating)];
   const training =
     train.length > 0
       ? train.map((partition) => ({ partition, heldOut: [] }))
       : parts.map(({ first: _, ...part }) => part);
-  return { parts, training, heldOut, sizes: { rows, trainingRows: rowsIn(train) || rows - wanted } };
+  return { parts, training, heldOut, validation, sizes: { rows, trainingRows: rowsIn(train) || rows - wanted } };
 });
+
+/** `count` of the rows that are not `taken`, in order. */
+function drawRows(count: number, rows: number, taken: Set<number>, random: Random): number[] {
+  const drawn = new Set<number>();
+  while (drawn.size < count) {
+    const row = Math.floor(random() * rows);
+    if (!taken.has(row)) drawn.add(row);
+  }
+  return [...drawn].sort((a, b) => a - b);
+}
+
+function partsOf(data: Partition[], heldOut: number[]): Part[] {
+  let end = 0;
+  return data.map((partition) => {
+    const first = end;
+    end += partition.rows;
+    return { partition, first, heldOut: heldOut.filter((row) => row >= first && row < end).map((row) => row - first) };
+  });
+}
 
 /** Copies a partition's held-out rows into a partition of queries, under their ids. */
 export const holdOut = step(

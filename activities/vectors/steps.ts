@@ -1,6 +1,7 @@
 export type { Candidate, Comparison, Span, Step } from 'headrace/pipeline';
 export { prepareTensorFlow } from 'headrace/tensorflow';
 export { assemble } from './assemble.ts';
+export { choose } from './choose.ts';
 export { type Cleaned, clean } from './clean.ts';
 export { type Curve, curve } from './curve.ts';
 export { encode } from './encode.ts';
@@ -12,6 +13,7 @@ export { features, transform } from './features.ts';
 export { readIds } from './ids.ts';
 export { type Imported, importModel } from './import.ts';
 export type { Coder, Engine, VectorsModel } from './index/model.ts';
+export type { CalibrateInput } from './lists/build.ts';
 export { covariance, merge, pca } from './pca.ts';
 export type { Params, PredictParams } from './pipeline.ts';
 export { type Plan, plan } from './plan.ts';
@@ -21,7 +23,7 @@ export { gather, type Portion, type Queries, type Searched, score } from './scor
 export { type Encoded, select } from './select.ts';
 export { simulate } from './simulate.ts';
 export type { Partition } from './sources/collector.ts';
-export { holdOut, type Split, split } from './split.ts';
+export { holdOut, type Part, type Split, split } from './split.ts';
 export { type Slice, train } from './train.ts';
 export { calibrate, lists, survey } from './tune.ts';
 export { predict, writeCodes } from './write.ts';

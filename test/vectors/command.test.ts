@@ -159,6 +159,27 @@ it('searches for a recall in portions, and replaces, removes and allows ids', as
   expect((await ask({ recall: 95 })).error).toMatch(/^instances\[0\]\.recall: /);
 });
 
+it("names the best model without the test's queries, even where it then fails on those", async () => {
+  // No search finds this row first, so LOPQ cannot beat the baseline on the test.
+  const { row } = plainNearest(rowsIn(DATA, 16), rowsIn(QUERIES, 16)[0]).at(-1);
+  const folder = folderWith({
+    'data.fvecs': DATA,
+    'query.jsonl': JSON.stringify(rowsIn(QUERIES, 16)[0]),
+    'truth.jsonl': `[${row}]`,
+  });
+  const sizes = ['--V', '32', '--M', '8', '--subquantizer-clusters', '4'];
+  const test = ['--queries', 'query.jsonl', '--ground-truth', 'truth.jsonl'];
+  const { best, details, published } = await json(folder, [
+    'run',
+    'vectors',
+    '--data',
+    'data.fvecs',
+    ...test,
+    ...sizes,
+  ]);
+  expect([best, details.validation.queries, published.promoted]).toEqual(['lopq', 150, false]);
+});
+
 it.each([
   [['--M', '5'], /--M 5: expected an even number/],
   [['--steps', '0,2'], /skips the rotations/],
