@@ -72,7 +72,7 @@ export async function nominate(
 
 /** Searches LOPQ and the baseline for the validation queries. Neither those nor the test's rows can be found. */
 async function validate(indexes: VectorsModel[], settings: Queries, job: Job): Promise<'lopq' | 'lists'> {
-  const { parts, validation } = job.split;
+  const { parts, validation = [] } = job.split;
   const queries = await queriesFrom(validation);
   if (queries.length === 0) return 'lists';
   const hidden = parts.map((part, at) => ({ ...part, heldOut: [...part.heldOut, ...validation[at].heldOut] }));

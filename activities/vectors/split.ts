@@ -21,8 +21,11 @@ export interface Split {
   training: Pick<Part, 'partition' | 'heldOut'>[];
   /** The rows of the data that serve as queries, in order. They are neither trained on nor found in the test. */
   heldOut: number[];
-  /** The same partitions, with the rows that serve as validation queries. None of those is among the test's. */
-  validation: Part[];
+  /**
+   * The same partitions, with the rows that serve as validation queries. None of those is among the test's. A run that
+   * was split by an earlier build has none.
+   */
+  validation?: Part[];
   sizes: { rows: number; trainingRows: number };
 }
 
