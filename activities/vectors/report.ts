@@ -59,7 +59,7 @@ export const report = step({ pool: 'cpu' }, async ({ model, plan, ...input }: Re
       title: input.simulated ? 'An index of simulated vectors' : 'A vector index',
       summary: `${count(rows)} vectors of ${coder.dimension} dimensions in ${counted(shards.length, 'partition')}, with V ${V} and M ${M}. It was tested with ${count(rowsIn(input.asked.queries))} queries at a quota of ${count(quota)}.`,
       sections: [
-        curve !== undefined && curveSection(curve),
+        curve !== undefined && curveSection(curve, model),
         section(
           'Shape of the index',
           'Each half of a vector goes to one of V clusters, and the two name its cell. Its code has M pieces. Unless --V, --M and --dimensions set them, they are chosen from the data, or taken from an existing model.',
@@ -79,8 +79,8 @@ export const report = step({ pool: 'cpu' }, async ({ model, plan, ...input }: Re
           ]),
         ),
         section(
-          'Recall against quota and speed',
-          'On up to the first 1,000 queries. Speed is on one thread.',
+          "Searching by LOPQ's codes",
+          'The share of queries whose true nearest is among the first 1, 10 and 100 results, on up to 1,000 of them. Speed is on one thread.',
           html`<div class="pair">${recallChart(sweep, 'quota', 'quota')}${recallChart(sweep, 'perSecond', 'queries a second')}</div>`,
         ),
         section(
@@ -107,11 +107,12 @@ export const report = step({ pool: 'cpu' }, async ({ model, plan, ...input }: Re
   );
 });
 
-function curveSection(curve: CurvePoint[]): Html {
+function curveSection(curve: CurvePoint[], { queries }: VectorsModel): Html {
+  const caveat = queries ? ' The effort was raised to what those same queries need, so others may find less.' : '';
   const x = curve.map(({ asked }) => asked);
   return section(
     'Searching for a recall',
-    'The share of the true ten nearest that a search found, for each recall that it was asked for. It is measured on up to 500 queries of the test. Speed is on one thread.',
+    `The share of the true ten nearest that a search found, which should be at least what it was asked for. It is measured on up to 500 queries of the test.${caveat} Speed is on one thread.`,
     html`<div class="pair">${table({
       header: ['Asked for', 'Found', 'Queries a second'],
       rows: curve.map(({ asked, found, perSecond }) => [asked.toFixed(2), found.toFixed(3), count(perSecond)]),

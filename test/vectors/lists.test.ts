@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { fastestOf } from '../../activities/vectors/curve.ts';
 import { calibrationOf, effortFor, FULL_EFFORT, stricterOf } from '../../activities/vectors/lists/calibration.ts';
 import { labelRows } from '../../activities/vectors/lists/centroids.ts';
 import { FIELDS, neighbourhoodsIn } from '../../activities/vectors/lists/neighbourhood.ts';
@@ -103,4 +104,9 @@ it('takes the greater effort between two limits or two calibrations, and the ful
     calibration[0],
     { limit: 10, levels: [level(0.9, 0.6, 1.5)] },
   ]);
+});
+
+it("gives the report a short search's best time, and does not repeat a long search", async () => {
+  const timeOf = async (times) => (await fastestOf(async () => ({ seconds: times.shift() }))).seconds;
+  expect([await timeOf([0.009, 0.004, 0.02, 0.003, 0.005, 0.001]), await timeOf([2, 1])]).toEqual([0.003, 2]);
 });
