@@ -1,36 +1,18 @@
-// Bundles each `*.bundled.ts` with the packages that it imports, so that an install need not have them. What
-// package.json lists under `dependencies` stays outside, except Zod, which is listed there for its types.
-import { copyFileSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+// Replaces each `*.bundled.ts` with a bundle of the packages that it imports.
+import { copyFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { globSync } from 'tinyglobby';
 import { noteLicences } from './build-licences.js';
-import { THREAD, trimThread } from './build-sandbox-thread.js';
-
-const { zod: _, ...dependencies } = JSON.parse(readFileSync('package.json', 'utf8')).dependencies;
-const fromSdk = createRequire(import.meta.resolve('@temporalio/worker'));
+import { forSdk, forThread, MAPPINGS, THREAD } from './build-temporal.js';
 
 const AS_COMMON_JS = `import { createRequire as makeRequire } from 'node:module';
 const [require, __filename, __dirname] = [makeRequire(import.meta.url), import.meta.filename, import.meta.dirname];
 const pathBeside = (name) => require('node:path').join(__dirname, name + '.js');`;
 
-const leaveOut = {
-  name: 'leave-out',
-  setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^[^./]/ }, ({ path, importer }) => {
-      const [name] = /^(@[^/]+\/)?[^/]+/.exec(path);
-      // That package is made for an earlier version of the SDK, whose parts it takes along.
-      return name in dependencies && !importer.includes('envconfig') ? { external: true } : undefined;
-    });
-    // Workers get bundles that are ready, so they need no webpack.
-    onLoad({ filter: /worker[\\/]lib[\\/]workflow[\\/]bundler\.js$/ }, () => ({ contents: '' }));
-  },
-};
-
-async function bundle(entryPoints, plugin) {
+async function bundle(options) {
   const { metafile } = await build({
-    entryPoints,
     outdir: 'dist',
+    outbase: '.',
     bundle: true,
     metafile: true,
     format: 'esm',
@@ -38,15 +20,16 @@ async function bundle(entryPoints, plugin) {
     target: 'node20',
     banner: { js: AS_COMMON_JS },
     define: { 'require.resolve': 'pathBeside' },
-    plugins: [plugin],
     logLevel: 'error',
+    ...options,
   });
   noteLicences(metafile);
 }
 
-const sources = globSync('{lib,workers}/**/*.bundled.ts');
-await bundle(Object.fromEntries(sources.map((path) => [path.slice(0, -3), path])), leaveOut);
+/** The worker and the client share one copy of what they have in common. */
+const SDK = ['workers/sdk.bundled.ts', 'lib/temporal.bundled.ts'];
+await bundle({ entryPoints: SDK, splitting: true, chunkNames: 'lib/temporal-[hash]', plugins: [forSdk] });
+await bundle({ entryPoints: { 'workers/workflow-worker-thread': THREAD }, plugins: [forThread] });
+copyFileSync(MAPPINGS, 'dist/workers/mappings.wasm');
 
-// The SDK looks for these two beside its own code.
-await bundle({ 'workers/workflow-worker-thread': THREAD }, trimThread);
-copyFileSync(fromSdk.resolve('source-map/lib/mappings.wasm'), 'dist/workers/mappings.wasm');
+await bundle({ entryPoints: globSync('lib/**/*.bundled.ts', { ignore: SDK }) });

@@ -1,6 +1,7 @@
 // Builds dist/: the compiled source, the bundled packages, the WebAssembly kernels, the reports' scripts and maps, and the workflow bundle.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
 import { build } from 'esbuild';
@@ -16,7 +17,11 @@ await import('./build-bundled.js');
 await import('./build-countries.js');
 await import('./build-kit.js');
 
-for (const source of globSync('{activities,lib}/**/*.as.ts')) {
+const assembly = globSync('{activities,lib}/**/*.as.ts');
+const importsOf = (path) =>
+  [...readFileSync(path, 'utf8').matchAll(/from '(.+\.as)'/g)].map(([, name]) => posix.join(path, '..', `${name}.ts`));
+const parts = new Set(assembly.flatMap(importsOf));
+for (const source of assembly.filter((path) => !parts.has(path))) {
   const flags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--importMemory'];
   const output = `dist/${source.replace(/\.as\.ts$/, '.wasm')}`;
   const { error, stderr } = await asc.main([source, '--outFile', output, ...flags]);

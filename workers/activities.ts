@@ -1,4 +1,3 @@
-import { Context } from '@temporalio/activity';
 import { mayHoldOlder } from '../lib/code/changes.ts';
 import type { StepContext } from '../lib/context/context.ts';
 import { InputError, messageOf } from '../lib/errors.ts';
@@ -16,6 +15,7 @@ import type { ProcessPool } from '../lib/steps/process-pool.ts';
 import type { StepCall } from '../lib/steps/protocol.ts';
 import { runJob } from '../lib/steps/run-job.ts';
 import type { StepCode } from '../lib/steps/step-code.ts';
+import { Context } from '../lib/temporal.bundled.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Snapshots } from './snapshots.ts';
 

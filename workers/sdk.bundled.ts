@@ -1,4 +1,4 @@
-// The build bundles these, so that an install does without webpack and SWC, which only the build uses.
+// The build bundles these, so that they load quickly, and an install does without webpack and SWC.
 export { TestWorkflowEnvironment } from '@temporalio/testing';
 export {
   DefaultLogger,

@@ -34,7 +34,7 @@ export function localCluster(address: string): Cluster {
 
 /** With `store`, it can send and receive values of any size. */
 export async function connectClient({ namespace, connection: options }: Cluster, store?: Store): Promise<Client> {
-  const { Client, Connection } = await import('@temporalio/client');
+  const { Client, Connection } = await import('../temporal.bundled.ts');
   const { payloadStorage } = await import('../store/payloads.ts');
   const { RETRIES } = await import('./retries.ts');
   const dataConverter = store && { externalStorage: payloadStorage({ writeTo: () => store, readFrom: () => [store] }) };

@@ -1,8 +1,9 @@
 // Why a run is not moving, from what Temporal says of it and of its child workflows.
-import { type Client, defaultPayloadConverter, type WorkflowExecutionDescription } from '@temporalio/client';
+import type { Client, WorkflowExecutionDescription } from '@temporalio/client';
 import { POOLS } from '../pools.ts';
 import { describeStep, itemIn } from '../runs/failure.ts';
 import { poolQueue } from '../steps/protocol.ts';
+import { defaultPayloadConverter } from '../temporal.bundled.ts';
 import { isPolled } from './cluster.ts';
 
 type Execution = WorkflowExecutionDescription;

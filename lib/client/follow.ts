@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Client, WorkflowFailedError, type WorkflowHandle } from '@temporalio/client';
+import type { Client, WorkflowHandle } from '@temporalio/client';
 import { InputError, PermanentError } from '../errors.ts';
 import { explainFailure } from '../runs/failure.ts';
 import type { RunLog } from '../runs/log.ts';
 import { APPROVAL, type StageProgress, type StoredResult } from '../runs/result.ts';
 import { isLostPayload } from '../store/payloads.ts';
+import { WorkflowFailedError } from '../temporal.bundled.ts';
 import { untilAborted } from './abortable.ts';
 import { describeTree, heartbeats, idlePools, retries, workflowFaults } from './delays.ts';
 

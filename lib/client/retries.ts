@@ -1,6 +1,6 @@
 import { InterceptingCall, type Interceptor, Metadata, status } from '@grpc/grpc-js';
-import { defaultGrpcRetryOptions, makeGrpcRetryInterceptor } from '@temporalio/client';
 import { messageOf } from '../errors.ts';
+import { defaultGrpcRetryOptions, makeGrpcRetryInterceptor } from '../temporal.bundled.ts';
 
 /** The SDK retries from a timer. On a connection that has been closed meanwhile, that would throw and end the program. */
 const failOnceClosed: Interceptor = (options, nextCall) => {

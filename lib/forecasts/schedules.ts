@@ -1,12 +1,7 @@
-import {
-  type Client,
-  ScheduleAlreadyRunning,
-  ScheduleNotFoundError,
-  type ScheduleOptions,
-  type ScheduleSpec,
-} from '@temporalio/client';
+import type { Client, ScheduleOptions, ScheduleSpec } from '@temporalio/client';
 import type { ForecastEntry } from '../config/schema.ts';
 import { DAY } from '../read/time-spelling.ts';
+import { ScheduleAlreadyRunning, ScheduleNotFoundError } from '../temporal.bundled.ts';
 import { instantIn, wallClockIn } from '../time-zone.ts';
 
 const MONTHS = [

@@ -1,5 +1,4 @@
 import { hostname } from 'node:os';
-import { Context } from '@temporalio/activity';
 import { changedAmong } from '../code/changes.ts';
 import { shownPath } from '../code/files.ts';
 import { withBoundedScratch } from '../context/scratch.ts';
@@ -9,6 +8,7 @@ import { RunLog } from '../runs/log.ts';
 import type { Artifacts } from '../store/artifacts.ts';
 import { sha256 } from '../store/digest.ts';
 import { refsIn } from '../store/ref.ts';
+import { Context } from '../temporal.bundled.ts';
 import { StepCache } from './cache.ts';
 import { stow } from './large-values.ts';
 import type { Job, JobLink, JobResult, JobSource, StepCall, StepItem, StepReply } from './protocol.ts';

@@ -1,4 +1,4 @@
-import { ApplicationFailure, CancelledFailure, Context } from '@temporalio/activity';
+import { ApplicationFailure, CancelledFailure, Context } from '../temporal.bundled.ts';
 import { HEARTBEAT_TIMEOUT_MS } from './protocol.ts';
 import { describeThrown, type Thrown } from './step-error.ts';
 

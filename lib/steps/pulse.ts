@@ -1,5 +1,5 @@
-import { Context } from '@temporalio/activity';
 import { PULSE_INTERVAL_MS, type RunLog, type StepPulse } from '../runs/log.ts';
+import { Context } from '../temporal.bundled.ts';
 
 /** A step that ends sooner costs the store nothing. */
 const FIRST_PULSE_MS = 500;

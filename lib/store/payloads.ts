@@ -1,5 +1,6 @@
-import { ExternalStorage, type Payload, type StorageDriver, StorageDriverClaim } from '@temporalio/common';
+import type { Payload, StorageDriver } from '@temporalio/common';
 import { LostArtifact } from '../errors.ts';
+import { ExternalStorage, StorageDriverClaim } from '../temporal.bundled.ts';
 import { sha256 } from './digest.ts';
 import { defineFormat, type Stamped, stamp, unstamp } from './format.ts';
 import { INLINE_BYTES } from './inline.ts';

@@ -31,8 +31,8 @@ it('loads, of all packages, only those that an install has, and each of them', a
   const packages = [...imported, ...required]
     .filter((name) => !isBuiltin(name) && !/^(\.|<|headrace\b)/.test(name))
     .map((name) => /^(@[^/]+\/)?[^/]+/.exec(name)[0]);
-  // Zod is installed for its types.
-  expect([...new Set(packages), 'zod'].sort()).toEqual(Object.keys(dependencies).sort());
+  const forTheirTypes = ['zod', '@temporalio/activity', '@temporalio/client'];
+  expect([...new Set(packages), ...forTheirTypes].sort()).toEqual(Object.keys(dependencies).sort());
 });
 
 it("asks for the versions that Temporal's bundled worker was made for", () => {
