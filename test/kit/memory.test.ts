@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { getHeapStatistics } from 'node:v8';
 import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
@@ -52,7 +53,7 @@ it('gives a step that needs more than the usual heap a process with that much', 
   const job = {
     owner: 'own',
     name: 'limit',
-    steps: join(folder, 'steps.mjs'),
+    steps: pathToFileURL(join(folder, 'steps.mjs')).href,
     key: 'key',
     scratch: folder,
     forced: false,
