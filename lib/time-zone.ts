@@ -2,13 +2,14 @@
 import { createRequire } from 'node:module';
 import type { Zone } from 'luxon';
 import { InputError } from './errors.ts';
+import { onFirstNeed } from './first-need.ts';
 import { HOUR_MS, type Span } from './time.ts';
 import { quote } from './wording.ts';
 
 export type Shift = (time: number) => number;
 
 /** Loaded on first need, which spares most commands its start. */
-const luxon = (): typeof import('luxon') => createRequire(import.meta.url)('luxon');
+const luxon = onFirstNeed((): typeof import('luxon') => createRequire(import.meta.url)('luxon'));
 
 const MINUTE = 60_000;
 const QUARTER_HOUR = 15 * MINUTE;

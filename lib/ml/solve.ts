@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
+import { onFirstNeed } from '../first-need.ts';
 
 // Importing this CommonJS package makes Node scan it for exports, which takes four times as long as loading it.
-const load = (): typeof import('ml-matrix') => createRequire(import.meta.url)('ml-matrix');
+const load = onFirstNeed((): typeof import('ml-matrix') => createRequire(import.meta.url)('ml-matrix'));
 
 /** Solves A x = b for a positive definite A, given by its lower triangle: `cell` is asked only for j ≤ i. */
 export function solveSymmetric(cell: (i: number, j: number) => number, b: Float64Array): Float64Array {

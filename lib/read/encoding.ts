@@ -1,16 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import { createRequire } from 'node:module';
+import { onFirstNeed } from '../first-need.ts';
 import { NotATableError, readStart } from './format.ts';
 import type { LocalFile } from './unpack.ts';
 
-let loaded: typeof import('iconv-lite') | undefined;
-
-/** Loaded on first need, as most files are UTF-8. */
-function iconv(): NonNullable<typeof loaded> {
-  loaded ??= createRequire(import.meta.url)('iconv-lite') as NonNullable<typeof loaded>;
-  return loaded;
-}
+/** Most files are UTF-8, and do without it. */
+const iconv = onFirstNeed((): typeof import('iconv-lite') => createRequire(import.meta.url)('iconv-lite'));
 
 type WideEncoding = 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
